@@ -1,0 +1,1 @@
+"""Size curves and stock plans for apparel and footwear."""

@@ -1,0 +1,46 @@
+"""Array types, and the helpers that keep value objects frozen and usable as cache keys."""
+
+import dataclasses
+import hashlib
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+
+
+def frozen(values: ArrayLike, dtype: DTypeLike) -> NDArray[Any]:
+    """A read-only, contiguous array. It is copied unless it already is one."""
+    array = np.asarray(values, dtype=dtype)
+    if array.flags.writeable or not array.flags.c_contiguous:
+        array = np.array(array, order="C")
+        array.flags.writeable = False
+    return array
+
+
+def content_digest(*values: object) -> str:
+    """A digest of every byte of the values, through dataclasses, containers and arrays."""
+    digest = hashlib.blake2b(digest_size=16)
+    for chunk in _chunks(values):
+        digest.update(chunk)
+    return digest.hexdigest()
+
+
+def _chunks(value: object) -> Iterator[bytes]:
+    if isinstance(value, np.ndarray):
+        yield f"{value.dtype}{value.shape}".encode() + value.tobytes()
+    elif dataclasses.is_dataclass(value):
+        yield from _chunks([getattr(value, field.name) for field in dataclasses.fields(value)])
+    elif isinstance(value, dict):
+        yield from _chunks(sorted(value.items()))
+    elif isinstance(value, tuple | list):
+        yield b"("
+        for item in value:
+            yield from _chunks(item)
+        yield b")"
+    else:
+        yield f"{value!r},".encode()

@@ -1,0 +1,82 @@
+"""The style-size choice model: Equations (1) to (6) of Akchen and Caro."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stylesize.arrays import Bools, Floats, Ints
+from stylesize.messages import InputError
+from stylesize.model import Market, ShopperType
+
+NO_SIZE = -1
+
+
+def stepped(lanes: Sequence[int], steps: ArrayLike) -> Ints:
+    """The size `steps` labels above each size, or NO_SIZE past the end of its lane. Sizes are the last axis."""
+    lane = np.asarray(lanes)
+    target = np.arange(len(lane)) + np.asarray(steps)[..., None]
+    inside = (target >= 0) & (target < len(lane))
+    return np.where(inside & (lane[np.clip(target, 0, len(lane) - 1)] == lane), target, NO_SIZE)
+
+
+@dataclass(frozen=True, eq=False)
+class Shoppers:
+    """The paper's types τ = (s, σ, α), flattened.
+
+    `size`, `direction` (+1 or -1), `beta` and `weight` run over types. `first` and `second` are
+    (styles, types): the label that fits best in each style and the one tried next, or NO_SIZE.
+    """
+
+    size: Ints
+    direction: Ints
+    beta: Floats
+    weight: Floats
+    first: Ints
+    second: Ints
+
+
+def shoppers_of(market: Market) -> Shoppers:
+    count = len(market.sizes)
+    groups = market.shopper_types or (
+        ShopperType(0.5, "up", market.beta),
+        ShopperType(0.5, "down", market.beta),
+    )
+    steps = [1 if group.direction == "up" else -1 for group in groups]
+    return Shoppers(
+        size=np.tile(np.arange(count), len(groups)),
+        direction=np.repeat(steps, count),
+        beta=np.repeat([float(group.beta) for group in groups], count),
+        weight=np.concatenate([market.size_shares * np.asarray(group.share) for group in groups]),
+        first=np.tile(stepped(market.lanes, market.size_shift), len(groups)),
+        second=np.hstack([stepped(market.lanes, market.size_shift + step) for step in steps]),
+    )
+
+
+def considered_sizes(shoppers: Shoppers, available: Bools) -> Ints:
+    """Equations (1) and (2): the size each type considers in each style, or NO_SIZE. (styles, types)"""
+    padded = np.pad(available, ((0, 0), (0, 1)))  # NO_SIZE indexes the padding
+    has_first = np.take_along_axis(padded, shoppers.first, axis=1)
+    has_second = np.take_along_axis(padded, shoppers.second, axis=1)
+    return np.where(has_first, shoppers.first, np.where(has_second, shoppers.second, NO_SIZE))
+
+
+def type_probabilities(market: Market, shoppers: Shoppers, considered: Ints) -> Floats:
+    """Equation (4): each type's chance of buying each style, in the size it considers. (styles, types)"""
+    fit = np.where(considered == shoppers.first, 1.0, shoppers.beta) * (considered != NO_SIZE)
+    pull = market.attraction[:, None] * fit
+    return pull / (1 + pull.sum(axis=0))
+
+
+def choice_probabilities(market: Market, available: ArrayLike) -> Floats:
+    """Equations (5) and (6): a visitor's chance of buying each style and size, given what is on the shelf."""
+    shelf = np.asarray(available) > 0
+    if shelf.shape != market.shape:
+        raise InputError(f"The shelf is {shelf.shape}; give styles by sizes, {market.shape}.")
+    shoppers = shoppers_of(market)
+    considered = considered_sizes(shoppers, shelf)
+    bought = type_probabilities(market, shoppers, considered) * shoppers.weight
+    styles, sizes = market.shape
+    cell = np.arange(styles)[:, None] * sizes + np.maximum(considered, 0)
+    return np.bincount(cell.ravel(), bought.ravel(), styles * sizes).reshape(market.shape)

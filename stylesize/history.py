@@ -1,0 +1,183 @@
+"""Sales and stock history, as read from files or generated."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from stylesize.arrays import Bools, Floats, Ints, content_digest, frozen
+from stylesize.messages import InputError, Note, listing
+
+_ARRAY_TYPES = {
+    "period_days": float,
+    "store": np.int32,
+    "period": np.int32,
+    "style": np.int32,
+    "sold": np.int32,
+    "price": float,
+    "cost": float,
+    "made": bool,
+    "opening": np.int32,
+    "closing": np.int32,
+    "received": np.int32,
+    "in_stock_share": np.float32,
+    "paid": float,
+    "visitors": float,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class StockCount:
+    """Units on hand at the latest count: a row per store and style, a column per size."""
+
+    store: Ints
+    style: Ints
+    units: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class RangeHistory:
+    """One size range's history. It is sparse: a row per store, period and style that had stock or sales.
+
+    `store`, `period` and `style` index the labels; rows are unique and sorted in that order. A store and
+    period with no row is a gap. Periods are in time order, named by their first day (ISO) when dated.
+
+    By row and size: `sold` (before returns), and, where known, `opening` stock (None: sales only),
+    `closing` stock as counted (-1: not counted), units `received`, and `in_stock_share` of the period
+    (NaN: not given). `paid` is a row's average unit price (NaN: none). `visitors` is stores by periods
+    (NaN: not counted). `price` (full price) and `cost` are per style (NaN: unknown).
+    `made` and `lanes` are as in `Market`.
+    """
+
+    name: str
+    sizes: tuple[str, ...]
+    lanes: tuple[int, ...]
+    styles: tuple[str, ...]
+    stores: tuple[str, ...]
+    periods: tuple[str, ...]
+    period_days: Floats
+    store: Ints
+    period: Ints
+    style: Ints
+    sold: Ints
+    price: Floats
+    cost: Floats
+    made: Bools
+    opening: Ints | None = None
+    closing: Ints | None = None
+    received: Ints | None = None
+    in_stock_share: Floats | None = None
+    paid: Floats | None = None
+    visitors: Floats | None = None
+    on_hand: StockCount | None = None
+
+    def __post_init__(self) -> None:
+        for name, dtype in _ARRAY_TYPES.items():
+            if (values := getattr(self, name)) is not None:
+                object.__setattr__(self, name, frozen(values, dtype))
+        for name, shape in self._shapes().items():
+            if (values := getattr(self, name)) is not None and values.shape != shape:
+                raise InputError(f"Size range '{self.name}': {name} is {values.shape}, not {shape}.")
+        for index, labels in (
+            (self.store, self.stores),
+            (self.period, self.periods),
+            (self.style, self.styles),
+        ):
+            if index.size and not 0 <= index.min() <= index.max() < len(labels):
+                raise InputError(
+                    f"Size range '{self.name}': a row points past its stores, periods or styles."
+                )
+
+    def _shapes(self) -> dict[str, tuple[int, ...]]:
+        rows, sizes, styles = len(self.store), len(self.sizes), len(self.styles)
+        return {
+            **dict.fromkeys(("period", "style", "paid"), (rows,)),
+            **dict.fromkeys(("sold", "opening", "closing", "received", "in_stock_share"), (rows, sizes)),
+            **dict.fromkeys(("price", "cost"), (styles,)),
+            "made": (styles, sizes),
+            "period_days": (len(self.periods),),
+            "visitors": (len(self.stores), len(self.periods)),
+        }
+
+    @cached_property
+    def digest(self) -> str:
+        return content_digest(self)
+
+    @property
+    def has_stock(self) -> bool:
+        return self.opening is not None or self.in_stock_share is not None
+
+    @property
+    def units_by_size(self) -> Ints:
+        return self.sold.sum(axis=0, dtype=np.int64)
+
+    @cached_property
+    def opened_in_stock(self) -> Bools:
+        """By row and size. Without stock data, every size the style is made in."""
+        if self.opening is not None:
+            return self.opening > 0
+        if self.in_stock_share is not None:
+            return self.in_stock_share > 0
+        return self.made[self.style]
+
+    @cached_property
+    def stock_on_record(self) -> Bools:
+        """By row and size: something besides a sale shows that the size was there during the period."""
+        evidence = self.opened_in_stock.copy()
+        for values in (self.closing, self.received, self.in_stock_share):
+            if values is not None and self.has_stock:
+                evidence |= values > 0
+        return evidence
+
+    @property
+    def sold_without_stock(self) -> Ints:
+        """Units that count as sales but say nothing on stock-outs, so the estimate sets them aside."""
+        return np.where(self.stock_on_record, 0, self.sold)
+
+
+@dataclass(frozen=True, eq=False)
+class SetAside:
+    """Units left out for one reason (negative for returns), with their rows in the columns that are in use."""
+
+    reason: str
+    units: int
+    rows: pd.DataFrame
+
+
+@dataclass(frozen=True, eq=False)
+class Reconciliation:
+    """Where every unit in the files went: `in_files` = `used` + the units set aside."""
+
+    in_files: int
+    used: int
+    set_aside: tuple[SetAside, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """All size ranges read from one set of files. A style belongs to one range."""
+
+    ranges: tuple[RangeHistory, ...]
+    sources: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
+    reconciliation: Reconciliation | None = field(default=None, repr=False)
+
+    @cached_property
+    def digest(self) -> str:
+        return content_digest([history.digest for history in self.ranges])
+
+    @property
+    def stores(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(store for history in self.ranges for store in history.stores))
+
+    @property
+    def styles(self) -> tuple[str, ...]:
+        return tuple(style for history in self.ranges for style in history.styles)
+
+    def range(self, name: str) -> RangeHistory:
+        for history in self.ranges:
+            if history.name == name:
+                return history
+        known = listing((history.name for history in self.ranges), most=20)
+        raise InputError(f"The history has no size range '{name}'. Choose one of {known}.")

@@ -1,0 +1,129 @@
+"""Model files: JSON, format 1. docs/formats.md lists the keys."""
+
+import json
+import math
+import os
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from stylesize.atomic import write_atomically
+from stylesize.documents import Document, parse_document
+from stylesize.messages import InputError, Note, listing
+from stylesize.model import Market, Model, Period, ShopperType, Store, average_beta
+
+FORMAT = 1
+
+
+def load_model(path: str | os.PathLike[str]) -> Model:
+    """Read a model file."""
+    try:
+        content = Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be opened ({error.strerror}). Check the path.") from error
+    return model_from_document(parse_document(content, str(path), "model file", FORMAT))
+
+
+def save_model(model: Model, path: str | os.PathLike[str]) -> None:
+    """Write a model file, whole or not at all."""
+    write_atomically(Path(path), model_text(model).encode())
+
+
+def model_text(model: Model) -> str:
+    content = {"format": FORMAT, "ranges": [market_to_dict(market) for market in model.ranges]}
+    return json.dumps(content, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def model_from_document(document: Document) -> Model:
+    markets = tuple(market_from_document(entry) for entry in document.entries("ranges"))
+    with document.blamed():
+        return Model(markets)
+
+
+def market_to_dict(market: Market) -> dict[str, Any]:
+    optional = {
+        "lanes": [int(lane) for lane in market.lanes] if any(market.lanes) else [],
+        "shopper_types": [asdict(shopper) for shopper in market.shopper_types],
+        "stores": [asdict(store) for store in market.stores],
+        "season": [asdict(period) for period in market.season],
+        "notes": [asdict(note) for note in market.notes],
+    }
+    return {
+        "name": market.name,
+        "sizes": list(market.sizes),
+        "size_shares": market.size_shares.tolist(),
+        "beta": market.beta,
+        "weekly_visitors": market.weekly_visitors,
+        "styles": [_style_to_dict(market, j) for j in range(len(market.styles))],
+        **{key: value for key, value in optional.items() if value},
+    }
+
+
+def _style_to_dict(market: Market, j: int) -> dict[str, Any]:
+    style: dict[str, Any] = {"name": market.styles[j], "attraction": float(market.attraction[j])}
+    for key, value in (("price", market.price[j]), ("cost", market.cost[j])):
+        style[key] = None if math.isnan(value) else float(value)
+    if not market.made[j].all():
+        style["sizes"] = [size for size, made in zip(market.sizes, market.made[j], strict=True) if made]
+    if market.size_shift[j]:
+        style["size_shift"] = int(market.size_shift[j])
+    return style
+
+
+def market_from_document(entry: Document) -> Market:
+    sizes, styles = entry.texts("sizes"), entry.entries("styles")
+    types = tuple(_shopper_type(shopper) for shopper in entry.entries("shopper_types", []))
+    fields: dict[str, Any] = {
+        "name": entry.text("name"),
+        "sizes": sizes,
+        "size_shares": np.array(entry.numbers("size_shares")),
+        "beta": entry.number("beta", average_beta(types)) if types else entry.number("beta"),
+        "weekly_visitors": entry.number("weekly_visitors"),
+        "styles": tuple(style.text("name") for style in styles),
+        "attraction": [style.number("attraction") for style in styles],
+        "price": [style.number("price", math.nan) for style in styles],
+        "cost": [style.number("cost", math.nan) for style in styles],
+        "made": [_made(style, sizes) for style in styles],
+        "size_shift": [style.whole("size_shift", 0) for style in styles],
+        "lanes": tuple(int(lane) for lane in entry.numbers("lanes", ())),
+        "shopper_types": types,
+        "stores": tuple(_store(store) for store in entry.entries("stores", [])),
+        "season": tuple(_period(period) for period in entry.entries("season", [])),
+        "notes": notes_from_document(entry),
+    }
+    with entry.blamed():
+        return Market(**fields)
+
+
+def notes_from_document(entry: Document) -> tuple[Note, ...]:
+    kinds = ("info", "assumption", "warning")
+    return tuple(Note(note.choice("kind", kinds), note.text("text")) for note in entry.entries("notes", []))
+
+
+def _made(style: Document, sizes: tuple[str, ...]) -> list[bool]:
+    made = style.texts("sizes", sizes)
+    if unknown := [size for size in made if size not in sizes]:
+        raise style.error("sizes", f"has {listing(unknown)}, which the range's sizes lack. Add or remove it")
+    return [size in made for size in sizes]
+
+
+def _shopper_type(entry: Document) -> ShopperType:
+    share = entry.numbers("share") if isinstance(entry.raw("share"), list | tuple) else entry.number("share")
+    return ShopperType(share, entry.choice("direction", ("up", "down")), entry.number("beta"))
+
+
+def _store(entry: Document) -> Store:
+    return Store(
+        entry.text("name"),
+        entry.number("weekly_visitors"),
+        entry.numbers("size_shares", None),
+        entry.number("selling_rate", 1.0),
+    )
+
+
+def _period(entry: Document) -> Period:
+    return Period(
+        entry.text("name"), *(entry.number(key, 1.0) for key in ("weeks", "traffic", "selling_rate"))
+    )
