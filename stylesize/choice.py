@@ -14,7 +14,7 @@ NO_SIZE = -1
 
 
 def stepped(lanes: Sequence[int], steps: ArrayLike) -> Ints:
-    """The size `steps` labels above each size, or NO_SIZE past the end of its lane. Sizes are the last axis."""
+    """The size `steps` labels above each size, or NO_SIZE past its lane. Sizes are the last axis."""
     lane = np.asarray(lanes)
     target = np.arange(len(lane)) + np.asarray(steps)[..., None]
     inside = (target >= 0) & (target < len(lane))
@@ -79,4 +79,4 @@ def choice_probabilities(market: Market, available: ArrayLike) -> Floats:
     bought = type_probabilities(market, shoppers, considered) * shoppers.weight
     styles, sizes = market.shape
     cell = np.arange(styles)[:, None] * sizes + np.maximum(considered, 0)
-    return np.bincount(cell.ravel(), bought.ravel(), styles * sizes).reshape(market.shape)
+    return np.bincount(cell.ravel(), bought.ravel(), styles * sizes).astype(float).reshape(market.shape)

@@ -138,7 +138,7 @@ class RangeHistory:
 
 @dataclass(frozen=True, eq=False)
 class SetAside:
-    """Units left out for one reason (negative for returns), with their rows in the columns that are in use."""
+    """Units left out for one reason (negative for returns), with their rows in the columns in use."""
 
     reason: str
     units: int
