@@ -1,0 +1,62 @@
+import json
+import math
+from pathlib import Path
+
+import pytest
+
+from stylesize.messages import InputError
+from stylesize.model import Period, Store
+from stylesize.model_file import load_model, save_model
+
+SAMPLE = Path(__file__).parent / "samples" / "model-1.json"
+
+
+def test_format_1_opens_whole_and_saves_unchanged(tmp_path):
+    model = load_model(SAMPLE)
+    (market,) = model.ranges
+    assert market.made.tolist() == [[True] * 4, [False, True, True, False]]
+    assert market.size_shift.tolist() == [0, 1]
+    assert market.cost[0] == 54.09 and math.isnan(market.cost[1])
+    assert market.stores == (Store("001", 5200, (0.2, 0.3, 0.4, 0.1), 1.2),)
+    assert market.season == (Period("2025-07-28", 1, 1.1, 0.9),)
+    assert [shopper.beta for shopper in market.shopper_types] == [0.4, 0.2]
+    save_model(model, tmp_path / "again.json")
+    assert load_model(tmp_path / "again.json").ranges[0].digest == market.digest
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_model_saved_by_notepad_opens(tmp_path, encoding):
+    (tmp_path / "m.json").write_text(SAMPLE.read_text(), encoding=encoding)
+    assert load_model(tmp_path / "m.json").ranges[0].digest == load_model(SAMPLE).ranges[0].digest
+
+
+@pytest.mark.parametrize(
+    ("change", "complaint"),
+    [
+        ({"beta": 1.5}, "beta is 1.5"),
+        ({"beta": 0.9}, "shopper types average 0.3"),
+        ({"size_shares": [30, 30, 30, 10]}, "add up to 100"),
+        ({"size_shares": [0.5, 0.5]}, "2 values for 4 sizes"),
+        ({"sizes": [6, 6.5, 7, 8]}, r"ranges\[0\].sizes is \[6, 6.5, 7, 8\]"),
+        ({"weekly_visitors": None}, "weekly_visitors is missing"),
+        ({"styles": [{"name": "A", "attraction": "high"}]}, r'styles\[0\].attraction is "high"'),
+        ({"styles": [{"name": "A", "attraction": -1}]}, "attraction of 'A'"),
+        ({"styles": [{"name": "A", "attraction": 1}] * 2}, "'A' is listed twice"),
+    ],
+)
+def test_a_bad_model_names_the_file_and_the_key(tmp_path, change, complaint):
+    content = json.loads(SAMPLE.read_text())
+    content["ranges"][0] |= change
+    (tmp_path / "bad.json").write_text(json.dumps(content))
+    with pytest.raises(InputError, match=f"bad.json.*{complaint}"):
+        load_model(tmp_path / "bad.json")
+
+
+@pytest.mark.parametrize(
+    ("content", "complaint"),
+    [(b"", "line 1"), (b"[]", "not a model file"), (b'{"format": 2}', "Upgrade"), (b"\xff\xfe\xfd", "UTF-8")],
+)
+def test_other_files_are_refused(tmp_path, content, complaint):
+    (tmp_path / "bad.json").write_bytes(content)
+    with pytest.raises(InputError, match=complaint):
+        load_model(tmp_path / "bad.json")
