@@ -1,0 +1,142 @@
+"""Stores grouped by their size curves."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.distance import pdist
+
+from stylesize.arrays import Floats, Ints
+from stylesize.model import Market, Store
+
+_MOST_CLUSTERS = 5
+_REAL_DIFFERENCE = 0.03  # the share of units that would have to change size to turn one curve into the other
+_WORTH_A_CLUSTER = 0.10  # the share of the stores' variance that one more cluster must explain
+_MOST_ROUNDS = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Cluster:
+    """Stores with like curves. `store` is their average, and `difference` its curve less the chain's."""
+
+    name: str
+    members: tuple[str, ...]
+    store: Store
+    demand_share: float
+    difference: Floats
+    summary: str
+
+
+def cluster_stores(market: Market) -> tuple[Cluster, ...]:
+    """Up to five clusters, smaller sizes first. Curves that are under 3 points apart stay in one."""
+    if not market.stores:
+        return ()
+    curves = np.array([store.size_shares or market.size_shares for store in market.stores])
+    curves = curves / curves.sum(axis=1, keepdims=True)
+    demand = np.array([store.weekly_visitors * max(store.selling_rate, 1e-12) for store in market.stores])
+    labels = _grouped(curves, demand)
+    centres = _centres(curves, demand, labels)
+    ranked = np.argsort(centres @ np.arange(len(market.sizes)), kind="stable")
+    names = _names(market, centres[ranked] - market.size_shares)
+    return tuple(
+        _cluster(market, name, np.flatnonzero(labels == label), centres[label], demand)
+        for name, label in zip(names, ranked, strict=True)
+    )
+
+
+def _grouped(curves: Floats, demand: Floats) -> Ints:
+    """Bisecting k-means on the cumulative curves, where neighbouring sizes count as close."""
+    points, labels = curves.cumsum(axis=1), np.zeros(len(curves), dtype=np.int64)
+    total, best = _scatter(points, demand, labels), labels
+    for count in range(1, _MOST_CLUSTERS):
+        splits = (_settled(points, demand, _split(points, demand, labels, label)) for label in range(count))
+        finer = min(splits, key=lambda split: _scatter(points, demand, split))
+        explained = _scatter(points, demand, labels) - _scatter(points, demand, finer)
+        if finer.max() < count or explained <= _WORTH_A_CLUSTER * total:
+            break
+        labels = finer
+        if pdist(_centres(curves, demand, labels), "cityblock").min() / 2 >= _REAL_DIFFERENCE:
+            best = labels
+    return best
+
+
+def _split(points: Floats, demand: Floats, labels: Ints, label: int) -> Ints:
+    """Cut one cluster across the direction in which its stores differ most."""
+    inside, apart = labels == label, points - _centres(points, demand, labels)[label]
+    direction = np.linalg.svd(apart[inside] * np.sqrt(demand[inside, None]), full_matrices=False)[2][0]
+    return _renumbered(np.where(inside & (apart @ direction > 0), labels.max() + 1, labels))
+
+
+def _settled(points: Floats, demand: Floats, labels: Ints) -> Ints:
+    for _ in range(_MOST_ROUNDS):
+        distance = ((points[:, None] - _centres(points, demand, labels)) ** 2).sum(axis=2)
+        before, labels = labels, _renumbered(distance.argmin(axis=1))
+        if (labels == before).all():
+            break
+    return labels
+
+
+def _renumbered(labels: Ints) -> Ints:
+    return np.unique(labels, return_inverse=True)[1]
+
+
+def _centres(points: Floats, demand: Floats, labels: Ints) -> Floats:
+    weights = (labels == np.arange(labels.max() + 1)[:, None]) * demand
+    return weights @ points / weights.sum(axis=1, keepdims=True)
+
+
+def _scatter(points: Floats, demand: Floats, labels: Ints) -> float:
+    return float(demand @ ((points - _centres(points, demand, labels)[labels]) ** 2).sum(axis=1))
+
+
+def _names(market: Market, differences: Floats) -> list[str]:
+    if len(differences) == 1:
+        return ["All stores"]
+    leanings = [_leaning(market, difference) for difference in differences]
+    names = list(leanings)
+    for leaning in dict.fromkeys(leanings):
+        alike = [i for i, name in enumerate(leanings) if name == leaning]
+        alike.sort(key=lambda i: np.abs(differences[i]).sum())
+        for rank, i in enumerate(alike[1:]):
+            names[i] = f"{leaning}, more so" if rank == 0 else f"{leaning}, group {rank + 2}"
+    return names
+
+
+def _leaning(market: Market, difference: Floats) -> str:
+    """What sets a curve apart: a tilt, a wider or narrower spread, or else its strongest size."""
+    if np.abs(difference).sum() / 2 < _REAL_DIFFERENCE / 2:
+        return "Near the chain curve"
+    moved_down = difference.cumsum()[:-1]
+    position = np.arange(len(difference)) - market.size_shares @ np.arange(len(difference))
+    tilt, spread = moved_down.sum(), difference @ np.abs(position)
+    in_one_order, half = len(set(market.lanes)) == 1, np.abs(moved_down).sum() / 2
+    if in_one_order and np.abs(moved_down).max() >= np.abs(difference).sum() / 6:
+        if abs(tilt) >= max(half, abs(spread)):
+            return "Smaller sizes" if tilt > 0 else "Larger sizes"
+        if abs(spread) >= half:
+            return "More fringe sizes" if spread > 0 else "More core sizes"
+    return f"More of size {market.sizes[difference.argmax()]}"
+
+
+def _cluster(market: Market, name: str, members: Ints, curve: Floats, demand: Floats) -> Cluster:
+    stores = [market.stores[m] for m in members]
+    visitors = np.array([store.weekly_visitors for store in stores])
+    selling_rate = float(np.average([store.selling_rate for store in stores], weights=visitors))
+    return Cluster(
+        name=name,
+        members=tuple(store.name for store in stores),
+        store=Store(name, float(visitors.mean()), tuple(curve.tolist()), selling_rate),
+        demand_share=float(demand[members].sum() / demand.sum()),
+        difference=curve - market.size_shares,
+        summary=_summary(market, curve, alone=len(members) == len(market.stores)),
+    )
+
+
+def _summary(market: Market, curve: Floats, *, alone: bool) -> str:
+    if alone:
+        return "No group of stores differs enough from the rest to need a size curve of its own."
+    difference = curve - market.size_shares
+    more, fewer = (
+        f"{market.sizes[k]} ({curve[k]:.1%} against {market.size_shares[k]:.1%})"
+        for k in (difference.argmax(), difference.argmin())
+    )
+    return f"Compared with the chain, more shoppers want size {more} and fewer size {fewer}."
