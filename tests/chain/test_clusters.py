@@ -27,9 +27,9 @@ def chain_of(*curves, copies=4):
     "planted",
     [
         {
-            "Smaller sizes": (0.2, 0.3, 0.3, 0.15, 0.05),
+            "Smaller sizes": (0.16, 0.3, 0.3, 0.2, 0.04),
             "Near the chain curve": CHAIN,
-            "Larger sizes": (0.05, 0.15, 0.3, 0.3, 0.2),
+            "Larger sizes": (0.04, 0.2, 0.3, 0.3, 0.16),
         },
         {"More fringe sizes": (0.2, 0.2, 0.2, 0.2, 0.2), "More core sizes": (0.05, 0.25, 0.4, 0.25, 0.05)},
     ],
