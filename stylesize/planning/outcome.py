@@ -1,0 +1,198 @@
+"""What a plan earns: the Monte Carlo evaluation of Equation (12), and comparisons between plans."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stylesize.arrays import Floats, Ints
+from stylesize.messages import InputError, Note, listing
+from stylesize.planning.problem import Problem
+from stylesize.simulation import Sales, simulate
+
+# Separate random streams: a plan is never scored on the seasons that chose it.
+SCORING, SEARCHING, CHECKING = range(3)
+
+
+@dataclass(frozen=True)
+class Interval:
+    low: float
+    high: float
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """An average simulated season. profit = revenue + leftover_worth - cost.
+
+    `cost` is that of the order alone: stock on hand is already paid for.
+    """
+
+    problem: Problem
+    order: Ints
+    sales: Sales
+    season_profits: Floats
+
+    @property
+    def shelf(self) -> Ints:
+        return self.order + self.problem.on_hand
+
+    @property
+    def profit(self) -> float:
+        return float(self.season_profits.mean())
+
+    @property
+    def profit_standard_error(self) -> float:
+        return _standard_error(self.season_profits)
+
+    def profit_range(self, share: float = 0.8) -> Interval:
+        """The middle `share` of the seasons' profits."""
+        return Interval(*map(float, np.quantile(self.season_profits, [(1 - share) / 2, (1 + share) / 2])))
+
+    @property
+    def revenue(self) -> float:
+        return float(self.sales.season_revenue.mean())
+
+    @property
+    def cost(self) -> float:
+        return float(self.problem.market.cost @ self.order.sum(axis=1))
+
+    @property
+    def leftover_worth(self) -> float:
+        left = (self.shelf - self.sales.sold).sum(axis=1)
+        return self.problem.leftover_value * float(self.problem.market.cost @ left)
+
+    @property
+    def units(self) -> int:
+        return int(self.order.sum())
+
+    @property
+    def shelf_units(self) -> int:
+        return int(self.shelf.sum())
+
+    @property
+    def units_sold(self) -> float:
+        return float(self.sales.sold.sum())
+
+    @property
+    def leftovers(self) -> float:
+        return self.shelf_units - self.units_sold
+
+    @property
+    def sell_through(self) -> float:
+        return self.units_sold / max(self.shelf_units, 1)
+
+    @property
+    def lost_units(self) -> float:
+        return float(self.sales.lost.sum())
+
+    @property
+    def lost_revenue(self) -> float:
+        """Each lost shopper at the price of the style she wanted first."""
+        return float(self.problem.market.price @ self.sales.lost.sum(axis=1))
+
+    @property
+    def styles_offered(self) -> int:
+        return int(self.shelf.any(axis=1).sum())
+
+    @property
+    def cells_offered(self) -> int:
+        return int(np.count_nonzero(self.shelf))
+
+    @property
+    def sizes_offered(self) -> float:
+        """Sizes per style that is carried."""
+        return self.cells_offered / max(self.styles_offered, 1)
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        paid = "Stock on hand counts as already paid for: profit is charged only with the cost of the order."
+        return (Note("assumption", paid),) if self.problem.on_hand.any() else ()
+
+
+@dataclass(frozen=True)
+class Gain:
+    """A simulated difference in profit. `share` is of the baseline's profit, where that is clearly positive."""
+
+    amount: float
+    standard_error: float
+    share: float | None
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether it is more than simulation noise."""
+        return abs(self.amount) > 2 * self.standard_error
+
+
+@dataclass(frozen=True)
+class CellStory:
+    """Why a cell holds what it does.
+
+    `own_demand` is the shoppers who want it first. `neighbour_demand` is those of the sizes beside it who would
+    take it, were it never to run out. `one_fewer` is None where nothing is ordered.
+    """
+
+    units: int
+    on_hand: int
+    own_demand: float
+    neighbour_demand: float
+    sold: float
+    sold_to_neighbours: float
+    last_unit_chance: float
+    one_more: Gain
+    one_fewer: Gain | None
+
+
+def evaluate(problem: Problem, units: ArrayLike, *, seed: int = 0, seasons: int | None = None) -> Outcome:
+    """Simulate ordering `units`. Every plan meets the same shoppers for the same seed."""
+    return simulated(problem, problem.checked_order(units), seed, seasons, SCORING)
+
+
+def simulated(problem: Problem, order: Ints, seed: int, seasons: int | None, stream: int) -> Outcome:
+    market, shelf = problem.market, order + problem.on_hand
+    sales = simulate(market, shelf, problem.visitors, seed=seed, seasons=seasons, stream=stream)
+    left_at_cost = market.cost @ shelf.sum(axis=1) - sales.season_cost_of_sales
+    profits = sales.season_revenue + problem.leftover_value * left_at_cost - market.cost @ order.sum(axis=1)
+    return Outcome(problem, order, sales, profits)
+
+
+def gain(outcome: Outcome, baseline: Outcome) -> Gain:
+    """How much more `outcome` earns, season by season where the two were simulated on the same seasons."""
+    if outcome.sales.crowd == baseline.sales.crowd:
+        error = _standard_error(outcome.season_profits - baseline.season_profits)
+    else:
+        error = math.hypot(outcome.profit_standard_error, baseline.profit_standard_error)
+    amount, positive = outcome.profit - baseline.profit, baseline.profit > 2 * baseline.profit_standard_error
+    return Gain(amount, error, amount / baseline.profit if positive else None)
+
+
+def explain_cell(problem: Problem, units: ArrayLike, style: str, size: str, *, seed: int = 0) -> CellStory:
+    market, base = problem.market, evaluate(problem, units, seed=seed)
+    cell = _index("style", style, market.styles), _index("size", size, market.sizes)
+
+    def changed_by(extra: int) -> Outcome:
+        order = base.order.copy()
+        order[cell] += extra
+        return simulated(problem, order, seed, None, SCORING)
+
+    return CellStory(
+        units=int(base.order[cell]),
+        on_hand=int(problem.on_hand[cell]),
+        own_demand=float(base.sales.wanted[cell]),
+        neighbour_demand=float(changed_by(int(2 * problem.visitors) + 100).sales.sold_to_neighbours[cell]),
+        sold=float(base.sales.sold[cell]),
+        sold_to_neighbours=float(base.sales.sold_to_neighbours[cell]),
+        last_unit_chance=float(base.sales.sellout_chance[cell]),
+        one_more=gain(changed_by(1), base),
+        one_fewer=gain(changed_by(-1), base) if base.order[cell] else None,
+    )
+
+
+def _index(kind: str, name: str, names: tuple[str, ...]) -> int:
+    if name not in names:
+        raise InputError(f"There is no {kind} '{name}'. Choose one of {listing(names, 12)}.")
+    return names.index(name)
+
+
+def _standard_error(values: Floats) -> float:
+    return float(values.std(ddof=1) / math.sqrt(len(values)))

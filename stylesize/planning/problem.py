@@ -1,0 +1,232 @@
+"""One store's planning problem, and its rules as arrays."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stylesize.arrays import Bools, Floats, Ints, content_digest, frozen
+from stylesize.choice import Shoppers, shoppers_of
+from stylesize.messages import InputError
+from stylesize.model import Market
+from stylesize.planning.rules import MOST_UNITS, NO_RULES, Capacity, Cell, Rules
+
+UNLIMITED = 10**14
+MOST_VISITORS = 1e12
+_BUDGET_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class SharedLimits:
+    """The rules that tie styles together: low <= per_style @ units ordered @ per_size <= high, row by row."""
+
+    per_style: Floats
+    per_size: Floats
+    low: Floats
+    high: Floats
+
+    def __len__(self) -> int:
+        return len(self.low)
+
+    def used_by(self, styles: Ints, rows: Ints) -> Floats:
+        """What each row of sizes, ordered for the matching style, takes of each limit. (rows, limits)"""
+        return self.per_style.T[styles] * (rows @ self.per_size.T)
+
+    def used(self, order: Ints) -> Floats:
+        return ((self.per_style @ order) * self.per_size).sum(axis=-1)
+
+    def excess(self, used: Floats) -> Floats:
+        return (np.maximum(used - self.high, 0) + np.maximum(self.low - used, 0)).sum(axis=-1)
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """The rules as bounds on the order.
+
+    A cell orders `lowest`, or a multiple of `step` from `least` to `highest`. A style orders nothing, unless
+    it `must_order`, or from `style_least` to `style_most`. A style may order `fringe` cells only if each of
+    its `core` cells is ordered.
+    """
+
+    step: int
+    lowest: Ints
+    least: Ints
+    highest: Ints
+    core: Bools
+    fringe: Bools
+    must_order: Bools
+    style_least: Ints
+    style_most: Ints
+    shared: SharedLimits
+
+    @property
+    def limits_totals(self) -> bool:
+        """Whether one cell's depth can matter to another's."""
+        return bool(len(self.shared) or (self.style_least > 1).any() or (self.style_most < UNLIMITED).any())
+
+    def without_totals(self) -> "Limits":
+        shared = SharedLimits(*(values[:0] for values in vars(self.shared).values()))
+        free = np.ones_like(self.style_least)
+        return replace(self, shared=shared, style_least=free, style_most=free * UNLIMITED)
+
+    def of_styles(self, styles: Ints) -> "Limits":
+        """The rules of these styles' own, row by row."""
+        rows = {name: value[styles] for name, value in vars(self).items() if isinstance(value, np.ndarray)}
+        return replace(self, **rows)
+
+    def nearest(self, units: Floats | Ints) -> Ints:
+        """Round up to an order that the cell's own rules allow. Further axes follow styles and sizes."""
+        lowest, least, highest = (
+            bound.reshape(bound.shape + (1,) * (units.ndim - 2))
+            for bound in (self.lowest, self.least, self.highest)
+        )
+        rounded = np.ceil(np.minimum(units, UNLIMITED) / self.step).astype(np.int64) * self.step
+        return np.where((units > 0) & (least <= highest), np.clip(rounded, least, highest), lowest)
+
+    def deepest(self, useful: Floats | Ints) -> Ints:
+        """The most a cell might order: what is `useful`, or what a minimum or a fixed buy could force on it."""
+        return self.nearest(
+            np.maximum(useful, np.maximum(self.style_least[:, None], self.shared.low.max(initial=0)))
+        )
+
+    def broken_styles(self, order: Ints) -> Bools:
+        """Which styles break a rule of their own. Styles and sizes are the last two axes."""
+        ordered, total = order > 0, order.sum(axis=-1)
+        misfit = (order < self.least) | (order > self.highest) | (order % self.step > 0)
+        cells = np.where(ordered, misfit, self.lowest > 0).any(axis=-1)
+        run = (self.fringe & ordered).any(axis=-1) & (self.core & ~ordered).any(axis=-1)
+        return (
+            cells
+            | run
+            | np.where(total > 0, (total < self.style_least) | (total > self.style_most), self.must_order)
+        )
+
+    def breach(self, order: Ints) -> float:
+        """How far an order is from keeping every rule; 0 if it does."""
+        return float(
+            self.broken_styles(order).sum() * UNLIMITED + self.shared.excess(self.shared.used(order))
+        )
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Problem:
+    """Stock `market` for `visitors` expected visits. A leftover is worth `leftover_value` times its cost."""
+
+    market: Market
+    visitors: float
+    leftover_value: float
+    rules: Rules
+
+    def __init__(
+        self, market: Market, visitors: float, *, leftover_value: float = 0.0, rules: Rules = NO_RULES
+    ):
+        if not 0 <= visitors <= MOST_VISITORS:
+            raise InputError(
+                f"The horizon is {visitors:g} visitors. Give a number from 0 to {MOST_VISITORS:,.0f}."
+            )
+        if not 0 <= leftover_value < 1:
+            raise InputError(
+                f"The value of a leftover is {leftover_value:g} of its cost. Give a share from 0 to below 1: "
+                "at full cost or more, no order is ever too large."
+            )
+        market.require_money()
+        rules.check_names(market)
+        vars(self).update(
+            market=market, visitors=float(visitors), leftover_value=float(leftover_value), rules=rules
+        )
+
+    @cached_property
+    def digest(self) -> str:
+        return content_digest(self.market.digest, self.visitors, self.leftover_value, self.rules)
+
+    @cached_property
+    def on_hand(self) -> Ints:
+        return frozen(self.grid(self.rules.on_hand, 0), np.int64)
+
+    @cached_property
+    def shoppers(self) -> Shoppers:
+        return shoppers_of(self.market)
+
+    @cached_property
+    def net_price(self) -> Floats:
+        """A leftover value s turns price and cost into p - s and c - s."""
+        return self.market.price - self.leftover_value * self.market.cost
+
+    @cached_property
+    def net_cost(self) -> Floats:
+        return (1 - self.leftover_value) * self.market.cost
+
+    @cached_property
+    def limits(self) -> Limits:
+        return _limits(self)
+
+    def grid(self, cells: Mapping[Cell, int], elsewhere: int) -> Ints:
+        rows = {style: j for j, style in enumerate(self.market.styles)}
+        units = np.full(self.market.shape, elsewhere, dtype=np.int64)
+        for (style, size), count in cells.items():
+            units[rows[style], self.market.sizes.index(size)] = count
+        return units
+
+    def checked_order(self, units: ArrayLike) -> Ints:
+        order = np.asarray(units, dtype=float)
+        if order.shape != self.market.shape:
+            raise InputError(f"The plan is {order.shape}; give styles by sizes, {self.market.shape}.")
+        for j, k in np.argwhere(~((order >= 0) & (order <= MOST_UNITS) & (order == np.floor(order)))):
+            raise InputError(
+                f"The plan has {order[j, k]:g} units of '{self.market.styles[j]}' in size "
+                f"'{self.market.sizes[k]}'. Give a whole number of 0 or more."
+            )
+        return order.astype(np.int64)
+
+
+def among(names: tuple[str, ...], chosen: tuple[str, ...]) -> Bools:
+    wanted = set(chosen)
+    return np.array([name in wanted for name in names])
+
+
+def room(capacity: Capacity, names: tuple[str, ...], on_hand: Ints) -> Ints:
+    """The units that can still be ordered under each name's capacity."""
+    by_name = capacity if isinstance(capacity, Mapping) else dict.fromkeys(names, capacity)
+    most = np.array([UNLIMITED if by_name.get(name) is None else by_name[name] for name in names])
+    return np.where(most < UNLIMITED, np.maximum(most - on_hand, 0), UNLIMITED)
+
+
+def _limits(problem: Problem) -> Limits:
+    market, rules, on_hand = problem.market, problem.rules, problem.on_hand
+    step, locked = rules.order_multiple, problem.grid(rules.locked, -1)
+    orderable = market.made & ~among(market.styles, rules.dropped_styles)[:, None]
+    least = -(-np.maximum(np.maximum(rules.size_minimum - on_hand, 1), locked) // step) * step
+    core = among(market.sizes, rules.core_sizes)
+    return Limits(
+        step=step,
+        lowest=np.maximum(locked, 0),
+        least=least,
+        highest=np.where(locked >= 0, locked, UNLIMITED) // step * step * orderable,
+        core=core & market.made & (on_hand == 0),
+        fringe=np.tile(~core, (len(market.styles), 1)),
+        must_order=among(market.styles, rules.forced_styles) & ~on_hand.any(axis=1),
+        style_least=np.maximum(rules.style_minimum - on_hand.sum(axis=1), 1),
+        style_most=room(rules.style_capacity, market.styles, on_hand.sum(axis=1)),
+        shared=_shared_limits(problem),
+    )
+
+
+def _shared_limits(problem: Problem) -> SharedLimits:
+    market, rules, (styles, sizes) = problem.market, problem.rules, problem.market.shape
+    every_style, every_size = np.ones(styles), np.ones(sizes)
+    rows = []
+    if rules.budget is not None and market.cost.any():
+        unit = market.cost.mean()  # counted in average units, so that all limits have a like scale
+        rows.append((market.cost / unit, every_size, -np.inf, rules.budget * (1 + _BUDGET_ROUNDING) / unit))
+    if rules.capacity is not None:
+        rows.append((every_style, every_size, -np.inf, max(rules.capacity - problem.on_hand.sum(), 0)))
+    if rules.fixed_buy is not None:
+        rows.append((every_style, every_size, rules.fixed_buy, rules.fixed_buy))
+    size_room = room(rules.size_capacity, market.sizes, problem.on_hand.sum(axis=0))
+    rows += [
+        (every_style, np.eye(sizes)[k], -np.inf, size_room[k]) for k in np.flatnonzero(size_room < UNLIMITED)
+    ]
+    per_style, per_size, low, high = (np.array([row[i] for row in rows], dtype=float) for i in range(4))
+    return SharedLimits(per_style.reshape(-1, styles), per_size.reshape(-1, sizes), low, high)

@@ -1,0 +1,77 @@
+"""Program (19) solved by its structure: styles interact only through the no-purchase probabilities."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from stylesize.arrays import Ints
+from stylesize.planning.annealing import annealed
+from stylesize.planning.assortment import best_takings_per_visitor
+from stylesize.planning.demand import Channels
+from stylesize.planning.formulas import fluid
+from stylesize.planning.menu import Depths, Menu
+from stylesize.planning.opening import Opening
+from stylesize.planning.problem import Problem
+from stylesize.planning.search import Search
+from stylesize.planning.sharing import priced
+
+_NEAR_MISSES = 6
+_WITHIN_REACH = 0.02  # of a cell's stock
+_WORTH_CHASING = 1e-3  # of the objective
+_TOLLS = (0.05, 0.4)  # of a unit's margin
+
+
+def objective(problem: Problem, order: Ints, *, whole_sales: bool) -> float:
+    return Search.of(problem).profit(Opening(Channels(problem), order, whole_sales))
+
+
+def fast_order(problem: Problem, *, whole_sales: bool) -> Ints:
+    """Climb from an empty shelf and from Theorem 1's, look past the steps of whole sales, then meet the totals."""
+    search, limits = Search.of(problem), problem.limits
+    loose, empty = search.without_totals(), Opening(Channels(problem), limits.lowest, whole_sales)
+    best = loose.best_from(empty, empty.moved_to(limits.nearest(fluid(problem) - problem.on_hand)))
+    if whole_sales:
+        best = _with_near_misses(loose, best)
+    shaken = best.moved_to(annealed(problem, best.order, whole_sales=whole_sales)).retuned(search.cost)
+    return search.within_totals(max(best, shaken, key=loose.merit)).order
+
+
+def upper_bound(problem: Problem, *, whole_sales: bool) -> float:
+    """The lower of two bounds on (19): every style without rivals, and Theorem 1 with no unit left over."""
+    margin = problem.net_price - problem.net_cost
+    paid_for = float(problem.net_cost @ problem.on_hand.sum(axis=1))
+    fluid_bound = problem.visitors * best_takings_per_visitor(margin, problem.market.attraction) + paid_for
+    menu = _menu(
+        Opening(Channels(problem), problem.limits.lowest, whole_sales, alone=True), Search.of(problem)
+    )
+    if len(menu.limits.shared):
+        return min(fluid_bound, priced(menu).bound)
+    return min(fluid_bound, float(menu.worth(np.arange(len(margin)), menu.best()).sum()))
+
+
+def _menu(opening: Opening, search: Search) -> Menu:
+    """Holds each cell's best depth at any price per unit, which limits on a style's total would spoil."""
+    limits = replace(search.limits.without_totals(), shared=search.limits.shared)
+    ends = np.broadcast_to([1, limits.shared.low.max(initial=1)], (*opening.order.shape, 2))
+    depths = Depths.near(limits, np.dstack([opening.promising_orders(), ends]))
+    return Menu.of(depths, opening.tabulated(depths), search.cost, limits)
+
+
+def _with_near_misses(search: Search, best: Opening) -> Opening:
+    """A style may be a hair short of selling one more whole unit. Steer its rivals to other sizes, and see."""
+    menu, styles = _menu(replace(best, alone=True), search), np.arange(len(best.order))
+    picks = menu.best()
+    hoped, gains = (
+        menu.depths.order(picks),
+        menu.worth(styles, picks) - menu.worth(styles, menu.depths.picks(best.order)),
+    )
+    missed = best.moved_to(hoped).shortfall().max(axis=1)
+    chased = (missed > 0) & (missed < _WITHIN_REACH) & (gains > _WORTH_CHASING * abs(search.profit(best)))
+    for j in styles[chased][np.argsort(missed[chased])][:_NEAR_MISSES]:
+        hopeful = best.moved_to(np.where((styles == j)[:, None], hoped, best.order))
+        crowded = hopeful.types_buying((hopeful.shortfall() > 0) & (styles == j)[:, None])
+        for toll in _TOLLS:
+            menu = _menu(replace(hopeful, alone=styles == j, toll=toll * gains[j] * crowded), search)
+            steered = replace(search, rounds=1).climbed(best.moved_to(menu.depths.order(menu.best())))
+            best = max(best, steered, key=search.merit)
+    return best

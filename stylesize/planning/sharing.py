@@ -1,0 +1,178 @@
+"""Limits that styles share, such as a budget: put a price on each, then settle the close calls exactly."""
+
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from stylesize.arrays import Floats, Ints
+from stylesize.planning.menu import Menu
+from stylesize.planning.solver import Effort, new_highs, run_highs
+
+_MOST_ROUNDS = 120
+_CLOSE_ENOUGH = 1e-5
+_PENALTY = 1e3  # per unit over a limit, in best sales
+_CLOSE_CALLS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Pricing:
+    """The Lagrangian relaxation of a menu's shared limits. No order on the menu that keeps them beats `bound`.
+
+    `best` are the picks at `prices`. Those `tried`, mixed in the shares `mix`, keep the limits on average.
+    """
+
+    menu: Menu
+    prices: Floats
+    bound: float
+    best: Ints
+    tried: Ints
+    mix: Floats
+
+    @property
+    def mixed_order(self) -> Floats:
+        return np.sum(
+            [self.mix[i] * self.menu.depths.order(self.tried[i]) for i in np.flatnonzero(self.mix)], axis=0
+        )
+
+
+def priced(menu: Menu) -> Pricing:
+    """Dantzig-Wolfe: a small linear program mixes the orders tried so far, and its duals price the next."""
+    shared, styles, unit = menu.limits.shared, np.arange(len(menu.cost)), _best_sale(menu)
+    highs = _elastic(menu, np.ones(1), np.zeros(len(shared)))
+    rows, slacks = np.arange(len(shared) + 1, dtype=np.int32), 2 * len(shared)
+    prices = best_prices = np.zeros(len(shared))
+    tried, bound, best = [], np.inf, 0
+    for round_ in range(_MOST_ROUNDS):
+        tried.append(menu.best((shared.per_style.T * prices) @ shared.per_size))
+        worth, used = menu.worth(styles, tried[-1]).sum(), shared.used(menu.depths.order(tried[-1]))
+        relaxed = worth + prices @ (shared.high - used)
+        if relaxed < bound:
+            bound, best_prices, best = relaxed, prices, round_
+        highs.addCol(-worth / unit, 0, np.inf, len(rows), rows, np.append(used, 1.0))
+        highs.run()
+        solution = highs.getSolution()
+        if bound + highs.getObjectiveValue() * unit <= _CLOSE_ENOUGH * (abs(bound) + unit):
+            break
+        duals = np.maximum(
+            -unit * np.array(solution.row_dual[:-1]), np.where(shared.low < shared.high, 0, -np.inf)
+        )
+        # With many limits the duals swing wildly, so mostly stay near the best prices so far.
+        prices = duals if len(shared) < 3 or round_ % 5 == 4 else 0.7 * best_prices + 0.3 * duals
+    return Pricing(
+        menu, best_prices, float(bound), tried[best], np.array(tried), np.array(solution.col_value[slacks:])
+    )
+
+
+def whole_picks(menu: Menu, present: Ints) -> Ints:
+    """The best picks that keep the shared limits, or come closest."""
+    pricing, shared = priced(menu), menu.limits.shared
+    base, everyone = pricing.best, np.arange(len(present))
+    styles, picks = _close_calls(pricing, present)
+    gains = menu.worth(styles, picks) - menu.worth(styles, base[styles])
+    takes = shared.used_by(styles, menu.units(styles, picks) - menu.units(styles, base[styles]))
+    chosen = _best_swaps(
+        menu, styles, gains, takes, shared.used(menu.units(everyone, base)), abs(pricing.bound)
+    )
+    result = base.copy()
+    result[styles[chosen]] = picks[chosen]
+    return result
+
+
+def _close_calls(pricing: Pricing, present: Ints) -> tuple[Ints, Ints]:
+    """The other rows that lose least at the prices, some that add units and some that give them up."""
+    menu, base, shared = pricing.menu, pricing.best, pricing.menu.limits.shared
+    mixed = _differing(base, pricing.tried[pricing.mix > 0])
+    others = [
+        _differing(base, np.concatenate([pricing.tried[-12:], present[None]])),
+        _one_cell_changes(menu, base),
+    ]
+    rows = _distinct(np.concatenate(others))
+    rows = rows[~menu.limits.of_styles(rows[:, 0]).broken_styles(menu.units(rows[:, 0], rows[:, 1:]))]
+    styles, picks = rows[:, 0], rows[:, 1:]
+    extra = menu.units(styles, picks) - menu.units(styles, base[styles])
+    loss = (
+        menu.worth(styles, base[styles])
+        - menu.worth(styles, picks)
+        + shared.used_by(styles, extra) @ pricing.prices
+    )
+    ranked = np.argsort(loss, kind="stable")
+    kinds = np.clip(extra.sum(axis=1)[ranked] // menu.limits.step, -2, 2)
+    most = _CLOSE_CALLS // 4 + 3 * len(shared)
+    rows = _distinct(np.concatenate([mixed, *(rows[ranked[kinds == kind][:most]] for kind in range(-2, 3))]))
+    return rows[:, 0], rows[:, 1:]
+
+
+def _differing(base: Ints, plans: Ints) -> Ints:
+    """Rows of a style's number and then its picks."""
+    plan, style = np.nonzero((plans != base).any(axis=2))
+    return np.column_stack([style, plans[plan, style]])
+
+
+def _one_cell_changes(menu: Menu, base: Ints) -> Ints:
+    distance = np.abs(np.arange(menu.allowed.shape[2]) - base[:, :, None])
+    style, size, pick = np.nonzero(menu.allowed & (distance > 0) & (distance <= 2))
+    rows = np.column_stack([style, base[style]])
+    rows[np.arange(len(rows)), 1 + size] = pick
+    return rows
+
+
+def _distinct(rows: Ints) -> Ints:
+    whole_rows = np.ascontiguousarray(rows).view(np.dtype((np.void, rows.itemsize * rows.shape[1])))
+    return rows[np.unique(whole_rows, return_index=True)[1]]
+
+
+def _best_swaps(menu: Menu, styles: Ints, gains: Floats, takes: Floats, used: Floats, total: float) -> Ints:
+    """At most one swap for each style: a small multiple-choice knapsack."""
+    count, unit = len(styles), _best_sale(menu)
+    if not count:
+        return styles
+    groups, group = np.unique(styles, return_inverse=True)
+    highs = _elastic(menu, np.zeros(len(groups)), used)
+    slacks = highs.getNumCol()
+    matrix = sparse.csr_array(np.hstack([takes, np.eye(len(groups))[group]]))
+    zeros, ones = np.zeros(count), np.ones(count)
+    highs.addCols(
+        count, -gains / unit, zeros, ones, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
+    )
+    highs.changeColsIntegrality(
+        count, np.arange(slacks, slacks + count, dtype=np.int32), ones.astype(np.uint8)
+    )
+    for name, value in _QUICK.items():
+        highs.setOptionValue(name, value)
+    highs.setOptionValue("mip_abs_gap", 3e-4 * total / unit)
+    _, solution = run_highs(highs, Effort(nodes=60))
+    return styles[:0] if solution is None else np.flatnonzero(solution[slacks:] > 0.5)
+
+
+_QUICK = {
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+    "mip_feasibility_tolerance": 1e-9,
+    "presolve": "off",
+}
+
+
+def _elastic(menu: Menu, least_chosen: Floats, used: Floats) -> highspy.Highs:
+    """A row for each shared limit, which can be broken at a high cost, then rows that choose at most one column."""
+    shared, highs, none = menu.limits.shared, new_highs(), np.empty(0, dtype=np.int32)
+    low, high = (
+        np.append(shared.low - used, least_chosen),
+        np.append(shared.high - used, np.ones_like(least_chosen)),
+    )
+    highs.addRows(len(low), low, high, 0, none, none, np.empty(0))
+    for row in range(len(shared)):
+        for sign in (-1.0, 1.0):
+            highs.addCol(_PENALTY, 0, np.inf, 1, np.array([row], dtype=np.int32), np.array([sign]))
+    return highs
+
+
+def _best_sale(menu: Menu) -> float:
+    """The scale of money, so that dong solve as well as dollars."""
+    return float(np.abs(menu.cost).max()) or 1.0

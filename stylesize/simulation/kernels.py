@@ -1,0 +1,243 @@
+"""The compiled loops of the simulator. They stay in one file: numba's cache goes stale across files.
+
+A shopper picks from every style as if all were in stock, and picks again for as long as her pick is not on
+the shelf in a size she accepts. That is exactly Equation (4) on what is in stock, and neither her picks nor
+her arrival depend on the plan. Visitors whose first pick is to buy nothing are never drawn.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from stylesize.arrays import Floats, Ints
+
+OWN_SIZE, SIZE_UP, SIZE_DOWN, ANOTHER_STYLE, LOST = range(5)
+GUIDE_BITS = 12
+_MOST_PICKS = 16  # then one pass over the shelf is quicker than picking on
+TRAIL_PER_SHOPPER = 2 * _MOST_PICKS + 1
+_STRIDE = np.uint64(0x9E3779B97F4A7C15)
+_HALF = np.uint64(32)
+_LOW_HALF = np.uint64(0xFFFFFFFF)
+
+
+class Lottery(NamedTuple):
+    """Cumulative chances, and where to start looking for each slice of [0, 1)."""
+
+    cumulative: Floats
+    guide: Ints
+
+
+class Floor(NamedTuple):
+    """A market and its opening shelf by flat cell number; the last cell is always empty.
+
+    `money` is (price and cost, cells); `first` and `second` are (styles, types).
+    """
+
+    shelf: Floats
+    money: Floats
+    types: Lottery
+    styles: Lottery
+    attraction: Floats
+    buying_chance: float
+    beta: Floats
+    stepped_to: Ints
+    first: Ints
+    second: Ints
+
+
+class Tally(NamedTuple):
+    """Sums over seasons, by cell; `went` is (styles, types, destinations) and `takings` (seasons, 2)."""
+
+    sold: Floats
+    sold_to_neighbours: Floats
+    sellouts: Floats
+    one_more: Floats
+    went: Floats
+    takings: Floats
+
+
+@njit(cache=True, nogil=True)
+def _scrambled(state: np.uint64) -> np.uint64:
+    """SplitMix64's output function: any counter gives its own random bits."""
+    state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    state = (state ^ (state >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return state ^ (state >> np.uint64(31))
+
+
+@njit(cache=True, nogil=True)
+def _uniforms(state: np.uint64) -> tuple[float, float]:
+    bits = _scrambled(state)
+    return np.int64(bits >> _HALF) * 2.0**-32, np.int64(bits & _LOW_HALF) * 2.0**-32
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _drawn(cumulative: Floats, guide: Ints, chance: float) -> int:
+    index = guide[int(chance * (1 << GUIDE_BITS))]
+    while cumulative[index] <= chance:
+        index += 1
+    return index
+
+
+@njit(cache=True, nogil=True)
+def _fit(stock: Floats, first: int, second: int, beta: float) -> float:
+    return 1.0 if stock[first] > 0 else beta if stock[second] > 0 else 0.0
+
+
+@njit(cache=True, nogil=True)
+def _chosen_directly(floor: Floor, stock: Floats, shopper: int, chance: float) -> int:
+    """Equation (4) by one pass over the shelf: a style, or -1."""
+    attraction, first, second, beta = floor.attraction, floor.first, floor.second, floor.beta[shopper]
+    total = 1.0
+    for j in range(len(attraction)):
+        total += attraction[j] * _fit(stock, first[j, shopper], second[j, shopper], beta)
+    left = chance * total
+    for j in range(len(attraction)):
+        left -= attraction[j] * _fit(stock, first[j, shopper], second[j, shopper], beta)
+        if left < 0:
+            return j
+    return -1
+
+
+@njit(cache=True, nogil=True)
+def _close_season(floor: Floor, stock: Floats, tally: Tally, season: int) -> None:
+    shelf, money, sold, sellouts = floor.shelf, floor.money, tally.sold, tally.sellouts
+    at_price = at_cost = 0.0
+    for cell in range(len(stock)):
+        units = shelf[cell] - stock[cell]
+        sold[cell] += units
+        sellouts[cell] += stock[cell] <= 0
+        at_price += units * money[0, cell]
+        at_cost += units * money[1, cell]
+        stock[cell] = shelf[cell]
+    tally.takings[season, 0], tally.takings[season, 1] = at_price, at_cost
+
+
+@njit(cache=True, nogil=True)
+def _value_one_more(trail: Ints, length: int, price: Floats, one_more: Floats) -> None:
+    """Add what an extra unit in each cell would have taken this season, reading the trail backward.
+
+    The trail lists the empty cells that a shopper passed over, then -1 minus the cell she bought. Had one held a
+    spare unit she would have bought that, and the unit she did buy would have become the spare one.
+    """
+    spare, forgone = np.zeros(len(price)), 0.0
+    for position in range(length - 1, -1, -1):
+        cell = trail[position]
+        if cell < 0:
+            forgone = price[-1 - cell] - spare[-1 - cell]
+        elif cell < len(price) - 1:
+            spare[cell] = price[cell] - forgone
+    for cell in range(len(price)):
+        one_more[cell] += spare[cell]
+
+
+@njit(cache=True, nogil=True)
+def sell_one_by_one(floor: Floor, crowds: Ints, keys: Ints, tally: Tally, trail: Ints) -> None:
+    """Play a season for each crowd size and key, shopper by shopper. An empty `trail` leaves out `one_more`."""
+    (type_chances, type_guide), (style_chances, style_guide) = floor.types, floor.styles
+    first, second, beta, buying_chance = floor.first, floor.second, floor.beta, floor.buying_chance
+    went, to_neighbours, stepped_to = tally.went, tally.sold_to_neighbours, floor.stepped_to
+    stock, tracing, nothing = floor.shelf.copy(), len(trail) > 0, len(floor.shelf) - 1
+    for season in range(len(crowds)):
+        counter, length = np.uint64(keys[season]), 0
+        for _ in range(crowds[season]):
+            counter += _STRIDE
+            type_chance, style_chance = _uniforms(counter)
+            shopper = _drawn(type_chances, type_guide, type_chance)
+            style = wanted = _drawn(style_chances, style_guide, style_chance)
+            own_counter, picks = _scrambled(counter), 0
+            while style >= 0 and stock[first[style, shopper]] <= 0:
+                own_counter += _STRIDE
+                picks += 1
+                tolerance, chance = _uniforms(own_counter)
+                other = second[style, shopper] if tolerance < beta[shopper] else nothing
+                if tracing:
+                    trail[length], trail[length + 1] = (
+                        first[style, shopper],
+                        nothing if stock[other] > 0 else other,
+                    )
+                    length += 2
+                if stock[other] > 0:
+                    break
+                if picks == _MOST_PICKS:
+                    style = _chosen_directly(floor, stock, shopper, chance)
+                    break
+                buys = chance < buying_chance
+                style = _drawn(style_chances, style_guide, chance / buying_chance) if buys else -1
+            cell, destination = nothing, LOST
+            if style >= 0:
+                cell, destination = first[style, shopper], OWN_SIZE
+                if stock[cell] <= 0:
+                    cell, destination = second[style, shopper], stepped_to[shopper]
+                    to_neighbours[cell] += 1
+                stock[cell] -= 1
+            went[wanted, shopper, ANOTHER_STYLE if 0 <= style != wanted else destination] += 1
+            if tracing and picks:
+                trail[length] = -1 - cell
+                length += 1
+        if tracing:
+            _value_one_more(trail, length, floor.money[0], tally.one_more)
+        _close_season(floor, stock, tally, season)
+
+
+@njit(cache=True, nogil=True)
+def _serve(stock: Floats, cells: Ints, asking: Floats) -> Floats:
+    """Share each cell's stock in proportion among those asking for it. Returns the units each group gets."""
+    asked, served = np.zeros(len(stock)), np.zeros(asking.shape)
+    for group in np.ndindex(asking.shape):
+        asked[cells[group]] += asking[group]
+    for group in np.ndindex(asking.shape):
+        if asking[group] > 0:
+            served[group] = asking[group] * min(1.0, stock[cells[group]] / asked[cells[group]])
+    for cell in range(len(stock)):
+        stock[cell] = max(0.0, stock[cell] - asked[cell])
+    return served
+
+
+@njit(cache=True, nogil=True)
+def sell_in_waves(floor: Floor, waves: Floats, tally: Tally, season: int) -> None:
+    """Play one season of a very large crowd. `waves` is (steps, styles, types): the first picks of each step.
+
+    First picks are random; those who miss are split by their expected shares, and pick again in the next step.
+    """
+    first, second, beta, attraction, went = (
+        floor.first,
+        floor.second,
+        floor.beta,
+        floor.attraction,
+        tally.went,
+    )
+    styles, types = first.shape
+    stock, asking = floor.shelf.copy(), np.zeros(first.shape)
+    missed, all_missed = np.zeros(types), np.zeros(first.shape)
+    recovered = np.zeros(types)
+    for picks in waves:
+        for shopper in range(types):
+            pull = 1.0
+            for j in range(styles):
+                pull += attraction[j] * _fit(stock, first[j, shopper], second[j, shopper], beta[shopper])
+            for j in range(styles):
+                offered = stock[first[j, shopper]] > 0 or stock[second[j, shopper]] > 0
+                asking[j, shopper] = picks[j, shopper] + offered * attraction[j] * missed[shopper] / pull
+            missed[shopper] = 0.0
+        turned_down = np.zeros(first.shape)
+        for j, shopper in np.ndindex(first.shape):
+            if stock[first[j, shopper]] <= 0:  # `pull` already counts these refusals
+                turned_down[j, shopper] = (asking[j, shopper] - picks[j, shopper]) * (1 - beta[shopper])
+        own = _serve(stock, first, asking)
+        stepped = _serve(stock, second, (asking - own) * beta)
+        for j, shopper in np.ndindex(first.shape):
+            if asking[j, shopper] > 0:
+                fresh, bought = picks[j, shopper] / asking[j, shopper], own[j, shopper] + stepped[j, shopper]
+                went[j, shopper, OWN_SIZE] += fresh * own[j, shopper]
+                went[j, shopper, floor.stepped_to[shopper]] += fresh * stepped[j, shopper]
+                tally.sold_to_neighbours[second[j, shopper]] += stepped[j, shopper]
+                all_missed[j, shopper] += picks[j, shopper] - fresh * bought
+                recovered[shopper] += (1 - fresh) * bought
+                missed[shopper] += max(0.0, asking[j, shopper] - bought - turned_down[j, shopper])
+    for shopper in range(types):
+        share = recovered[shopper] / max(all_missed[:, shopper].sum(), 1e-300)
+        for j in range(styles):
+            went[j, shopper, ANOTHER_STYLE] += all_missed[j, shopper] * share
+            went[j, shopper, LOST] += all_missed[j, shopper] * (1 - share)
+    _close_season(floor, stock, tally, season)
