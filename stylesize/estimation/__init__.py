@@ -1,0 +1,40 @@
+"""From a history to the market behind it, and how sure that is. docs/estimation.md has the method."""
+
+from stylesize.estimation.comparison import Comparison, ModelScore, compare_models
+from stylesize.estimation.fit_file import fit_from_document, fit_text, fit_to_dict, parse_fit
+from stylesize.estimation.fitting import fit
+from stylesize.estimation.options import METHODS, FitOptions
+from stylesize.estimation.results import (
+    DemandFlows,
+    Fit,
+    Interval,
+    LostSales,
+    RangeFit,
+    Removed,
+    Step,
+    Substitution,
+)
+from stylesize.estimation.stock_records import Availability, availability
+
+__all__ = [
+    "METHODS",
+    "Availability",
+    "Comparison",
+    "DemandFlows",
+    "Fit",
+    "FitOptions",
+    "Interval",
+    "LostSales",
+    "ModelScore",
+    "RangeFit",
+    "Removed",
+    "Step",
+    "Substitution",
+    "availability",
+    "compare_models",
+    "fit",
+    "fit_from_document",
+    "fit_text",
+    "fit_to_dict",
+    "parse_fit",
+]

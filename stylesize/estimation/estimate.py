@@ -1,0 +1,81 @@
+"""What each estimator hands back, before it becomes a market with notes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.special import chdtrc, expit, logit
+
+from stylesize.arrays import Floats
+from stylesize.estimation.results import Z_95, DemandFlows, Step, Substitution
+
+TOLERANCE = 0.02  # standard errors
+
+
+@dataclass
+class Trace:
+    """Collects an estimator's iterations, and passes each on as it comes."""
+
+    range_name: str
+    progress: Callable[[Step], None] | None = None
+    steps: list[Step] = field(default_factory=list)
+
+    def record(self, log_likelihood: float, gradient: float) -> None:
+        self.steps.append(Step(self.range_name, len(self.steps) + 1, float(log_likelihood), float(gradient)))
+        if self.progress:
+            self.progress(self.steps[-1])
+
+    @property
+    def converged(self) -> bool:
+        return not self.steps or self.steps[-1].gradient < TOLERANCE
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """Size shares with their 95% intervals."""
+
+    shares: Floats
+    low: Floats
+    high: Floats
+
+    @classmethod
+    def around(cls, shares: Floats, log_covariances: list[Floats]) -> "Curve":
+        """The delta method on each share's logit, with the widest of the covariances of the log shares."""
+        slopes = np.eye(len(shares)) - shares
+        variance = np.max(
+            [np.einsum("kl,lm,km->k", slopes, each, slopes) for each in log_covariances], axis=0
+        )
+        reach = Z_95 * np.sqrt(np.maximum(variance, 0)) / np.maximum(1 - shares, 1e-9)
+        low, high = (expit(logit(shares) + side * reach) for side in (-1, 1))
+        return cls(shares, np.minimum(low, shares), np.maximum(high, shares))
+
+
+@dataclass(frozen=True, eq=False)
+class Popularity:
+    """Attraction on a shelf is `style` × `store` × `period`, on any scale. `visitors` is by shelf."""
+
+    style: Floats
+    store: Floats
+    period: Floats
+    visitors: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    curve: Curve
+    store_curves: Floats | None
+    beta_up: float
+    beta_down: float
+    substitution: Substitution
+    popularity: Popularity
+    demand: DemandFlows | None
+
+
+def boundary_p_value(likelihood_ratio: float, both_free: float = 0.0) -> float:
+    """β cannot go below 0, so under no substitution the ratio is a mix of χ² with 0, 1 and 2 degrees.
+
+    `both_free` is the chance that two separate rates both come out above 0.
+    """
+    if likelihood_ratio <= 0:
+        return 1.0
+    return float(chdtrc(1, likelihood_ratio) / 2 + both_free * chdtrc(2, likelihood_ratio))

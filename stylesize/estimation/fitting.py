@@ -1,0 +1,97 @@
+"""Fitting every size range of a history."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from stylesize.arrays import Ints
+from stylesize.estimation.default import default_estimate
+from stylesize.estimation.estimate import Estimate, Trace
+from stylesize.estimation.filters import filtered
+from stylesize.estimation.markets import market_of
+from stylesize.estimation.notes import StockFacts, notes_on, stock_facts
+from stylesize.estimation.options import DEFAULTS, FitOptions
+from stylesize.estimation.panel import Panel, panel_of
+from stylesize.estimation.paper import paper_estimate
+from stylesize.estimation.results import Fit, RangeFit, Step
+from stylesize.estimation.sales_only import sales_only_estimate
+from stylesize.estimation.stock_records import availability
+from stylesize.history import History, RangeHistory
+from stylesize.messages import InputError, Note, listing
+
+_UNSETTLED = Note(
+    "warning",
+    "The estimate was still moving when it stopped, so treat it as rough. This happens when nearly "
+    "everything sells out, or little sells at all.",
+)
+
+
+def fit(
+    history: History, options: FitOptions = DEFAULTS, *, progress: Callable[[Step], None] | None = None
+) -> Fit:
+    """Estimate each size range's market. A range that cannot be estimated is left out, with a note."""
+    _require_known("store", options.stores + options.without_stores, history.stores)
+    _require_known("style", options.runs_small + options.runs_large, history.styles)
+    fits, problems = [], []
+    for each in history.ranges:
+        try:
+            fits.append(fit_range(each, options, progress))
+        except InputError as error:
+            problems.append(str(error))
+    problems = list(dict.fromkeys(problems))
+    if not fits:
+        raise InputError(" ".join(problems[:3]) or "The history has no size range. Check the files.")
+    return Fit(tuple(fits), options, history.digest, tuple(Note("warning", text) for text in problems))
+
+
+def fit_range(
+    history: RangeHistory, options: FitOptions, progress: Callable[[Step], None] | None = None
+) -> RangeFit:
+    kept = filtered(history, options)
+    if not kept.history.sold.any():
+        cause = (
+            "the filters leave no sales. Widen them" if history.sold.any() else "it has no sales. Add some"
+        )
+        raise InputError(f"Size range '{history.name}' cannot be estimated: {cause}.")
+    panel = panel_of(kept.history, size_shifts(kept.history, options))
+    facts, trace = stock_facts(kept.history, options), Trace(history.name, progress)
+    estimate = estimate_of(panel, facts, options, trace)
+    notes = notes_on(panel, facts, estimate, options) + (() if trace.converged else (_UNSETTLED,))
+    in_stock = availability(kept.history) if facts.usable else None
+    return RangeFit(
+        market=market_of(panel, estimate, notes + _on_absent_styles(history, kept.history)),
+        units_sold=kept.history.units_by_size,
+        out_of_stock=None if in_stock is None else 1 - np.nan_to_num(in_stock.by_size),
+        share_low=estimate.curve.low,
+        share_high=estimate.curve.high,
+        uncensored=facts.ever_out,
+        visitors_counted=panel.shelves.visitors is not None,
+        substitution=estimate.substitution,
+        trace=tuple(trace.steps),
+        converged=trace.converged,
+        removed=kept.removed,
+        demand=estimate.demand,
+    )
+
+
+def estimate_of(panel: Panel, facts: StockFacts, options: FitOptions, trace: Trace) -> Estimate:
+    if not facts.usable:
+        return sales_only_estimate(panel, options)
+    method = paper_estimate if options.method == "paper" else default_estimate
+    return method(panel, options, trace, ever_out=facts.ever_out)
+
+
+def size_shifts(history: RangeHistory, options: FitOptions) -> Ints:
+    shifts = dict.fromkeys(options.runs_small, 1) | dict.fromkeys(options.runs_large, -1)
+    return np.array([shifts.get(style, 0) * (options.method != "paper") for style in history.styles])
+
+
+def _on_absent_styles(whole: RangeHistory, kept: RangeHistory) -> tuple[Note, ...]:
+    absent = sorted(set(whole.styles) - set(kept.styles))
+    text = f"Style {listing(absent)} had no stock or sales in the data used, and is left out."
+    return (Note("info", text),) if absent else ()
+
+
+def _require_known(what: str, names: Sequence[str], known: Sequence[str]) -> None:
+    if unknown := sorted(set(names) - set(known)):
+        raise InputError(f"The history has no {what} {listing(unknown)}. Choose from {listing(known)}.")

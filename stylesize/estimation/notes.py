@@ -1,0 +1,186 @@
+"""What a history can support, and the notes that tell a planner so."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from stylesize.arrays import Bools
+from stylesize.estimation.estimate import Estimate
+from stylesize.estimation.options import FitOptions
+from stylesize.estimation.panel import Panel
+from stylesize.estimation.results import Interval
+from stylesize.history import RangeHistory
+from stylesize.messages import Note, listing
+
+_LEAST_STOCKED_SALES = 0.2
+_THIN_UNITS_PER_SIZE = 30
+_LOOSE_WIDTH = 0.3
+_NOTABLE_SHARE = 0.05
+_MOSTLY_SOLD_OUT = 0.8
+
+
+@dataclass(frozen=True, eq=False)
+class StockFacts:
+    """`stocked_units` were sold by sizes that opened in stock, and `sold_out` is the share of those sizes
+    that sold all they had. `ever_stocked` runs over sizes.
+    """
+
+    units: int
+    stocked_units: int
+    sold_out: float
+    ever_stocked: Bools
+    usable: bool
+    ever_out: bool
+
+
+def stock_facts(history: RangeHistory, options: FitOptions) -> StockFacts:
+    opened = history.opened_in_stock
+    units, stocked_units = int(history.sold.sum()), int(np.sum(history.sold * opened))
+    usable = history.has_stock and stocked_units >= _LEAST_STOCKED_SALES * units
+    sellouts = 0 if history.opening is None else np.count_nonzero(opened & (history.sold >= history.opening))
+    ever_out = bool((history.made[history.style] & ~opened).any())
+    if options.method != "paper":
+        part_time = history.in_stock_share is not None and (opened & (history.in_stock_share < 1)).any()
+        ever_out = bool(ever_out or sellouts or part_time)
+    sold_out = sellouts / max(int(np.count_nonzero(opened)), 1)
+    ever_stocked = np.array([column.any() for column in opened.T])
+    return StockFacts(units, stocked_units, float(sold_out), ever_stocked, usable, usable and ever_out)
+
+
+def notes_on(panel: Panel, facts: StockFacts, estimate: Estimate, options: FitOptions) -> tuple[Note, ...]:
+    return (
+        *_on_censoring(panel.history, facts),
+        *_on_substitution(panel, estimate, options),
+        *_on_visitors(panel, options),
+        *_on_thin_data(panel, facts),
+        *(_on_stock_records(panel.history, facts) if facts.usable else ()),
+        *_on_options(panel.history, options),
+    )
+
+
+def _on_censoring(history: RangeHistory, facts: StockFacts) -> Iterator[Note]:
+    if not facts.usable:
+        cause = "There is no stock data"
+        if history.has_stock:
+            cause = f"Only {facts.stocked_units / facts.units:.0%} of the units sold had opening stock"
+        yield Note(
+            "warning",
+            f"{cause}, so nothing was uncensored: the size curve is the sales curve, and understates any "
+            "size that ran out. Stock counts from the start of each period would correct it.",
+        )
+    elif not facts.ever_out:
+        yield Note(
+            "info", "No size was ever seen out of stock, so nothing was uncensored: sales were the demand."
+        )
+
+
+def _on_substitution(panel: Panel, estimate: Estimate, options: FitOptions) -> Iterator[Note]:
+    found, beta = estimate.substitution, (estimate.beta_up + estimate.beta_down) / 2
+    if not panel.half_link.any():
+        yield Note("info", "No size here has a neighbour to switch to, so β has no effect.")
+    elif found.interval is None:
+        yield Note(
+            "assumption", f"β = {beta:.2f} is an assumption: this data has no stock-outs to measure it by."
+        )
+    elif not found.estimated:
+        yield Note(
+            "assumption",
+            f"β = {beta:.2f} is an assumption. The data puts it anywhere {_span(found.interval)}, too wide "
+            "to plan on. More weeks or stores would narrow that.",
+        )
+    elif found.interval.high - found.interval.low > _LOOSE_WIDTH:
+        yield Note(
+            "warning",
+            f"β is only loosely measured: it may be anywhere {_span(found.interval)}. Check that the plan "
+            "holds across that range.",
+        )
+    if options.separate_directions and options.method != "paper" and found.up is None:
+        yield Note("info", "The data cannot tell sizing up from sizing down, so one rate stands for both.")
+
+
+def _span(interval: Interval) -> str:
+    return f"from {interval.low:.2f} to {interval.high:.2f}"
+
+
+def _on_visitors(panel: Panel, options: FitOptions) -> Iterator[Note]:
+    shelves = panel.shelves
+    if shelves.visitors is None:
+        cause = (
+            "There are no visitor counts"
+            if panel.history.visitors is None
+            else "Too few visitor counts are usable"
+        )
+        yield Note(
+            "assumption",
+            f"{cause}, so {100 * options.buying_rate:g}% of visitors are assumed to buy from this range. "
+            "That sets the number of visitors, and how many take another style when their size is gone.",
+        )
+    elif shelves.filled:
+        yield Note(
+            "assumption",
+            f"{shelves.filled:,} of {len(shelves):,} visitor counts are missing or below the units sold. The "
+            "store's usual traffic stands in for them.",
+        )
+
+
+def _on_thin_data(panel: Panel, facts: StockFacts) -> Iterator[Note]:
+    if facts.units < _THIN_UNITS_PER_SIZE * panel.sizes:
+        yield Note(
+            "warning",
+            f"This range sold only {facts.units:,} unit{'s' * (facts.units != 1)}, so its figures are rough. "
+            "Go by the intervals, or add weeks or stores.",
+        )
+    if facts.usable and not facts.ever_stocked.all():
+        sizes = listing(np.array(panel.history.sizes)[~facts.ever_stocked])
+        yield Note(
+            "warning",
+            f"Size {sizes} never opened a period in stock, so its share is a guess from the sizes around it. "
+            "Try it in a few stores before buying it in depth.",
+        )
+
+
+def _on_stock_records(history: RangeHistory, facts: StockFacts) -> Iterator[Note]:
+    if facts.sold_out > _MOSTLY_SOLD_OUT and history.in_stock_share is None:
+        yield Note(
+            "warning",
+            f"{facts.sold_out:.0%} of stocked sizes sold their whole opening stock, so demand may be well "
+            "above this estimate. Shorter periods or days in stock would show it.",
+        )
+    if (unstocked := 1 - facts.stocked_units / facts.units) > _NOTABLE_SHARE:
+        yield Note(
+            "info",
+            f"{unstocked:.0%} of the units sold were in sizes that opened the period empty. Without days in "
+            "stock they do not shape the size curve or β.",
+        )
+    if (vanished := _vanished_units(history)) > 4 * _NOTABLE_SHARE * facts.units:
+        yield Note(
+            "warning",
+            f"Stock fell by {vanished:,} units more than the {facts.units:,} sold. If sales are missing "
+            "from the files, the size curve holds but demand, lost sales and plans are too low. Transfers "
+            "do no such harm.",
+        )
+
+
+def _vanished_units(history: RangeHistory) -> int:
+    if history.opening is None or history.closing is None:
+        return 0
+    return int(
+        np.sum(np.maximum(history.opening - history.sold - history.closing, 0) * (history.closing >= 0))
+    )
+
+
+def _on_options(history: RangeHistory, options: FitOptions) -> Iterator[Note]:
+    if options.method == "paper":
+        yield Note(
+            "warning",
+            "The paper's method takes all stores as alike and the shelf as fixed for a whole period. Where "
+            "they are not, it understates β and demand, and its intervals are too narrow.",
+        )
+        if options.separate_directions or options.runs_small or options.runs_large:
+            yield Note(
+                "warning",
+                "The paper's method ignores separate rates and styles marked as running small or large.",
+            )
+    if options.max_markdown is not None and history.paid is None:
+        yield Note("warning", "The files give no selling prices, so no marked-down sales could be left out.")

@@ -1,0 +1,147 @@
+"""What an estimate consists of."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from stylesize.arrays import Floats, Ints
+from stylesize.estimation.options import FitOptions
+from stylesize.messages import Note
+from stylesize.model import Market, Model
+
+Z_95 = 1.959964
+
+
+@dataclass(frozen=True)
+class Step:
+    """One iteration. `gradient` is in standard errors: how far the estimate still has to move."""
+
+    range_name: str
+    iteration: int
+    log_likelihood: float
+    gradient: float
+
+
+@dataclass(frozen=True)
+class Interval:
+    """A substitution rate and its 95% interval."""
+
+    estimate: float
+    low: float
+    high: float
+
+    @classmethod
+    def around(cls, estimate: float, error: float) -> "Interval":
+        reach = Z_95 * error
+        return cls(float(estimate), float(max(0, estimate - reach)), float(min(1, estimate + reach)))
+
+
+@dataclass(frozen=True)
+class Substitution:
+    """What the data says of β. Unless it is `estimated`, the market's β is an assumption.
+
+    The likelihood ratio and its p-value test against no substitution, allowing for the boundary at 0.
+    """
+
+    estimated: bool
+    interval: Interval | None = None
+    likelihood_ratio: float | None = None
+    p_value: float | None = None
+    up: Interval | None = None
+    down: Interval | None = None
+
+
+@dataclass(frozen=True)
+class Removed:
+    """What one filter left out. A row is one style in one store and period."""
+
+    reason: str
+    rows: int
+    units: int
+
+
+@dataclass(frozen=True, eq=False)
+class LostSales:
+    """Sales lost to stock-outs. `money` is at full price, and NaN where a price is unknown."""
+
+    names: tuple[str, ...]
+    units: Floats
+    money: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class DemandFlows:
+    """Where the demand for the styles on the shelf went: units over the history, by the shopper's size."""
+
+    bought: Floats
+    sized_up: Floats
+    sized_down: Floats
+    other_style: Floats
+    lost_by_size: LostSales
+    lost_by_style: LostSales
+    lost_by_store: LostSales
+
+    @property
+    def lost(self) -> Floats:
+        return self.lost_by_size.units
+
+    @property
+    def total(self) -> Floats:
+        """What would have sold with every size always in stock."""
+        return self.bought + self.sized_up + self.sized_down + self.other_style + self.lost
+
+
+@dataclass(frozen=True, eq=False)
+class RangeFit:
+    """One size range's estimate. `share_low` and `share_high` bound the market's size shares at 95%.
+
+    `out_of_stock` is each size's share of time, and like `demand` is None without stock data.
+    """
+
+    market: Market
+    units_sold: Ints
+    out_of_stock: Floats | None
+    share_low: Floats
+    share_high: Floats
+    uncensored: bool
+    visitors_counted: bool
+    substitution: Substitution
+    trace: tuple[Step, ...]
+    converged: bool
+    removed: tuple[Removed, ...]
+    demand: DemandFlows | None
+
+    @property
+    def name(self) -> str:
+        return self.market.name
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        return self.market.notes
+
+    @property
+    def sales_curve(self) -> Floats:
+        return self.units_sold / self.units_sold.sum()
+
+    @property
+    def seasonality(self) -> Floats:
+        """Weekly demand in each period of the market's season, where 1 is an average week."""
+        return np.array([period.traffic * period.selling_rate for period in self.market.season])
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """The estimates of all size ranges. `notes` name the ranges that could not be estimated."""
+
+    ranges: tuple[RangeFit, ...]
+    options: FitOptions
+    history_digest: str
+    notes: tuple[Note, ...] = ()
+
+    @cached_property
+    def model(self) -> Model:
+        return Model(tuple(each.market for each in self.ranges))
+
+    def range(self, name: str) -> RangeFit:
+        return self.ranges[self.model.ranges.index(self.model.range(name))]

@@ -1,0 +1,99 @@
+"""The M step for the chain's size curve and the substitution rates."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+from scipy.linalg import block_diag, orth
+
+from stylesize.arrays import Floats, Ints
+from stylesize.estimation.store_curves import lane_positions
+
+_VAGUE = 0.25  # precision that keeps a size with no information near its starting share
+_USUAL_ROUGHNESS = 0.04  # variance of log shares around a smooth curve, given the weight of two sizes
+_LONGEST_STEP = 1.5
+_LONGEST_BETA_STEP = 0.35
+
+
+class Betas(Enum):
+    """Which substitution rates are estimated. The value maps them to (up, down)."""
+
+    FIXED = ((), ())
+    COMMON = ((1,), (1,))
+    SEPARATE = ((1, 0), (0, 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Move:
+    """A step in the log shares, and the whole step's length in standard errors."""
+
+    log_shares: Floats
+    distance: float
+
+
+class Shape:
+    """The log size shares and (β up, β down).
+
+    The log shares are drawn toward a parabola by a normal prior whose variance, the roughness, is
+    estimated too. A dip that the sales support raises it and stays; noise does not.
+    """
+
+    def __init__(self, start: Floats, lanes: Ints, beta: float) -> None:
+        self.log_shares, self._start = start.copy(), start
+        self.betas = np.full(2, beta)
+        self.free = Betas.FIXED
+        self._roughness = _USUAL_ROUGHNESS
+        powers = lane_positions(lanes)[:, None] ** np.arange(3)
+        smooth = orth(np.hstack([powers * (lanes == lane)[:, None] for lane in np.unique(lanes)]))
+        self._rough = np.eye(len(lanes)) - smooth @ smooth.T
+
+    @property
+    def prior_precision(self) -> Floats:
+        return self._rough / self._roughness + _VAGUE * np.eye(len(self._rough))
+
+    @property
+    def prior_score(self) -> Floats:
+        return -self._rough @ self.log_shares / self._roughness - _VAGUE * (self.log_shares - self._start)
+
+    def tying(self, free: Betas) -> Floats:
+        """Maps the estimated parameters to the shape's."""
+        return block_diag(np.eye(len(self._rough)), np.array(free.value, float).reshape(2, -1))
+
+    def curvature(self, information: Floats, free: Betas, beta_precision: float = 0.01) -> Floats:
+        tying = self.tying(free)
+        betas = beta_precision * np.eye(tying.shape[1] - len(self._rough))
+        return tying.T @ information @ tying + block_diag(self.prior_precision, betas)
+
+    def refit(self, score: Floats, information: Floats) -> Move:
+        """One Newton step, with each β kept from 0 to 1."""
+        sizes, tying = len(self._rough), self.tying(self.free)
+        curvature = self.curvature(information, self.free)
+        gradient = tying.T @ (score + np.append(self.prior_score, (0, 0)))
+        step = _bounded_step(curvature, gradient, self.betas[: len(gradient) - sizes])
+        distance = abs(float(step @ curvature @ step)) ** 0.5
+        step = tying @ step / max(1, np.abs(step[:sizes]).max() / _LONGEST_STEP)
+        self.log_shares += step[:sizes]
+        self.betas = np.clip(self.betas + step[sizes:], 0, 1)
+        self._refit_roughness(np.linalg.inv(curvature)[:sizes, :sizes])
+        return Move(step[:sizes], distance)
+
+    def _refit_roughness(self, covariance: np.ndarray) -> None:
+        measured = np.trace(self._rough) - np.trace(self._rough @ covariance) / self._roughness
+        squares = self.log_shares @ self._rough @ self.log_shares
+        self._roughness = (squares + 2 * _USUAL_ROUGHNESS) / (max(measured, 0) + 2)
+
+
+def _bounded_step(curvature: Floats, gradient: Floats, betas: Floats) -> Floats:
+    """Hold each β that would leave its bounds at the bound, worst first, and solve for the rest again."""
+    unbounded = np.full(len(gradient) - len(betas), np.inf)
+    low = np.append(-unbounded, np.maximum(-betas, -_LONGEST_BETA_STEP))
+    high = np.append(unbounded, np.minimum(1 - betas, _LONGEST_BETA_STEP))
+    step, held = np.zeros(len(gradient)), np.zeros(len(gradient), bool)
+    while True:
+        rest = gradient[~held] - curvature[~held][:, held] @ step[held]
+        step[~held] = np.linalg.solve(curvature[~held][:, ~held], rest)
+        allowed = np.clip(step, low, high)
+        worst = np.abs(step - allowed).argmax()
+        if not abs(step[worst] - allowed[worst]) > 0:
+            return step
+        step[worst], held[worst] = allowed[worst], True

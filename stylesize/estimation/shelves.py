@@ -1,0 +1,98 @@
+"""Shelves: a shelf is one store in one period, and its styles compete for the same visitors."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stylesize.arrays import Floats, Ints
+from stylesize.history import RangeHistory
+
+_SWEEPS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Shelves:
+    """`of_row` is each row's shelf and `starts` each shelf's first row. The rest run over shelves.
+
+    `visitors` is None unless most shelves were counted; `filled` of them are then estimates.
+    """
+
+    of_row: Ints
+    starts: Ints
+    store: Ints
+    period: Ints
+    weeks: Floats
+    units: Floats
+    visitors: Floats | None
+    filled: int
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def steady_visitors(self, buying_rate: float) -> Floats:
+        """The counts, or else the steady traffic at which each store's sales make the buying rate."""
+        if self.visitors is not None:
+            return self.visitors
+        return np.maximum(
+            _weekly_units(self.store, self.weeks, self.units) * self.weeks / buying_rate, self.units + 1
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Traffic:
+    """Visitors as weeks × `weekly` (by store) × `index` (by period, 1 in an average week)."""
+
+    weekly: Floats
+    index: Floats
+
+
+def shelves_of(history: RangeHistory) -> Shelves:
+    key = history.store.astype(np.int64) * len(history.periods) + history.period
+    is_first = np.diff(key, prepend=-1) != 0
+    starts = np.flatnonzero(is_first)
+    store, period = history.store[starts].astype(np.intp), history.period[starts].astype(np.intp)
+    weeks = history.period_days[period] / 7
+    units = np.add.reduceat(history.sold, starts, axis=0, dtype=np.int64).sum(axis=1).astype(float)
+    counts = np.full(len(starts), np.nan) if history.visitors is None else history.visitors[store, period]
+    known = counts >= units
+    usable = 2 * known.sum() >= len(starts) and units[known].any()
+    visitors = _filled(counts, known, store, period, weeks, units) if usable else None
+    return Shelves(is_first.cumsum() - 1, starts, store, period, weeks, units, visitors, int((~known).sum()))
+
+
+def split_traffic(store: Ints, period: Ints, weeks: Floats, visitors: Floats) -> Traffic:
+    """Iterative proportional fitting, so that a store open only in December is not read as a busy one."""
+    index = np.ones(period.max() + 1)
+    for _ in range(_SWEEPS):
+        weekly = ratio_by(store, visitors, weeks * index[period])
+        index = ratio_by(period, visitors, weeks * weekly[store])
+    average = np.average(index[period], weights=weeks / np.bincount(period)[period])
+    return Traffic(weekly * average, index / average)
+
+
+def sum_by(group: Ints, values: np.ndarray, count: int = 0) -> Floats:
+    return np.asarray(np.bincount(group, values, count), float)
+
+
+def ratio_by(group: Ints, totals: Floats, exposure: Floats) -> Floats:
+    """Each group's totals over its exposure, or 1 where it has none."""
+    above, below = np.bincount(group, totals), np.bincount(group, exposure)
+    return np.divide(above, below, out=np.ones(len(above)), where=below > 0)
+
+
+def _weekly_units(store: Ints, weeks: Floats, units: Floats) -> Floats:
+    return (np.maximum(np.bincount(store, units), 0.5) / np.maximum(np.bincount(store, weeks), 1e-9))[store]
+
+
+def _filled(
+    counts: Floats, known: np.ndarray, store: Ints, period: Ints, weeks: Floats, units: Floats
+) -> Floats:
+    """A missing count is the store's usual one for that time; a store never counted goes by its sales."""
+    counts = np.where(known, np.maximum(counts, 0.01), 0)  # a closed store keeps a trace, for the logarithms
+    if known.all():
+        return counts
+    usual = split_traffic(store, period, weeks * known, counts)
+    index = np.where(np.bincount(period, known) > 0, usual.index, np.median(usual.index[period[known]]))
+    by_sales = _weekly_units(store, weeks, units) * counts.sum() / units[known].sum()
+    weekly = np.where(np.bincount(store, known)[store] > 0, usual.weekly[store] * index[period], by_sales)
+    return np.where(known, counts, np.maximum(weekly * weeks, units + 1))
