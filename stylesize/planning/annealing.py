@@ -72,7 +72,8 @@ def _objective(
                         else:
                             total += pull
                         break
-            total = types[0, kind] / total
+            if not adding:
+                total = types[0, kind] / total
     profit = 0.0
     for j in range(ordered.shape[0]):
         for k in range(ordered.shape[1]):
