@@ -1,0 +1,45 @@
+"""From a planner's files to a `History`: bytes, tables, column roles, sheets, facts, panel, ranges."""
+
+from stylesize.reading.edits import rearrange
+from stylesize.reading.headers import ROLES
+from stylesize.reading.limits import MAX_FILE_BYTES
+from stylesize.reading.options import (
+    ColumnPreview,
+    MergeSizes,
+    MoveStyles,
+    ReadOptions,
+    RenameRange,
+    ReorderSizes,
+    SizeEdit,
+    TablePreview,
+)
+from stylesize.reading.pipeline import inspect_tables, read_history
+from stylesize.reading.questions import QUESTIONS, Choice, Question, Topic
+from stylesize.reading.sources import FILE_TYPES, Source
+from stylesize.reading.units import Prices, Units, read_prices, read_units
+
+__all__ = [
+    "FILE_TYPES",
+    "MAX_FILE_BYTES",
+    "QUESTIONS",
+    "ROLES",
+    "Choice",
+    "ColumnPreview",
+    "MergeSizes",
+    "MoveStyles",
+    "Prices",
+    "Question",
+    "ReadOptions",
+    "RenameRange",
+    "ReorderSizes",
+    "SizeEdit",
+    "Source",
+    "TablePreview",
+    "Topic",
+    "Units",
+    "inspect_tables",
+    "read_history",
+    "read_prices",
+    "read_units",
+    "rearrange",
+]

@@ -1,0 +1,161 @@
+"""When each stock count was taken: as a moment, the start of the first day that it does not include."""
+
+import datetime as dt
+from dataclasses import replace
+
+import numpy as np
+
+from stylesize.arrays import Ints
+from stylesize.messages import InputError, Note
+from stylesize.reading.dates import MONTH
+from stylesize.reading.facts import Facts, joined
+from stylesize.reading.headers import STOCK_ROLES
+from stylesize.reading.questions import Question
+from stylesize.reading.table import Distinct, grouped
+
+
+def align_undated(facts: list[Facts], notes: list[Note]) -> list[Facts]:
+    """Give the tables with no date the days that the others imply."""
+    sales = [part for part in facts if part.role == "sold"]
+    if all(part.dating for part in sales):
+        return [part if part.dating else _beside(part, sales) for part in facts]
+    if any(part.dating for part in sales):
+        name = next(part.sheet.table.name for part in sales if not part.dating)
+        raise InputError(f"{name} has no dates, but the other sales do. Add a date column to it.")
+    days = np.unique(joined([part for part in facts if part.dating and part.role in STOCK_ROLES], "day"))
+    if len(days) > 1:
+        notes.append(
+            Note(
+                "assumption",
+                "The sales have no dates, so they were placed between the first and last stock count.",
+            )
+        )
+        return [part if part.dating else _on(part, days[0] + 1, int(days[-1] - days[0])) for part in facts]
+    text = "The sales have no dates, so they count as one week. Size shares are unaffected, but plans will be too big if they cover more."
+    notes.append(Note("warning", text))
+    return [replace(_on(part, sales[0].day[0], 7), dating=None) for part in facts]
+
+
+def _on(facts: Facts, day: int, span: int) -> Facts:
+    # A span of 30 days would read as a calendar month.
+    return replace(facts, day=np.full(len(facts), day, np.int32), span=span + (span == MONTH))
+
+
+def _beside(facts: Facts, sales: list[Facts]) -> Facts:
+    first, end = int(joined(sales, "day").min()), int(joined(sales, "end").max())
+    if len(np.unique(joined(sales, "day"))) == 1:
+        return replace(_on(facts, first, 1), span=sales[0].span)
+    if facts.role in ("opening", "received"):
+        return _on(facts, first, 1)
+    if facts.role in STOCK_ROLES:
+        return replace(_on(facts, end - 1, 1), role="closing")
+    return _on(facts, first, end - first)
+
+
+def as_moments(counts: list[Facts], sales: list[Facts], answer: str | None, notes: list[Note]) -> list[Facts]:
+    """The counts with the role 'opening' or 'closing', and each one's moment as its `day`."""
+    counts = [_as_period_labels(part, counts, sales) for part in counts]
+    if unclear := [part for part in counts if part.role == "stock"]:
+        timing = answer or _timing(unclear, sales, notes)
+        counts = [replace(part, role=timing) if part.role == "stock" else part for part in counts]
+    return [replace(part, day=part.end) if part.role == "closing" else part for part in counts]
+
+
+def _as_period_labels(facts: Facts, counts: list[Facts], sales: list[Facts]) -> Facts:
+    """Counts dated like the weeks or months of the sales belong to those periods, not to one day."""
+    span = max(part.span for part in sales)
+    if facts.span != 1 or span == 1 or facts.dating is None:
+        return facts
+    days = np.unique(np.concatenate([part.days.keys for part in counts if part.span == 1]))
+    start = next(part.day[0] for part in sales if part.span == span)
+    fits = all(_day_of_month(day) == 1 for day in days) if span == MONTH else not ((days - start) % 7).any()
+    return replace(facts, span=span) if fits else facts
+
+
+def _day_of_month(day: int) -> int:
+    return dt.date.fromordinal(day).day
+
+
+def _timing(counts: list[Facts], sales: list[Facts], notes: list[Note]) -> str:
+    timing = _by_dates(counts, sales) or _by_balance(counts, sales) or _by_reach(counts, sales)
+    sheet = counts[0].sheet
+    place = f"{sheet.table.name}, column '{sheet.columns['stock'].header}'"
+    if timing is None:
+        raise Question("stock_timing", f"{place}: this may be opening or closing stock. Which is it?")
+    when = "before" if timing == "opening" else "after"
+    notes.append(
+        Note("assumption", f"{place} was read as {timing} stock, counted {when} the sales of its date.")
+    )
+    return timing
+
+
+def _by_dates(counts: list[Facts], sales: list[Facts]) -> str | None:
+    if any(part.dating and part.dating.ends for part in counts if not part.sheet.has("sold")):
+        return "closing"
+    if any(part.span > 1 or part.sheet.has("sold") for part in counts):
+        return None
+    days = np.unique(joined(counts, "day"))
+    if all(_day_of_month(day + 1) == 1 for day in days):
+        return "closing"
+    if all(_day_of_month(day) == 1 for day in days):
+        return "opening"
+    return "closing" if all(part.span > 1 for part in sales) else None
+
+
+def _by_reach(counts: list[Facts], sales: list[Facts]) -> str | None:
+    """A count before the first sales closes the time before them; one after the last opens the next."""
+    days, sold = np.unique(joined(counts, "day")), joined(sales, "day")
+    before, after = days[0] < sold.min(), days[-1] > sold.max()
+    if counts[0].span == 1 and np.median(np.diff(days) if len(days) > 1 else 7) >= 7:
+        # With daily sales and weekly counts, only one day's sales are at stake.
+        return "opening" if 0 <= sold.min() - days[0] < 1 + (days[0] % 7 == 1) * 6 else "closing"
+    return None if before == after else "closing" if before else "opening"
+
+
+def _by_balance(counts: list[Facts], sales: list[Facts]) -> str | None:
+    """Read the wrong way, stock vanishes unsold, and sizes sell that were not there."""
+    as_opening = _Balance(counts, joined(counts, "day"), sales, int(joined(counts, "end").max()))
+    as_closing = _Balance(counts, joined(counts, "end"), sales, None)
+    if as_opening.oversold == 0 and as_opening.sold_out >= 5 and counts[0].span > 1:
+        return "opening"
+    against_opening, against_closing = as_opening.vanished + as_opening.oversold, as_closing.vanished
+    if against_closing >= 3 and against_closing > 4 * against_opening:
+        return "opening"
+    if against_opening >= 3 and as_opening.vanished + as_opening.oversold > 4 * (
+        against_closing + as_closing.oversold
+    ):
+        return "closing"
+    if as_opening.vanished >= 3 and as_opening.vanished > 4 * against_closing:
+        return "closing"
+    return (
+        "closing"
+        if as_opening.oversold >= max(5, as_opening.sold_out) and against_closing <= as_opening.vanished
+        else None
+    )
+
+
+class _Balance:
+    """How the sales fit counts taken at these moments, in numbers of store, period, style and size."""
+
+    def __init__(self, counts: list[Facts], moment: Ints, sales: list[Facts], end: int | None) -> None:
+        moments = Distinct.of(moment)
+        store, item, units = (joined(counts, name) for name in ("store", "item", "value"))
+        sale_day, at = joined(sales, "day"), moments.index + 1
+        sale_at = np.searchsorted(moments.keys, sale_day, side="right")
+        stores, ats = np.r_[store, store, joined(sales, "store")], np.r_[at, at - 1, sale_at]
+        cells = grouped(stores, ats, np.r_[item, item, joined(sales, "item")])
+        before, after, sold = (
+            np.bincount(index, values, len(cells))
+            for index, values in zip(
+                np.split(cells.index, [len(at), 2 * len(at)]),
+                (units, units, joined(sales, "value") * ((sale_at < len(moments)) | (sale_day < (end or 0)))),
+                strict=True,
+            )
+        )
+        counted = np.zeros((stores.max() + 1, len(moments) + 2), bool)
+        counted[store, at] = True
+        first = cells.first()
+        opened, closed = counted[stores[first], ats[first]], counted[stores[first], ats[first] + 1]
+        self.vanished = int((opened & closed & (after < before - sold)).sum())
+        self.oversold = int((opened & (sold > before)).sum())
+        self.sold_out = int((opened & (sold == before) & (sold > 0)).sum())

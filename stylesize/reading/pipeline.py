@@ -1,0 +1,129 @@
+"""Files in, `History` out."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from stylesize.history import History, RangeHistory, Reconciliation
+from stylesize.messages import InputError, Note, listing
+from stylesize.reading.assembly import assemble
+from stylesize.reading.blocks import read_tables
+from stylesize.reading.counts import align_undated, as_moments
+from stylesize.reading.dating import Dating, date_sheets
+from stylesize.reading.edits import reviewed, with_remembered_edits
+from stylesize.reading.facts import Ledger, label_sheets, read_facts
+from stylesize.reading.headers import STOCK_ROLES, UNIT_ROLES
+from stylesize.reading.money import read_money
+from stylesize.reading.options import ColumnPreview, ReadOptions, TablePreview
+from stylesize.reading.panel import Evidence, Panel, build_panel
+from stylesize.reading.periods import days_covered, make_calendar
+from stylesize.reading.products import identify
+from stylesize.reading.ranges import collect_runs, plan_ranges
+from stylesize.reading.repeats import settle_repeats
+from stylesize.reading.roles import Layout, guess_layouts
+from stylesize.reading.selection import holds, select_sheets
+from stylesize.reading.sheets import Sheet
+from stylesize.reading.sources import AnySource
+from stylesize.reading.traffic import read_visitors
+
+_SAMPLES = 4
+
+
+def read_history(sources: Iterable[AnySource], options: ReadOptions | None = None) -> History:
+    """Read sales, and any stock, visitor and product tables. Raises `InputError`, or a `Question`."""
+    options = options or ReadOptions()
+    notes: list[Note] = []
+    ledger = Ledger()
+    layouts = _layouts(sources, options, notes)
+    files = tuple(dict.fromkeys(layout.table.file for layout in layouts))
+    sheets = identify(select_sheets(layouts, options, notes), notes)
+    del layouts  # and with them every column that is not in use
+    datings = date_sheets([sheet for sheet in sheets if sheet.has(*UNIT_ROLES, "visitors")], options)
+    evidence = _evidence(sheets, datings, options, ledger, notes)
+    panel = build_panel(evidence, options.answer("deliveries"), notes)
+    ranges = _ranges(panel, evidence, sheets, datings, notes)
+    history = History(ranges, files, tuple(notes), Reconciliation(ledger.in_files, 0, ledger.entries()))
+    return reviewed(with_remembered_edits(history, options.edits))
+
+
+def inspect_tables(
+    sources: Iterable[AnySource], options: ReadOptions | None = None
+) -> tuple[TablePreview, ...]:
+    """Each table's columns, the roles they would be read in, and a few of their values."""
+    return tuple(map(_preview, _layouts(sources, options or ReadOptions(), [])))
+
+
+def _layouts(sources: Iterable[AnySource], options: ReadOptions, notes: list[Note]) -> list[Layout]:
+    tables = read_tables(sources, options.answer("encoding"), notes)
+    if not tables:
+        raise InputError("There are no files to read. Give at least a file of sales.")
+    return guess_layouts(tables, options)
+
+
+def _preview(layout: Layout) -> TablePreview:
+    def role(header: str) -> str:
+        found = layout.roles.get(header, "unused")
+        return layout.counts if found == "quantity" and layout.counts and not layout.has("measure") else found
+
+    columns = (
+        ColumnPreview(c.header, role(c.header), tuple(c.samples(_SAMPLES))) for c in layout.table.columns
+    )
+    return TablePreview(layout.table.name, len(layout.table), holds(layout), tuple(columns))
+
+
+def _evidence(
+    sheets: list[Sheet], datings: dict[Sheet, Dating], options: ReadOptions, ledger: Ledger, notes: list[Note]
+) -> Evidence:
+    labels = label_sheets(sheets, notes)
+    facts = read_facts(sheets, datings, labels, ledger, notes)
+    facts = align_undated(settle_repeats(facts, labels, options.answer("repeats"), ledger, notes), notes)
+    sales = [part for part in facts if part.role == "sold"]
+    counts = as_moments(
+        [part for part in facts if part.role in STOCK_ROLES], sales, options.answer("stock_timing"), notes
+    )
+    weeks = [int(d.day.min()) for sheet, d in datings.items() if sheet.has("visitors") and d.span == 7]
+    calendar = make_calendar(
+        sales, counts, min(weeks, default=None), any(part.role == "received" for part in facts)
+    )
+    if calendar.between_counts:
+        notes.append(
+            Note(
+                "info",
+                "Stock was counted less often than sales were reported, so each period runs from one count to the next.",
+            )
+        )
+    facts = [part for part in facts if part.role not in STOCK_ROLES] + counts
+    return Evidence(
+        facts, labels, calendar, days_covered(calendar, sales), read_money(sheets, labels, options, notes)
+    )
+
+
+def _ranges(
+    panel: Panel, evidence: Evidence, sheets: list[Sheet], datings: dict[Sheet, Dating], notes: list[Note]
+) -> tuple[RangeHistory, ...]:
+    labels, calendar, (stores, periods) = evidence.labels, evidence.calendar, evidence.shape
+    sold = np.bincount(panel.store * np.int32(periods) + panel.period, panel.sold, stores * periods)
+    visitors = read_visitors(sheets, datings, labels, calendar, sold.reshape(stores, periods), notes)
+    sightings = np.bincount(panel.item, np.maximum(panel.sold, 1), len(labels.item_style))
+    if panel.on_hand:
+        sightings += np.bincount(panel.on_hand.item, minlength=len(sightings))
+    plans = plan_ranges(sheets, labels, collect_runs(sheets, evidence.facts, labels, sightings))
+    names = calendar.names if any(part.dating for part in evidence.facts) else ["Whole history"]
+    histories = [h for h in assemble(panel, plans, evidence, names, visitors) if h.sold.any()]
+    kept = {style for history in histories for style in history.styles}
+    if idle := [labels.styles[j] for plan in plans for j in plan.styles if labels.styles[j] not in kept]:
+        notes.append(Note("info", f"{listing(idle, 3)} were left out: nothing in their size range sold."))
+    return tuple(_named_apart(sorted(histories, key=lambda history: -history.units_by_size.sum())))
+
+
+def _named_apart(histories: list[RangeHistory]) -> Iterable[RangeHistory]:
+    seen: Counter[str] = Counter()
+    for history in histories:
+        seen[history.name] += 1
+        yield (
+            history
+            if seen[history.name] == 1
+            else replace(history, name=f"{history.name} ({seen[history.name]})")
+        )

@@ -1,0 +1,92 @@
+"""What is asked when the data cannot settle its own meaning."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from stylesize.messages import InputError
+
+
+@dataclass(frozen=True)
+class Choice:
+    value: str
+    label: str
+
+
+@dataclass(frozen=True)
+class Topic:
+    """One thing that may be asked, or settled in advance."""
+
+    key: str
+    help: str
+    choices: tuple[Choice, ...]
+
+    @property
+    def flag(self) -> str:
+        return "--" + self.key.replace("_", "-")
+
+
+_TOPICS = {
+    ("date_order", "how to read a date such as 03/04/25"): {
+        "day-first": "Day first: 03/04/25 is 3 April 2025",
+        "month-first": "Month first: 03/04/25 is 4 March 2025",
+        "year-first": "Year first: 25/04/03 is 3 April 2025",
+    },
+    ("period_numbers", "how to read a period such as 202506"): {
+        "weeks": "Weeks: 202506 is week 6 of 2025",
+        "months": "Months: 202506 is June 2025",
+    },
+    ("decimal_mark", "the decimal mark in numbers such as 1.234"): {
+        "point": "A point: 1,234.50",
+        "comma": "A comma: 1.234,50",
+    },
+    ("stock_timing", "whether stock was counted before or after the sales of its date"): {
+        "opening": "Opening stock, counted before the sales",
+        "closing": "Closing stock, counted after the sales",
+    },
+    ("deliveries", "when deliveries reach the shelf, for turning closing stock into opening stock"): {
+        "start": "At the start of a period",
+        "during": "At any time during a period",
+    },
+    ("amounts", "whether a sales amount is for one unit or the whole line"): {
+        "unit": "The price of one unit",
+        "total": "The total of the line",
+    },
+    ("costs", "whether a cost is for one unit or the whole line"): {
+        "unit": "The cost of one unit",
+        "total": "The total of the line",
+    },
+    ("across", "what the numbered columns of a wide sheet stand for"): {
+        "stores": "Stores",
+        "weeks": "Weeks",
+    },
+    ("repeats", "what rows with the same store, date, style and size mean"): {
+        "add": "They are separate: add them up",
+        "once": "They are copies: count them once",
+        "stores": "Each file or sheet is another store",
+    },
+    ("encoding", "the encoding of text files that are not Unicode"): {
+        "cp1252": "Western European",
+        "cp1250": "Central European",
+        "cp1251": "Cyrillic",
+        "cp1254": "Turkish",
+        "mac-roman": "Old Macintosh",
+        "cp932": "Japanese",
+        "gb18030": "Chinese",
+        "cp949": "Korean",
+    },
+}
+
+QUESTIONS = {
+    key: Topic(key, text, tuple(Choice(*choice) for choice in choices.items()))
+    for (key, text), choices in _TOPICS.items()
+}
+
+
+class Question(InputError):
+    """Reading stopped at something with two meanings. `ReadOptions.with_answer(key, value)` settles it."""
+
+    def __init__(self, key: str, prompt: str, only: Collection[str] = ()) -> None:
+        self.key, self.prompt, self.flag = key, prompt, QUESTIONS[key].flag
+        self.choices = tuple(c for c in QUESTIONS[key].choices if not only or c.value in only)
+        flags = " or ".join(f"{self.flag} {choice.value}" for choice in self.choices)
+        super().__init__(f"{prompt} Give {flags}.")

@@ -1,0 +1,115 @@
+"""What a planner should know before fitting: where the units went, and what will weaken the estimate."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from stylesize.history import RangeHistory, Reconciliation, SetAside
+from stylesize.messages import Note, listing
+from stylesize.sizes import arrange
+
+NO_STOCK = "sold with no stock on record"
+_THIN_RANGE = 200  # units: below it, a size's share is uncertain by about five points
+_NOTABLE = 0.02
+
+
+def reconcile(in_files: int, set_aside: Sequence[SetAside], ranges: Sequence[RangeHistory]) -> Reconciliation:
+    """`used` is counted in the ranges, not taken as the remainder, so that the sum is a real check."""
+    entries = [entry for entry in set_aside if entry.reason != NO_STOCK]
+    frames = [frame for frame in map(_sold_without_stock, ranges) if frame is not None]
+    unstocked = sum(int(frame["units"].sum()) for frame in frames)
+    if frames:
+        entries.append(SetAside(NO_STOCK, unstocked, pd.concat(frames, ignore_index=True)))
+    used = sum(int(history.units_by_size.sum()) for history in ranges) - unstocked
+    return Reconciliation(in_files, used, tuple(entries))
+
+
+def _sold_without_stock(history: RangeHistory) -> pd.DataFrame | None:
+    row, size = np.nonzero(history.sold_without_stock)
+    if not len(row):
+        return None
+    labels = {
+        "store": (history.stores, history.store[row]),
+        "date": (history.periods, history.period[row]),
+        "style": (history.styles, history.style[row]),
+        "size": (history.sizes, size),
+    }
+    texts = {name: pd.Index(names).take(codes) for name, (names, codes) in labels.items()}
+    return pd.DataFrame({**texts, "units": history.sold[row, size].astype(np.int64)})
+
+
+def review(ranges: Sequence[RangeHistory], reconciliation: Reconciliation | None) -> list[Note]:
+    notes = [*_unordered(ranges), *_missing_data(ranges), *_thin(ranges)]
+    return notes + list(_set_aside(reconciliation) if reconciliation else ())
+
+
+def _unordered(ranges: Sequence[RangeHistory]) -> Iterator[Note]:
+    for history in ranges:
+        width = Counter(history.lanes)
+        alone = {size for size, lane in zip(history.sizes, history.lanes, strict=True) if width[lane] == 1}
+        if labels := [size for size in arrange(history.sizes).unordered if size in alone]:
+            yield Note(
+                "warning",
+                f"{history.name}: the fitting order of {listing(labels, 30)} is not known, so no shopper is "
+                "taken to swap them for another size. Put them in order to count that.",
+            )
+
+
+def _missing_data(ranges: Sequence[RangeHistory]) -> Iterator[Note]:
+    if not any(history.has_stock for history in ranges):
+        yield Note(
+            "warning",
+            "There is no stock history, so sales lost to stock-outs cannot be seen. Add stock counts to correct the size curve for them.",
+        )
+    elif names := [h.name for h in ranges if len(h.sizes) > 1 and _never_out(h)]:
+        yield Note(
+            "warning",
+            f"No size was out of stock in {listing(names)}, so size substitution cannot be measured there.",
+        )
+    if all(history.visitors is None for history in ranges):
+        yield Note(
+            "info",
+            "There are no visitor counts. Size curves do not need them; the share of visitors who buy will be an assumption.",
+        )
+    elif any(h.visitors is not None and np.isnan(h.visitors[h.store, h.period]).any() for h in ranges):
+        yield Note("warning", "Some stores and periods have sales or stock but no visitor count.")
+    for what in ("price", "cost"):
+        if names := [h.styles[j] for h in ranges for j in np.flatnonzero(np.isnan(getattr(h, what)))]:
+            yield Note("info", f"There is no {what} for {listing(names, 3)}. A plan needs one.")
+    if losing := [h.styles[j] for h in ranges for j in np.flatnonzero(h.cost > h.price)]:
+        yield Note(
+            "warning", f"The cost is above the price for {listing(losing, 3)}, so plans will not stock them."
+        )
+
+
+def _never_out(history: RangeHistory) -> bool:
+    there = history.opened_in_stock
+    if history.opening is not None:
+        there = there & (history.sold < history.opening)
+    if history.in_stock_share is not None:
+        there = there & ~(history.in_stock_share < 1)
+    return bool((there | ~history.made[history.style]).all())
+
+
+def _thin(ranges: Sequence[RangeHistory]) -> Iterator[Note]:
+    if names := [h.name for h in ranges if len(h.sizes) > 1 and h.units_by_size.sum() < _THIN_RANGE]:
+        yield Note(
+            "warning",
+            f"Fewer than {_THIN_RANGE} units sold in {listing(names)}, so the size curve there is rough.",
+        )
+
+
+def _set_aside(reconciliation: Reconciliation) -> Iterator[Note]:
+    for entry in reconciliation.set_aside:
+        is_notable = entry.reason != "returns" and entry.units > _NOTABLE * reconciliation.used
+        effect = (
+            "They count as sales but say nothing on stock-outs"
+            if entry.reason == NO_STOCK
+            else "They are not in the sales"
+        )
+        yield Note(
+            "warning" if is_notable else "info",
+            f"Units set aside ({entry.reason}): {abs(entry.units):,}. {effect}.",
+        )

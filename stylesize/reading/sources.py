@@ -1,0 +1,147 @@
+"""Files, unpacked and decoded."""
+
+import codecs
+import gzip
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+
+from stylesize.messages import InputError, Note
+from stylesize.reading import limits
+
+FILE_TYPES = ("csv", "tsv", "txt", "gz", "xlsx", "xlsm", "xlsb", "xls", "ods", "parquet")
+_CHUNK = 1 << 24
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file's name and bytes."""
+
+    name: str
+    content: bytes = field(repr=False)
+
+
+AnySource = Source | str | PathLike[str]
+
+
+def load(source: AnySource) -> Source:
+    """The source's bytes, out of their gzip wrapping."""
+    if not isinstance(source, Source):
+        source = _from_disk(Path(source))
+    limits.require_within(len(source.content), limits.MAX_FILE_BYTES, "bytes", source.name)
+    if source.content.startswith(b"\x1f\x8b"):
+        source = Source(source.name, _gunzipped(source))
+    if not source.content or source.content.isspace():
+        raise InputError(f"{source.name}: the file is empty. Export it again.")
+    return source
+
+
+def _from_disk(path: Path) -> Source:
+    try:
+        limits.require_within(path.stat().st_size, limits.MAX_FILE_BYTES, "bytes", path.name)
+        return Source(path.name, path.read_bytes())
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the file's name.") from error
+
+
+@contextmanager
+def blamed_on_damage(source: Source, kind: str, *errors: type[BaseException]) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except errors as error:
+        raise InputError(
+            f"{source.name}: cannot be opened as {kind}. It is damaged, cut off, protected by a password "
+            "or another kind of file. Export it again as CSV, Excel or Parquet."
+        ) from error
+
+
+def _gunzipped(source: Source) -> bytes:
+    with blamed_on_damage(source, "a gzip file", OSError, EOFError, zlib.error):
+        # Measured first and kept second, so that a file that unpacks without end costs no memory.
+        with gzip.open(io.BytesIO(source.content)) as stream:
+            while stream.read(_CHUNK):
+                limits.require_within(stream.tell(), limits.MAX_UNPACKED_BYTES, "unpacked bytes", source.name)
+        return gzip.decompress(source.content)
+
+
+def require_modest_workbook(source: Source) -> None:
+    """An Excel sheet is unpacked to its full rectangle, however few cells are filled."""
+    with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
+        size = sum(member.file_size for member in archive.infolist())
+        limits.require_within(size, limits.MAX_UNPACKED_BYTES, "unpacked bytes", source.name)
+        for name in archive.namelist():
+            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
+                fix = "Delete stray cells far from the table, or save the sheet as CSV"
+                cells = _rectangle(archive, name)
+                limits.require_within(cells, limits.MAX_SHEET_CELLS, "cells on a sheet", source.name, fix)
+
+
+def _rectangle(archive: zipfile.ZipFile, name: str) -> int:
+    rows = columns = 0
+    with archive.open(name) as stream:
+        while chunk := stream.read(_CHUNK):
+            filled = re.findall(rb'<c r="([A-Z]{1,3})(\d{1,7})"[^>]*(?<!/)>', chunk)
+            rows = max(rows, int(filled[-1][1]) if filled else 0)
+            for letters in {letters for letters, _ in filled}:
+                columns = max(columns, sum((c - 64) * 26**i for i, c in enumerate(reversed(letters))))
+    return rows * columns
+
+
+def as_utf8(source: Source, encoding: str | None, notes: list[Note]) -> bytes:
+    """Go by the byte-order mark, then strict UTF-8, then the planner's choice or Western European."""
+    content = source.content
+    if wide := _wide_encoding(content):
+        with blamed_on_damage(source, f"{wide.upper()} text", UnicodeError):
+            content = content.decode(wide).encode()
+    content = content.removeprefix(codecs.BOM_UTF8)
+    if re.search(rb"[\x00-\x08]|^%PDF", content[:4096]) or re.match(
+        rb'\s*(<[?!a-zA-Z]|\[?\s*\{\s*")', content
+    ):
+        raise InputError(f"{source.name}: this is not a table. Give a CSV, Excel or Parquet file.")
+    if content.isascii() or _is_utf8(content):
+        return content
+    if encoding is None:
+        text = f"{source.name} was read as Western European text. If names look wrong, save it as UTF-8."
+        notes.append(Note("assumption", text))
+    try:
+        return content.decode(encoding or "cp1252").encode()
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{source.name}, row {line}: the text is neither UTF-8 nor {encoding or 'cp1252'}. "
+            "Save the file as CSV UTF-8, or name its encoding (--encoding)."
+        ) from error
+
+
+def _wide_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    for zeros, others, encoding in ((1, 0, "utf-16-le"), (0, 1, "utf-16-be")):
+        if content[zeros:40:2].count(0) >= 15 and 0 not in content[others:40:2]:
+            return encoding
+    return None
+
+
+def _is_utf8(content: bytes) -> bool:
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    try:
+        for start in range(0, len(content), _CHUNK):
+            decoder.decode(content[start : start + _CHUNK], final=start + _CHUNK >= len(content))
+    except UnicodeDecodeError:
+        return False
+    return True
