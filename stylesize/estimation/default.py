@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import softmax
 
 from stylesize.arrays import Floats
 from stylesize.estimation.estimate import TOLERANCE, Estimate, Popularity, Trace
@@ -14,12 +15,14 @@ from stylesize.estimation.panel import Panel, lanes_of
 from stylesize.estimation.results import Substitution
 from stylesize.estimation.shape import Betas, Shape
 from stylesize.estimation.shelves import ratio_by
+from stylesize.estimation.size_runs import size_runs
 from stylesize.estimation.stock import stock_of
 from stylesize.estimation.stock_records import Singles
 from stylesize.estimation.store_curves import StoreCurves, multinomial_information
 from stylesize.estimation.uncertainty import Uncertainty
 
 _MOST_ITERATIONS = 80
+_BUYING_RATE_ERROR = 0.02  # of an assumed buying rate, or half the rate if that is more
 _USELESS_ERROR = 0.2  # a 95% interval then spans four fifths of all that β can be
 
 
@@ -30,40 +33,60 @@ class _Solution:
 
 
 def default_estimate(panel: Panel, options: FitOptions, trace: Trace, *, ever_out: bool) -> Estimate:
-    """Estimate as many substitution rates as were asked for and the data can measure: two, one or none."""
     em = _EM(panel, options, trace)
     if not ever_out or not panel.half_link.any():
-        return em.estimate(em.solve(Betas.FIXED, options.assumed_beta), Substitution(estimated=False))
-    if options.separate_directions:
-        solution = em.solve(Betas.SEPARATE, options.assumed_beta)
+        return em.estimate(em.solve(Betas.FIXED, (options.assumed_beta,) * 2), Substitution(estimated=False))
+    runs = size_runs(panel)
+    measuring = em if runs is None else _EM(runs.panel, options, trace)
+    solution, found = _measure(measuring, options)
+    if runs is not None or not found.estimated:
+        solution = em.solve(Betas.FIXED, _betas_to_plan_on(found, options.assumed_beta))
+    estimate = em.estimate(solution, found)
+    if runs is None:
+        return estimate
+    return replace(estimate, unlike_runs=runs.unlike(measuring.shares, estimate.curve.shares))
+
+
+def _measure(em: "_EM", options: FitOptions) -> tuple[_Solution, Substitution]:
+    """As many substitution rates as were asked for and the data can measure: two, one or none."""
+    for free in (Betas.SEPARATE, Betas.COMMON) if options.separate_directions else (Betas.COMMON,):
+        solution = em.solve(free, (options.assumed_beta,) * 2)
         if solution.uncertainty.errors().max() <= _USELESS_ERROR:
-            return em.estimate(solution, solution.uncertainty.substitution())
-    solution = em.solve(Betas.COMMON, options.assumed_beta)
-    found = solution.uncertainty.substitution()
-    if solution.uncertainty.errors().max() <= _USELESS_ERROR or found.interval is None:
-        return em.estimate(solution, found)
-    plausible = min(max(options.assumed_beta, found.interval.low), found.interval.high)
-    return em.estimate(em.solve(Betas.FIXED, plausible), replace(found, estimated=False))
+            return solution, solution.uncertainty.substitution()
+    return solution, replace(solution.uncertainty.substitution(), estimated=False)
+
+
+def _betas_to_plan_on(found: Substitution, assumed: float) -> tuple[float, float]:
+    """An assumption that the data rules out gives way to the nearest value that it allows."""
+    assert found.interval is not None
+    if not found.estimated:
+        return (min(max(assumed, found.interval.low), found.interval.high),) * 2
+    return (found.up or found.interval).estimate, (found.down or found.interval).estimate
 
 
 class _EM:
     def __init__(self, panel: Panel, options: FitOptions, trace: Trace) -> None:
-        self._panel, self._trace = panel, trace
+        self._panel, self._trace, self._buying_rate = panel, trace, options.buying_rate
         self._stocks = stock_of(panel)
         self._levels = Levels(panel, options.buying_rate)
         self._stores = StoreCurves(panel.stores, lanes_of(panel.history))
         self._undecided = np.ones((panel.sizes, len(panel.shelves)))
         self._after_delivery = 0.5
-        self._shape = self._start(options.assumed_beta)
+        self._shape = self._start()
 
-    def solve(self, free: Betas, beta: float) -> _Solution:
-        self._shape.free, self._shape.betas = free, np.full(2, beta)
+    @property
+    def shares(self) -> Floats:
+        return softmax(self._shape.log_shares)
+
+    def solve(self, free: Betas, betas: tuple[float, float]) -> _Solution:
+        self._shape.restart(free, betas)
         for _ in range(_MOST_ITERATIONS):
             evidence = expectation(self._panel, self._stocks, self._demand())
             distance = max(self._refit_shape(evidence), self._refit_levels(evidence))
             self._trace.record(evidence.log_likelihood, distance)
             if distance < TOLERANCE:
-                break
+                return self._solution()
+        self._trace.gave_up = True
         return self._solution()
 
     def estimate(self, solution: _Solution, substitution: Substitution) -> Estimate:
@@ -71,12 +94,12 @@ class _EM:
         shelves = self._panel.shelves
         buyers = np.bincount(shelves.store, popularity.visitors * popularity.period[shelves.period])
         shares = np.average(demand.curves, axis=0, weights=buyers * popularity.store)
-        curve, flows = solution.uncertainty.curve(shares), solution.tally.flows()
+        curve, flows = solution.uncertainty.curve(shares, self._buying_rate_doubt()), solution.tally.flows()
         return Estimate(
             curve, demand.curves, demand.beta_up, demand.beta_down, substitution, popularity, flows
         )
 
-    def _start(self, beta: float) -> Shape:
+    def _start(self) -> Shape:
         """Begin at the in-stock rate of sale."""
         panel, history = self._panel, self._panel.history
         opened = [block.cells(history.opened_in_stock) for block in panel.blocks]
@@ -89,7 +112,7 @@ class _EM:
             np.hstack([shares @ each for each in opened]),
         )
         self._levels.refit(row_sold.astype(float), self._levels.level * (reach + 1e-9), sweeps=2)
-        return Shape(np.log(shares), lanes_of(history), beta)
+        return Shape(np.log(shares), lanes_of(history))
 
     def _demand(self) -> Demand:
         up, down = self._shape.betas.tolist()
@@ -125,6 +148,13 @@ class _EM:
             solution.uncertainty.add(block, found)
             solution.tally.add(block, stock.time_in_stock(found.sources.rates))
         return solution
+
+    def _buying_rate_doubt(self) -> Floats:
+        """The more visitors buy, the more the styles of a well-stocked size take sales from one another."""
+        if self._panel.shelves.visitors is not None:
+            return np.zeros(self._panel.sizes)
+        buying = 1 - np.average(self._undecided, axis=1, weights=self._levels.visitors)
+        return buying * max(_BUYING_RATE_ERROR / self._buying_rate, 0.5)
 
     def _popularity(self) -> Popularity:
         """Main effects that add up to the fitted demand of every style, store and period."""

@@ -19,6 +19,7 @@ class Trace:
     range_name: str
     progress: Callable[[Step], None] | None = None
     steps: list[Step] = field(default_factory=list)
+    gave_up: bool = False
 
     def record(self, log_likelihood: float, gradient: float) -> None:
         self.steps.append(Step(self.range_name, len(self.steps) + 1, float(log_likelihood), float(gradient)))
@@ -27,7 +28,7 @@ class Trace:
 
     @property
     def converged(self) -> bool:
-        return not self.steps or self.steps[-1].gradient < TOLERANCE
+        return not self.gave_up and (not self.steps or self.steps[-1].gradient < TOLERANCE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +70,7 @@ class Estimate:
     substitution: Substitution
     popularity: Popularity
     demand: DemandFlows | None
+    unlike_runs: tuple[str, ...] = ()
 
 
 def boundary_p_value(likelihood_ratio: float, both_free: float = 0.0) -> float:

@@ -14,7 +14,8 @@ from stylesize.estimation.results import Removed
 from stylesize.history import RangeHistory
 from stylesize.messages import InputError
 
-_ROW_FIELDS = ("sold", "opening", "closing", "received", "in_stock_share", "paid")
+CELL_FIELDS = ("sold", "opening", "closing", "received", "in_stock_share")
+_ROW_FIELDS = (*CELL_FIELDS, "paid")
 _PRICE_ROUNDING = 0.005
 
 

@@ -52,6 +52,7 @@ def notes_on(panel: Panel, facts: StockFacts, estimate: Estimate, options: FitOp
     return (
         *_on_censoring(panel.history, facts),
         *_on_substitution(panel, estimate, options),
+        *_on_size_runs(estimate),
         *_on_visitors(panel, options),
         *_on_thin_data(panel, facts),
         *(_on_stock_records(panel.history, facts) if facts.usable else ()),
@@ -101,6 +102,15 @@ def _on_substitution(panel: Panel, estimate: Estimate, options: FitOptions) -> I
 
 def _span(interval: Interval) -> str:
     return f"from {interval.low:.2f} to {interval.high:.2f}"
+
+
+def _on_size_runs(estimate: Estimate) -> Iterator[Note]:
+    if estimate.unlike_runs:
+        yield Note(
+            "warning",
+            f"The styles that run from {' or from '.join(estimate.unlike_runs)} sell on a different size "
+            "curve than this range's. If their shoppers differ, move them to a range of their own.",
+        )
 
 
 def _on_visitors(panel: Panel, options: FitOptions) -> Iterator[Note]:

@@ -22,7 +22,7 @@ class FitOptions:
     """
 
     method: Literal["default", "paper"] = "default"
-    buying_rate: float = 0.01
+    buying_rate: float = 0.02
     assumed_beta: float = PAPER_BETA
     separate_directions: bool = False
     runs_small: tuple[str, ...] = ()

@@ -38,14 +38,17 @@ class Shape:
     estimated too. A dip that the sales support raises it and stays; noise does not.
     """
 
-    def __init__(self, start: Floats, lanes: Ints, beta: float) -> None:
+    def __init__(self, start: Floats, lanes: Ints) -> None:
         self.log_shares, self._start = start.copy(), start
-        self.betas = np.full(2, beta)
-        self.free = Betas.FIXED
+        self.restart(Betas.FIXED, (0.0, 0.0))
         self._roughness = _USUAL_ROUGHNESS
         powers = lane_positions(lanes)[:, None] ** np.arange(3)
         smooth = orth(np.hstack([powers * (lanes == lane)[:, None] for lane in np.unique(lanes)]))
         self._rough = np.eye(len(lanes)) - smooth @ smooth.T
+
+    def restart(self, free: Betas, betas: tuple[float, float]) -> None:
+        self.free, self.betas = free, np.array(betas, float)
+        self._beta_reach, self._last_beta_step = _LONGEST_BETA_STEP, np.zeros(2)
 
     @property
     def prior_precision(self) -> Floats:
@@ -69,13 +72,19 @@ class Shape:
         sizes, tying = len(self._rough), self.tying(self.free)
         curvature = self.curvature(information, self.free)
         gradient = tying.T @ (score + np.append(self.prior_score, (0, 0)))
-        step = _bounded_step(curvature, gradient, self.betas[: len(gradient) - sizes])
+        step = _bounded_step(curvature, gradient, self.betas[: len(gradient) - sizes], self._beta_reach)
         distance = abs(float(step @ curvature @ step)) ** 0.5
         step = tying @ step / max(1, np.abs(step[:sizes]).max() / _LONGEST_STEP)
         self.log_shares += step[:sizes]
-        self.betas = np.clip(self.betas + step[sizes:], 0, 1)
+        self._move_betas(step[sizes:])
         self._refit_roughness(np.linalg.inv(curvature)[:sizes, :sizes])
         return Move(step[:sizes], distance)
+
+    def _move_betas(self, step: Floats) -> None:
+        """On very thin data β can swing between two values for ever; each long swing halves the next."""
+        if (step * self._last_beta_step < -(self._beta_reach**2) / 8).any():
+            self._beta_reach /= 2
+        self.betas, self._last_beta_step = np.clip(self.betas + step, 0, 1), step
 
     def _refit_roughness(self, covariance: np.ndarray) -> None:
         measured = np.trace(self._rough) - np.trace(self._rough @ covariance) / self._roughness
@@ -83,11 +92,11 @@ class Shape:
         self._roughness = (squares + 2 * _USUAL_ROUGHNESS) / (max(measured, 0) + 2)
 
 
-def _bounded_step(curvature: Floats, gradient: Floats, betas: Floats) -> Floats:
+def _bounded_step(curvature: Floats, gradient: Floats, betas: Floats, reach: float) -> Floats:
     """Hold each β that would leave its bounds at the bound, worst first, and solve for the rest again."""
     unbounded = np.full(len(gradient) - len(betas), np.inf)
-    low = np.append(-unbounded, np.maximum(-betas, -_LONGEST_BETA_STEP))
-    high = np.append(unbounded, np.minimum(1 - betas, _LONGEST_BETA_STEP))
+    low = np.append(-unbounded, np.maximum(-betas, -reach))
+    high = np.append(unbounded, np.minimum(1 - betas, reach))
     step, held = np.zeros(len(gradient)), np.zeros(len(gradient), bool)
     while True:
         rest = gradient[~held] - curvature[~held][:, held] @ step[held]

@@ -61,12 +61,12 @@ def time_in_stock(history: RangeHistory) -> Singles:
     given = np.clip(history.in_stock_share, 0, 1)
     half_day = (0.5 / history.period_days[history.period])[:, None].astype(np.float32)
     sold_on_first_day = (history.sold > 0) & history.opened_in_stock
-    return np.where(np.isnan(given), time, np.maximum(given, half_day * sold_on_first_day))
+    return np.where(np.isnan(given), time, np.maximum(given, half_day * sold_on_first_day)).astype(np.float32)
 
 
 def _time_from_counts(history: RangeHistory, opening: Ints) -> Singles:
     stock = np.maximum(opening, 0).astype(np.float32)
-    time = 1 - (history.sold >= stock) / (stock + 1)
+    time = 1 - (history.sold >= stock).astype(np.float32) / (stock + 1)
     if (delivered := deliveries(history)) is None:
         return time
     return np.where(delivered.units > 0, (1 + time) / 2, time).astype(np.float32)

@@ -37,11 +37,13 @@ class Uncertainty:
         block.add_to_styles(self._by_style, found.score)
         self._without.add(found)
 
-    def curve(self, shares: Floats) -> Curve:
-        """Where β is assumed, the intervals still allow for what it might be."""
+    def curve(self, shares: Floats, doubt: Floats) -> Curve:
+        """The intervals allow for an assumed β, and for the `doubt` in log shares from other assumptions."""
         free = Betas.COMMON if self._shape.free is Betas.FIXED else self._shape.free
         covariances = self._covariances(free, _EVEN_PRECISION)
-        return Curve.around(shares, [each[: self._sizes, : self._sizes] for each in covariances])
+        return Curve.around(
+            shares, [each[: self._sizes, : self._sizes] + np.outer(doubt, doubt) for each in covariances]
+        )
 
     def errors(self) -> Floats:
         """The standard errors of β up, β down and their average."""
