@@ -2,7 +2,7 @@
 
 import dataclasses
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -35,7 +35,7 @@ def _chunks(value: object) -> Iterator[bytes]:
         yield f"{value.dtype}{value.shape}".encode() + value.tobytes()
     elif dataclasses.is_dataclass(value):
         yield from _chunks([getattr(value, field.name) for field in dataclasses.fields(value)])
-    elif isinstance(value, dict):
+    elif isinstance(value, Mapping):
         yield from _chunks(sorted(value.items()))
     elif isinstance(value, tuple | list):
         yield b"("

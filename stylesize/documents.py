@@ -46,6 +46,10 @@ class Document:
             key, default, _list_of(_is_number), "a list of numbers", lambda v: tuple(map(float, v))
         )
 
+    def named_numbers(self, key: str) -> Any:
+        entry = self.entry(key)
+        return {name: entry.number(name) for name in entry.content}
+
     def entry(self, key: str, default: Any = _REQUIRED) -> "Document":
         content = self._get(key, default, _is_object, "an object in braces", dict)
         return Document(content, self.file, f"{self.path}{key}.")

@@ -13,6 +13,7 @@ from stylesize.arrays import Bools, Floats, Ints, content_digest, frozen
 from stylesize.messages import InputError, Note, listing
 
 PAPER_BETA = 0.249
+_STYLE_ARRAYS = ("attraction", "price", "cost", "made", "size_shift")
 _SHARE_TOLERANCE = 0.02  # hand-written shares are rounded
 
 
@@ -119,6 +120,14 @@ class Market:
             size_shares=self.size_shares if store.size_shares is None else np.array(store.size_shares),
             stores=(),
         )
+
+    def with_styles(self, rows: Ints, names: Sequence[str] | None = None) -> "Market":
+        """Only these rows of the styles. A row taken twice needs new `names`."""
+        arrays = {name: getattr(self, name)[rows] for name in _STYLE_ARRAYS}
+        return replace(self, styles=tuple(names or (self.styles[j] for j in rows)), **arrays)
+
+    def noting(self, *notes: Note) -> "Market":
+        return replace(self, notes=(*self.notes, *notes))
 
     def store(self, name: str) -> Store:
         for store in self.stores:

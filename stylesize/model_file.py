@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from stylesize.atomic import write_atomically
+from stylesize.atomic import read_file, write_atomically
 from stylesize.documents import Document, parse_document
-from stylesize.messages import InputError, Note, listing
+from stylesize.messages import Note, listing
 from stylesize.model import Market, Model, Period, ShopperType, Store, average_beta
 
 FORMAT = 1
@@ -19,11 +19,7 @@ FORMAT = 1
 
 def load_model(path: str | os.PathLike[str]) -> Model:
     """Read a model file."""
-    try:
-        content = Path(path).read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be opened ({error.strerror}). Check the path.") from error
-    return model_from_document(parse_document(content, str(path), "model file", FORMAT))
+    return model_from_document(parse_document(read_file(Path(path)), str(path), "model file", FORMAT))
 
 
 def save_model(model: Model, path: str | os.PathLike[str]) -> None:

@@ -1,0 +1,65 @@
+"""Plans that come from the planner rather than from a policy."""
+
+import re
+
+import numpy as np
+
+from stylesize.arrays import Floats, Ints
+from stylesize.messages import InputError, listing
+from stylesize.model import Market
+from stylesize.planning import split_units
+from stylesize.whatif.scenario import Cells
+
+
+def todays_practice(market: Market, units: Ints, sales_curve: Floats) -> Ints:
+    """Each style's units, split by share of sales over the sizes it is made in."""
+    shares = market.made * (
+        sales_curve + 1e-12
+    )  # sizes that never sold still split a style made only in them
+    return _split_rows(units.sum(axis=1), shares)
+
+
+def parse_ratio(text: str, most_sizes: int) -> tuple[int, ...]:
+    parts = re.split(r"\s*[-–:/;]\s*|,?\s+|,", text.strip())
+    if not all(re.fullmatch(r"[0-9]{1,4}", part) for part in parts) or not any(map(int, parts)):
+        raise InputError(f"'{text}' is not a ratio. Type whole numbers with dashes between, such as 1-2-2-1.")
+    if len(parts) > most_sizes:
+        raise InputError(f"'{text}' has {len(parts)} numbers for {most_sizes} sizes. Give fewer numbers.")
+    return tuple(map(int, parts))
+
+
+def plan_by_ratio(
+    market: Market, units: Ints, ratio: tuple[int, ...], first_size: str, whole_packs: bool
+) -> Ints:
+    """Each style's units laid out in the ratio, or the nearest number of whole packs of it."""
+    start = market.sizes.index(first_size)
+    if start + len(ratio) > len(market.sizes):
+        raise InputError(f"{len(ratio)} numbers from size {first_size} run past the last size. Start lower.")
+    packs = market.made * np.pad(ratio, (start, len(market.sizes) - start - len(ratio)))
+    totals = units.sum(axis=1)
+    if whole_packs:
+        return packs * np.floor(totals / np.maximum(packs.sum(axis=1), 1) + 0.5).astype(int)[:, None]
+    return _split_rows(totals, packs.astype(float))
+
+
+def cells_of(market: Market, units: Ints) -> dict[tuple[str, str], int]:
+    return {(market.styles[j], market.sizes[k]): int(units[j, k]) for j, k in np.argwhere(units)}
+
+
+def units_of(market: Market, cells: Cells) -> Ints:
+    rows = {style: j for j, style in enumerate(market.styles)}
+    if unknown := [
+        f"{style} in {size}" for style, size in cells if style not in rows or size not in market.sizes
+    ]:
+        raise InputError(f"Your plan has {listing(unknown)}, which this range lacks. Start your plan again.")
+    units = np.zeros(market.shape, dtype=np.int64)
+    for (style, size), count in cells.items():
+        units[rows[style], market.sizes.index(size)] = count
+    return units
+
+
+def _split_rows(totals: Ints, shares: Floats) -> Ints:
+    units = np.zeros(shares.shape, dtype=np.int64)
+    for j in np.flatnonzero((totals > 0) & shares.any(axis=1)):
+        units[j] = split_units(int(totals[j]), shares[j])
+    return units
