@@ -1,0 +1,16 @@
+"""Internal. Saved work: data, mapping, estimate and scenarios."""
+
+from stylesize.workspace.contents import SavedScenario, Workspace
+from stylesize.workspace.packing import SUFFIX, pack, unpack
+from stylesize.workspace.store import WorkspaceStore, is_token, new_token
+
+__all__ = [
+    "SUFFIX",
+    "SavedScenario",
+    "Workspace",
+    "WorkspaceStore",
+    "is_token",
+    "new_token",
+    "pack",
+    "unpack",
+]

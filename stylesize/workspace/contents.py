@@ -1,0 +1,75 @@
+"""What a workspace holds, and the changes that keep it consistent."""
+
+from dataclasses import dataclass, field, replace
+
+from stylesize.estimation import Fit
+from stylesize.history import History
+from stylesize.messages import InputError
+from stylesize.reading import ReadOptions
+from stylesize.whatif import Pricing, Scenario
+
+
+@dataclass(frozen=True)
+class SavedScenario:
+    """Only assumptions are saved. Results are worked out again, so they always belong to today's data."""
+
+    name: str
+    scenario: Scenario
+    history_digest: str
+    pinned: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Workspace:
+    history: History
+    fit: Fit | None = None
+    is_demo: bool = False
+    read_options: ReadOptions = field(default_factory=ReadOptions)
+    pricing: Pricing = field(default_factory=Pricing)
+    scenarios: tuple[SavedScenario, ...] = ()
+
+    @property
+    def title(self) -> str:
+        return "Synthetic demo" if self.is_demo else ", ".join(self.history.sources) or "Your data"
+
+    def with_history(
+        self, history: History, read_options: ReadOptions, *, is_demo: bool = False
+    ) -> "Workspace":
+        """Other data drop the estimate. Mappings, entered prices and scenarios stay for next week's file."""
+        fit = self.fit if history.digest == self.history.digest else None
+        pricing = self.pricing.yielding_to(history)
+        return replace(
+            self, history=history, fit=fit, is_demo=is_demo, read_options=read_options, pricing=pricing
+        )
+
+    def with_fit(self, fit: Fit) -> "Workspace":
+        if fit.history_digest != self.history.digest:
+            raise InputError("The data were replaced in another window meanwhile. Run the estimate again.")
+        return replace(self, fit=fit)
+
+    def with_scenario(self, name: str, scenario: Scenario) -> "Workspace":
+        saved = SavedScenario(self._free(name), scenario, self.history.digest)
+        return replace(self, scenarios=(*self.scenarios, saved))
+
+    def renaming(self, name: str, new_name: str) -> "Workspace":
+        return self if name == new_name.strip() else self._changing(name, name=self._free(new_name))
+
+    def pinning(self, name: str, pinned: bool) -> "Workspace":
+        return self._changing(name, pinned=pinned)
+
+    def without_scenario(self, name: str) -> "Workspace":
+        return replace(self, scenarios=tuple(saved for saved in self.scenarios if saved.name != name))
+
+    def _changing(self, which: str, /, **fields: object) -> "Workspace":
+        changed = (replace(each, **fields) if each.name == which else each for each in self.scenarios)  # type: ignore[arg-type]
+        return replace(self, scenarios=tuple(changed))
+
+    def _free(self, name: str) -> str:
+        name = name.strip()
+        if not name:
+            raise InputError("Give the scenario a name.")
+        if any(saved.name == name for saved in self.scenarios):
+            raise InputError(
+                f"A scenario is already named '{name}'. Choose another name, or delete that one."
+            )
+        return name

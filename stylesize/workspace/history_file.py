@@ -1,0 +1,114 @@
+"""A History as a zip of JSON and NumPy arrays. Its version is the workspace's."""
+
+import io
+import json
+import zipfile
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stylesize.documents import Document, parse_document
+from stylesize.history import History, RangeHistory, Reconciliation, SetAside, StockCount
+from stylesize.messages import InputError
+from stylesize.model_file import notes_from_document
+
+FORMAT = 1
+_MOST_UNPACKED_GB = 8
+# Spelled out, so that renaming a field cannot change the format unnoticed.
+_LABELS = ("sizes", "styles", "stores", "periods")
+_ARRAYS = (
+    *("period_days", "store", "period", "style", "sold", "price", "cost", "made"),
+    *("opening", "closing", "received", "in_stock_share", "paid", "visitors"),
+)
+_COUNT_ARRAYS = ("store", "style", "units")
+
+
+def history_to_bytes(history: History) -> bytes:
+    index = {
+        "format": FORMAT,
+        "sources": history.sources,
+        "notes": [asdict(note) for note in history.notes],
+        "ranges": [_range_labels(each) for each in history.ranges],
+        "reconciliation": history.reconciliation and _totals(history.reconciliation),
+    }
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("history.json", json.dumps(index))
+        for i, each in enumerate(history.ranges):
+            for name, values in _arrays(each).items():
+                with archive.open(f"{i}/{name}.npy", "w", force_zip64=True) as stream:
+                    np.save(stream, values, allow_pickle=False)
+        for i, aside in enumerate(history.reconciliation.set_aside if history.reconciliation else ()):
+            archive.writestr(f"set-aside/{i}.parquet", aside.rows.to_parquet(index=False))
+    return buffer.getvalue()
+
+
+def open_archive(content: bytes, file: str) -> zipfile.ZipFile:
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    if sum(member.file_size for member in archive.infolist()) > _MOST_UNPACKED_GB * 10**9:
+        raise InputError(
+            f"{file} unpacks to over {_MOST_UNPACKED_GB} GB, the limit. Save fewer ranges in it."
+        )
+    return archive
+
+
+def history_from_bytes(content: bytes, file: str) -> History:
+    with open_archive(content, file) as archive:
+        index = parse_document(archive.read("history.json"), file, "saved history", FORMAT)
+        return History(
+            tuple(_range(archive, i, entry) for i, entry in enumerate(index.entries("ranges"))),
+            index.texts("sources"),
+            notes_from_document(index),
+            _reconciliation(archive, index.entry("reconciliation")) if index.raw("reconciliation") else None,
+        )
+
+
+def _range_labels(history: RangeHistory) -> dict[str, Any]:
+    labels = {name: getattr(history, name) for name in _LABELS}
+    return {"name": history.name, "lanes": [int(lane) for lane in history.lanes], **labels}
+
+
+def _totals(reconciliation: Reconciliation) -> dict[str, Any]:
+    return {
+        "in_files": int(reconciliation.in_files),
+        "used": int(reconciliation.used),
+        "set_aside": [{"reason": each.reason, "units": int(each.units)} for each in reconciliation.set_aside],
+    }
+
+
+def _arrays(history: RangeHistory) -> dict[str, np.ndarray]:
+    arrays = {name: getattr(history, name) for name in _ARRAYS}
+    if history.on_hand:
+        arrays |= {f"on_hand_{name}": getattr(history.on_hand, name) for name in _COUNT_ARRAYS}
+    return {name: values for name, values in arrays.items() if values is not None}
+
+
+def _range(archive: zipfile.ZipFile, i: int, entry: Document) -> RangeHistory:
+    def load(name: str) -> Any:
+        if f"{i}/{name}.npy" not in archive.namelist():
+            return None
+        with archive.open(f"{i}/{name}.npy") as stream:
+            return np.load(stream, allow_pickle=False)
+
+    count = [load(f"on_hand_{name}") for name in _COUNT_ARRAYS]
+    return RangeHistory(
+        name=entry.text("name"),
+        lanes=tuple(int(lane) for lane in entry.numbers("lanes")),
+        on_hand=None if count[0] is None else StockCount(*count),
+        **{name: entry.texts(name) for name in _LABELS},
+        **{name: load(name) for name in _ARRAYS},
+    )
+
+
+def _reconciliation(archive: zipfile.ZipFile, entry: Document) -> Reconciliation:
+    set_aside = tuple(
+        SetAside(
+            each.text("reason"),
+            each.whole("units"),
+            pd.read_parquet(io.BytesIO(archive.read(f"set-aside/{i}.parquet"))),
+        )
+        for i, each in enumerate(entry.entries("set_aside"))
+    )
+    return Reconciliation(entry.whole("in_files"), entry.whole("used"), set_aside)

@@ -1,0 +1,38 @@
+"""A workspace as one file, for a colleague to open."""
+
+import io
+import zipfile
+
+from stylesize.workspace.contents import Workspace
+from stylesize.workspace.history_file import open_archive
+from stylesize.workspace.manifest import (
+    MANIFEST,
+    Part,
+    decode_manifest,
+    decode_part,
+    encode_manifest,
+    encode_part,
+    parse_manifest,
+    reporting_damage,
+)
+
+SUFFIX = "stylesize"
+
+
+def pack(workspace: Workspace) -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+
+        def add(part: Part) -> str:
+            name, content = encode_part(part)
+            archive.writestr(name, content)
+            return name
+
+        archive.writestr(MANIFEST, encode_manifest(workspace, add))
+    return buffer.getvalue()
+
+
+def unpack(content: bytes, file: str) -> Workspace:
+    with reporting_damage(file), open_archive(content, file) as archive:
+        manifest = parse_manifest(archive.read(MANIFEST), file)
+        return decode_manifest(manifest, lambda name: decode_part(name, archive.read(name), file))
