@@ -1,0 +1,22 @@
+"""Internal. The command line; its commands and flags are public, and listed in docs/commands.md."""
+
+import sys
+from collections.abc import Sequence
+
+from stylesize.cli.parser import build_parser
+from stylesize.messages import InputError
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = build_parser().parse_args(arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # a Windows console may lack β
+    try:
+        options.run(options)
+    except InputError as problem:
+        print(f"stylesize: {problem}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    return 0

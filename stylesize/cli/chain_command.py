@@ -1,0 +1,138 @@
+"""stylesize allocate."""
+
+from argparse import Namespace
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stylesize import chain
+from stylesize.arrays import Ints
+from stylesize.atomic import write_together
+from stylesize.chain import Allocation, ChainProblem, Packs
+from stylesize.cli.console import check_outputs, print_json, say, say_notes
+from stylesize.cli.markets import Selection, select
+from stylesize.messages import InputError, Note, listing
+from stylesize.model import Market
+from stylesize.reading import Units
+from stylesize.reports.csv_file import csv_bytes
+from stylesize.reports.findings import gain_figure, gain_phrase
+from stylesize.reports.words import counted, money, sizes_named
+from stylesize.whatif import parse_ratio
+
+
+def allocate(options: Namespace) -> None:
+    check_outputs(options, options.out, options.order_out, options.packs_out)
+    allocations = chain.allocate_ranges(
+        _problems(options, select(options)),
+        seed=options.seed,
+        workers=options.workers,
+        scheduler=options.scheduler,
+        progress=_stage_reporter(),
+    )
+    for allocation in allocations:
+        _report(allocation)
+    tables = (
+        (options.out, chain.allocation_lines),
+        (options.order_out, chain.order_lines),
+        (options.packs_out, chain.pack_lines),
+    )
+    write_together({path: csv_bytes(pd.concat(map(lines, allocations))) for path, lines in tables if path})
+    if options.json:
+        print_json({"ranges": [_figures(allocation) for allocation in allocations]})
+
+
+def _problems(options: Namespace, selection: Selection) -> list[ChainProblem]:
+    supply = selection.read(options.supply) if options.supply else None
+    count = selection.read(options.on_hand, is_count=True) if options.on_hand else None
+    known = {store.name for market in selection.markets for store in market.stores}
+    if count and known and (unknown := [store for store in count.stores if store not in known]):
+        say_notes([Note("warning", f"{options.on_hand}: the model has no store {listing(unknown)}.")])
+    return [
+        ChainProblem(
+            market,
+            options.weeks,
+            leftover_value=options.leftover_value,
+            rules=selection.rules,
+            on_hand=_on_hand(options, count, market) if count else None,
+            supply=supply.of(market.name) if supply else None,
+            holdback=options.holdback,
+            warehouse_value=options.warehouse_value,
+            packs=_packs(options, market),
+        )
+        for market in selection.markets
+    ]
+
+
+def _on_hand(options: Namespace, count: Units, market: Market) -> Ints:
+    if len(market.stores) <= 1 and len(count.stores) <= 1:
+        return count.of(market.name)[None]
+    if not count.stores or not market.stores:
+        raise InputError(
+            f"{options.on_hand}: stock on hand must go by store, in the file and in the model alike."
+        )
+    return np.array([count.of(market.name, store.name) for store in market.stores])
+
+
+def _packs(options: Namespace, market: Market) -> Packs | None:
+    ratio = options.supplier_ratio and parse_ratio(options.supplier_ratio, len(market.sizes))
+    settings = {
+        "most_types": options.pack_types,
+        "handling_cost": options.handling_cost,
+        "supplier_ratio": ratio,
+    }
+    given = {name: value for name, value in settings.items() if value is not None}
+    if options.carton_size:
+        return Packs(options.carton_size, **given)
+    if given or options.packs_out:
+        raise InputError("The flags for packs need the size of a carton. Add --carton-size.")
+    return None
+
+
+def _stage_reporter() -> Callable[[int, int, str], None]:
+    said: set[str] = set()
+
+    def report(_done: int, _total: int, stage: str) -> None:
+        if stage not in said:
+            said.add(stage)
+            say(f"{stage}...")
+
+    return report
+
+
+def _report(allocation: Allocation) -> None:
+    name, total = allocation.problem.market.name, allocation.total
+    say(
+        f"{name}: {counted(total.units, 'unit')} to {counted(len(allocation.stores), 'store')}, "
+        f"simulated profit {money(total.profit.mean)}."
+    )
+    if supply := allocation.supply:
+        say(
+            f"  It earns {gain_phrase(supply.gain, 'a split by traffic')}; "
+            f"{counted(supply.stays_back.sum(), 'unit')} kept back."
+        )
+        if supply.short_sizes:
+            say(f"  Short of {sizes_named(supply.short_sizes)}.")
+    if packs := allocation.packs:
+        for pack, contents in zip(packs.names, packs.types, strict=True):
+            say(f"  {pack}: {'-'.join(map(str, contents))}")
+        say(f"  Packs cost {money(packs.cost_against_loose.amount)} against all loose units.")
+        for option in packs.options[1:]:
+            say(f"  {option.name}: {gain_figure(option.gain)} against ours.")
+    say_notes(allocation.notes, name)
+
+
+def _figures(allocation: Allocation) -> dict[str, Any]:
+    total, supply, packs = allocation.total, allocation.supply, allocation.packs
+    return {
+        "name": allocation.problem.market.name,
+        "units": int(total.units),
+        "profit": total.profit.mean,
+        "profit_standard_error": total.profit.standard_error,
+        "revenue": total.revenue.mean,
+        "units_sold": total.units_sold.mean,
+        "gain_over_traffic_split": supply and supply.gain.amount,
+        "short_sizes": supply and supply.short_sizes,
+        "packs": packs and dict(zip(packs.names, packs.types.tolist(), strict=True)),
+    }

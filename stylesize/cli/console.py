@@ -1,0 +1,37 @@
+"""What the commands share: notes to standard error, results to standard output, files in and out."""
+
+import json
+import sys
+from argparse import Namespace
+from collections.abc import Iterable
+from pathlib import Path
+
+from stylesize.messages import InputError, Note
+
+
+def say(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+def say_notes(notes: Iterable[Note], about: str = "") -> None:
+    for note in dict.fromkeys(notes):
+        say(f"{note.kind}: {about and f'{about}: '}{note.text}")
+
+
+def print_json(content: object) -> None:
+    print(json.dumps(content, indent=1, allow_nan=False))
+
+
+def check_outputs(options: Namespace, *outputs: Path | None) -> None:
+    """Before the work, not after it; and never over an input."""
+    values = [
+        path for value in vars(options).values() for path in (value if isinstance(value, list) else [value])
+    ]
+    paths = [path.resolve() for path in values if isinstance(path, Path)]
+    for path in filter(None, outputs):
+        if path.is_dir() or not path.parent.is_dir():
+            raise InputError(f"{path}: cannot be written. Name a file in a folder that exists.")
+        if paths.count(path.resolve()) > 1:
+            raise InputError(
+                f"{path} is named twice, and would be overwritten. Give the output another name."
+            )

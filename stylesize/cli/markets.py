@@ -1,0 +1,85 @@
+"""The markets and rules that the flags of plan, evaluate and allocate describe."""
+
+from argparse import Namespace
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from stylesize.atomic import read_file
+from stylesize.cli.console import say_notes
+from stylesize.messages import InputError, Note, listing
+from stylesize.model import Market, Model
+from stylesize.model_file import load_model
+from stylesize.planning import Rules, rules_from_json
+from stylesize.reading import Units, read_prices, read_units
+from stylesize.whatif import Pricing
+
+
+@dataclass(frozen=True)
+class Selection:
+    """`markets` are to be planned. A file may also mention the model's `others`."""
+
+    markets: tuple[Market, ...]
+    others: tuple[Market, ...]
+    rules: Rules
+
+    def read(self, path: Path, *, is_count: bool = False) -> Units:
+        own = {style for market in self.markets for style in market.styles}
+        others = [market for market in self.others if own.isdisjoint(market.styles)]
+        units = read_units(path, [*self.markets, *others], skip_unknown=is_count)
+        say_notes(units.notes)
+        return units
+
+
+def select(options: Namespace) -> Selection:
+    model = load_model(options.model)
+    pricing = _pricing(options, model)
+    chosen = [model.range(options.range)] if options.range else _plannable(model, pricing)
+    markets = [pricing.ready_to_plan(market) for market in chosen]
+    if options.beta is not None:
+        markets = [market.with_beta(options.beta) for market in markets]
+    styles = Counter(style for market in markets for style in market.styles)
+    if twice := [style for style, count in styles.items() if count > 1]:
+        raise InputError(
+            f"{options.model}: style {listing(twice)} is in several size ranges. Choose one with --range."
+        )
+    for market in markets:
+        say_notes((note for note in market.notes if note.kind != "info"), market.name)
+    others = tuple(market for market in model.ranges if market not in chosen)
+    return Selection(tuple(markets), others, _rules(options, markets))
+
+
+def _plannable(model: Model, pricing: Pricing) -> list[Market]:
+    """With no price anywhere, all ranges: planning them then asks for prices."""
+    priced = [market for market in model.ranges if not np.isnan(pricing.filled_in(market).price).all()]
+    if priced and (left := [market.name for market in model.ranges if market not in priced]):
+        say_notes(
+            [Note("warning", f"Size range {listing(left)} has no prices and is left out. Give --prices.")]
+        )
+    return priced or list(model.ranges)
+
+
+def _pricing(options: Namespace, model: Model) -> Pricing:
+    if not options.prices:
+        return Pricing(markup=options.markup)
+    styles = [style for market in model.ranges for style in market.styles]
+    given = read_prices(options.prices, styles=styles)
+    if unknown := sorted({*given.price, *given.cost} - set(styles)):
+        say_notes([Note("warning", f"{options.prices}: the model has no style {listing(unknown)}.")])
+    return Pricing(given.price, given.cost, options.markup)
+
+
+def _rules(options: Namespace, markets: list[Market]) -> Rules:
+    if not options.rules:
+        return Rules()
+    rules = rules_from_json(read_file(options.rules), str(options.rules))
+    if len(markets) > 1:
+        names = listing((market.name for market in markets), most=20)
+        raise InputError(
+            f"{options.rules}: rules are for one size range. Choose one of {names} with --range."
+        )
+    if rules.on_hand and options.on_hand:
+        raise InputError(f"{options.rules} and --on-hand both give stock on hand. Keep one.")
+    return rules

@@ -1,0 +1,123 @@
+"""stylesize plan and stylesize evaluate: one store, in one size range or in all."""
+
+from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from stylesize import planning
+from stylesize.arrays import Ints
+from stylesize.atomic import write_atomically
+from stylesize.cli.console import check_outputs, print_json, say, say_notes
+from stylesize.cli.markets import Selection, select
+from stylesize.messages import InputError, Note, listing
+from stylesize.model import Market
+from stylesize.planning import Outcome, Plan, Problem
+from stylesize.reports.csv_file import csv_bytes
+from stylesize.reports.tables import order_lines
+from stylesize.reports.words import counted
+from stylesize.whatif import cells_of
+
+_ADDED_UP = ("profit", "revenue", "cost", "units", "units_sold", "leftovers", "lost_units")
+
+
+def plan(options: Namespace) -> None:
+    check_outputs(options, options.out)
+    if options.prove and options.policy not in ("ip", "ip-fractional"):
+        raise InputError("--prove is for the integer programs. Add --policy ip or --policy ip-fractional.")
+    lines = []
+    for problem in _problems(options, select(options)):
+        made = _make(problem, options)
+        _report(problem, made, options)
+        lines.append(order_lines(problem.market, made.units))
+    write_atomically(options.out, csv_bytes(pd.concat(lines)))
+
+
+def evaluate(options: Namespace) -> None:
+    selection = select(options)
+    orders = _one_store(selection, options.plan, options.store)
+    ranges = []
+    for problem in _problems(options, selection):
+        name = problem.market.name
+        outcome = planning.evaluate(problem, orders[name], seed=options.seed)
+        breaches = planning.broken_rules(problem, orders[name])
+        say_notes([*outcome.notes, *(Note("warning", breach) for breach in breaches)], name)
+        ranges.append({"name": name, **_figures(outcome), "broken_rules": breaches})
+    # Ranges share random numbers, so their errors are added outright, which cannot understate.
+    total = {key: sum(each[key] for each in ranges) for key in (*_ADDED_UP, "profit_standard_error")}
+    if options.json:
+        print_json({**total, "ranges": ranges})
+        return
+    for key, value in total.items():
+        print(f"{key.replace('_', ' '):<22}{value:>18,.2f}")
+
+
+def _make(problem: Problem, options: Namespace) -> Plan:
+    if options.prove:
+        return planning.prove_ip(problem, seconds=options.prove, policy=options.policy)
+    return planning.make_plan(problem, options.policy, seed=options.seed)
+
+
+def _report(problem: Problem, made: Plan, options: Namespace) -> None:
+    name, outcome = problem.market.name, planning.evaluate(problem, made.units, seed=options.seed)
+    say(
+        f"{name}: {counted(outcome.units, 'unit')}, "
+        f"simulated profit {outcome.profit:,.0f} ± {2 * outcome.profit_standard_error:,.0f}."
+    )
+    if not outcome.units:
+        say("  No extra unit is likely to earn back its cost. Try a longer horizon, or --leftover-value.")
+    if solver := made.solver:
+        say(
+            f"  IP {solver.status}: objective {solver.objective:,.2f} (not profit), "
+            f"bound {solver.bound:,.2f}, gap {solver.gap:.2%}."
+        )
+    if made.policy in ("recommended", "ip", "ip-fractional") and problem.rules.without("on_hand").in_force():
+        cost = planning.cost_of_rules(problem, made.policy, seed=options.seed)
+        say(f"  The rules cost {cost.amount:,.0f} ± {2 * cost.standard_error:,.0f} in simulated profit.")
+    say_notes([*made.notes, *outcome.notes], name)
+
+
+def _problems(options: Namespace, selection: Selection) -> list[Problem]:
+    on_hand = (
+        _one_store(selection, options.on_hand, options.store, is_count=True) if options.on_hand else None
+    )
+    problems = []
+    for market in _at_store(selection.markets, options.store):
+        rules = (
+            replace(selection.rules, on_hand=cells_of(market, on_hand[market.name]))
+            if on_hand
+            else selection.rules
+        )
+        visitors = options.visitors or options.weeks * market.weekly_visitors
+        problems.append(Problem(market, visitors, leftover_value=options.leftover_value, rules=rules))
+    return problems
+
+
+def _at_store(markets: tuple[Market, ...], name: str | None) -> list[Market]:
+    if name is None:
+        return list(markets)
+    carried = [market for market in markets if any(store.name == name for store in market.stores)]
+    if carried and (left := [market.name for market in markets if market not in carried]):
+        say_notes([Note("warning", f"Store '{name}' has no history in {listing(left)}, which is left out.")])
+    return [market.at_store(market.store(name)) for market in carried or markets]
+
+
+def _one_store(
+    selection: Selection, path: Path, store: str | None, *, is_count: bool = False
+) -> dict[str, Ints]:
+    units = selection.read(path, is_count=is_count)
+    if len(units.stores) > 1 and store not in units.stores:
+        raise InputError(f"{path} covers several stores: {listing(units.stores)}. Choose one with --store.")
+    return {
+        market.name: units.of(market.name, store if store in units.stores else None)
+        for market in selection.markets
+    }
+
+
+def _figures(outcome: Outcome) -> dict[str, Any]:
+    return {
+        key: getattr(outcome, key)
+        for key in (*_ADDED_UP, "profit_standard_error", "sell_through", "sizes_offered")
+    }

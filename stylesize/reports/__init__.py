@@ -1,0 +1,1 @@
+"""Internal. Results as sentences, charts, tables and files. Nothing here knows Streamlit."""

@@ -1,0 +1,44 @@
+"""A chain run in the workbook."""
+
+from stylesize.chain import Allocation, allocation_lines, pack_contents, pack_lines, store_lines
+from stylesize.model import alpha_from_beta
+from stylesize.reports.words import alpha_text, percent
+from stylesize.reports.workbook import ORDER_SHEET, Workbook
+
+
+def add_chain_sheets(book: Workbook, allocation: Allocation, order_sheet: str = ORDER_SHEET) -> None:
+    market = allocation.problem.market
+    book.add_order(market, allocation.order, order_sheet)
+    book.add_grid("Chain total", market, allocation.order, int(allocation.order.max()))
+    book.add_table("Allocation lines", allocation_lines(allocation))
+    book.add_table("Stores", store_lines(allocation))
+    if allocation.packs:
+        book.add_table("Packs", pack_contents(allocation))
+        book.add_table("Pack lines", pack_lines(allocation))
+    book.add_assumptions(_assumptions(allocation), (*market.notes, *allocation.notes), "Chain assumptions")
+
+
+def chain_workbook(allocation: Allocation) -> bytes:
+    book = Workbook()
+    add_chain_sheets(book, allocation)
+    return book.finished()
+
+
+def _assumptions(allocation: Allocation) -> dict[str, str]:
+    problem = allocation.problem
+    supply, packs = problem.supply, problem.packs
+    return {
+        "Size range": problem.market.name,
+        "Weeks": f"{problem.weeks:g}",
+        "Take the next size, β₀": f"{problem.market.beta:.2f}",
+        "Size fussiness, α₀": alpha_text(alpha_from_beta(problem.market.beta)),
+        "A leftover is worth": f"{percent(problem.leftover_value)} of cost",
+        "Rules in each store": "; ".join(problem.rules.describe()) or "none",
+        "Stock on hand": "none" if problem.on_hand is None else f"{problem.on_hand.sum():,} units",
+        "Supply": "unlimited"
+        if supply is None
+        else f"{supply.sum():,} units, {percent(problem.holdback)} held back",
+        "Packs": f"cartons of {packs.carton_size}, a loose unit costing {packs.handling_cost:,.2f}"
+        if packs
+        else "none",
+    }

@@ -1,0 +1,149 @@
+"""Charts of the history and of the estimate."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from stylesize.arrays import Floats
+from stylesize.estimation import Availability, DemandFlows, RangeFit, Step
+from stylesize.reports.look import (
+    AMBER,
+    GREY,
+    SERIES,
+    TEAL,
+    UNITS_SCALE,
+    figure,
+    label_axis,
+    literal,
+    value_axis,
+)
+
+_MOST_PERIOD_LABELS = 9
+
+
+def size_curves(fit: RangeFit, height: int = 330) -> go.Figure:
+    demand = fit.market.size_shares
+    spread = {
+        "array": fit.share_high - demand,
+        "arrayminus": demand - fit.share_low,
+        "color": GREY,
+        "width": 3,
+    }
+    traces = [_share_bars("Sales (censored)", fit.sales_curve, AMBER, len(demand))]
+    if fit.uncensored:
+        name = "True demand (uncensored), with its 95% interval"
+        traces.append(_share_bars(name, demand, TEAL, len(demand)).update(error_y=spread))
+    return figure(
+        traces,
+        height,
+        showlegend=True,
+        xaxis=label_axis(fit.market.sizes, title={"text": "Size"}),
+        yaxis=value_axis("Share of shoppers", ".0%"),
+        bargap=0.18,
+    )
+
+
+def curve_lines(
+    sizes: Sequence[str], curves: Mapping[str, Sequence[float] | Floats], height: int = 300
+) -> go.Figure:
+    """The first curve is the reference, and is dotted."""
+    traces = [
+        go.Scatter(
+            y=np.asarray(curve),
+            name=literal(name),
+            mode="lines+markers",
+            line={"color": SERIES[(i - 1) % len(SERIES)], "width": 3, "dash": "solid" if i else "dot"},
+            hovertemplate="%{y:.1%}",
+        )
+        for i, (name, curve) in enumerate(curves.items())
+    ]
+    axes = {"xaxis": label_axis(sizes), "yaxis": value_axis("Share of shoppers", ".0%", rangemode="tozero")}
+    return figure(traces, height, showlegend=True, **axes)
+
+
+def availability_heatmap(availability: Availability) -> go.Figure:
+    few = len(availability.periods) <= 16
+    cells = go.Heatmap(
+        z=availability.in_stock.T,
+        zmin=0,
+        zmax=1,
+        colorscale=[
+            [0, "#b5540b"],
+            [0.35, "#f0c28a"],
+            [0.6, "#f2f0e6"],
+            [0.8, UNITS_SCALE[1]],
+            [1, UNITS_SCALE[2]],
+        ],
+        texttemplate="%{z:.0%}" if few else "",
+        text=[
+            [literal(f"Size {size}, {period}") for period in availability.periods]
+            for size in availability.sizes
+        ],
+        hovertemplate="%{text}: in stock %{z:.0%}<extra></extra>",
+        hoverongaps=False,
+        colorbar={"tickformat": ".0%", "title": {"text": "In stock"}, "thickness": 12},
+        xgap=1,
+        ygap=1,
+    )
+    height = 70 + 24 * max(len(availability.sizes), 6)
+    yaxis = label_axis(availability.sizes, title={"text": "Size"})
+    return figure([cells], height, xaxis=_period_axis(availability.periods), yaxis=yaxis)
+
+
+def demand_flows(sizes: Sequence[str], demand: DemandFlows) -> go.Figure:
+    parts = {
+        "Bought their size": (demand.bought, TEAL),
+        "Took the size up": (demand.sized_up, "#56b4e9"),
+        "Took the size down": (demand.sized_down, "#8c7ae0"),
+        "Took another style": (demand.other_style, GREY),
+        "Lost": (demand.lost, "#d55e00"),
+    }
+    traces = [
+        go.Bar(y=units, name=name, marker_color=colour, hovertemplate="%{y:,.0f}")
+        for name, (units, colour) in parts.items()
+    ]
+    xaxis = label_axis(sizes, title={"text": "The shopper's own size"})
+    return figure(traces, 330, barmode="stack", xaxis=xaxis, yaxis=value_axis("Shoppers", ",.0f"))
+
+
+def seasonality(fit: RangeFit) -> go.Figure:
+    periods = [period.name for period in fit.market.season]
+    bars = go.Bar(
+        y=fit.seasonality,
+        marker_color=TEAL,
+        customdata=list(map(literal, periods)),
+        hovertemplate="%{customdata}: %{y:.0%}<extra></extra>",
+    )
+    yaxis = value_axis("Demand, against an average week", ".0%")
+    return figure([bars], 300, xaxis=_period_axis(periods), yaxis=yaxis)
+
+
+def likelihood_trace(trace: Sequence[Step]) -> go.Figure:
+    line = go.Scatter(
+        x=[step.iteration for step in trace],
+        y=[step.log_likelihood for step in trace],
+        mode="lines+markers",
+        line_color=TEAL,
+    )
+    return figure(
+        [line], 220, xaxis=value_axis("EM iteration", "d"), yaxis=value_axis("Log-likelihood", ",.0f")
+    )
+
+
+def _share_bars(name: str, shares: Floats, colour: str, sizes: int) -> go.Bar:
+    return go.Bar(
+        y=shares,
+        name=name,
+        marker_color=colour,
+        texttemplate="%{y:.1%}" if sizes <= 14 else "",
+        textposition="inside",
+        insidetextanchor="start",
+        textfont={"color": "#14282c" if colour == AMBER else "#ffffff"},
+        hovertemplate="%{y:.1%}",
+    )
+
+
+def _period_axis(periods: Sequence[str]) -> dict[str, object]:
+    axis, every = label_axis(periods), -(-len(periods) // _MOST_PERIOD_LABELS)
+    return axis | {"tickvals": axis["tickvals"][::every], "ticktext": axis["ticktext"][::every]}

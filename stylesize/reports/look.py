@@ -1,0 +1,66 @@
+"""Colours and chart defaults. Every colour reads on both the light and the dark background."""
+
+import html
+from collections.abc import Iterable
+from typing import Any
+
+import plotly.graph_objects as go
+
+TEAL = "#12909a"
+AMBER = "#e69f00"
+GREY = "#8a949a"
+FAINT = "rgba(138, 148, 154, 0.16)"
+INK = "#14282c"
+# After Okabe and Ito, whose palette colour-blind viewers can tell apart.
+SERIES = (TEAL, AMBER, "#cc79a7", "#56b4e9", "#d55e00", "#8c7ae0", GREY)
+PLAN_COLOURS = {
+    "recommended": TEAL,
+    "ip": "#8c7ae0",
+    "fluid": "#56b4e9",
+    "newsvendor": "#d55e00",
+    "ip-fractional": "#b7a9f5",
+    "fluid-safety": "#3679b5",
+    "newsvendor-normal": "#b58863",
+    "practice": AMBER,
+    "own": "#cc79a7",
+}
+UNITS_SCALE = ("#cfe9e6", "#5db3b3", "#0a5560")
+DIFFERENCE_SCALE = ("#b5540b", "#f6e3cc", "#d9e9f5", "#17629e")
+_LONGEST_LABEL = 26
+
+
+def literal(text: str) -> str:
+    """Plotly reads labels as HTML, and two dollar signs as a formula."""
+    return html.escape(text, quote=False).replace("$", "&#36;").replace("%{", "%&#123;")
+
+
+def shortened(text: str) -> str:
+    """Cut in the middle: names often differ only in a colour at the end."""
+    return text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 10]}…{text[-9:]}"
+
+
+def label_axis(labels: Iterable[str], **more: Any) -> dict[str, Any]:
+    """Labels on positions 0, 1, 2…, so that "6", "06" and two alike short names all keep their place."""
+    text = [literal(shortened(label)) for label in labels]
+    ticks = {"tickmode": "array", "tickvals": list(range(len(text))), "ticktext": text}
+    return {**ticks, "showgrid": False, "zeroline": False, "fixedrange": True, **more}
+
+
+def value_axis(title: str, tickformat: str = "", **more: Any) -> dict[str, Any]:
+    return {
+        "title": {"text": title},
+        "tickformat": tickformat,
+        "gridcolor": FAINT,
+        "fixedrange": True,
+        **more,
+    }
+
+
+def figure(traces: list[Any], height: int, **layout: Any) -> go.Figure:
+    defaults = {
+        "height": height,
+        "margin": {"l": 8, "r": 8, "t": 8, "b": 8},
+        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
+        "dragmode": False,
+    }
+    return go.Figure(traces, defaults | layout)

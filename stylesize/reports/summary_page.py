@@ -1,0 +1,48 @@
+"""The summary as one HTML file, with no script and nothing to fetch."""
+
+from pathlib import Path
+
+import jinja2
+import numpy as np
+import pandas as pd
+
+from stylesize.reports.findings import plan_finding
+from stylesize.reports.heatmaps import NOT_MADE, NOT_STOCKED
+from stylesize.reports.tables import curve_table
+from stylesize.reports.takeaway import Takeaway
+from stylesize.reports.words import PLAN_NAMES, percent
+from stylesize.whatif import PRACTICE
+
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=jinja2.StrictUndefined
+)
+
+
+def summary_html(takeaway: Takeaway) -> str:
+    fit, market, plan = takeaway.setup.fit, takeaway.setup.market, takeaway.plans[takeaway.chosen]
+    ordered = np.flatnonzero(plan.units.any(axis=1))
+    return _TEMPLATES.get_template("summary_page.html").render(
+        takeaway=takeaway,
+        market=market,
+        fit=fit,
+        tallest=max(fit.sales_curve.max(), fit.market.size_shares.max()),
+        plan=plan,
+        plan_name=PLAN_NAMES[plan.key],
+        finding=plan_finding(takeaway.setup.scenario, plan, takeaway.plans[PRACTICE]),
+        rows=ordered[np.argsort(-plan.units[ordered].sum(axis=1), kind="stable")],
+        most_units=max(plan.units.max(), 3),
+        marks={"not_stocked": NOT_STOCKED, "not_made": NOT_MADE},
+        curves=_as_text(curve_table(fit)),
+        comparison=_as_text(takeaway.comparison),
+    )
+
+
+def _as_text(table: pd.DataFrame) -> pd.DataFrame:
+    def formatted(values: pd.Series) -> pd.Series:
+        if str(values.name).endswith("%"):
+            return values.map(lambda share: percent(share, 1))
+        if values.dtype.kind == "f" and values.abs().max() < 100:
+            return values.map("{:.1f}".format)
+        return values.map("{:,.0f}".format) if values.dtype.kind in "iuf" else values
+
+    return table.apply(formatted)

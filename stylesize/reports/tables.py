@@ -1,0 +1,113 @@
+"""Results as tables, for the pages and the exports alike. A column whose name ends in % holds shares."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from stylesize.arrays import Ints
+from stylesize.estimation import Comparison, LostSales, RangeFit
+from stylesize.model import Market, alpha_from_beta
+from stylesize.planning import DESTINATIONS, Outcome
+from stylesize.reports.findings import place_name, size_reasons
+from stylesize.reports.words import alpha_text, count, percent
+from stylesize.whatif import Setup
+
+
+def order_lines(market: Market, units: Ints) -> pd.DataFrame:
+    """The plan file's columns."""
+    styles, sizes = np.nonzero(units)
+    return pd.DataFrame(
+        {
+            "style": np.array(market.styles, dtype=object)[styles],
+            "size": np.array(market.sizes, dtype=object)[sizes],
+            "units": units[styles, sizes],
+        }
+    )
+
+
+def curve_table(fit: RangeFit) -> pd.DataFrame:
+    table = pd.DataFrame(
+        {
+            "Size": fit.market.sizes,
+            "Units sold": fit.units_sold,
+            "Sales %": fit.sales_curve,
+            "Demand %": fit.market.size_shares,
+            "Low %": fit.share_low,
+            "High %": fit.share_high,
+            "Difference, points": (fit.market.size_shares - fit.sales_curve) * 100,
+            "Out of stock %": fit.out_of_stock,
+            "Reason": size_reasons(fit),
+        }
+    )
+    return table.dropna(axis="columns", how="all")
+
+
+def lost_sales_table(lost: LostSales, what: str) -> pd.DataFrame:
+    table = pd.DataFrame({what: lost.names, "Units lost": lost.units, "At full price": lost.money})
+    return table if what == "Size" else table.sort_values("Units lost", ascending=False)
+
+
+def outcome_table(outcomes: Mapping[str, Outcome], what: str = "Plan") -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            what: name,
+            "Profit": outcome.profit,
+            "Noise ±": 2 * outcome.profit_standard_error,
+            "Poor season": outcome.profit_range().low,
+            "Good season": outcome.profit_range().high,
+            "Units": outcome.units,
+            "Cost": outcome.cost,
+            "Styles": outcome.styles_offered,
+            "Sizes a style": outcome.sizes_offered,
+            "Sell-through %": outcome.sell_through,
+            "Lost sales": outcome.lost_units,
+            "Leftovers": outcome.leftovers,
+        }
+        for name, outcome in outcomes.items()
+    )
+
+
+def destination_table(outcome: Outcome) -> pd.DataFrame:
+    """Where each size's shoppers end up, in an average season."""
+    shoppers = outcome.sales.shoppers
+    shares = shoppers / np.maximum(shoppers.sum(axis=1, keepdims=True), 1e-12)
+    columns = {f"{name.capitalize()} %": shares[:, i] for i, name in enumerate(DESTINATIONS)}
+    return pd.DataFrame({"Size": outcome.problem.market.sizes, "Shoppers": shoppers.sum(axis=1), **columns})
+
+
+def model_table(comparison: Comparison) -> pd.DataFrame:
+    def scientific(value: float | None) -> str | None:
+        return None if value is None else f"{value:.4g}"
+
+    rows = [
+        {
+            "Model": score.name,
+            "Parameters": score.parameters,
+            "KL": scientific(score.kl),
+            "MAE": scientific(score.mae),
+            "No-purchase KL": scientific(score.no_purchase_kl),
+            "KL above ours": f"{score.kl_gap:+.2g} ± {2 * score.kl_gap_error:.1g}" if i else "",
+            "What it does": score.description,
+        }
+        for i, score in enumerate(comparison.scores)
+    ]
+    return pd.DataFrame(rows).dropna(axis="columns", how="all")
+
+
+def assumptions(setup: Setup) -> dict[str, str]:
+    """What a plan rests on, with what was estimated, assumed or set by the planner."""
+    scenario, beta = setup.scenario, setup.market.beta
+    origin = "estimated" if setup.fit.substitution.estimated else "assumed"
+    visitors = "counted" if setup.fit.visitors_counted else "from an assumed buying rate"
+    return {
+        "Size range": scenario.size_range,
+        "Planned for": place_name(scenario),
+        "Weeks": str(scenario.weeks),
+        "Visitors": f"{count(setup.problem.visitors)} ({visitors})",
+        "Take the next size, β₀": f"{beta:.2f} ({origin if scenario.beta is None else 'set by you'})",
+        "Size fussiness, α₀": alpha_text(alpha_from_beta(beta)),
+        "A leftover is worth": f"{percent(scenario.leftover_value)} of cost",
+        "What-ifs": "; ".join(scenario.changes.describe()) or "none",
+        "Rules": "; ".join(setup.problem.rules.describe()) or "none",
+    }

@@ -1,0 +1,71 @@
+"""Numbers and names as a planner reads them."""
+
+import math
+from collections.abc import Sequence
+
+PLAN_NAMES = {
+    "recommended": "Recommended",
+    "ip": "IP",
+    "fluid": "Fluid",
+    "newsvendor": "Newsvendor",
+    "ip-fractional": "IP, fractional sales",
+    "fluid-safety": "Fluid with safety stock",
+    "newsvendor-normal": "Newsvendor, normal",
+    "practice": "Today's practice",
+    "own": "Your plan",
+}
+PLAN_BLURBS = {
+    "recommended": "Best simulated profit, stock-outs counted",
+    "ip": "The paper's program: demand taken as certain",
+    "fluid": "Average demand, rounded up",
+    "newsvendor": "Each size alone, with safety stock",
+    "ip-fractional": "The IP, counting part-units of demand",
+    "fluid-safety": "Fluid plus the paper's safety margin",
+    "newsvendor-normal": "Newsvendor on a bell curve, rounded up",
+    "practice": "The same units, split by share of sales",
+    "own": "As you entered it",
+}
+_SCALES = ((1e12, "T"), (1e9, "B"), (1e6, "M"))
+
+
+def money(value: float, *, signed: bool = False) -> str:
+    """In the files' own currency, which we do not know, so with no symbol."""
+    scale, suffix = next(((scale, suffix) for scale, suffix in _SCALES if abs(value) >= scale), (1, ""))
+    size = abs(value) / scale
+    digits = f"{size:,.{2 if size < 10 else 1}f}{suffix}" if suffix else f"{size:,.0f}"
+    return _sign(0 if digits == "0" else value, signed) + digits
+
+
+def count(value: float, *, signed: bool = False) -> str:
+    """A number of units or shoppers: small averages keep a decimal."""
+    digits = f"{abs(value):,.1f}".removesuffix(".0") if abs(value) < 10 else f"{abs(value):,.0f}"
+    return _sign(0 if digits == "0" else value, signed) + digits
+
+
+def counted(value: float, noun: str) -> str:
+    return f"{count(value)} {noun}{'' if count(value) == '1' else 's'}"
+
+
+def percent(share: float, decimals: int = 0, *, signed: bool = False) -> str:
+    if not math.isfinite(share):
+        return "–"
+    digits = f"{abs(share) * 100:,.{decimals}f}"
+    return f"{_sign(share if float(digits.replace(',', '')) else 0, signed)}{digits}%"
+
+
+def alpha_text(alpha: float) -> str:
+    return "∞" if math.isinf(alpha) else f"{alpha:.2f}"
+
+
+def joined(names: Sequence[str], most: int = 6) -> str:
+    """'6, 6.5 and 10'"""
+    items = [*names[:most], f"{len(names) - most:,} more"] if len(names) > most else list(names)
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def sizes_named(sizes: Sequence[str]) -> str:
+    return f"size{'s' if len(sizes) > 1 else ''} {joined(sizes)}"
+
+
+def _sign(value: float, signed: bool) -> str:
+    return "−" if value < 0 else "+" if signed and value > 0 else ""
