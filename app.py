@@ -1,0 +1,8 @@
+"""The dashboard's entry point: streamlit run app.py"""
+
+import streamlit as st
+
+from stylesize.ui.server import MIDDLEWARE, ROUTER, warm_up
+
+# The router lives apart from pages/, or a direct link on a cold server would bypass it.
+app = st.App(ROUTER, middleware=MIDDLEWARE, lifespan=warm_up)

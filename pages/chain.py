@@ -1,0 +1,19 @@
+import streamlit as st
+
+from stylesize.ui import chain_results, chain_settings, needs, session, show
+from stylesize.ui.levers import levers
+
+fit = needs.money()
+answer = st.container()
+levers(fit)
+settings, outcome = st.columns([1, 3], gap="large")
+with settings:
+    problem = chain_settings.controls()
+with outcome:
+    allocation = chain_settings.run_control(problem)
+    if allocation:
+        chain_results.results(allocation)
+    else:
+        chain_results.clusters(problem.market)
+with answer:
+    show.finding(chain_results.finding(problem, allocation, session.scenario()))

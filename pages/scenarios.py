@@ -1,0 +1,11 @@
+from stylesize.ui import needs, scenario_list, session, show
+
+setup, saved = needs.setup(), session.workspace().scenarios
+compared, problems = scenario_list.worked_out(saved, setup)
+show.finding(scenario_list.finding(compared, any_saved=bool(saved)))
+scenario_list.save_control()
+show.notes(problems)
+scenario_list.side_by_side(compared)
+if saved:
+    show.section("Saved scenarios", "Pinned ones are compared above; with none pinned, the latest are.")
+    scenario_list.manage(saved)

@@ -1,0 +1,38 @@
+import streamlit as st
+
+from stylesize.messages import InputError, Note
+from stylesize.planning import gain
+from stylesize.reports.findings import gain_phrase
+from stylesize.reports.words import PLAN_NAMES
+from stylesize.ui import needs, own_plan_editor, results, show
+from stylesize.ui.cell_story import picked_cell
+from stylesize.ui.levers import levers
+from stylesize.ui.plan_board import board
+from stylesize.whatif import OWN, PRACTICE
+
+setup = needs.setup()
+ours, practice = results.plan(setup, "recommended"), results.plan(setup, PRACTICE)
+try:
+    rivals = [practice] if setup.scenario.own_plan is None else [results.plan(setup, OWN), practice]
+except InputError as problem:
+    show.error(problem)
+    rivals = [practice]
+
+rival = rivals[0]
+show.headline(
+    f"{PLAN_NAMES[rival.key]} earns "
+    f"{gain_phrase(gain(rival.outcome, ours.outcome), 'the Recommended plan')}.",
+    "Both meet the same simulated shoppers. Type a ratio, edit cells or upload a plan to score your own.",
+)
+levers(setup.fit)
+entry, comparison = st.columns([1, 3.4], gap="medium")
+with entry:
+    own_plan_editor.controls(setup, ours, practice)
+with comparison:
+    board(setup.market, [ours, *rivals], "own")
+picked_cell(setup)
+show.notes(
+    Note("warning", f"{PLAN_NAMES[plan.key]}: {breach}") for plan in rivals for breach in plan.breaches
+)
+if not show.presenting():
+    own_plan_editor.grid(setup, rival if rival.key == OWN else ours)

@@ -1,0 +1,1 @@
+"""Internal. The dashboard: the only code that knows Streamlit."""

@@ -1,0 +1,126 @@
+"""What a chain run is asked to do, and starting it."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import streamlit as st
+
+from stylesize.chain import Allocation, ChainProblem, Packs, allocate, stock_on_hand
+from stylesize.messages import InputError
+from stylesize.model import Market
+from stylesize.reading import FILE_TYPES, Source
+from stylesize.reports.words import counted
+from stylesize.ui import inputs, jobs, session, show, unit_files
+from stylesize.whatif import cells_of, chain_market, parse_ratio, units_of
+from stylesize.whatif.scenario import Cells
+
+_JOB = "chain"
+
+
+@dataclass(frozen=True)
+class _Settings:
+    top_up: bool = False
+    supply: Cells | None = None
+    holdback: int = 0
+    in_packs: bool = False
+    carton_size: int = 6
+    most_types: int = 3
+    handling_cost: float = 0.0
+    supplier_ratio: str = ""
+
+
+def controls() -> ChainProblem:
+    market = _market()
+    _field(st.toggle, "Top up the latest stock count", "top_up", disabled=session.history().on_hand is None)
+    _supply_controls(market)
+    if _field(st.toggle, "Ship in prepacks", "in_packs"):
+        left, right = st.columns(2)
+        _field(left.number_input, "Carton size", "carton_size", min_value=1, max_value=200)
+        _field(right.number_input, "Pack types", "most_types", min_value=1, max_value=8)
+        _field(st.number_input, "Handling cost of a loose unit", "handling_cost", min_value=0.0, step=0.5)
+        _field(
+            st.text_input,
+            "Supplier's ratio, to compare",
+            "supplier_ratio",
+            placeholder="a number for each size",
+        )
+    return _problem(market)
+
+
+def run_control(problem: ChainProblem) -> Allocation | None:
+    def work(job: jobs.Job) -> Allocation:
+        return allocate(problem, progress=job.report, cancelled=job.cancelled.is_set)
+
+    return jobs.result_of(_JOB, problem.digest, f"Plan {counted(len(problem.stores), 'store')}", work)
+
+
+def finished_allocation() -> Allocation | None:
+    """The run for the settings in force now, if there is one."""
+    try:
+        job = jobs.find(_JOB, _problem(_market()).digest)
+    except InputError:
+        return None
+    return job.result if job else None
+
+
+def _key() -> tuple[str, str]:
+    return session.workspace().history.digest, session.scenario().size_range
+
+
+def _settings() -> _Settings:
+    return st.session_state.setdefault("chain_settings", {}).get(_key(), _Settings())
+
+
+def _set(name: str, value: object) -> None:
+    st.session_state["chain_settings"][_key()] = replace(_settings(), **{name: value})  # type: ignore[arg-type]
+
+
+def _field(widget: object, label: str, name: str, **more: object) -> object:
+    return inputs.bound(
+        widget, label, f"chain-{name}", getattr(_settings(), name), partial(_set, name), **more
+    )  # type: ignore[arg-type]
+
+
+def _market() -> Market:
+    workspace, scenario = session.workspace(), session.scenario()
+    assert workspace.fit is not None
+    return chain_market(workspace.fit.range(scenario.size_range).market, workspace.pricing, scenario)
+
+
+def _supply_controls(market: Market) -> None:
+    def use(file: Source) -> None:
+        _set("supply", cells_of(market, unit_files.units_in(file, market, is_count=True).of(market.name)))
+
+    if (supply := _settings().supply) is None:
+        inputs.upload("Limited warehouse stock: style, size, units", "supply", use, type=FILE_TYPES)
+        return
+    show.text(f"{counted(sum(supply.values()), 'unit')} in the warehouse.")
+    _field(st.slider, "Hold back", "holdback", min_value=0, max_value=90, step=5, format="%d%%")
+    inputs.action("Plan without this limit", partial(_set, "supply", None))
+
+
+def _problem(market: Market) -> ChainProblem:
+    scenario, settings = session.scenario(), _settings()
+    limited = settings.supply is not None
+    return ChainProblem(
+        market,
+        scenario.weeks,
+        leftover_value=scenario.leftover_value,
+        rules=scenario.rules.only_for(market).without("on_hand"),
+        on_hand=stock_on_hand(session.history(), market) if settings.top_up else None,
+        supply=units_of(market, settings.supply or {}) if limited else None,
+        holdback=settings.holdback / 100 * limited,
+        packs=_packs(settings, market) if settings.in_packs else None,
+    )
+
+
+def _packs(settings: _Settings, market: Market) -> Packs:
+    ratio = (
+        parse_ratio(settings.supplier_ratio, len(market.sizes)) if settings.supplier_ratio.strip() else None
+    )
+    return Packs(
+        settings.carton_size,
+        most_types=settings.most_types,
+        handling_cost=settings.handling_cost,
+        supplier_ratio=ratio,
+    )

@@ -1,0 +1,129 @@
+"""What was read, and the planner's corrections to sizes and ranges."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from stylesize.estimation import availability
+from stylesize.history import History, RangeHistory
+from stylesize.messages import Note
+from stylesize.reading import MergeSizes, MoveStyles, RenameRange, ReorderSizes, SizeEdit, rearrange
+from stylesize.reports.csv_file import csv_bytes
+from stylesize.reports.words import counted, percent
+from stylesize.ui import inputs, session, show
+
+
+def what_was_read(history: History) -> str:
+    units = sum(int(each.units_by_size.sum()) for each in history.ranges)
+    return (
+        f"{counted(units, 'unit')} sold, of {counted(len(history.styles), 'style')} "
+        f"in {counted(len(history.stores), 'store')}, in {counted(len(history.ranges), 'size range')}."
+    )
+
+
+def stock_sentence(history: RangeHistory) -> str:
+    in_stock = availability(history)
+    if in_stock is None:
+        return "There is no stock in these files, so sales cannot be corrected for stock-outs."
+    worst = int(np.nanargmin(np.nan_to_num(in_stock.by_size, nan=2)))
+    return (
+        f"In {history.name}, size {history.sizes[worst]} was in stock least: "
+        f"{percent(in_stock.by_size[worst])} of the time."
+    )
+
+
+def ranges(history: History) -> None:
+    rows = [
+        {
+            "Size range": each.name,
+            "Sizes, in fitting order": "  ".join(each.sizes),
+            "Styles": len(each.styles),
+            "Stores": len(each.stores),
+            "Units sold": int(each.units_by_size.sum()),
+            "Periods": f"{len(each.periods)}, from {each.periods[0]}",
+            "Stock": "yes" if each.has_stock else "no",
+            "Visitors": "no" if each.visitors is None else "yes",
+        }
+        for each in history.ranges
+    ]
+    show.table(pd.DataFrame(rows))
+    options = session.workspace().read_options
+    inputs.download(
+        "Column choices", "mapping.json", options.to_json, help="For the command line's --mapping."
+    )
+
+
+def reconciliation(history: History) -> None:
+    account = history.reconciliation
+    if account is None:
+        show.section("These data were generated, not read from files, so every unit is used.")
+        return
+    show.section(
+        f"Of {counted(account.in_files, 'unit')} in the files, {account.used:,} are used.",
+        "Returns count as negative units.",
+    )
+    rows = [
+        ("Used", account.used),
+        *((f"Set aside: {each.reason}", each.units) for each in account.set_aside),
+    ]
+    show.table(
+        pd.DataFrame([*rows, ("In the files", account.in_files)], columns=["Where they went", "Units"]),
+        width=640,
+    )
+    with st.container(horizontal=True):
+        for i, each in enumerate(account.set_aside):
+            label = show.plain_label(f"Rows: {each.reason}")
+            inputs.download(
+                label, f"set-aside-{i + 1}.csv", partial(csv_bytes, each.rows), key=f"set-aside-{i}"
+            )
+
+
+def corrections(history: History) -> None:
+    shown = session.history()
+    show.section(
+        f"Correct {shown.name}",
+        "Order decides who substitutes for whom. A correction also applies to later files.",
+    )
+    order, merge, move = st.columns(3, gap="large")
+    with order:
+        _reorder(shown)
+        name = st.text_input("Name of this range", shown.name).strip()
+        _apply_button("Rename", RenameRange(shown.name, name) if name and name != shown.name else None)
+    with merge:
+        sizes = st.multiselect(
+            "Merge labels that are one size", shown.sizes, placeholder="the first names it"
+        )
+        _apply_button("Merge", MergeSizes(shown.name, tuple(sizes), sizes[0]) if len(sizes) > 1 else None)
+    with move:
+        styles = st.multiselect("Move styles", shown.styles)
+        others = [each.name for each in history.ranges if each is not shown]
+        target = st.selectbox(
+            "To the range", others, None, accept_new_options=True, placeholder="choose, or type a new one"
+        )
+        _apply_button("Move", MoveStyles(tuple(styles), target) if styles and target else None)
+
+
+def _reorder(shown: RangeHistory) -> None:
+    sizes = st.multiselect(
+        "Sizes from smallest to largest",
+        shown.sizes,
+        shown.sizes,
+        help="Remove sizes, then add them back in order.",
+    )
+    changed = len(sizes) == len(shown.sizes) and (tuple(sizes) != shown.sizes or len(set(shown.lanes)) > 1)
+    _apply_button("Use this order", ReorderSizes(shown.name, tuple(sizes)) if changed else None)
+
+
+def _apply_button(label: str, edit: SizeEdit | None) -> None:
+    inputs.action(label, partial(_apply, edit), disabled=edit is None)
+
+
+def _apply(edit: SizeEdit) -> None:
+    session.save(
+        lambda saved: saved.with_history(
+            rearrange(saved.history, [edit]), saved.read_options.with_edits(edit), is_demo=saved.is_demo
+        )
+    )
+    session.tell(Note("info", "Corrected. Run the estimate again to use it."))

@@ -1,0 +1,32 @@
+"""The demo workspace, made once per server."""
+
+import threading
+from functools import cache
+
+from stylesize.estimation import fit
+from stylesize.simulation.demo import demo_history
+from stylesize.whatif import Scenario, score_policies, set_up
+from stylesize.workspace import Workspace
+
+_making = threading.Lock()
+
+
+def demo_workspace() -> Workspace:
+    with _making:
+        return _made_once()
+
+
+def prepare_demo() -> None:
+    """Fit the demo and compile the planning kernels while the browser is still opening."""
+    workspace = demo_workspace()
+    for estimate in workspace.fit.ranges if workspace.fit else ():
+        setup = set_up(
+            estimate, workspace.history.range(estimate.name), workspace.pricing, Scenario(estimate.name)
+        )
+        score_policies(setup.problem, ("recommended", "ip"))
+
+
+@cache
+def _made_once() -> Workspace:
+    history = demo_history()
+    return Workspace(history, fit(history), is_demo=True)

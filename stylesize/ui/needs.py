@@ -1,0 +1,126 @@
+"""What a page needs before it can answer. Where it is missing, the page asks for it and stops."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from stylesize.estimation import RangeFit
+from stylesize.model import Market
+from stylesize.reading import Source, read_prices
+from stylesize.reports.words import counted
+from stylesize.ui import estimating, inputs, results, session, show
+from stylesize.whatif import Pricing, Setup
+
+
+def estimate() -> RangeFit:
+    fit, name = session.workspace().fit, session.scenario().size_range
+    if fit is None:
+        show.headline(
+            "These data have not been estimated yet.", "The estimate corrects sales for stock-outs."
+        )
+        estimating.run_control()
+        st.stop()
+    if all(each.name != name for each in fit.ranges):
+        show.headline(f"{name} could not be estimated. Pick another size range above.")
+        show.notes(fit.notes)
+        st.stop()
+    return fit.range(name)
+
+
+def has_money(market: Market) -> bool:
+    filled = session.workspace().pricing.filled_in(market)
+    priced = ~np.isnan(filled.price)
+    return bool(priced.any() and not np.isnan(filled.cost[priced]).any())
+
+
+def money() -> RangeFit:
+    fit = estimate()
+    if not has_money(fit.market):
+        missing = (
+            "prices" if np.isnan(session.workspace().pricing.filled_in(fit.market).price).all() else "costs"
+        )
+        show.headline(
+            f"A plan needs {missing}, and the files lack some.", "Enter them here; we do not make them up."
+        )
+        ask_for_money(fit.market)
+        st.stop()
+    return fit
+
+
+def setup() -> Setup:
+    money()
+    return results.setup_of(session.scenario())
+
+
+def ask_for_money(market: Market) -> None:
+    pricing = session.workspace().pricing
+    entered = replace(pricing, markup=None).filled_in(market)
+    gaps = np.isnan(market.price) | np.isnan(market.cost)
+    typed, uploaded = st.columns([3, 2], gap="large")
+    with typed, st.form("money", border=False):
+        left, right = st.columns(2)
+        unpriced = int(np.isnan(entered.price).sum())
+        flat = left.number_input(
+            f"One price for the {counted(unpriced, 'style')} with none",
+            0.0,
+            value=None,
+            disabled=not unpriced,
+        )
+        markup = right.number_input(
+            "Markup on cost, %, where there is no cost",
+            min_value=1.0,
+            value=pricing.markup and pricing.markup * 100,
+            step=10.0,
+            placeholder="120 means price = 2.2 × cost",
+        )
+        table = pd.DataFrame({"Style": market.styles, "Price": entered.price, "Cost": entered.cost})[gaps]
+        edited = money_editor(table, key=f"money-{entered.digest}")
+        if st.form_submit_button("Use these", type="primary"):
+            if flat is not None:
+                edited["Price"] = edited["Price"].fillna(flat)
+            _save(
+                changed_values(table, edited, "Price"),
+                changed_values(table, edited, "Cost"),
+                markup=markup and markup / 100,
+            )
+            st.rerun()
+    with uploaded:
+        inputs.upload(
+            "Or upload a table of style, price and cost", "prices", lambda file: _use_file(file, market)
+        )
+
+
+def money_editor(table: pd.DataFrame, key: str) -> pd.DataFrame:
+    amount = st.column_config.NumberColumn(min_value=0, format="%,.2f")
+    columns = {"Price": amount, "Cost": amount}
+    return st.data_editor(
+        table,
+        hide_index=True,
+        disabled=["Style"],
+        column_config=columns,
+        key=key,
+        height=250,
+        placeholder="–",
+    )
+
+
+def changed_values(before: pd.DataFrame, after: pd.DataFrame, column: str) -> dict[str, float]:
+    changed = after[after[column].notna() & (after[column] != before[column])]
+    return dict(zip(changed["Style"], changed[column].tolist(), strict=True))
+
+
+def forget_money() -> None:
+    session.save(lambda workspace: replace(workspace, pricing=Pricing()))
+
+
+def _use_file(file: Source, market: Market) -> None:
+    given = read_prices(file, styles=market.styles)
+    _save(given.price, given.cost, session.workspace().pricing.markup)
+
+
+def _save(prices: dict[str, float], costs: dict[str, float], markup: float | None) -> None:
+    old = session.workspace().pricing
+    pricing = Pricing({**old.prices, **prices}, {**old.costs, **costs}, markup)
+    session.save(lambda workspace: replace(workspace, pricing=pricing))

@@ -1,0 +1,160 @@
+"""The dashboard's building blocks. Streamlit renders Markdown in nearly everything, so any text that can
+hold a user's words is shown through here, escaped."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from stylesize.messages import Note
+from stylesize.reports.findings import Finding
+from stylesize.reports.heatmaps import LABEL_WIDTH
+from stylesize.reports.look import TEAL
+
+_NOTE_PREFIX = {"assumption": "Assumed", "warning": "Take care"}
+
+
+@dataclass(frozen=True)
+class Card:
+    title: str
+    value: str
+    lines: Sequence[str] = ()
+    colour: str = TEAL
+    beside_value: str = ""
+    alert: str = ""
+    tall: bool = False
+
+
+def presenting() -> bool:
+    return bool(st.session_state.get("presenting"))
+
+
+def headline(answer: str, detail: str = "") -> None:
+    more = f'<p class="ss-quiet">{escape(detail)}</p>' if detail else ""
+    st.html(f'<h1 class="ss-headline">{escape(answer)}</h1>{more}')
+
+
+def finding(found: Finding, more: str = "") -> None:
+    headline(found.answer, f"{found.detail} {more}".strip())
+
+
+def section(title: str, detail: str = "") -> None:
+    more = f'<p class="ss-quiet">{escape(detail)}</p>' if detail else ""
+    st.html(f'<h2 class="ss-section">{escape(title)}</h2>{more}')
+
+
+def text(words: str) -> None:
+    st.html(f'<p class="ss-text">{escape(words)}</p>')
+
+
+def quiet(words: str, **layout: Any) -> None:
+    st.html(f'<p class="ss-quiet">{escape(words)}</p>', **layout)
+
+
+def badge(words: str, colour: str) -> None:
+    st.html(f'<span class="ss-badge" style="--accent:{colour}">{escape(words)}</span>', width="content")
+
+
+def notes(items: Iterable[Note], *, folded: bool = False) -> None:
+    """Warnings first. With `folded`, only they show until the reader asks for the rest."""
+    ordered = sorted(
+        dict.fromkeys(items), key=lambda note: ("warning", "assumption", "info").index(note.kind)
+    )
+    hidden = [note for note in ordered if folded and (note.kind != "warning" or presenting())]
+    shown = "".join(_note_html(note) for note in ordered if note not in hidden)
+    if hidden:
+        shown += (
+            "<details><summary>Assumptions and notes "
+            f"({len(hidden)})</summary>{''.join(map(_note_html, hidden))}</details>"
+        )
+    with st.container():  # always there, so that what follows keeps its place and its state
+        if shown:
+            st.html(shown)
+
+
+def error(problem: Exception | str) -> None:
+    st.html(f'<p class="ss-note ss-error" role="alert">{escape(str(problem))}</p>')
+
+
+def cards(items: Sequence[Card], key_beside: str | None = None) -> None:
+    """A row of cards. With `key_beside`, they line up with the heatmap panels below."""
+    row = f'<div class="ss-cards">{"".join(map(_card_html, items))}</div>'
+    if key_beside is not None:
+        key = f'<div class="ss-key">{escape(key_beside)}</div>'
+        row = f'<div class="ss-beside" style="--width:{LABEL_WIDTH}px">{key}{row}</div>'
+    st.html(row)
+
+
+def interval_mark(low: float, high: float, label: str) -> None:
+    """A bar under the 0 to 1 slider above it."""
+    bar = f'<i style="left:{low:.1%};width:{high - low:.1%}"></i>' if high > low else ""
+    st.html(f'<div class="ss-interval">{bar}<span>{escape(label)}</span></div>')
+
+
+def chart(figure: go.Figure, key: str, **options: Any) -> Any:
+    font = {"size": 16 if presenting() else 13}
+    figure.update_layout(font=font, legend_font=font, hoverlabel_font=font)
+    figure.update_xaxes(tickfont=font, title_font=font).update_yaxes(tickfont=font, title_font=font)
+    return st.plotly_chart(figure, key=key, config={"displayModeBar": False}, **options)
+
+
+def table(frame: pd.DataFrame, **options: Any) -> None:
+    """A column whose name ends in % holds shares; other numbers get the decimals that their size deserves."""
+    percent = [name for name in frame.select_dtypes("number") if name.endswith("%")]
+    shown = frame.assign(**{name: frame[name] * 100 for name in percent})
+    formats = {name: _number_format(frame[name]) for name in frame.select_dtypes("number")}
+    formats |= dict.fromkeys(percent, "%.1f%%")
+    columns = {
+        name: st.column_config.NumberColumn(name.removesuffix(" %"), format=pattern)
+        for name, pattern in formats.items()
+    }
+    st.dataframe(shown, hide_index=True, column_config=columns, placeholder="–", **options)
+
+
+def text_table(frame: pd.DataFrame) -> None:
+    """For sentences, which must wrap."""
+    with pd.option_context("display.max_colwidth", None):
+        st.html(frame.to_html(classes="ss-table", border=0, escape=True))
+
+
+def tabs(contents: Mapping[str, Callable[..., None]], key: str, *arguments: object) -> None:
+    """Only the open tab is computed, and the URL remembers which it is."""
+    opened = st.tabs(list(contents), key=key, on_change="rerun", bind="query-params")
+    for tab, draw in zip(opened, contents.values(), strict=True):
+        if tab.open:
+            with tab:
+                draw(*arguments)
+
+
+def plain_label(words: str) -> str:
+    """For a widget's label. The invisible joiner stops links, emoji codes and arrows from forming."""
+    return re.sub(
+        r"[!-/:-@\[-`{-~]", lambda mark: f"\\{mark[0]}" + "\u2060" * (mark[0] in ":@<>-"), words
+    ).replace("www", "www\u2060")
+
+
+def _number_format(values: pd.Series) -> str:
+    largest = values.abs().max()
+    whole = pd.api.types.is_integer_dtype(values) or largest >= 1000
+    return "%,.0f" if whole else "%,.1f" if largest >= 10 else "%.2f"
+
+
+def _note_html(note: Note) -> str:
+    prefix = f"<b>{_NOTE_PREFIX[note.kind]}:</b> " if note.kind in _NOTE_PREFIX else ""
+    return f'<p class="ss-note ss-{note.kind}">{prefix}{escape(note.text)}</p>'
+
+
+def _card_html(card: Card) -> str:
+    lines = "".join(f'<div class="ss-card-line">{escape(line)}</div>' for line in card.lines)
+    alert = f'<div class="ss-card-alert">{escape(card.alert)}</div>' if card.alert else ""
+    return (
+        f'<div class="ss-card{" ss-tall" * card.tall}" style="--accent:{card.colour}"><div '
+        f'class="ss-card-title">{escape(card.title)}</div>'
+        f'<div class="ss-card-value">{escape(card.value)} <small>{escape(card.beside_value)}</small></div>'
+        f"{lines}{alert}</div>"
+    )

@@ -1,0 +1,84 @@
+"""A what-if's answer: the plan before it against the plan after."""
+
+import numpy as np
+
+from stylesize.planning import DESTINATIONS, gain
+from stylesize.reports.findings import Finding, gain_figure, place_name
+from stylesize.reports.look import GREY, TEAL
+from stylesize.reports.plan_charts import units_by_size
+from stylesize.reports.tables import destination_table
+from stylesize.reports.words import PLAN_NAMES, count, counted, joined, money, percent, sizes_named
+from stylesize.ui import show
+from stylesize.whatif import Changes, Scenario, ScoredPlan
+
+_FATES = {
+    "own size": "still find their size",
+    "size up": "take the size up",
+    "size down": "take the size down",
+    "another style": "take another style",
+    "lost": "are lost",
+}
+
+
+def finding(scenario: Scenario, before: ScoredPlan, after: ScoredPlan) -> Finding:
+    changes, difference = scenario.changes, gain(after.outcome, before.outcome)
+    basis = f"Simulated for {place_name(scenario)}, with the {PLAN_NAMES[after.key]} plan made afresh."
+    if changes == Changes():
+        return Finding("", "Ask a what-if, and see what it does to the order and the profit.", basis)
+    only_drops = changes == Changes(dropped_sizes=changes.dropped_sizes)
+    subject = f"Dropping {sizes_named(changes.dropped_sizes)}" if only_drops else "This what-if"
+    share = f" ({percent(abs(difference.share), 1)})" if difference.share is not None else ""
+    effect = (
+        f"{'adds' if difference.amount > 0 else 'costs'} {money(abs(difference.amount))}{share} in profit"
+    )
+    answer = f"{subject} {effect if difference.is_clear else 'makes no clear difference to profit'}."
+    return Finding("", answer, _where_shoppers_go(changes, after) or basis)
+
+
+def _where_shoppers_go(changes: Changes, plan: ScoredPlan) -> str:
+    dropped = np.isin(plan.outcome.problem.market.sizes, changes.dropped_sizes)
+    shoppers = plan.outcome.sales.shoppers[dropped].sum(axis=0)
+    if not shoppers.sum() > 0:
+        return ""
+    shares = dict(zip(DESTINATIONS, shoppers / shoppers.sum(), strict=True))
+    fates = [f"{percent(share)} {_FATES[fate]}" for fate, share in shares.items() if share >= 0.005]
+    return (
+        f"Of the {counted(shoppers.sum(), 'simulated shopper')} "
+        f"in {sizes_named(changes.dropped_sizes)}, {joined(fates)}."
+    )
+
+
+def results(scenario: Scenario, before: ScoredPlan, after: ScoredPlan) -> None:
+    old, new = before.outcome, after.outcome
+    show.cards(
+        [
+            show.Card(
+                "Profit", money(new.profit), [f"{gain_figure(gain(new, old))} from {money(old.profit)}"]
+            ),
+            show.Card(
+                "Units to order",
+                count(new.units),
+                [f"{count(new.units - old.units, signed=True)} from {count(old.units)}"],
+            ),
+            show.Card(
+                "Lost sales",
+                count(new.lost_units),
+                [f"{count(new.lost_units - old.lost_units, signed=True)} from {count(old.lost_units)}"],
+            ),
+        ]
+    )
+    sizes, earlier = (
+        new.problem.market.sizes,
+        dict(zip(old.problem.market.sizes, before.units.sum(axis=0), strict=True)),
+    )
+    series = {
+        "Before": np.array([earlier.get(size, 0) for size in sizes]),
+        "With the what-if": after.units.sum(axis=0),
+    }
+    show.chart(units_by_size(sizes, series, [GREY, TEAL]), "what-if-units")
+    if described := scenario.changes.describe():
+        show.text(f"In force on every page: {'; '.join(described)}.")
+    show.notes(note for note in new.problem.market.notes if note not in old.problem.market.notes)
+    if not show.presenting():
+        show.section("Where each size's shoppers go")
+        show.table(destination_table(new), row_height=28, height="content")
