@@ -1,5 +1,30 @@
 """Planning for every store at once: clusters, the chain buy, limited supply and prepacks."""
 
+from stylesize.chain.allocating import allocate, allocate_ranges
 from stylesize.chain.clusters import Cluster, cluster_stores
+from stylesize.chain.lines import allocation_lines, order_lines, pack_contents, pack_lines, store_lines
+from stylesize.chain.problem import ChainProblem, Packs, stock_on_hand
+from stylesize.chain.results import Allocation, Estimate, Figures, PackOption, PackReport, SupplyReport
+from stylesize.chain.tasks import Cancelled
 
-__all__ = ["Cluster", "cluster_stores"]
+__all__ = [
+    "Allocation",
+    "Cancelled",
+    "ChainProblem",
+    "Cluster",
+    "Estimate",
+    "Figures",
+    "PackOption",
+    "PackReport",
+    "Packs",
+    "SupplyReport",
+    "allocate",
+    "allocate_ranges",
+    "allocation_lines",
+    "cluster_stores",
+    "order_lines",
+    "pack_contents",
+    "pack_lines",
+    "stock_on_hand",
+    "store_lines",
+]

@@ -45,7 +45,8 @@ def cluster_stores(market: Market) -> tuple[Cluster, ...]:
 
 def _grouped(curves: Floats, demand: Floats) -> Ints:
     """Bisecting k-means on the cumulative curves, where neighbouring sizes count as close."""
-    points, labels = curves.cumsum(axis=1), np.zeros(len(curves), dtype=np.int64)
+    points = curves.cumsum(axis=1)
+    labels: Ints = np.zeros(len(curves), dtype=np.int64)
     total, best = _scatter(points, demand, labels), labels
     for count in range(1, _MOST_CLUSTERS):
         splits = (_settled(points, demand, _split(points, demand, labels, label)) for label in range(count))

@@ -1,0 +1,68 @@
+"""An allocation as tables, for CSV files and workbooks. Rows of no units are left out."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from stylesize.arrays import Ints
+from stylesize.chain.results import Allocation
+
+_PACK_COLUMNS = ["store", "style", "pack", "size", "quantity", "units"]
+
+
+def order_lines(allocation: Allocation) -> pd.DataFrame:
+    market = allocation.problem.market
+    return _lines(allocation.order, style=market.styles, size=market.sizes)
+
+
+def allocation_lines(allocation: Allocation) -> pd.DataFrame:
+    market = allocation.problem.market
+    return _lines(allocation.units, store=allocation.stores, style=market.styles, size=market.sizes)
+
+
+def pack_contents(allocation: Allocation) -> pd.DataFrame:
+    packs, sizes = allocation.packs, allocation.problem.market.sizes
+    if packs is None:
+        return pd.DataFrame(columns=["pack", "size", "units"])
+    return _lines(packs.types, pack=packs.names, size=sizes)
+
+
+def pack_lines(allocation: Allocation) -> pd.DataFrame:
+    """A picking list: each store and style's cartons (with no size), and then its loose units by size."""
+    packs, market = allocation.packs, allocation.problem.market
+    if packs is None:
+        return pd.DataFrame(columns=_PACK_COLUMNS)
+    items = pd.DataFrame(
+        [(name, "", int(pack.sum())) for name, pack in zip(packs.names, packs.types, strict=True)]
+        + [("Loose", size, 1) for size in market.sizes],
+        columns=["pack", "size", "each"],
+    )
+    picked = np.dstack([packs.counts, packs.loose])
+    lines = _lines(picked, store=allocation.stores, style=market.styles, item=range(len(items))).join(
+        items, on="item"
+    )
+    return lines.assign(quantity=lines["units"], units=lines["units"] * lines["each"])[_PACK_COLUMNS]
+
+
+def store_lines(allocation: Allocation) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "store": name,
+            "units": figures.units,
+            "cost": figures.cost,
+            "handling": figures.handling,
+            "revenue": figures.revenue.mean,
+            "profit": figures.profit.mean,
+            "profit_standard_error": figures.profit.standard_error,
+            "units_sold": figures.units_sold.mean,
+            "sell_through": figures.sell_through,
+        }
+        for name, figures in zip(allocation.stores, allocation.by_store, strict=True)
+    )
+
+
+def _lines(units: Ints, **axes: Sequence[object]) -> pd.DataFrame:
+    cells = np.nonzero(units)
+    columns = {axis: pd.Index(axes[axis])[index] for axis, index in zip(axes, cells, strict=True)}
+    return pd.DataFrame(columns | {"units": units[cells]})

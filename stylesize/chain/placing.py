@@ -1,0 +1,140 @@
+"""Where the units go: search every block with the rivalry between styles fixed, update it, repeat."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from stylesize.arrays import Floats, Ints
+from stylesize.chain.block import Block, State
+from stylesize.chain.conflicts import allowed_runs
+from stylesize.chain.network import NO_PACKS, Network, Packing
+from stylesize.chain.stores import CELLS_PER_TASK, Outlook, for_each_store, outlook_of
+from stylesize.chain.tasks import Tasks
+
+_WEAK_RIVALRY = 0.02  # summed attraction: below it, no allocation moves a style's demand by more than 2%
+_MOST_UPDATES = 8
+_WORTH_AN_UPDATE = 2e-4
+_SINGLE_TRIES = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """Every store's runs (stores, styles, sizes + pack types), and each block's prices if it was searched."""
+
+    runs: Ints
+    packing: Packing = NO_PACKS
+    prices: tuple[Floats | None, ...] = ()
+
+    @property
+    def units(self) -> Ints:
+        return self.runs[:, :, : self.runs.shape[2] - len(self.packing.types)]
+
+    @property
+    def cartons(self) -> Ints:
+        return self.runs[:, :, self.units.shape[2] :]
+
+    @property
+    def loose(self) -> Ints:
+        return self.units - self.cartons @ self.packing.grid(self.units.shape[2])
+
+    def unpacked_for(self, packing: Packing) -> "Placement":
+        """The same units, all loose, with other pack types on offer."""
+        return Placement(np.pad(self.units, ((0, 0), (0, 0), (0, len(packing.types)))), packing, self.prices)
+
+
+@dataclass(frozen=True, eq=False)
+class Appraisal:
+    """A placement with each store's forecast."""
+
+    network: Network
+    placement: Placement
+    outlooks: list[Outlook]
+
+    @staticmethod
+    def of(network: Network, placement: Placement, tasks: Tasks) -> "Appraisal":
+        return Appraisal(
+            network, placement, for_each_store(tasks, network.problem, outlook_of, placement.units)
+        )
+
+    @cached_property
+    def trade(self) -> Floats:
+        return np.array([outlook.trade for outlook in self.outlooks])
+
+    @cached_property
+    def profit(self) -> float:
+        placement = self.placement
+        cost = self.network.unit_cost @ placement.units.sum(axis=(0, 2))
+        handling = placement.packing.handling * placement.loose.sum()
+        return float(sum(outlook.takings for outlook in self.outlooks) - cost - handling)
+
+
+def placed_loose(network: Network, tasks: Tasks) -> Placement:
+    guess = np.rint(network.within_supply(network.demand - network.problem.stock)).astype(np.int64)
+    trade = Appraisal.of(network, Placement(guess), tasks).trade
+    return placed(network, trade, Placement(network.first_runs()), tasks)
+
+
+def placed(network: Network, trade: Floats, start: Placement, tasks: Tasks) -> Placement:
+    """The best placement found from `start`, with its packing. `trade` is a first guess at the rivalry."""
+    problem, found = network.problem, _searched(network, trade, start, tasks)
+    if problem.market.attraction.sum() * max(store.selling_rate for store in problem.stores) < _WEAK_RIVALRY:
+        return found
+    best = Appraisal.of(network, found, tasks)
+    for _ in range(_MOST_UPDATES):
+        before, best = best, _improved(best, tasks)
+        if best.profit - before.profit <= _WORTH_AN_UPDATE * abs(before.profit):
+            break
+    return best.placement
+
+
+def _improved(present: Appraisal, tasks: Tasks) -> Appraisal:
+    """Let every block move; then, as rivals that move together overshoot, fewer and fewer of them."""
+    network, runs = present.network, present.placement.runs
+    proposal = _searched(network, present.trade, present.placement, tasks)
+    movers = [part for part in network.parts if (proposal.runs[part] != runs[part]).any()]
+    movers.sort(key=lambda part: -np.abs(proposal.runs[part] - runs[part]).sum())
+    groups = [movers[:count] for count in (len(movers), len(movers) // 3) if count > 1]
+    for group in groups + [[part] for part in movers[:_SINGLE_TRIES]]:
+        mixed = runs.copy()
+        for part in group:
+            mixed[part] = proposal.runs[part]
+        moved = Appraisal.of(network, replace(proposal, runs=mixed), tasks)
+        if moved.profit > present.profit:
+            return moved
+    return present
+
+
+def _searched(network: Network, trade: Floats, start: Placement, tasks: Tasks) -> Placement:
+    parts, width = network.parts, start.runs.shape[2]
+    blocks = [network.block(part, trade, start.packing) for part in parts]
+    states = [
+        State(np.array(start.runs[part].reshape(-1, width), order="C"), prices)
+        for part, prices in zip(parts, start.prices or [None] * len(parts), strict=True)
+    ]
+    states = _finished(blocks, states, tasks)
+    if broken := [i for i, state in enumerate(states) if state.breach]:
+        for i in broken:
+            states[i] = State(allowed_runs(network, parts[i], states[i].runs, tasks), states[i].prices)
+        states = _finished(blocks, states, tasks)
+    runs = np.empty_like(start.runs)
+    for part, state in zip(parts, states, strict=True):
+        runs[part] = state.runs.reshape(runs[part].shape)
+    return Placement(runs, start.packing, tuple(state.prices for state in states))
+
+
+def _finished(blocks: list[Block], states: list[State], tasks: Tasks) -> list[State]:
+    states, count = list(states), max(1, CELLS_PER_TASK // 4 // states[0].runs.size)
+    while todo := [i for i, state in enumerate(states) if not state.finished]:
+        groups = [todo[first : first + count] for first in range(0, len(todo), count)]
+        calls = [
+            partial(_advanced, [blocks[i] for i in group], [states[i] for i in group]) for group in groups
+        ]
+        results = tasks.map(calls, share=0.6 if len(blocks) > 1 else 0.15)
+        for i, state in zip(todo, (state for result in results for state in result), strict=True):
+            states[i] = state
+    return states
+
+
+def _advanced(blocks: list[Block], states: list[State]) -> list[State]:
+    return [block.advanced(state) for block, state in zip(blocks, states, strict=True)]

@@ -1,0 +1,108 @@
+"""What a chain plan comes back as. Money and sales are simulated, for an average season."""
+
+from dataclasses import dataclass
+
+from stylesize.arrays import Ints
+from stylesize.chain.problem import ChainProblem
+from stylesize.messages import Note
+from stylesize.planning import Gain
+
+
+@dataclass(frozen=True)
+class Estimate:
+    mean: float
+    standard_error: float
+
+
+@dataclass(frozen=True)
+class Figures:
+    """`units` are those sent. `cost` is what is paid for them: nothing when they come from a supply.
+
+    Profit is revenue and the leftovers' worth, less `cost` and the `handling` of loose units.
+    """
+
+    units: int
+    cost: float
+    handling: float
+    profit: Estimate
+    revenue: Estimate
+    units_sold: Estimate
+    lost_units: float
+    sell_through: float
+
+
+@dataclass(frozen=True, eq=False)
+class SupplyReport:
+    """Arrays are styles by sizes. `stays_back` includes `held_back`. Gains are over a split by traffic.
+
+    `short` is the demand that neither the stores' own stock nor the supply can meet.
+    """
+
+    held_back: Ints
+    stays_back: Ints
+    gain: Gain
+    revenue_gain: Gain
+    short: Ints
+    short_sizes: tuple[str, ...]
+
+    @property
+    def short_by_size(self) -> Ints:
+        return self.short.sum(axis=0)
+
+
+@dataclass(frozen=True, eq=False)
+class PackOption:
+    """One way to ship, with an allocation made for it. `gain` is its profit less the designed packs'."""
+
+    name: str
+    types: Ints
+    profit: Estimate
+    cartons: int
+    loose_units: int
+    handling: float
+    gain: Gain
+
+
+@dataclass(frozen=True, eq=False)
+class PackReport:
+    """`types` is pack types by sizes, `counts` stores by styles by types, and `loose` is like the units.
+
+    `cost_against_loose` is what loose units would earn beyond these packs if handling them were free.
+    """
+
+    types: Ints
+    counts: Ints
+    loose: Ints
+    cost_against_loose: Gain
+    options: tuple[PackOption, ...]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(f"Pack {chr(ord('A') + i)}" for i in range(len(self.types)))
+
+    @property
+    def packed_share(self) -> float:
+        packed = int((self.counts @ self.types).sum())
+        return packed / max(packed + int(self.loose.sum()), 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Allocation:
+    """`units` is stores by styles by sizes. The `total` profit includes what stays in the warehouse."""
+
+    problem: ChainProblem
+    units: Ints
+    total: Figures
+    by_store: tuple[Figures, ...]
+    supply: SupplyReport | None
+    packs: PackReport | None
+    notes: tuple[Note, ...]
+
+    @property
+    def stores(self) -> tuple[str, ...]:
+        return tuple(store.name for store in self.problem.stores)
+
+    @property
+    def order(self) -> Ints:
+        """The purchase order, or what leaves the warehouse: styles by sizes."""
+        return self.units.sum(axis=0)
