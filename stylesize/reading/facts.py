@@ -132,7 +132,7 @@ def _stores(sheets: list[Sheet], notes: list[Note]) -> tuple[tuple[str, ...], bo
     stores = _names(named, "store", limits.MAX_STORES)
     if any("" in sheet.columns["store"].values for sheet in named):
         notes.append(Note("assumption", f"Rows with no store were kept together as '{NO_STORE}'."))
-        stores += (NO_STORE,) * (NO_STORE not in stores)
+        stores = tuple(sorted({*stores, NO_STORE}, key=natural_key))
     if len(stores) > 1 and len(named) < len(sheets):
         without = listing(dict.fromkeys(sheet.table.name for sheet in sheets if not sheet.has("store")))
         notes.append(Note("warning", f"{without} names no store, so all stores were added together."))

@@ -182,6 +182,7 @@ _KNOWN = {
 }
 
 
+@lru_cache(maxsize=4096)
 def meaning(header: str) -> Meaning | None:
     """The known header that is left after dropping the fewest words such as 'code' or 'EUR'."""
     tokens = _tokens(header)

@@ -14,11 +14,11 @@ from stylesize.arrays import Floats
 from stylesize.reading.questions import Question
 from stylesize.reading.table import Column, Table
 
-NUMERIC = r"^[(+−-]?[^\pL\d]{0,3}\d[\d.,'’\pZ]*(e[+-]?\d+)?[^\pL\d]{0,3}$"
+NUMERIC = r"^[(+−$€£ -]*\d[\d.,'’ \x{a0}\x{202f}]*(e[+-]?\d+)?[)%$€£ -]*$"
 NOTHING = r"^(|[-–—]+|n/?a|nan|null|none|not (stocked|carried|made|ranged))$"
 MAX_UNITS = 10_000_000
 
-_PLAIN = r"^-?(\d{1,15}|\d{1,15}\.(\d{1,2}|\d{4,20})|(0|\d{4,15})\.\d{3})$"
+_PLAIN = r"^-?(\d{1,15}(\.\d\d?|\.\d{4}\d*)?|0\.\d{3})$"
 _UNIT = r"(?:[A-Z]{0,2}[$€£¥₫₹₩]|EUR|USD|GBP|CHF|SEK|DKK|NOK|VND|CAD|AUD|INR|BRL|JPY|PLN|RS\.?|KR\.?|ZŁ)"
 _COUNTED = r"(?:PCS?|UNITS?|PAIRS?|EA|STK?)\.?"
 _DRESSED = re.compile(

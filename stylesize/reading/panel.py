@@ -224,9 +224,10 @@ def _delivered_at_start(panel: Panel, available: Ints, known: Bools) -> bool:
     usual = sells[held].mean() if held.any() else 0.0
     expected = np.full(len(sells), usual)
     for code in (panel.item, panel.store):
-        seen, foreseen = (np.bincount(code, values * held) for values in (sells, expected))
-        expected = np.minimum(expected * ((seen + 1) / (foreseen + 1))[code], 1)
-    return bool(sells[restocked].sum() >= _AS_IF_THERE * expected[restocked].sum())
+        seen, fitted = (np.bincount(code, values * held) for values in (sells, expected))
+        expected = np.minimum(expected * ((seen + 1) / (fitted + 1))[code], 1)
+    foreseen = expected[restocked].sum()
+    return bool(sells[restocked].sum() >= _AS_IF_THERE * foreseen - np.sqrt(foreseen))
 
 
 def _on_hand(evidence: Evidence, panel: Panel, selling: Bools) -> Entries | None:

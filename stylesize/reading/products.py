@@ -75,6 +75,8 @@ def _with_sku_keys(sheets: list[Sheet]) -> list[Sheet]:
 
 
 def _with_split_variants(sheet: Sheet) -> Sheet:
+    if sheet.has("style") and not sheet.has("size", "variant"):
+        sheet = _with_variant_from_name(sheet)
     column = sheet.columns.get("size") or sheet.columns.get("variant")
     if column is None:
         return sheet
@@ -85,6 +87,18 @@ def _with_split_variants(sheet: Sheet) -> Sheet:
     colour = column.mapped(lambda text: split_variant(text).rest if split_variant(text).size else "")
     sheet = sheet.having(size=column.mapped(lambda text: split_variant(text).size))
     return sheet if sheet.has("colour") or not colour.filled.any() else sheet.having(colour=colour)
+
+
+def _with_variant_from_name(sheet: Sheet) -> Sheet:
+    """Shopify's order export writes 'Tee - S / Red'."""
+    column = sheet.columns["style"]
+    variants = [name.rpartition(" - ")[2] for name in column.values if " - " in name]
+    if 4 * sum(" / " in text and split_variant(text).size != "" for text in variants) <= len(column.values):
+        return sheet
+    style = column.mapped(lambda name: name.rpartition(" - ")[0] or name)
+    return sheet.having(
+        style=style, variant=column.mapped(lambda name: name.rpartition(" - ")[2] * (" - " in name))
+    )
 
 
 def _unique(pairs: Iterable[tuple[str, str]]) -> dict[str, str | None]:

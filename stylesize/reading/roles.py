@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
@@ -35,6 +36,7 @@ class Layout:
     """A table and its columns' roles, by header. `chosen` are the headers that the planner mapped.
 
     `counts` is what a plain 'Units' column, or the cells of a wide sheet, count; None while that is open.
+    `names` are known to be styles or sizes, whatever they look like.
     """
 
     table: Table
@@ -43,6 +45,8 @@ class Layout:
     by_content: list[str] = field(default_factory=list)
     counts: str | None = None
     axis_is_open: bool = False
+    one_per_row: bool = False
+    names: Collection[str] = ()
 
     def has(self, *roles: str) -> bool:
         return any(role in roles for role in self.roles.values())
@@ -67,6 +71,7 @@ class Layout:
         """The roles of everything that the table counts."""
         found = {role for role in self.roles.values() if role in _COUNTING and role not in ACROSS_ROLES}
         found |= {split_header(column.header).measure for column in self.columns(*ACROSS_ROLES)}
+        found |= {"sold"} if self.one_per_row else set()
         for column in self.columns("measure"):
             found = found - {"quantity"} | {measure_named(value) for value in column.values} - {""}
         return {self.counts or role if role == "quantity" else role for role in found}
@@ -305,7 +310,7 @@ def _last_resort_style(layout: Layout) -> None:
 def _settle_quantities(layouts: list[Layout]) -> None:
     for layout in layouts:
         layout.counts = _plain_meaning(layout)
-    for before, layout in zip(layouts, layouts[1:], strict=False):
+    for before, layout in pairwise(layouts):
         if layout.table.part and not layout.counts and layout.roles == before.roles:
             layout.counts = before.counts
     sales = [layout for layout in layouts if "sold" in layout.measures]

@@ -28,9 +28,8 @@ def holds(layout: Layout) -> str:
 
 
 def select_sheets(layouts: list[Layout], options: ReadOptions, notes: list[Note]) -> list[Sheet]:
-    unit_rows = _tables_of_single_units(layouts)
-    for layout in unit_rows:
-        layout.roles[""] = "sold"
+    for layout in _tables_of_single_units(layouts):
+        layout.one_per_row = True
     _require_sales(layouts)
     sheets = []
     for layout in layouts:
@@ -38,7 +37,7 @@ def select_sheets(layouts: list[Layout], options: ReadOptions, notes: list[Note]
             notes.append(Note("warning", f"{layout.table.name} was not used: {reason}."))
             continue
         found = to_sheets(layout, options, notes)
-        if layout in unit_rows:
+        if layout.one_per_row:
             found = [sheet.having(sold=Column.constant("units", "1", len(sheet))) for sheet in found]
             text = f"{layout.table.name} has no quantity column, so each row counts as one unit sold."
             notes.append(Note("assumption", text))
@@ -114,7 +113,11 @@ def _outranked(layout: Layout, peers: list[Layout], word: str) -> str | None:
             own.file,
             own.sheet,
         ) and other.table.part < own.part
-        if is_above and other.measures == layout.measures and _keys(other) != _keys(layout):
+        if (
+            is_above
+            and (word == "sales" or other.measures == layout.measures)
+            and _keys(other) != _keys(layout)
+        ):
             return f"it stands below another table of {word} and has other columns. Save it as its own file to add it"
         is_dated_by_name = word == "stock" and _detail(layout)[::2] == _detail(other)[::2]
         if _detail(other) > _detail(layout) and not is_dated_by_name:

@@ -154,7 +154,8 @@ def _totals(layout: Layout) -> Bools:
         if column.matches(_TOTAL_WORD).any():
             labels = {words(value) for value in column.values}
             subjects = [subject_of_total(value) for value in column.values]
-            found |= column.each(is_total) | column.spread(np.array([s in labels for s in subjects]))
+            says_total = column.each(is_total) | column.spread(np.array([s in labels for s in subjects]))
+            found |= says_total & (sizeless | ~column.each(lambda text: text in layout.names))
             found |= sizeless & column.spread(np.array([s is not None for s in subjects]))
     return found
 
@@ -223,21 +224,17 @@ def _filled_down(layout: Layout, keyless: Bools, notes: list[Note]) -> Layout:
 
 
 def _is_written_once(column: Column, keyless: Bools, layout: Layout) -> bool:
+    """Empty cells follow a label, and no label follows itself. A stray empty cell is no such pattern."""
     blank = ~column.filled & ~keyless
     if not blank.any() or blank[0] or words(column.header).startswith("pos location"):
         return False
-    repeats = (column.codes[1:] == column.codes[:-1]) & column.filled[1:]
-    styles = layout.columns("style")
-    is_pivot = layout.has(*ACROSS_ROLES) or (blank.mean() >= 0.25 and not layout.has("sku"))
-    is_attribute = layout.roles[column.header] in ("category", "gender", "colour")
-    starts_style = (
-        any((blank & style.filled).any() for style in styles) and layout.roles[column.header] == "colour"
-    )
-    return (
-        not repeats.any()
-        and (is_pivot or (column in styles and blank.mean() >= 0.5))
-        and not (is_attribute and starts_style)
-    )
+    if ((column.codes[1:] == column.codes[:-1]) & column.filled[1:]).any():
+        return False
+    if layout.roles[column.header] == "colour" and any(
+        (blank & c.filled).any() for c in layout.columns("style")
+    ):
+        return False
+    return layout.has(*ACROSS_ROLES) or (blank.sum() >= 2 and blank.mean() >= 0.4)
 
 
 def _melted(sheet: Sheet, layout: Layout) -> list[Sheet]:

@@ -118,12 +118,16 @@ class Distinct:
 
     @classmethod
     def of(cls, values: Ints) -> "Distinct":
-        if not values.size or values.min() < 0 or values.max() > 4 * values.size + 1_000_000:
+        low, high = (int(values.min()), int(values.max())) if values.size else (0, 0)
+        if high - low > 4 * values.size:
             keys, index = np.unique(values, return_inverse=True)
             return cls(keys, index.astype(np.int32))
-        present = np.zeros(int(values.max()) + 1, bool)  # no sorting where the keys are dense
-        present[values] = True
-        return cls(np.flatnonzero(present), (np.cumsum(present, dtype=np.int32) - 1)[values])
+        offsets = values - low if low else values  # no sorting where the keys are dense
+        present = np.zeros(high - low + 1, bool)
+        present[offsets] = True
+        ranks = np.cumsum(present, dtype=np.int32)
+        ranks -= 1
+        return cls(np.flatnonzero(present) + low, ranks[offsets])
 
     def __len__(self) -> int:
         return len(self.keys)

@@ -124,8 +124,9 @@ def _unit_sheets(
     layouts = [layout for layout in guess_layouts(tables, options, sizes) if _holds_units(layout)]
     if not layouts:
         raise _wrong_file(tables[0], "style, size and units, or a grid of styles by sizes")
-    sheets = [sheet for layout in layouts if len(layout.table) for sheet in _sheets(layout, options, notes)]
     styles = [style for market in markets for style in market.styles]
+    layouts = [replace(layout, names={*styles, *sizes}) for layout in layouts]
+    sheets = [sheet for layout in layouts if len(layout.table) for sheet in _sheets(layout, options, notes)]
     return _latest([_identified(sheet, styles, notes) for sheet in sheets if len(sheet)], options)
 
 

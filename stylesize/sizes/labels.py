@@ -51,14 +51,32 @@ _ONE_SIZE = re.compile(
 _PREFIX = re.compile(r"^(SIZE|SZ|GROSSE|GR|TAILLE|TALLA|TAGLIA|TAMANHO)[ :./-]*(?=\w)")
 _SYSTEMS = {
     **{name: name for name in ("UK", "US", "EU", "FR", "IT", "DE", "AU", "JP")},
-    "USA": "US", "EUR": "EU", "EUROPEAN": "EU", "FRENCH": "FR", "ITALIAN": "IT", "GERMAN": "DE",
+    "USA": "US",
+    "EUR": "EU",
+    "EUROPEAN": "EU",
+    "FRENCH": "FR",
+    "ITALIAN": "IT",
+    "GERMAN": "DE",
     **{name + ending: name for name in ("MEN", "WOMEN", "KID") for ending in ("", "S", "'S")},
-    "YOUTH": "YOUTH", "CM": "CM", "MM": "MM", "IN": "IN",
+    "YOUTH": "YOUTH",
+    "CM": "CM",
+    "MM": "MM",
+    "IN": "IN",
 }
 _SYSTEM = "|".join(sorted(_SYSTEMS, key=len, reverse=True))
 _LANES = {
-    "TALL": "T", "PETITE": "P", "LONG": "L", "SHORT": "S", "REGULAR": "R", "REG": "R",
-    "WIDE": "W", "NARROW": "N", "MEDIUM": "M", "MID WIDE": "MW", "EXTRA WIDE": "XW", "2E": "EE",
+    "TALL": "T",
+    "PETITE": "P",
+    "LONG": "L",
+    "SHORT": "S",
+    "REGULAR": "R",
+    "REG": "R",
+    "WIDE": "W",
+    "NARROW": "N",
+    "MEDIUM": "M",
+    "MID WIDE": "MW",
+    "EXTRA WIDE": "XW",
+    "2E": "EE",
 }
 _LANE = "|".join(_LANES) + "|[TPLSRWNMBD]|XW|WW|E{1,4}|4E"
 _WORDS = {"EXTRA": "X", "SMALL": "S", "MEDIUM": "M", "MED": "M", "LARGE": "L", "LRG": "L", "LG": "L"}
@@ -240,7 +258,9 @@ def _in_system(text: str, context: _Context) -> Size | None:
 
 
 def _in_lane(text: str, context: _Context) -> Size | None:
-    if (match := re.fullmatch(rf"({_NUMBER}(?: ?CM)?)[ /-]?({_LANE})", text)) or (match := re.fullmatch(r"(.+?)[ /-]?(TALL|PETITE|LONG|SHORT|REGULAR|[TPR])", text)):
+    if (match := re.fullmatch(rf"({_NUMBER}(?: ?CM)?)[ /-]?({_LANE})", text)) or (
+        match := re.fullmatch(r"(.+?)[ /-]?(TALL|PETITE|LONG|SHORT|REGULAR|[TPR])", text)
+    ):
         main, lane = match[1], match[2]
     elif match := re.fullmatch(r"(TALL |PETITE |P(?=X*[SML]$))(.+)", text):
         main, lane = match[2], match[1].strip()
