@@ -111,7 +111,7 @@ class _EM:
             np.hstack([each.sum(axis=0) for each in sold]),
             np.hstack([shares @ each for each in opened]),
         )
-        self._levels.refit(row_sold.astype(float), self._levels.level * (reach + 1e-9), sweeps=2)
+        self._levels.refit(row_sold.astype(float), self._levels.level * reach, sweeps=2)
         return Shape(np.log(shares), lanes_of(history))
 
     def _demand(self) -> Demand:

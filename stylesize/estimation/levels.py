@@ -1,7 +1,5 @@
 """How popular each row is: effects of style, store and period and of their pairs, all shrunk."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
@@ -12,25 +10,18 @@ from stylesize.estimation.shelves import sum_by
 _LEAST_SPREAD = (
     0.01  # styles, stores and periods always differ a little, even when there are too few to show it
 )
+_MOST_ATTRACTION = 50.0  # where every visitor buys, the likelihood alone would raise it for ever
 
 
-@dataclass(frozen=True, eq=False)
-class Shrunk:
-    """Each group's rate, and the variance of the groups' true rates relative to their mean."""
-
-    rate: Floats
-    spread: float
-
-
-def shrunk_rates(sold: Floats, exposure: Floats, least_spread: float = _LEAST_SPREAD) -> Shrunk:
+def shrunk_rates(sold: Floats, exposure: Floats) -> Floats:
     """Poisson-gamma posterior means, with the gamma's mean and variance estimated from the groups."""
     sold = np.maximum(sold, 0)
-    mean, spread = max(sold.sum(), 1e-9) / exposure.sum(), least_spread
+    mean, spread = max(sold.sum(), 1e-9) / exposure.sum(), _LEAST_SPREAD
     for _ in range(12):
-        spread = max(least_spread, _excess_spread(sold, mean * exposure, spread))
+        spread = max(_LEAST_SPREAD, _excess_spread(sold, mean * exposure, spread))
         weight = 1 / (1 + spread * mean * exposure)
         mean = max(weight @ sold, 1e-9) / (weight @ exposure)
-    return Shrunk(mean * (1 + spread * sold) / (1 + spread * mean * exposure), spread)
+    return mean * (1 + spread * sold) / (1 + spread * mean * exposure)
 
 
 def _excess_spread(sold: Floats, expected: Floats, spread: float) -> float:
@@ -49,7 +40,7 @@ class Effect:
     def refit(self, sold: Floats, expected: Floats) -> Floats:
         """Refit to rows whose `expected` sales include the present values. Returns each row's change."""
         before = self.value
-        self.value = shrunk_rates(sum_by(self.group, sold), sum_by(self.group, expected) / before).rate
+        self.value = shrunk_rates(sum_by(self.group, sold), sum_by(self.group, expected) / before)
         return (self.value / before)[self.group]
 
 
@@ -83,7 +74,7 @@ class Levels:
 
     def refit(self, sold: Floats, expected: Floats, sweeps: int = 1) -> None:
         """The M step, for rows whose `expected` sales are at the present levels."""
-        exposure = expected / self.level
+        exposure = (expected + 1e-9) / self.level
         for effect in (self.style, self.store, self.period) * sweeps:
             self._main *= effect.refit(sold, exposure * self._main)
         on_shelf = self._shelf.fitted(sold, exposure * self._main)
@@ -92,6 +83,7 @@ class Levels:
             self.level *= pair.fitted(sold, exposure * self.level)
         if self._shelves.visitors is None:
             self.visitors = self._assumed_visitors(on_shelf[self._shelves.starts])
+        np.clip(self.level, 1e-12, _MOST_ATTRACTION * self.visitors[self._shelves.of_row], out=self.level)
 
     def _assumed_visitors(self, on_shelf: Floats) -> Floats:
         """Uncounted, traffic is whatever moves all styles together, scaled to the assumed buying rate."""

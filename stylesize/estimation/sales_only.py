@@ -64,7 +64,7 @@ def _popularity(panel: Panel, shares: Floats, options: FitOptions) -> Popularity
     store, period = np.ones(panel.stores), np.ones(len(history.periods))
     for _ in range(1 if shelves.visitors is None else 10):
         seen = sum_by(shelves.period, browsers * store[shelves.store]) * period
-        style = shrunk_rates(style_units, reach * (offered @ seen)).rate
+        style = shrunk_rates(style_units, reach * (offered @ seen))
         if shelves.visitors is not None:
             usual = browsers * ((style * reach) @ offered)[shelves.period]
             store = _effect(shelves.store, shelves.units, usual * period[shelves.period])
@@ -88,4 +88,4 @@ def _on_offer(panel: Panel) -> np.ndarray:
 
 
 def _effect(group: Ints, sold: Floats, expected: Floats) -> Floats:
-    return shrunk_rates(sum_by(group, sold), sum_by(group, expected)).rate
+    return shrunk_rates(sum_by(group, sold), sum_by(group, expected))
