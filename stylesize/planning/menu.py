@@ -9,7 +9,7 @@ import numpy as np
 from numba import njit
 
 from stylesize.arrays import Bools, Floats, Ints
-from stylesize.planning.problem import Limits
+from stylesize.planning.problem import UNLIMITED, Limits
 
 _BUCKETS = 48  # style totals are tracked exactly up to this many packs, and in bands beyond
 
@@ -61,6 +61,10 @@ class Menu:
         kept = np.arange(self.allowed.shape[2]) == picks[:, :, None]
         return replace(self, allowed=np.where(styles[:, None, None], kept, self.allowed))
 
+    def same_sizes(self, order: Ints) -> "Menu":
+        """The menu on which only the depth of the ordered cells can change."""
+        return replace(self, allowed=self.allowed & ((self.depths.units > 0) == (order > 0)[:, :, None]))
+
     def best(self, extra_cost: Floats | float = 0.0) -> Ints:
         """The best picks that keep each style's own rules. A style that cannot keep them picks its lowest."""
         limits, depths = self.limits, self.depths
@@ -84,6 +88,11 @@ class Menu:
         seen[:, 1:-1] = np.minimum(picks, self.takings.shape[2] - 1)
         takings = self.takings[styles[:, None], np.arange(picks.shape[1]), seen[:, :-2], picks, seen[:, 2:]]
         return (takings - self.cost[styles] * self.units(styles, picks)).sum(axis=1)
+
+
+def counts_totals_exactly(limits: Limits) -> bool:
+    totals = np.append(limits.style_least, limits.style_most[limits.style_most < UNLIMITED])
+    return bool(totals.max() <= _BUCKETS * limits.step)
 
 
 @njit(cache=True, nogil=True)
@@ -110,23 +119,11 @@ def _best_runs(
                     open_picks[k + 1, pick] = allowed[j, k, pick] and not barred
             for careful in range(2):  # counting the total is dear, so first see whether it is needed
                 top = careful * (most if most < reachable else least)
-                fewest, highest = careful * least, most if careful else reachable
+                bounds = (top, least, most, must_order) if careful else (top, top, reachable, top)
                 value, total = _best_run(
-                    packs[j],
-                    open_picks,
-                    takings[j],
-                    cost[j],
-                    top,
-                    fewest,
-                    highest,
-                    must_order,
-                    values,
-                    trail,
-                    picks,
+                    packs[j], open_picks, takings[j], cost[j], bounds, values, trail, picks
                 )
-                if value == -np.inf and (careful or not must_order):
-                    break
-                if value > -np.inf and (least <= total <= most or total == 0):
+                if value == -np.inf or (least <= total <= most if total else not must_order):
                     if value > best_value:
                         best_value = value
                         for k in range(sizes):
@@ -141,16 +138,13 @@ def _best_run(
     open_picks: Bools,
     takings: Floats,
     cost: Floats,
-    top: int,
-    least: int,
-    most: int,
-    must_order: int,
+    bounds: tuple[int, int, int, int],
     values: Floats,
     trail: Ints,
     picks: Ints,
 ) -> tuple[float, int]:
     """Fill `picks`. A state is the picks of two sizes in a row, and the band of the total so far, up to `top`."""
-    sizes, width = packs.shape
+    (sizes, width), (top, least, most, must_order) = packs.shape, bounds
     bands, seen = min(top, _BUCKETS), takings.shape[1] - 1
     for k in range(sizes + 1):
         for below in range(width):

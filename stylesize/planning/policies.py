@@ -1,5 +1,6 @@
 """The stocking policies, and the plans they make."""
 
+import itertools
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Literal
@@ -58,6 +59,7 @@ _FORMULAS: dict[str, Callable[[Problem], Floats]] = {
 }
 # The search is weakest where strong rivalry meets limits on totals, and there HiGHS is quick only on few cells.
 _HAND_OVER_CELLS, _HAND_OVER_GAP, _HAND_OVER_NODES = 30, 0.005, 30
+_MOST_CELLS_AGAINST_IP = 2_000  # a larger range's recommended plan is checked against the formulas only
 
 
 @dataclass(frozen=True)
@@ -111,7 +113,7 @@ def prove_ip(
         raise InputError(
             f"A proof needs a time above 0 seconds and one of the policies {listing(_WHOLE_SALES)}."
         )
-    fast = _Planner(problem, 0).searched(policy)
+    fast = _searched(problem, policy)
     return _by_highs(problem, fast, Effort(seconds=seconds, cancelled=cancelled), warm_start)
 
 
@@ -119,40 +121,44 @@ def prove_ip(
 class _Planner:
     problem: Problem
     seed: int
-    _orders: dict[str, Ints] = field(default_factory=dict)
+    _made: dict[str, Plan] = field(default_factory=dict)
 
     def plan(self, policy: str) -> Plan:
         if policy not in POLICIES:
             raise InputError(f"There is no policy '{policy}'. Choose one of {listing(POLICIES, 10)}.")
-        if policy not in _WHOLE_SALES:
-            return _plan(self.problem, policy, self.order(policy))
-        fast = self.searched(policy)
-        weak = (
-            self.problem.limits.limits_totals and fast.solver is not None and fast.solver.gap > _HAND_OVER_GAP
-        )
-        if weak and fast.units.size <= _HAND_OVER_CELLS:
-            return _by_highs(self.problem, fast, Effort(nodes=_HAND_OVER_NODES), warm_start=True)
-        return fast
+        if policy not in self._made:
+            solved = policy in _WHOLE_SALES
+            self._made[policy] = (
+                _ip(self.problem, policy) if solved else _plan(self.problem, policy, self._order(policy))
+            )
+        return self._made[policy]
 
-    def searched(self, policy: str) -> Plan:
-        order, whole = self.order(policy), _WHOLE_SALES[policy]
-        value = program.objective(self.problem, order, whole_sales=whole)
-        report = _report("feasible", "search", value, program.upper_bound(self.problem, whole_sales=whole))
-        return _plan(self.problem, policy, order, report)
-
-    def order(self, policy: str) -> Ints:
-        if policy not in self._orders:
-            self._orders[policy] = self._new_order(policy)
-        return self._orders[policy]
-
-    def _new_order(self, policy: str) -> Ints:
+    def _order(self, policy: str) -> Ints:
         if policy in _FORMULAS:
             return np.maximum(_FORMULAS[policy](self.problem) - self.problem.on_hand, 0).astype(np.int64)
-        if policy in _WHOLE_SALES:
-            return program.fast_order(self.problem, whole_sales=_WHOLE_SALES[policy])
-        return recommended_order(
-            self.problem, (self.order(other) for other in POLICIES if other != policy), self.seed
+        programs = _WHOLE_SALES if self.problem.on_hand.size <= _MOST_CELLS_AGAINST_IP else ()
+        rivals = itertools.chain(map(self._order, _FORMULAS), (self.plan(name).units for name in programs))
+        return recommended_order(self.problem, rivals, self.seed)
+
+
+def _ip(problem: Problem, policy: str) -> Plan:
+    fast = _searched(problem, policy)
+    weak = problem.limits.limits_totals and fast.solver is not None and fast.solver.gap > _HAND_OVER_GAP
+    if weak and fast.units.size <= _HAND_OVER_CELLS:
+        return _by_highs(
+            problem, fast, Effort(nodes=_HAND_OVER_NODES, gap=_HAND_OVER_GAP / 2), warm_start=True
         )
+    return fast
+
+
+def _searched(problem: Problem, policy: str) -> Plan:
+    whole = _WHOLE_SALES[policy]
+    order, bound = (
+        program.fast_order(problem, whole_sales=whole),
+        program.upper_bound(problem, whole_sales=whole),
+    )
+    value = program.objective(problem, order, whole_sales=whole)
+    return _plan(problem, policy, order, _report("feasible", "search", value, bound))
 
 
 def _by_highs(problem: Problem, fast: Plan, effort: Effort, warm_start: bool) -> Plan:

@@ -37,6 +37,9 @@ class SharedLimits:
     def used(self, order: Ints) -> Floats:
         return ((self.per_style @ order) * self.per_size).sum(axis=-1)
 
+    def cost_per_cell(self, prices: Floats) -> Floats:
+        return (self.per_style.T * prices) @ self.per_size
+
     def excess(self, used: Floats) -> Floats:
         return (np.maximum(used - self.high, 0) + np.maximum(self.low - used, 0)).sum(axis=-1)
 

@@ -9,12 +9,13 @@ from stylesize.planning.annealing import annealed
 from stylesize.planning.assortment import best_takings_per_visitor
 from stylesize.planning.demand import Channels
 from stylesize.planning.formulas import fluid
-from stylesize.planning.menu import Depths, Menu
+from stylesize.planning.menu import Depths, Menu, counts_totals_exactly
 from stylesize.planning.opening import Opening
 from stylesize.planning.problem import Problem
 from stylesize.planning.search import Search
 from stylesize.planning.sharing import priced
 
+_MOST_DEPTHS = 12
 _NEAR_MISSES = 6
 _WITHIN_REACH = 0.02  # of a cell's stock
 _WORTH_CHASING = 1e-3  # of the objective
@@ -50,10 +51,16 @@ def upper_bound(problem: Problem, *, whole_sales: bool) -> float:
 
 
 def _menu(opening: Opening, search: Search) -> Menu:
-    """Holds each cell's best depth at any price per unit, which limits on a style's total would spoil."""
-    limits = replace(search.limits.without_totals(), shared=search.limits.shared)
-    ends = np.broadcast_to([1, limits.shared.low.max(initial=1)], (*opening.order.shape, 2))
-    depths = Depths.near(limits, np.dstack([opening.promising_orders(), ends]))
+    """Holds each style's best run at any price per unit. Its total is limited only if every depth fits on."""
+    limits, shape = search.limits, opening.order.shape
+    promising = opening.promising_orders()
+    packs = int(limits.deepest(promising.max(axis=2)).max()) // limits.step
+    if limits.limits_totals and packs <= _MOST_DEPTHS and counts_totals_exactly(limits):
+        wishes = np.broadcast_to(np.arange(packs + 1.0) * limits.step, (*shape, packs + 1))
+    else:
+        limits = replace(limits.without_totals(), shared=limits.shared)
+        wishes = np.dstack([promising, np.broadcast_to([1, limits.shared.low.max(initial=1)], (*shape, 2))])
+    depths = Depths.near(limits, wishes)
     return Menu.of(depths, opening.tabulated(depths), search.cost, limits)
 
 

@@ -17,7 +17,8 @@ from stylesize.planning.search import ROUNDS, Search
 from stylesize.simulation import Sales, default_seasons, simulate
 
 _LEAST_COST = 1e-4  # of the price: free stock would otherwise be ordered without end
-_STRONG_RIVALRY = 0.1  # summed attraction, from which the forecast's errors are worth correcting
+_STRONG_RIVALRY = 0.25  # summed attraction, from which the forecast's errors are worth correcting
+_MOST_CELLS_CORRECTED = 200  # with more, the corrections are mostly noise
 _CORRECTIONS = 5
 _CLOSE_CONTEST = 0.005  # of forecast takings, and ten times that under strong rivalry
 
@@ -48,7 +49,12 @@ def recommended_order(problem: Problem, rivals: Iterable[Ints], seed: int) -> In
     strong = problem.market.attraction.sum() > _STRONG_RIVALRY
     reach = search.profit(best) - _CLOSE_CONTEST * (10 if strong else 1) * abs(best.takings)
     contenders = [forecast.order for forecast in (best, *forecasts) if search.profit(forecast) >= reach]
-    return _winner(problem, _corrected(search, best, seed) if strong else best.order, contenders, seed)
+    return _winner(
+        problem,
+        _corrected(search, best, seed) if strong and best.order.size <= _MOST_CELLS_CORRECTED else best.order,
+        contenders,
+        seed,
+    )
 
 
 def search_order(

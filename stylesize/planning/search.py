@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Protocol, Self, TypeVar
 
 import numpy as np
@@ -10,12 +11,12 @@ import numpy as np
 from stylesize.arrays import Floats, Ints
 from stylesize.planning.menu import Depths, Menu
 from stylesize.planning.problem import Limits, Problem
-from stylesize.planning.sharing import priced, whole_picks
+from stylesize.planning.sharing import Sharer
 from stylesize.planning.solver import nearest_allowed
 
 ROUNDS = 40
 _WINDOW = np.arange(-2, 3)
-_WORTH_ANOTHER_ROUND = 2e-5
+_SLIGHT, _SLIGHT_IF_SHARED = 2e-5, 3e-4  # gains, as shares of the profit, not worth another round
 _SINGLE_TRIES = 4
 
 
@@ -78,72 +79,97 @@ class Search:
         return -self.limits.breach(state.order), self.profit(state)
 
     def climbed(self, state: State) -> State:
-        """Take improving steps. A cell's stride grows while it keeps to the edge of its window, and else shrinks."""
-        step = self.limits.step
-        stride = (
-            np.ones_like(state.order)
-            if self.limits.limits_totals
-            else _whole(np.sqrt(state.order) / 3 / step)
+        """Take improving steps, in strides that end at one pack."""
+        step, tied = self.limits.step, self.limits.limits_totals
+        # Where totals bind, all cells share one stride, so that what one gives up another can take.
+        stride = _whole(
+            (np.full(state.order.shape, state.order.max() / 40) if tied else np.sqrt(state.order) / 3) / step
         )
         for _ in range(self.rounds):
-            better = self._improved(state, self._menu(state, stride))
-            moved = np.abs(better.order - state.order) // step
-            slight = abs(self.profit(better) - self.profit(state)) <= _WORTH_ANOTHER_ROUND * abs(
-                self.profit(state)
-            )
-            state = better
-            if slight and (stride == 1).all() and not (moved.any() and self.limits.breach(state.order)):
+            before, state = state, self._improved(state, stride)
+            moved = np.abs(state.order - before.order) // step
+            stalled = self._slight(self.profit(state) - self.profit(before), state)
+            if stalled and (stride == 1).all() and not (moved.any() and self.limits.breach(state.order)):
                 break
-            if not self.limits.limits_totals:
+            if tied:
+                stride = _whole(stride / 4) if stalled else stride
+            else:
                 stride = np.where((moved == 2 * stride) & (state.order > 8 * step), moved, _whole(stride / 3))
         return state
+
+    def _slight(self, change: float, state: Valued) -> bool:
+        return abs(change) <= (_SLIGHT_IF_SHARED if len(self.limits.shared) else _SLIGHT) * abs(
+            self.profit(state)
+        )
 
     def _menu(self, state: Valued, stride: Ints) -> Menu:
         window = state.order[:, :, None] + (stride * self.limits.step)[:, :, None] * _WINDOW
         depths = Depths.near(self.limits, np.dstack([window, state.promising_orders()]))
         return Menu.of(depths, state.tabulated(depths), self.cost, self.limits)
 
-    def _improved(self, state: State, menu: Menu) -> State:
-        merit = self.merit(state)
-        for picks in self._proposals(menu, menu.depths.picks(state.order)):
+    def _improved(self, state: State, stride: Ints) -> State:
+        merit, menu = self.merit(state), self._menu(state, stride)
+        for picks in self._proposals(state, menu):
             moved = state.moved_to(menu.depths.order(picks))
             if not self.limits.limits_totals:
                 moved = moved.retuned(self.cost)
+            elif self.merit(moved) <= merit and ((moved.order > 0) != (state.order > 0)).any():
+                moved = self._with_depths_reset(moved, stride)
             if self.merit(moved) > merit:
                 return moved
-        return (
-            state
-            if not merit[0]
-            else max(state, state.moved_to(menu.depths.order(menu.best())), key=self.merit)
-        )
+        return state
 
-    def _proposals(self, menu: Menu, present: Ints) -> Iterator[Ints]:
-        """All styles' best picks; then, as rivals that move together overshoot, those of fewer and fewer styles."""
-        styles, shared = np.arange(len(present)), len(self.limits.shared) > 0
-        best = whole_picks(menu, present) if shared else menu.best()
+    def _with_depths_reset(self, state: State, stride: Ints) -> State:
+        """Opening or closing a size shifts its rivals' demand, so judge it with their depths set to match."""
+        menu = self._menu(state, stride).same_sizes(state.order)
+        return state.moved_to(menu.depths.order(self._best(menu, menu.depths.picks(state.order))))
+
+    def _best(self, menu: Menu, present: Ints) -> Ints:
+        return self._sharer.whole_picks(menu, present) if len(self.limits.shared) else menu.best()
+
+    def _proposals(self, state: Valued, menu: Menu) -> Iterator[Ints]:
+        """All styles' best picks; then, as rivals that move together overshoot, fewer and fewer styles'."""
+        present, styles, shared = (
+            menu.depths.picks(state.order),
+            np.arange(len(state.order)),
+            len(self.limits.shared) > 0,
+        )
+        best = self._best(menu, present)
         gains = menu.worth(styles, best) - menu.worth(styles, present)
         changed = np.flatnonzero((best != present).any(axis=1))
-        if not len(changed):
+        if len(changed):
+            yield best
+        if gains.sum() <= 0 or self._slight(gains.sum(), state):
             return
-        yield best
+        if self.limits.limits_totals:
+            yield self._best(menu.same_sizes(state.order), present)
         ranked = changed[np.argsort(-(np.abs(gains) if shared else gains)[changed], kind="stable")]
         for movers in _fewer(ranked, least=1 + shared):
             held = ~np.isin(styles, movers)
-            yield (
-                whole_picks(menu.holding(held, present), present)
-                if shared
-                else np.where(held[:, None], present, best)
-            )
+            if shared:
+                yield self._best(menu.holding(held, present), present)
+            else:
+                yield np.where(held[:, None], present, best)
+
+    @cached_property
+    def _sharer(self) -> Sharer:
+        return Sharer(np.zeros(len(self.limits.shared)))
 
     def _closed_in(self, state: State) -> State:
-        """Come near the limits on totals in halving strides, meeting the shared ones on average only."""
+        """Come near the limits on totals in halving strides, meeting them only roughly."""
         limits, sizes = self.limits, state.order.shape[1]
         surplus = max(0.0, limits.shared.low.max(initial=0) - state.order.sum()) / sizes
         shortfall = np.maximum(limits.style_least - state.order.sum(axis=1), 0)[:, None] / sizes
         reach = (state.order + surplus + shortfall) / limits.step
-        for halving in range(1, 3 + int(math.log2(max(reach.max(), 1)))):
-            menu = self._menu(state, _whole(reach / 2**halving))
-            units = priced(menu).mixed_order if len(limits.shared) else menu.depths.order(menu.best())
+        for halving in range(1, 2 + int(math.log2(max(reach.max(), 1)))):
+            stride = _whole(reach / 2**halving)
+            least = np.maximum(limits.style_least - (stride.max(axis=1) - 1) * limits.step, 1)
+            menu = replace(self._menu(state, stride), limits=replace(limits, style_least=least))
+            units = (
+                self._sharer.priced(menu).mixed_order
+                if len(limits.shared)
+                else menu.depths.order(menu.best())
+            )
             state = state.moved_to(limits.nearest(np.rint(units / limits.step) * limits.step))
         return state
 

@@ -1,6 +1,7 @@
 """Limits that styles share, such as a budget: put a price on each, then settle the close calls exactly."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import highspy
 import numpy as np
@@ -8,11 +9,12 @@ from scipy import sparse
 
 from stylesize.arrays import Floats, Ints
 from stylesize.planning.menu import Menu
+from stylesize.planning.problem import UNLIMITED
 from stylesize.planning.solver import Effort, new_highs, run_highs
 
 _MOST_ROUNDS = 120
-_CLOSE_ENOUGH = 1e-5
-_PENALTY = 1e3  # per unit over a limit, in best sales
+_CLOSE_ENOUGH = 5e-5
+_PENALTY = 1e3  # per unit over a limit, in units of money
 _CLOSE_CALLS = 60
 
 
@@ -31,43 +33,70 @@ class Pricing:
     mix: Floats
 
     @property
+    def extra_cost(self) -> Floats:
+        return self.menu.limits.shared.cost_per_cell(self.prices)
+
+    @property
     def mixed_order(self) -> Floats:
         return np.sum(
             [self.mix[i] * self.menu.depths.order(self.tried[i]) for i in np.flatnonzero(self.mix)], axis=0
         )
 
 
-def priced(menu: Menu) -> Pricing:
-    """Dantzig-Wolfe: a small linear program mixes the orders tried so far, and its duals price the next."""
-    shared, styles, unit = menu.limits.shared, np.arange(len(menu.cost)), _best_sale(menu)
+@dataclass(eq=False)
+class Sharer:
+    """Prices menu after menu for the same limits, each time starting from the last prices."""
+
+    prices: Floats
+
+    def priced(self, menu: Menu) -> Pricing:
+        pricing = priced(menu, self.prices)
+        if menu.depths.count.sum() == menu.allowed.sum():  # a menu with styles held has prices of its own
+            self.prices = pricing.prices
+        return pricing
+
+    def whole_picks(self, menu: Menu, present: Ints) -> Ints:
+        """The best picks that keep the shared limits, or come closest."""
+        return _whole_picks(self.priced(menu), present)
+
+
+def priced(menu: Menu, start: Floats | float = 0.0) -> Pricing:
+    """Dantzig-Wolfe: a small linear program mixes the orders tried so far, and its duals price the next.
+
+    Its duals would swing wildly, so it may trade each limit at just above or below the best price so far, in a
+    spread that widens until it no longer wants to.
+    """
+    shared, styles, unit = menu.limits.shared, np.arange(len(menu.cost)), _money_unit(menu)
     highs = _elastic(menu, np.ones(1), np.zeros(len(shared)))
-    rows, slacks = np.arange(len(shared) + 1, dtype=np.int32), 2 * len(shared)
-    prices = best_prices = np.zeros(len(shared))
-    tried, bound, best = [], np.inf, 0
+    rows, trades = np.arange(len(shared) + 1, dtype=np.int32), np.arange(2 * len(shared), dtype=np.int32)
+    floor = np.where(shared.low < shared.high, 0, -_PENALTY)
+    prices = best_prices = np.zeros(len(shared)) + start / unit
+    tried, bound, best, spread = [], np.inf, 0, np.full(len(shared), 0.02 if np.any(start) else 0.2)
     for round_ in range(_MOST_ROUNDS):
-        tried.append(menu.best((shared.per_style.T * prices) @ shared.per_size))
-        worth, used = menu.worth(styles, tried[-1]).sum(), shared.used(menu.depths.order(tried[-1]))
-        relaxed = worth + prices @ (shared.high - used)
-        if relaxed < bound:
+        tried.append(menu.best(shared.cost_per_cell(unit * prices)))
+        worth, used = menu.worth(styles, tried[-1]).sum() / unit, shared.used(menu.depths.order(tried[-1]))
+        if (relaxed := worth + prices @ (shared.high - used)) < bound:
             bound, best_prices, best = relaxed, prices, round_
-        highs.addCol(-worth / unit, 0, np.inf, len(rows), rows, np.append(used, 1.0))
+        highs.addCol(-worth, 0, np.inf, len(rows), rows, np.append(used, 1.0))
+        dearest, cheapest = (
+            np.minimum(best_prices + spread, _PENALTY),
+            np.maximum(best_prices - spread, floor),
+        )
+        highs.changeColsCost(len(trades), trades, np.column_stack([dearest, -cheapest]).ravel())
         highs.run()
         solution = highs.getSolution()
-        if bound + highs.getObjectiveValue() * unit <= _CLOSE_ENOUGH * (abs(bound) + unit):
+        traded, mix = np.split(np.array(solution.col_value), [len(trades)])
+        wanting = (traded[::2] > 0) & (dearest < _PENALTY) | (traded[1::2] > 0) & (cheapest > floor)
+        settled = bound + highs.getObjectiveValue() <= _CLOSE_ENOUGH * (abs(bound) + 1)
+        if settled and not wanting.any():
             break
-        duals = np.maximum(
-            -unit * np.array(solution.row_dual[:-1]), np.where(shared.low < shared.high, 0, -np.inf)
-        )
-        # With many limits the duals swing wildly, so mostly stay near the best prices so far.
-        prices = duals if len(shared) < 3 or round_ % 5 == 4 else 0.7 * best_prices + 0.3 * duals
-    return Pricing(
-        menu, best_prices, float(bound), tried[best], np.array(tried), np.array(solution.col_value[slacks:])
-    )
+        spread = np.where(wanting & (settled or len(shared) < 3), 4 * spread, spread)
+        prices = np.maximum(-np.array(solution.row_dual[:-1]), floor)
+    return Pricing(menu, unit * best_prices, unit * float(bound), tried[best], np.array(tried), mix)
 
 
-def whole_picks(menu: Menu, present: Ints) -> Ints:
-    """The best picks that keep the shared limits, or come closest."""
-    pricing, shared = priced(menu), menu.limits.shared
+def _whole_picks(pricing: Pricing, present: Ints) -> Ints:
+    menu, shared = pricing.menu, pricing.menu.limits.shared
     base, everyone = pricing.best, np.arange(len(present))
     styles, picks = _close_calls(pricing, present)
     gains = menu.worth(styles, picks) - menu.worth(styles, base[styles])
@@ -83,12 +112,12 @@ def whole_picks(menu: Menu, present: Ints) -> Ints:
 def _close_calls(pricing: Pricing, present: Ints) -> tuple[Ints, Ints]:
     """The other rows that lose least at the prices, some that add units and some that give them up."""
     menu, base, shared = pricing.menu, pricing.best, pricing.menu.limits.shared
-    mixed = _differing(base, pricing.tried[pricing.mix > 0])
-    others = [
-        _differing(base, np.concatenate([pricing.tried[-12:], present[None]])),
-        _one_cell_changes(menu, base),
-    ]
-    rows = _distinct(np.concatenate(others))
+    fitted = np.array([present, *_fitted(pricing, present), *_fitted(pricing, base)])
+    rows = _distinct(
+        np.concatenate(
+            [_differing(base, pricing.tried[-12:]), _differing(base, fitted), _one_cell_changes(menu, base)]
+        )
+    )
     rows = rows[~menu.limits.of_styles(rows[:, 0]).broken_styles(menu.units(rows[:, 0], rows[:, 1:]))]
     styles, picks = rows[:, 0], rows[:, 1:]
     extra = menu.units(styles, picks) - menu.units(styles, base[styles])
@@ -100,8 +129,33 @@ def _close_calls(pricing: Pricing, present: Ints) -> tuple[Ints, Ints]:
     ranked = np.argsort(loss, kind="stable")
     kinds = np.clip(extra.sum(axis=1)[ranked] // menu.limits.step, -2, 2)
     most = _CLOSE_CALLS // 4 + 3 * len(shared)
-    rows = _distinct(np.concatenate([mixed, *(rows[ranked[kinds == kind][:most]] for kind in range(-2, 3))]))
+    closest = [rows[ranked[kinds == kind][:most]] for kind in range(-2, 3)]
+    needed = [
+        _differing(base, pricing.tried[pricing.mix > 0]),
+        _differing(base, present[None])[:_CLOSE_CALLS],
+    ]
+    rows = _distinct(np.concatenate(needed + closest))
+    rows = rows[~menu.limits.of_styles(rows[:, 0]).broken_styles(menu.units(rows[:, 0], rows[:, 1:]))]
     return rows[:, 0], rows[:, 1:]
+
+
+def _fitted(pricing: Pricing, picks: Ints) -> Iterator[Ints]:
+    """Each style's best row in the room that the others' picks leave: prices alone offer all or nothing."""
+    menu, limits, shared = pricing.menu, pricing.menu.limits, pricing.menu.limits.shared
+    order, by_total = menu.depths.order(picks), shared.per_size.all(axis=1)
+    room = shared.high - shared.used(order) + shared.used_by(np.arange(len(order)), order)
+    units = np.floor(np.clip(room / np.maximum(shared.per_style.T, 1e-12), 0, UNLIMITED)).astype(np.int64)
+    most = np.minimum(limits.style_most, units[:, by_total].min(axis=1, initial=UNLIMITED))
+    deepest = np.where(shared.per_size[~by_total] > 0, units[:, ~by_total, None], UNLIMITED).min(
+        axis=1, initial=UNLIMITED
+    )
+    fits = replace(menu, allowed=menu.allowed & (menu.depths.units <= deepest[:, :, None]))
+    yield replace(fits, limits=replace(limits, style_most=most)).best(np.minimum(pricing.extra_cost, 0))
+    if (limits.style_least > 1).any():
+        smallest = np.minimum(limits.style_most, limits.style_least + limits.step - 1)
+        yield replace(menu, limits=replace(limits, style_most=smallest)).best(
+            np.minimum(pricing.extra_cost, 0)
+        )
 
 
 def _differing(base: Ints, plans: Ints) -> Ints:
@@ -125,7 +179,7 @@ def _distinct(rows: Ints) -> Ints:
 
 def _best_swaps(menu: Menu, styles: Ints, gains: Floats, takes: Floats, used: Floats, total: float) -> Ints:
     """At most one swap for each style: a small multiple-choice knapsack."""
-    count, unit = len(styles), _best_sale(menu)
+    count, unit = len(styles), _money_unit(menu)
     if not count:
         return styles
     groups, group = np.unique(styles, return_inverse=True)
@@ -173,6 +227,6 @@ def _elastic(menu: Menu, least_chosen: Floats, used: Floats) -> highspy.Highs:
     return highs
 
 
-def _best_sale(menu: Menu) -> float:
+def _money_unit(menu: Menu) -> float:
     """The scale of money, so that dong solve as well as dollars."""
     return float(np.abs(menu.cost).max()) or 1.0

@@ -69,7 +69,10 @@ def random_rules(rng, market, units, *, chance=0.3):
 def exact_profits(problem):
     """Equation (12) as a function of the order, by recursion over the visitors one at a time."""
     market, most = problem.market, int(poisson.isf(1e-10, problem.visitors))
-    price, shape = np.repeat(market.price - problem.leftover_value * market.cost, market.shape[1]), market.shape
+    price, shape = (
+        np.repeat(market.price - problem.leftover_value * market.cost, market.shape[1]),
+        market.shape,
+    )
 
     @cache
     def chances(offered):
@@ -81,7 +84,9 @@ def exact_profits(problem):
         chance, total = chances(tuple(units > 0 for units in shelf)), np.zeros(most + 1)
         sale = np.zeros(most + 1)
         for cell in np.flatnonzero(chance):
-            sale += chance[cell] * (price[cell] + takings((*shelf[:cell], shelf[cell] - 1, *shelf[cell + 1 :])))
+            sale += chance[cell] * (
+                price[cell] + takings((*shelf[:cell], shelf[cell] - 1, *shelf[cell + 1 :]))
+            )
         stay = 1 - chance.sum()
         for visitors in range(most):
             total[visitors + 1] = sale[visitors] + stay * total[visitors]
@@ -100,7 +105,10 @@ def exact_profits(problem):
 def program_objective(problem, order, whole_sales=True):
     """Equation (13)."""
     market, shelf = problem.market, order + problem.on_hand
-    demand, kept = problem.visitors * choice_probabilities(market, shelf), problem.leftover_value * market.cost
+    demand, kept = (
+        problem.visitors * choice_probabilities(market, shelf),
+        problem.leftover_value * market.cost,
+    )
     sold = np.minimum(np.floor(demand + 1e-9) if whole_sales else demand, shelf).sum(axis=1)
     return np.maximum(market.price - kept, 0) @ sold - (market.cost - kept) @ order.sum(axis=1)
 
