@@ -139,7 +139,7 @@ def _with_groups(names: list[str], above: list[str]) -> list[str]:
 
 def _named(columns: list[tuple[str, Column]]) -> tuple[Column, ...]:
     seen: Counter[str] = Counter()
-    named = []
+    named: list[Column] = []
     for name, column in columns:
         name = " ".join(name.split()) or "(no header)"
         seen[words(name)] += 1

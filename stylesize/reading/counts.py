@@ -1,7 +1,7 @@
 """When each stock count was taken: as a moment, the start of the first day that it does not include."""
 
 import datetime as dt
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,9 @@ from stylesize.reading.facts import Facts, joined
 from stylesize.reading.headers import STOCK_ROLES
 from stylesize.reading.questions import Question
 from stylesize.reading.table import Distinct, grouped
+
+_CLEAR = 3  # times as many misfits one way as the other
+_ENOUGH_ROWS = 200_000
 
 
 def align_undated(facts: list[Facts], notes: list[Note]) -> list[Facts]:
@@ -31,7 +34,10 @@ def align_undated(facts: list[Facts], notes: list[Note]) -> list[Facts]:
             )
         )
         return [part if part.dating else _on(part, days[0] + 1, int(days[-1] - days[0])) for part in facts]
-    text = "The sales have no dates, so they count as one week. Size shares are unaffected, but plans will be too big if they cover more."
+    text = (
+        "The sales have no dates, so they count as one week. Size shares are unaffected, "
+        "but plans will be too big if they cover more."
+    )
     notes.append(Note("warning", text))
     return [replace(_on(part, sales[0].day[0], 7), dating=None) for part in facts]
 
@@ -105,57 +111,62 @@ def _by_dates(counts: list[Facts], sales: list[Facts]) -> str | None:
 def _by_reach(counts: list[Facts], sales: list[Facts]) -> str | None:
     """A count before the first sales closes the time before them; one after the last opens the next."""
     days, sold = np.unique(joined(counts, "day")), joined(sales, "day")
-    before, after = days[0] < sold.min(), days[-1] > sold.max()
-    if counts[0].span == 1 and np.median(np.diff(days) if len(days) > 1 else 7) >= 7:
+    if counts[0].span == 1 and (len(days) == 1 or np.median(np.diff(days)) >= 7):
         # With daily sales and weekly counts, only one day's sales are at stake.
-        return "opening" if 0 <= sold.min() - days[0] < 1 + (days[0] % 7 == 1) * 6 else "closing"
+        on_mondays = all(dt.date.fromordinal(day).weekday() == 0 for day in days)
+        return "opening" if days[0] == sold.min() or (on_mondays and len(days) > 1) else "closing"
+    before, after = days[0] < sold.min(), days[-1] > sold.max()
     return None if before == after else "closing" if before else "opening"
 
 
 def _by_balance(counts: list[Facts], sales: list[Facts]) -> str | None:
     """Read the wrong way, stock vanishes unsold, and sizes sell that were not there."""
-    as_opening = _Balance(counts, joined(counts, "day"), sales, int(joined(counts, "end").max()))
-    as_closing = _Balance(counts, joined(counts, "end"), sales, None)
-    if as_opening.oversold == 0 and as_opening.sold_out >= 5 and counts[0].span > 1:
-        return "opening"
-    against_opening, against_closing = as_opening.vanished + as_opening.oversold, as_closing.vanished
-    if against_closing >= 3 and against_closing > 4 * against_opening:
-        return "opening"
-    if against_opening >= 3 and as_opening.vanished + as_opening.oversold > 4 * (
-        against_closing + as_closing.oversold
-    ):
+    counts, sales = _some_stores(counts, sales)
+    opening = _balance(counts, joined(counts, "day"), sales, int(joined(counts, "end").max()))
+    closing = _balance(counts, joined(counts, "end"), sales, 0)
+    if opening.vanished >= _CLEAR * max(closing.vanished, 1):
         return "closing"
-    if as_opening.vanished >= 3 and as_opening.vanished > 4 * against_closing:
-        return "closing"
-    return (
-        "closing"
-        if as_opening.oversold >= max(5, as_opening.sold_out) and against_closing <= as_opening.vanished
-        else None
-    )
+    if closing.vanished >= _CLEAR * max(opening.vanished + opening.oversold, 1):
+        return "opening"
+    if opening.oversold == 0 and opening.sold_out >= 2 * _CLEAR and counts[0].span > 1:
+        return "opening"  # sales stop exactly at the stock, and never pass it
+    # A size that sells out closes at 0, which read as opening stock is a sale from an empty shelf.
+    return "closing" if opening.oversold >= max(2 * _CLEAR, 2 * opening.sold_out) else None
 
 
+def _some_stores(counts: list[Facts], sales: list[Facts]) -> tuple[list[Facts], list[Facts]]:
+    """The first stores of a large chain are evidence enough."""
+    last = np.searchsorted(np.cumsum(np.bincount(joined(counts, "store"))), _ENOUGH_ROWS)
+    return [part.take(part.store <= last) for part in counts], [
+        part.take(part.store <= last) for part in sales
+    ]
+
+
+@dataclass(frozen=True)
 class _Balance:
-    """How the sales fit counts taken at these moments, in numbers of store, period, style and size."""
+    """How sales fit the counts, in numbers of cells (a store, period, style and size)."""
 
-    def __init__(self, counts: list[Facts], moment: Ints, sales: list[Facts], end: int | None) -> None:
-        moments = Distinct.of(moment)
-        store, item, units = (joined(counts, name) for name in ("store", "item", "value"))
-        sale_day, at = joined(sales, "day"), moments.index + 1
-        sale_at = np.searchsorted(moments.keys, sale_day, side="right")
-        stores, ats = np.r_[store, store, joined(sales, "store")], np.r_[at, at - 1, sale_at]
-        cells = grouped(stores, ats, np.r_[item, item, joined(sales, "item")])
-        before, after, sold = (
-            np.bincount(index, values, len(cells))
-            for index, values in zip(
-                np.split(cells.index, [len(at), 2 * len(at)]),
-                (units, units, joined(sales, "value") * ((sale_at < len(moments)) | (sale_day < (end or 0)))),
-                strict=True,
-            )
-        )
-        counted = np.zeros((stores.max() + 1, len(moments) + 2), bool)
-        counted[store, at] = True
-        first = cells.first()
-        opened, closed = counted[stores[first], ats[first]], counted[stores[first], ats[first] + 1]
-        self.vanished = int((opened & closed & (after < before - sold)).sum())
-        self.oversold = int((opened & (sold > before)).sum())
-        self.sold_out = int((opened & (sold == before) & (sold > 0)).sum())
+    vanished: int
+    oversold: int
+    sold_out: int
+
+
+def _balance(counts: list[Facts], moment: Ints, sales: list[Facts], end: int) -> _Balance:
+    """With the counts taken at these moments. The sales after the last count matter up to day `end`."""
+    moments, sale_day = Distinct.of(moment), joined(sales, "day")
+    store, item, units = (joined(counts, name) for name in ("store", "item", "value"))
+    opens, sale_period = moments.index + 1, np.searchsorted(moments.keys, sale_day, side="right")
+    units_sold = joined(sales, "value") * ((sale_period < len(moments)) | (sale_day < end))
+    stores, periods = np.r_[store, store, joined(sales, "store")], np.r_[opens, opens - 1, sale_period]
+    cells = grouped(stores, periods, np.r_[item, item, joined(sales, "item")])
+    parts = zip(np.split(cells.index, [len(store), 2 * len(store)]), (units, units, units_sold), strict=True)
+    before, after, sold = (np.bincount(index, values, len(cells)) for index, values in parts)
+    is_counted = np.zeros((stores.max() + 1, len(moments) + 2), bool)
+    is_counted[store, opens] = True
+    first = cells.first()
+    opened, closed = (is_counted[stores[first], periods[first] + step] for step in (0, 1))
+    return _Balance(
+        vanished=int((opened & closed & (after < before - sold)).sum()),
+        oversold=int((opened & (sold > before)).sum()),
+        sold_out=int((opened & (sold == before) & (sold > 0)).sum()),
+    )

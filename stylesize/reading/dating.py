@@ -10,7 +10,7 @@ import numpy as np
 
 from stylesize.arrays import Ints
 from stylesize.messages import InputError
-from stylesize.reading import dates
+from stylesize.reading import dates, limits
 from stylesize.reading.dates import MONTH, When
 from stylesize.reading.headers import meaning, words
 from stylesize.reading.options import ReadOptions
@@ -57,7 +57,11 @@ def _grain_named(column: Column) -> str | None:
 
 def _full_dates(sheet: Sheet) -> Column:
     """The date column without times of day, joined with the year and month columns if it needs them."""
-    column = sheet.columns["date"].without(dates.TIME_OF_DAY).mapped(dates.as_year_and_number)
+    column = sheet.columns["date"].replaced(dates.TIME_OF_DAY, "").replaced(r"^(\d{5})\.\d+$", r"\1")
+    place = f"{sheet.table.name}, column '{column.header}'"
+    fix = "Check that this column holds dates"
+    limits.require_within(len(column.texts), 31 * limits.MAX_PERIODS, "different dates", place, fix)
+    column = column.mapped(dates.as_year_and_number)
     is_numbered = column.matches(r"^\d\d?(\.0)?$").all()
     if is_numbered and words(column.header) in _DAILY:
         if not (sheet.has("year") and sheet.has("month")):
@@ -111,7 +115,8 @@ def _require_one_calendar(whens: dict[Sheet, list[When]]) -> None:
     real = {found[0].day >= dates.FIRST_REAL_DAY: sheet for sheet, found in whens.items()}
     if len(real) > 1:
         raise InputError(
-            f"{real[False].table.name} numbers its periods with no year, but {real[True].table.name} has dates, "
+            f"{real[False].table.name} numbers its periods with no year, "
+            f"but {real[True].table.name} has dates, "
             "so they cannot be lined up. Add a year column, or write weeks as 2025-W31."
         )
 

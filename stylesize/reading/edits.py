@@ -153,15 +153,11 @@ def _moved(history: History, edit: MoveStyles) -> tuple[RangeHistory, ...]:
 def _with_styles(history: RangeHistory, kept: Bools) -> RangeHistory:
     """Only these styles, and the sizes, stores and periods that they have."""
     rows, code = kept[history.style], np.cumsum(kept) - 1
-    count = history.on_hand or StockCount(
-        *np.empty((2, 0), np.int32), np.empty((0, len(history.sizes)), np.int32)
-    )
+    count = history.on_hand or StockCount(history.store[:0], history.style[:0], history.sold[:0])
     held = kept[count.style]
-    stores, periods = (
-        Distinct.of(np.r_[history.store[rows], count.store[held]]),
-        Distinct.of(history.period[rows]),
-    )
-    by_row = {n: v[rows] for n in (*_BY_ROW_AND_SIZE, "paid") if (v := getattr(history, n)) is not None}
+    stores = Distinct.of(np.r_[history.store[rows], count.store[held]])
+    periods = Distinct.of(history.period[rows])
+    by_row: dict = {n: v[rows] for n in (*_BY_ROW_AND_SIZE, "paid") if (v := getattr(history, n)) is not None}
     part = replace(
         history,
         styles=tuple(np.array(history.styles, object)[kept]),
@@ -174,7 +170,9 @@ def _with_styles(history: RangeHistory, kept: Bools) -> RangeHistory:
         visitors=None if history.visitors is None else history.visitors[np.ix_(stores.keys, periods.keys)],
         on_hand=history.on_hand
         and StockCount(stores.index[rows.sum() :], code[count.style[held]], count.units[held]),
-        **{name: getattr(history, name)[kept] for name in ("price", "cost", "made")},
+        price=history.price[kept],
+        cost=history.cost[kept],
+        made=history.made[kept],
         **by_row,
     )
     used = np.flatnonzero(part.made.any(axis=0) | part.sold.any(axis=0))
@@ -199,7 +197,10 @@ def _joined(parts: list[RangeHistory]) -> RangeHistory:
     }
     order = grouped(*by_row.values()).first()
     by_row |= {name: _stacked(parts, name) for name in (*_BY_ROW_AND_SIZE, "paid")}
+    arrays: dict = {name: None if values is None else values[order] for name, values in by_row.items()}
     by_style = np.argsort(np.concatenate(codes["style"]))
+    for name in ("price", "cost", "made"):
+        arrays[name] = np.concatenate([getattr(part, name) for part in parts])[by_style]
     days = {name: days for part in parts for name, days in zip(part.periods, part.period_days, strict=True)}
     return replace(
         parts[0],
@@ -209,11 +210,7 @@ def _joined(parts: list[RangeHistory]) -> RangeHistory:
         period_days=np.array([days[period] for period in periods]),
         visitors=_common_visitors(parts, codes, (len(stores), len(periods))),
         on_hand=_common_count(parts, codes),
-        **{
-            name: np.concatenate([getattr(p, name) for p in parts])[by_style]
-            for name in ("price", "cost", "made")
-        },
-        **{name: None if values is None else values[order] for name, values in by_row.items()},
+        **arrays,
     )
 
 

@@ -23,7 +23,7 @@ ALL_STORES, NO_STORE = "All stores", "(no store)"
 UNDATED = 8  # the day of rows with no date
 _CANCELLED = r"cancel|void|storn|annul|anulad|declin|failed"
 _RETURN = r"^(refund|return|returns|returned|retoure?|devoluci[oó]n|reso|devolu[cç][aã]o)$"
-_NOT_CARRIED = r"^(not |[-–—]+$|n/?a$)"
+_NOT_CARRIED = r"^(not |[-–—]+$)"
 _BY_ROW = ("row", "store", "item", "day", "value")
 
 
@@ -38,7 +38,7 @@ class Facts:
     store: Ints
     item: Ints
     day: Ints
-    value: Ints
+    value: np.ndarray
     span: int
 
     def __len__(self) -> int:
@@ -118,12 +118,8 @@ def label_sheets(sheets: list[Sheet], notes: list[Note]) -> Labels:
 def _names(sheets: list[Sheet], role: str, limit: int) -> tuple[str, ...]:
     names: set[str] = set()
     for sheet in sheets:
-        column = sheet.columns[role]
-        place = f"{sheet.table.name}, column '{column.header}'"
-        fix = f"Check that this column holds the {role}, or split the export by category"
-        limits.require_within(len(column.texts) - 1, limit, f"different {role}s", place, fix)
-        names.update(filter(None, column.values))
-        limits.require_within(len(names), limit, f"different {role}s", place, fix)
+        names.update(filter(None, sheet.columns[role].values))
+        limits.require_within(len(names), limit, f"different {role}s", sheet.table.name)
     return tuple(sorted(names, key=natural_key))
 
 
@@ -256,4 +252,7 @@ def _why_no_sales(facts: list[Facts], ledger: Ledger) -> str:
     names = ", ".join(dict.fromkeys(part.sheet.table.name for part in facts if part.role == "sold"))
     aside = "; ".join(f"{entry.reason}: {entry.units:,}" for entry in ledger.entries())
     detail = f" Units set aside were {aside}." if aside else ""
-    return f"{names or 'The files'}: no sale has a style, a size and units above 0.{detail} Check the export and its columns."
+    return (
+        f"{names or 'The files'}: no sale has a style, a size and units above 0.{detail} Check the export "
+        "and its columns."
+    )

@@ -103,7 +103,7 @@ def _delimited(name: str, content: bytes) -> Table:
     if mark + b' "' in content[:65536]:
         content = content.replace(mark + b' "', mark + b'"')
     width = _usual_width(_first_rows(content[:65536].decode(errors="ignore"), separator))
-    lines = content.count(b"\n") or content.count(b"\r")
+    lines = max(content.count(b"\n"), content.count(b"\r"))
     _require_modest(name, lines, width)
     odd_rows: dict[int, list[str]] = {}
     columns = _even_rows(content, separator, width, odd_rows)
@@ -148,7 +148,7 @@ def _even_rows(content: bytes, separator: str, width: int, odd: dict[int, list[s
         odd[row.number] = next(
             csv.reader(io.StringIO(row.text[:100_000], newline=None), delimiter=separator), []
         )
-        return "skip"
+        return "skip" if len(odd) <= limits.MAX_UNEVEN_ROWS else "error"
 
     names = [str(number) for number in range(width)]
     table = arrow_csv.read_csv(

@@ -45,7 +45,7 @@ def parse_number(text: str, decimal_mark: str) -> float | None:
 
 def marks_shown(columns: Iterable[Column]) -> set[str]:
     """The decimal marks of those values that can be read only one way."""
-    marks = set()
+    marks: set[str] = set()
     for column in columns:
         marked = column.texts.filter(pc.match_substring_regex(column.texts, "[.,]"))
         for text in marked[:2000].to_pylist():

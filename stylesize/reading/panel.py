@@ -75,7 +75,7 @@ def build_panel(evidence: Evidence, deliveries: str | None, notes: list[Note]) -
     if shelf:
         _require_a_match(evidence)
         panel = _with_full_opening(panel, shelf, evidence, deliveries, notes)
-    return replace(panel, on_hand=_on_hand(evidence, panel, sales.present(*evidence.shape).any(axis=1)))
+    return replace(panel, on_hand=_on_hand(evidence, panel, sales.present(*evidence.shape).sum(axis=1) > 0))
 
 
 def _summed(parts: dict[str, Entries]) -> Panel:
@@ -126,12 +126,18 @@ def _shelf(evidence: Evidence, sales: Entries, received: Entries, notes: list[No
         )
     is_only_current = edges.tolist() == [periods] and periods > 1
     if counts and (is_only_current or not len(edges)):
-        text = "The stock was counted only outside the dates of the sales, or at their end, so it serves only as stock on hand."
+        text = (
+            "The stock was counted only outside the dates of the sales, or at their end, "
+            "so it serves only as stock on hand."
+        )
         notes.append(Note("warning", text))
     if is_only_current or not len(edges):
         return None
     if by_item and sum(map(len, counts)) > 20:
-        text = "Every row with stock also has a sale. If sizes that did not sell were left out of the export, they now look sold out. Export all rows."
+        text = (
+            "Every row with stock also has a sale. If sizes that did not sell were left out of the export, "
+            "they now look sold out. Export all rows."
+        )
         notes.append(Note("warning", text))
     return shelving.place_counts(before, after, calendar, stores)
 
@@ -158,7 +164,7 @@ def _active(
     inside = np.isin(np.arange(reported.shape[1]), np.arange(periods[0], periods[-1] + 1))
     is_busy = units.sum(axis=1) >= _NEVER_IDLE * np.maximum(reported.sum(axis=1), 1)
     chain_gap = ~reported.any(axis=0) & (units.sum() >= _NEVER_IDLE * len(periods))
-    selling = reported.any(axis=1)
+    selling = reported.sum(axis=1) > 0
     if idle := [evidence.labels.stores[store] for store in np.flatnonzero(stocked.any(axis=1) & ~selling)]:
         notes.append(
             Note(
@@ -170,7 +176,10 @@ def _active(
     if gaps.any():
         store, period = np.argwhere(gaps)[0]
         example = f"'{evidence.labels.stores[store]}' from {evidence.calendar.names[period]}"
-        text = f"{counted(gaps.sum(), 'store period')} with stock but no sales lines count as gaps, not as zero sales (the first is {example})."
+        text = (
+            f"{counted(gaps.sum(), 'store period')} with stock but no sales lines count as gaps, "
+            f"not as zero sales (the first is {example})."
+        )
         notes.append(Note("assumption", text))
     return reported | (unreported & ~gaps)
 
@@ -187,7 +196,8 @@ def _require_a_match(evidence: Evidence) -> None:
         if counts and not (in_stock & in_sales).any():
             raise InputError(
                 f"No {what} in {counts[0].sheet.table.name} (such as '{names[in_stock.argmax()]}') is in "
-                f"{sales[0].sheet.table.name} (such as '{names[in_sales.argmax()]}'). Use the same {what} names in both."
+                f"{sales[0].sheet.table.name} (such as '{names[in_sales.argmax()]}'). "
+                f"Use the same {what} names in both."
             )
 
 
@@ -206,7 +216,10 @@ def _with_full_opening(
         if deliveries == "start" or (
             deliveries is None and is_regular and _delivered_at_start(panel, available, opened & closed)
         ):
-            text = "Deliveries seem to reach the shelf as a period starts, so its opening stock is its closing stock plus its sales."
+            text = (
+                "Deliveries seem to reach the shelf as a period starts, "
+                "so its opening stock is its closing stock plus its sales."
+            )
             notes.append(Note("assumption", text))
             derived = closed
     return replace(

@@ -137,13 +137,13 @@ def days_covered(calendar: Calendar, sales: list[Facts]) -> Floats:
     start, end = (np.concatenate(days) for days in zip(*map(calendar.covered, sales), strict=True))
     first = grouped(start, end).first()
     period = calendar.period_at((start[first] + end[first] - 1) // 2)
-    return np.bincount(period, end[first] - start[first], len(calendar))
+    return np.bincount(period, end[first] - start[first], len(calendar)).astype(float)
 
 
 def _without_unreported_ends(calendar: Calendar, sales: list[Facts], lengths: Floats) -> Floats:
     days = np.unique(joined(sales, "day"))
     is_busy = joined(sales, "value").sum() >= _BUSY_DAY * (days[-1] - days[0] + 1)
     if is_busy and len({dt.date.fromordinal(day).weekday() for day in days.tolist()}) >= 6:
-        reported = np.diff(np.clip(calendar.edges, days[0], days[-1] + 1))
+        reported = np.diff(np.clip(calendar.edges, days[0], days[-1] + 1)).astype(float)
         return np.where((reported > 0) & (reported < lengths - 1), reported, lengths)
     return lengths

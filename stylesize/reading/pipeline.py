@@ -91,7 +91,8 @@ def _evidence(
         notes.append(
             Note(
                 "info",
-                "Stock was counted less often than sales were reported, so each period runs from one count to the next.",
+                "Stock was counted less often than sales were reported, "
+                "so each period runs from one count to the next.",
             )
         )
     facts = [part for part in facts if part.role not in STOCK_ROLES] + counts

@@ -1,6 +1,7 @@
 """Each row's style and size, wherever they live: in the row, in its SKU, or in a product table."""
 
 import re
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
@@ -13,16 +14,18 @@ from stylesize.reading.table import Column
 from stylesize.reading.variants import ends_with_size, is_size, split_suffix, split_variant
 
 _BY_SKU = ("style", "size", "colour", "category", "gender")
+_TYPESET = str.maketrans("‘’“”–—", "''\"\"--")
+_CODE = r"\S*\d\S*"
 _NO_NAME = re.compile(r"#[A-Z/0]+[!?]|#N/A|#NAME\?|\(blank\)")
 
 
 def identify(sheets: list[Sheet], notes: list[Note]) -> list[Sheet]:
     """Give every sheet that counts units a style and a size column, spelled the same way in all."""
     sheets = [_with_split_variants(sheet) for sheet in _with_sku_keys(sheets)]
-    sheets = _with_common_names(sheets, "sku")
+    sheets = _with_common_names(sheets, "sku", notes)
     sheets = _looked_up(sheets)
     sheets = [_completed(sheet, notes) if sheet.has("style", "sku") else sheet for sheet in sheets]
-    sheets = _with_common_names(_with_common_names(sheets, "style"), "store")
+    sheets = _with_common_names(_with_common_names(sheets, "style", notes), "store", notes)
     for role in ("colour", "gender"):
         sheets = _told_apart(sheets, role, notes)
     return sheets
@@ -30,34 +33,42 @@ def identify(sheets: list[Sheet], notes: list[Note]) -> list[Sheet]:
 
 def plain_name(text: str) -> str:
     """Spreadsheets turn the id 1263 into 1263.0."""
-    return "" if _NO_NAME.fullmatch(text) else re.sub(r"^(\d+)\.0$", r"\1", " ".join(text.split()))
+    text = " ".join(unicodedata.normalize("NFC", text).split())
+    return "" if _NO_NAME.fullmatch(text) else re.sub(r"^(\d+)\.0$", r"\1", text)
 
 
 def loose_name(text: str) -> str:
-    """Equal for '007' and '7', and for 'Boot' and 'BOOT'."""
-    return re.sub(r"^0+(?=\d+$)", "", plain_name(text).casefold())
+    """Equal for '007' and '7', and for 'Boot' and 'BOOT.'."""
+    text = unicodedata.normalize("NFKC", plain_name(text)).casefold().translate(_TYPESET)
+    return re.sub(r"^0+(?=\d+$)|(?<=\w)\.$", "", text)
 
 
-def _with_common_names(sheets: list[Sheet], role: str) -> list[Sheet]:
-    """Join spellings that differ between tables. Two in one table are two things."""
+def _with_common_names(sheets: list[Sheet], role: str, notes: list[Note]) -> list[Sheet]:
+    """Join the spellings of one name. Codes with digits that stand side by side in a table stay apart."""
     columns = [s.columns[role].mapped(plain_name) if s.has(role) else None for s in sheets]
-    names: dict[str, set[str]] = defaultdict(set)
-    distinct = set()
+    spellings: dict[str, set[str]] = defaultdict(set)
+    apart: set[str] = set()
     for column in filter(None, columns):
         loose = [loose_name(value) for value in column.values]
-        distinct |= {key for key, count in Counter(loose).items() if count > 1}
+        apart |= {key for key, count in Counter(loose).items() if count > 1 and re.fullmatch(_CODE, key)}
         for key, value in zip(loose, column.values, strict=True):
-            names[key].add(value)
-    common = {
-        name: max(group, key=lambda name: (len(name), not name.isupper(), not name.islower(), name))
-        for key, group in names.items()
-        if key not in distinct
-        for name in group
-    }
+            spellings[key].add(value)
+    groups = [
+        sorted(names) for key, names in sorted(spellings.items()) if len(names) > 1 and key not in apart
+    ]
+    if groups:
+        notes.append(
+            Note("info", f"These spellings were read as one {role}: {listing(map(' = '.join, groups))}.")
+        )
+    common = {name: max(group, key=_plainness) for group in groups for name in group}
     return [
         sheet.having(**{role: column.mapped(lambda name: common.get(name, name))}) if column else sheet
         for sheet, column in zip(sheets, columns, strict=True)
     ]
+
+
+def _plainness(name: str) -> tuple[bool | int, ...]:
+    return name.isascii(), not name.endswith("."), len(name), not name.isupper(), not name.islower()
 
 
 def _with_sku_keys(sheets: list[Sheet]) -> list[Sheet]:
@@ -155,7 +166,7 @@ def _completed(sheet: Sheet, notes: list[Note]) -> Sheet:
         if sheet.has(*UNIT_ROLES):
             raise InputError(
                 f"{sheet.table.name}: no column was recognised as the size. If sizes are in a product table, "
-                f"add that file. Otherwise: {MAP_IT}."
+                f"add that file. {MAP_IT}."
             )
         return sheet
     return sheet.having(style=_style_without_size(sheet))
@@ -183,8 +194,9 @@ def _style_without_size(sheet: Sheet) -> Column:
         return column.combined(size, _stem)
     if not sheet.has("style") and sheet.has("sold") and len({label for _, label in pairs}) > 1:
         raise InputError(
-            f"{sheet.table.name}: column '{column.header}' differs for every size, and no column was recognised "
-            f"as the style. Add a product table with each SKU's style. Otherwise: {MAP_IT}."
+            f"{sheet.table.name}: column '{column.header}' differs for every size, "
+            "and no column was recognised "
+            f"as the style. Add a product table with each SKU's style. {MAP_IT}."
         )
     return column
 

@@ -6,13 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stylesize.arrays import Bools, Floats, Ints
+from stylesize.arrays import Bools, Ints
+from stylesize.reading import limits
 from stylesize.reading.facts import Facts, Labels
 from stylesize.reading.headers import UNIT_ROLES, words
 from stylesize.reading.sheets import Sheet
 from stylesize.sizes import ONE_SIZE, SizeOrder, arrange, group_by_run, parse_sizes
 
-_SHOPPERS = r"\b((wo)?mens?|ladies|(fe)?male|kids?|girls?|boys?|child\w*|baby|damen|herren|kinder|femmes?|hommes?|mujer|hombre|donna|uomo)\b"
+_SHOPPERS = (
+    r"\b((wo)?mens?|ladies|(fe)?male|kids?|girls?|boys?|child\w*|baby|damen|herren|kinder|femmes?|hommes?|"
+    r"mujer|hombre|donna|uomo)\b"
+)
 _WOULD_HAVE_SHOWN = 3  # expected sightings at which none means that the size is not made
 
 
@@ -40,7 +44,7 @@ class Runs:
         return len({frozenset(sizes) for sizes in self.listed.values()}) == 1
 
 
-def collect_runs(sheets: list[Sheet], facts: list[Facts], labels: Labels, sightings: Floats) -> Runs:
+def collect_runs(sheets: list[Sheet], facts: list[Facts], labels: Labels, sightings: Ints) -> Runs:
     runs = Runs(defaultdict(dict), defaultdict(set), defaultdict(set))
     is_listed = np.zeros(len(sightings), bool)
     for part in facts:
@@ -64,6 +68,8 @@ def plan_ranges(sheets: list[Sheet], labels: Labels, runs: Runs) -> list[RangePl
     for style in sorted(runs.listed):
         name = labels.styles[style]
         sections[gender.get(name, ""), category.get(name, "")].append(style)
+    fix = "Check the category and gender columns, or leave them unused"
+    limits.require_within(len(sections), limits.MAX_RANGES, "categories", sheets[0].table.name, fix)
     padded = runs.is_padded
     anywhere = {size for sizes in runs.seen.values() for size in sizes}
     plans = []

@@ -69,7 +69,10 @@ def _copies_within(
     are_equal = (held.value == held.value[first])[again].mean() >= 0.9
     is_running = sales is not None and stock.span == 1
     if answer == "add" or not (are_equal or is_running or answer == "once"):
-        text = f"stock in {counted(again.sum(), 'row')} was added to another row's of the same store, date, style and size"
+        text = (
+            f"stock in {counted(again.sum(), 'row')} was added to another row's of the same store, date, "
+            "style and size"
+        )
         notes.append(Note("assumption", f"{stock.sheet.table.name}: {text}."))
         return copies
     if answer != "once" and not is_running and not _lines_differ(held, first, sales):
@@ -132,7 +135,8 @@ def _question(later: Facts, row: int, earlier: Facts, first: int) -> Question:
     may_be_stores = later is not earlier and not later.sheet.has("store")
     return Question(
         "repeats",
-        f"{here.name}, row {here.rows[later.row[row]]} repeats the store, date, style and size of {there.name}, "
+        f"{here.name}, row {here.rows[later.row[row]]} repeats the store, date, "
+        f"style and size of {there.name}, "
         f"row {there.rows[earlier.row[first]]}. What are such rows?",
         ("add", "once", "stores") if may_be_stores else ("add", "once"),
     )

@@ -61,7 +61,8 @@ def _missing_data(ranges: Sequence[RangeHistory]) -> Iterator[Note]:
     if not any(history.has_stock for history in ranges):
         yield Note(
             "warning",
-            "There is no stock history, so sales lost to stock-outs cannot be seen. Add stock counts to correct the size curve for them.",
+            "There is no stock history, so sales lost to stock-outs cannot be seen. "
+            "Add stock counts to correct the size curve for them.",
         )
     elif names := [h.name for h in ranges if len(h.sizes) > 1 and _never_out(h)]:
         yield Note(
@@ -71,7 +72,8 @@ def _missing_data(ranges: Sequence[RangeHistory]) -> Iterator[Note]:
     if all(history.visitors is None for history in ranges):
         yield Note(
             "info",
-            "There are no visitor counts. Size curves do not need them; the share of visitors who buy will be an assumption.",
+            "There are no visitor counts. Size curves do not need them; the share of visitors who buy "
+            "will be an assumption.",
         )
     elif any(h.visitors is not None and np.isnan(h.visitors[h.store, h.period]).any() for h in ranges):
         yield Note("warning", "Some stores and periods have sales or stock but no visitor count.")

@@ -25,10 +25,14 @@ from stylesize.reading.variants import ends_with_size, is_size, with_shopify_opt
 
 ACROSS_ROLES = ("sizes_across", "stores_across", "dates_across")
 _COUNTING = (*UNIT_ROLES, *ACROSS_ROLES, "visitors")
+_SALES_WORDS = ("sales", "verkauf", "verkaufe", "ventes", "ventas", "vendite", "vendas")
 _PERSONAL = (
     r"customer|client|kunde|buyer|name|mail|phone|address|street|city|note|comment|staff|cashier|order"
 )
-_FIELD_NAME = r"^[a-z0-9]+(_[a-z]+\d?)+$|%|\b(sls|inv|oh|index|unnamed|header|rank|weight|id|line|row|order|discount|tax|returns?)\b"
+_FIELD_NAME = (
+    r"^[a-z0-9]+(_[a-z]+\d?)+$|%|\b(sls|inv|oh|index|unnamed|header|rank|weight|id|line|row|order|discount|"
+    r"tax|returns?)\b"
+)
 
 
 @dataclass(eq=False)
@@ -171,19 +175,10 @@ def _by_header(layout: Layout, everywhere: Counter[str]) -> None:
 
 def _tell_units_from_money(layout: Layout) -> None:
     """'Sales' may be either."""
-    for column in layout.table.columns:
-        is_vague = words(column.header) in (
-            "sales",
-            "verkauf",
-            "verkaufe",
-            "ventes",
-            "ventas",
-            "vendite",
-            "vendas",
-        )
-        if is_vague and layout.roles.get(column.header) == "sold" and column.header not in layout.chosen:
-            if layout.has("quantity") or _share(column, _is_count) < 0.5:
-                layout.roles[column.header] = "unused" if layout.has("revenue") else "revenue"
+    for column in layout.columns("sold"):
+        is_vague = words(column.header) in _SALES_WORDS and column.header not in layout.chosen
+        if is_vague and (layout.has("quantity") or _share(column, _is_count) < 0.5):
+            layout.roles[column.header] = "unused" if layout.has("revenue") else "revenue"
     if layout.has("sold"):
         layout.release("quantity")
     if layout.has("opening", "closing"):

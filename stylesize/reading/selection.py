@@ -73,17 +73,25 @@ def _require_sales(layouts: list[Layout]) -> None:
             "Put 'sales' or 'stock' in the files' names, or map their columns (--mapping)."
         )
     if not any("sales" in holds(layout) for layout in layouts):
-        best = max(
-            layouts, key=lambda layout: (bool(layout.measures & {"sold", "quantity"}), len(layout.roles))
-        )
-        missing = {"the style": ("style", "sku"), "the size": ("size", "variant", "sku", "sizes_across")}
-        lacks = [what for what, roles in missing.items() if not best.has(*roles)]
-        lacks += [] if best.measures & {"sold", "quantity"} else ["the units sold (units_sold)"]
-        more = " Add the file of sales if this one is the stock." if "stock" in holds(best) else ""
-        raise InputError(
-            f"{best.table.name}: no column was recognised as {' or '.join(lacks)}. "
-            f"Its columns are {listing((h[:40] for h in best.table.headers), 12)}.{more} {MAP_IT}."
-        )
+        raise InputError(_why_no_sales(max(layouts, key=lambda o: (_counts_sales(o), len(o.roles)))))
+
+
+def _counts_sales(layout: Layout) -> bool:
+    return bool(layout.measures & {"sold", "quantity"})
+
+
+def _why_no_sales(layout: Layout) -> str:
+    table = layout.table
+    lacks = [] if layout.has("style", "sku") else ["the style"]
+    lacks += [] if _counts_sales(layout) else ["the units sold (units_sold)"]
+    empty = [column.header for column in table.columns if not column.filled.any()]
+    hints = f" There are no values under {listing(empty)}." if empty else ""
+    hints += " It was read as stock: add the file of sales." if "stock" in holds(layout) else ""
+    headers = listing((header[:40] for header in table.headers), 12)
+    return (
+        f"{table.name}: no column was recognised as {' or '.join(lacks)}. "
+        f"Its columns are {headers}.{hints} {MAP_IT}."
+    )
 
 
 def _detail(layout: Layout) -> tuple[bool, ...]:
@@ -118,7 +126,10 @@ def _outranked(layout: Layout, peers: list[Layout], word: str) -> str | None:
             and (word == "sales" or other.measures == layout.measures)
             and _keys(other) != _keys(layout)
         ):
-            return f"it stands below another table of {word} and has other columns. Save it as its own file to add it"
+            return (
+                f"it stands below another table of {word} and has other columns. "
+                "Save it as its own file to add it"
+            )
         is_dated_by_name = word == "stock" and _detail(layout)[::2] == _detail(other)[::2]
         if _detail(other) > _detail(layout) and not is_dated_by_name:
             return f"{other.table.name} has the {word} in more detail"

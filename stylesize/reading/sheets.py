@@ -8,6 +8,7 @@ import numpy as np
 
 from stylesize.arrays import Bools
 from stylesize.messages import InputError, Note, listing
+from stylesize.reading import limits
 from stylesize.reading.dates import date_in
 from stylesize.reading.headers import (
     MONEY_ROLES,
@@ -15,7 +16,6 @@ from stylesize.reading.headers import (
     STOCK_ROLES,
     UNIT_ROLES,
     is_total,
-    meaning,
     role_named_in,
     subject_of_total,
     words,
@@ -78,6 +78,7 @@ class Sheet:
 def to_sheets(layout: Layout, options: ReadOptions, notes: list[Note]) -> list[Sheet]:
     """One sheet, or one for each thing that a wide table counts."""
     _require_clear_roles(layout)
+    _require_few_names(layout)
     notes += _guess_notes(layout)
     layout = _tidied(layout, notes)
     singles = {layout.roles[c.header]: c for c in layout.columns(*set(ROLES) - {"unused", *ACROSS_ROLES})}
@@ -107,6 +108,23 @@ def _require_clear_roles(layout: Layout) -> None:
             raise InputError(f"{name}: the columns {headers} each hold '{ROLES[role]}'. Map only one to it.")
 
 
+def _require_few_names(layout: Layout) -> None:
+    """Before any work is done on each name. A name may still hold a size, so styles get some room."""
+    most = {
+        "store": limits.MAX_STORES,
+        "size": limits.MAX_SIZES,
+        "style": 5 * limits.MAX_STYLES,
+        "sku": limits.MAX_SKUS,
+    }
+    for column in layout.columns(*most):
+        role = layout.roles[column.header]
+        place = f"{layout.table.name}, column '{column.header}'"
+        fix = f"Check that this column holds the {role}, or split the export by category"
+        limits.require_within(
+            len(column.texts) - (not column.filled.all()), most[role], f"different {role}s", place, fix
+        )
+
+
 def _guess_notes(layout: Layout) -> list[Note]:
     name = layout.table.name
     texts = [
@@ -127,7 +145,7 @@ def _tidied(layout: Layout, notes: list[Note]) -> Layout:
     clutter = _totals(layout) | _caption_row(layout)
     keyless = ~any_of((column.filled for column in layout.columns(*_KEYS)), len(table))
     lone = (filled == 1) & ~keyless & (not layout.has("sizes_across") or table.rows == table.rows[-1])
-    lone &= len(layout.columns(*UNIT_ROLES, *ACROSS_ROLES, "visitors")) > 0
+    lone &= len(table.columns) > 1
     clutter |= _unlabelled_totals(layout, keyless, clutter) | (keyless & ~_has_numbers(layout, keyless))
     _require_whole_rows(table, clutter | lone)
     if clutter.any():
@@ -281,8 +299,8 @@ def _with_names(sheet: Sheet, layout: Layout, options: ReadOptions) -> Sheet:
 
 
 def _store_in_name(table: Table) -> str:
-    name = table.sheet if table.sheet and not re.fullmatch(r"\w+ ?1", table.sheet) else ""
-    name = name or (
-        table.sheet if meaning(table.sheet.rstrip(" 1")) else PurePath(table.file).name.split(".")[0]
-    )
-    return " ".join(part for part in re.split(r"[ _]+", name) if not role_named_in(part)) or name
+    """'Soho' from the sheet 'Soho', or from 'Sheet1' of sales_Soho.xlsx."""
+    is_unnamed = re.fullmatch(r"|(Sheet|Tabelle|Feuil|Hoja|Foglio|Planilha) ?1|Data|Export", table.sheet)
+    names = ([] if is_unnamed else [table.sheet]) + [PurePath(table.file).name.split(".")[0]]
+    bare = (" ".join(part for part in re.split("[ _]+", name) if not role_named_in(part)) for name in names)
+    return next(filter(None, bare), table.name)

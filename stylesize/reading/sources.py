@@ -14,6 +14,7 @@ from pathlib import Path
 
 from stylesize.messages import InputError, Note
 from stylesize.reading import limits
+from stylesize.reading.questions import Question
 
 FILE_TYPES = ("csv", "tsv", "txt", "gz", "xlsx", "xlsm", "xlsb", "xls", "ods", "parquet")
 _CHUNK = 1 << 24
@@ -115,16 +116,35 @@ def as_utf8(source: Source, encoding: str | None, notes: list[Note]) -> bytes:
     if content.isascii() or _is_utf8(content):
         return content
     if encoding is None:
+        _require_western(source.name, content)
         text = f"{source.name} was read as Western European text. If names look wrong, save it as UTF-8."
         notes.append(Note("assumption", text))
     try:
         return content.decode(encoding or "cp1252").encode()
     except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"{source.name}, row {line}: the text is neither UTF-8 nor {encoding or 'cp1252'}. "
-            "Save the file as CSV UTF-8, or name its encoding (--encoding)."
-        ) from error
+        place = _place(source.name, content, error.start)
+        prompt = f"{place}: the text is neither UTF-8 nor {encoding or 'cp1252'}. What was it saved as?"
+        raise Question("encoding", prompt) from error
+
+
+def _place(name: str, content: bytes, offset: int) -> str:
+    row = content.count(b"\n", 0, offset) + 1
+    return f"{name}, row {row}"
+
+
+def _require_western(name: str, content: bytes) -> None:
+    """Western European words seldom have three accented letters in a row, or the byte pairs of UTF-8."""
+    head = content[:_CHUNK]
+    text = head.decode(errors="surrogateescape")
+    stray = re.search("[\udc80-\udcff]", text)
+    if stray and len(re.findall("[\x80-\ud7ff]", text)) > len(re.findall("[\udc80-\udcff]", text)):
+        place = _place(name, head, len(text[: stray.start()].encode()))
+        raise InputError(f"{place}: this row is not UTF-8, though the rest is. Retype its accented letters.")
+    if foreign := re.search(rb"[\x81-\x9f\xa1-\xff]{3}", head):
+        place = _place(name, head, foreign.start())
+        raise Question(
+            "encoding", f"{place}: the text is not UTF-8 or Western European. What was it saved as?"
+        )
 
 
 def _wide_encoding(content: bytes) -> str | None:

@@ -72,8 +72,8 @@ class Column:
             return self
         return replace(Column.coded(self.header, self.codes, texts), origin=self.origin)
 
-    def without(self, pattern: str) -> "Column":
-        texts = pc.replace_substring_regex(self.texts, pattern, "")
+    def replaced(self, pattern: str, replacement: str) -> "Column":
+        texts = pc.replace_substring_regex(self.texts, pattern, replacement)
         return replace(Column.coded(self.header, self.codes, texts), origin=self.origin)
 
     def take(self, rows: Ints | Bools | slice) -> "Column":
@@ -142,7 +142,7 @@ class Distinct:
         return rows
 
 
-def grouped(*columns: Ints) -> Distinct:
+def grouped(*columns: Ints | Bools) -> Distinct:
     """Groups of rows that agree in all these columns of whole numbers, in their sort order."""
     key = np.zeros(len(columns[0]), np.int64)
     for values in columns:

@@ -17,7 +17,7 @@ def read_visitors(
     datings: dict[Sheet, Dating],
     labels: Labels,
     calendar: Calendar,
-    sold: Floats,
+    sold: Ints,
     notes: list[Note],
 ) -> Floats | None:
     """NaN where a store and period have no count. `sold` is the units by store and period."""
@@ -110,7 +110,7 @@ def _spread(by_period: Floats, calendar: Calendar, start: int, end: int, visitor
 
 
 def _require_enough(
-    sheet: Sheet, dating: Dating | None, labels: Labels, calendar: Calendar, sold: Floats, total: Floats
+    sheet: Sheet, dating: Dating | None, labels: Labels, calendar: Calendar, sold: Ints, total: Floats
 ) -> None:
     short: Bools = sold > total
     if not short.any():
@@ -122,5 +122,6 @@ def _require_enough(
     place = sheet.table.place(sheet.columns["visitors"], rows.argmax()) if rows.any() else sheet.table.name
     raise InputError(
         f"{place}: store '{labels.stores[store]}' sold {sold[store, period]:,.0f} units in the period from "
-        f"{calendar.names[period]} to only {total[store, period]:.0f} visitors. Correct the count, or leave it empty."
+        f"{calendar.names[period]} to only {total[store, period]:.0f} visitors. Correct the count, "
+        "or leave it empty."
     )

@@ -1,5 +1,6 @@
 """Plans, supplies, stock on hand and price lists, read against the styles and sizes of a model."""
 
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 
@@ -240,11 +241,16 @@ def _places(sheet: Sheet, markets: Sequence[Market]) -> tuple[Ints, Ints, Ints]:
     everywhere = [name for market in markets for name in market.styles]
     match = _matcher(list(dict.fromkeys(everywhere)))
     found = sheet.columns["style"].each(match, int)
+    is_shared = np.r_[list(Counter(everywhere).values()), 0][found] > 1
     for number, market in enumerate(markets):
         code = {match("'" + name): at for at, name in enumerate(market.styles)}
         own = pd.Series(found).map(code).fillna(-1).to_numpy(int)
-        rows = (own >= 0) & ((owner < 0) | (named == number))
-        owner[rows], style[rows], size[rows] = number, own[rows], _size_codes(labels, market)[rows]
+        is_meant = ~is_shared | (named < 0) | (named == number)
+        fits = np.where((own >= 0) & is_meant, _size_codes(labels, market), -1)
+        problem = "is in two size ranges in this size. Add a column 'range' that says which"
+        sheet.table.refuse(sheet.columns["style"], (fits >= 0) & (size >= 0), problem)
+        rows = (fits >= 0) | ((own >= 0) & (owner < 0))
+        owner[rows], style[rows], size[rows] = number, own[rows], fits[rows]
     return owner, style, size
 
 
@@ -271,7 +277,13 @@ def _unknown_notes(sheet: Sheet, known: Bools, units: Ints) -> list[Note]:
     notes = [Note("assumption", f"{name}: negative stock was read as 0.")] if (units < 0).any() else []
     if left.any():
         row = left.argmax()
-        example = f"row {sheet.table.rows[row]}, '{sheet.columns['style'][row]}' in size '{sheet.columns['size'][row]}'"
-        text = f"{name}: {counted(units[left].sum(), 'unit')} of styles or sizes that are not in the model were left out, starting with {example}."
+        example = (
+            f"row {sheet.table.rows[row]}, '{sheet.columns['style'][row]}' in size "
+            f"'{sheet.columns['size'][row]}'"
+        )
+        text = (
+            f"{name}: {counted(units[left].sum(), 'unit')} of styles or sizes that are not in the model "
+            f"were left out, starting with {example}."
+        )
         notes.append(Note("warning", text))
     return notes

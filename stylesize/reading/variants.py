@@ -70,6 +70,9 @@ def ends_with_size(column: Column) -> bool:
     values = sorted(value for value in column.values if value)[:_LOOKED_AT]
     found = [parts for parts in map(split_suffix, values) if parts.size]
     stems_repeat = len({parts.rest for parts in found}) < len(found)
+    sizes = {parts.size.lstrip("0") for parts in found}
+    if {"1", "2"} <= sizes and all(size.isdigit() for size in sizes):
+        return False  # serial numbers
     return 2 * len(found) > len(values) and (stems_repeat or not any(p.size.isdigit() for p in found))
 
 

@@ -66,7 +66,12 @@ HEAD = "store,week,style,size,units_sold,opening_stock,visitors\n1,2025-07-28,A,
             "Excel turns 00 into 0",
         ),
         (as_text("week,style,size,sold,days in stock\n1,A,S,1,9\n"), "'9' is more days than its period has"),
-        (Source("a.csv", b"style,size,units\n\x81\x8d,S,1\n"), "row 2: .*--encoding"),
+        (Source("a.csv", "style,size,units\nСапог,S,1\n".encode("cp1251")), "row 2: .*--encoding cp1251"),
+        (
+            Source("a.csv", "style,size,units\nCafé crème,S,1\n".encode() + b"Z\xe9,S,1\n"),
+            "row 3: .*not UTF-8",
+        ),
+        (as_text("SKU,Qty\nT-1,1\nT-2,2\n"), "no column was recognised as the size"),
     ],
 )
 def test_the_message_names_place_and_cause(source, message):

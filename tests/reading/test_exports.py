@@ -5,7 +5,8 @@ import pytest
 from tests.reading.files import as_text, by_item, cells, notes, read, set_aside
 
 SHOPIFY_SALES = """
-    Week,POS location name,Product title,Product variant title,Product variant SKU,Net items sold,Net sales,Net items sold (previous_year)
+    Week,POS location name,Product title,Product variant title,Product variant SKU,\
+Net items sold,Net sales,Net items sold (previous_year)
     2025-07-28,Soho,Tee,XL / Grey/White,T-1,2,40.00,9
     2025-07-28,,Tee,S / Grey/White,T-2,1,20.00,9
     2025-08-04,Soho,Hoodie,Gray Heather / XL,H-1,3,150.00,9
@@ -24,7 +25,8 @@ def test_shopify_sales():
 
 def test_shopify_inventory_is_stock_on_hand_whichever_option_holds_the_size():
     inventory = """
-        Handle,Title,Option1 Name,Option1 Value,Option2 Name,Option2 Value,SKU,Location,Available (not editable),On hand (current),On hand (new)
+        Handle,Title,Option1 Name,Option1 Value,Option2 Name,Option2 Value,SKU,Location,\
+Available (not editable),On hand (current),On hand (new)
         tee,Tee,Size,XL,Color,Grey/White,T-1,Soho,4,5,
         tee,,,S,,Grey/White,T-2,Soho,not stocked,not stocked,
         hoodie,Hoodie,Color,Gray Heather,Size,XL,H-1,Soho,-2,-2,
@@ -59,7 +61,8 @@ def test_shopify_ending_inventory_and_days_in_stock():
 def test_square_keeps_no_customer():
     history = read(
         as_text("""
-        Date,Time,Category,Item,Qty,Price Point Name,SKU,Gross Sales,Net Sales,Location,Event Type,Customer Name,Count
+        Date,Time,Category,Item,Qty,Price Point Name,SKU,Gross Sales,Net Sales,Location,\
+Event Type,Customer Name,Count
         2025-07-29,10:00:00,Tops,Tee,2.0,Small,,$44.00,$40.00,Soho,Payment,Private Person,2
         2025-07-30,11:00:00,Tops,Tee,1.0,"Large, Red",,$22.00,$20.00,Soho,Payment,,1
         2025-07-31,12:00:00,Tops,Tee,-1.0,Small,,-$22.00,-$20.00,Soho,Refund,Private Person,-1
@@ -173,6 +176,13 @@ def test_every_unit_is_accounted_for_with_its_rows():
         {"file": "sales.csv", "row": 5, "date": "2025-07-28", "style": "Tee", "size": "L", "units": 2}
     ]
     assert by_item(history) == {("Tee", "S"): 5, ("Tee", "M"): 3}
+
+
+def test_spellings_of_a_name_merge_but_codes_side_by_side_do_not():
+    history = read(
+        as_text("store,style,size,units\nSoho,Café’s,S,1\nSOHO,Cafe\u0301's,S,2\n07,A,S,1\n7,A,S,1\n")
+    )
+    assert (history.stores, history.styles) == (("07", "7", "Soho"), ("A", "Café's"))
 
 
 def test_the_full_price_survives_markdowns():

@@ -1,8 +1,12 @@
 """Periods, and how counts, receipts and days in stock become opening stock."""
 
+import contextlib
+
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
 
 from stylesize.reading import Question
 from tests.reading.files import KEYS, WEEKS, as_csv, as_text, cells, clean, expected, notes, read, set_aside
@@ -37,9 +41,37 @@ def test_the_numbers_show_that_plain_stock_is_opening_stock(restock):
     assert_same_shelf(read(as_csv(table.rename(columns={"opening_stock": "stock"}))), table)
 
 
+@given(
+    st.integers(0, 10_000),
+    st.sampled_from(["opening", "closing"]),
+    st.sampled_from(["none", "start", "middle", "end"]),
+    st.sampled_from([0.2, 1.5]),
+    st.sampled_from([3, 30]),
+)
+def test_plain_stock_is_never_read_the_wrong_way(seed, timing, deliveries, rate, styles):
+    rng = np.random.default_rng(seed)
+    stock, weeks = rng.integers(0, 5, styles), []
+    for week in range(1, 7):
+        arriving = rng.integers(1, 4, styles) * (stock < 2)
+        opening = stock + arriving * (deliveries == "start")
+        early = np.minimum(opening, rng.poisson(rate / 2, styles))
+        stock = opening - early + arriving * (deliveries == "middle")
+        late = np.minimum(stock, rng.poisson(rate / 2, styles))
+        stock = stock - late + arriving * (deliveries == "end")
+        counted = opening if timing == "opening" else stock
+        weeks.append(
+            pd.DataFrame(
+                {"week": week, "style": range(styles), "size": "M", "sold": early + late, "stock": counted}
+            )
+        )
+    with contextlib.suppress(Question):
+        assume(any(week.sold.any() for week in weeks))
+        assert f"was read as {timing} stock" in notes(read(as_csv(pd.concat(weeks))))
+
+
 def test_stock_that_fits_both_ways_is_asked_about():
     source = as_text("week,style,size,sold,stock\n2025-07-28,A,S,1,5\n2025-07-28,A,M,2,6\n")
-    with pytest.raises(Question, match="'stock'.*--stock-timing opening or --stock-timing closing"):
+    with pytest.raises(Question, match=r"'stock'.*--stock-timing opening or --stock-timing closing"):
         read(source)
     assert read(source, stock_timing="opening").ranges[0].opening.tolist() == [[5, 6]]
     assert read(source, stock_timing="closing").ranges[0].opening.tolist() == [[6, 8]]
@@ -79,8 +111,8 @@ def test_daily_counts_give_the_share_of_days_in_stock():
             "date": [*days, *days],
             "style": "A",
             "size": ["S"] * 7 + ["M"] * 7,
-            "sold": [1, 1, 0, 0, 0, 0, 0] + [0, 0, 0, 0, 0, 1, 0],
-            "opening_stock": [2, 1, 0, 0, 0, 0, 0] + [0, 0, 0, 3, 3, 3, 2],
+            "sold": [1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0],
+            "opening_stock": [2, 1, 0, 0, 0, 0, 0, 0, 0, 0, 3, 3, 3, 2],
         }
     )
     (part,) = read(as_csv(table)).ranges

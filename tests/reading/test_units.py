@@ -65,10 +65,19 @@ def test_a_style_in_two_ranges_goes_by_its_size_or_range():
     markets = [market("A", ("X",), ("S", "M")), market("B", ("X",), ("M", "L"))]
     units = read_units(as_text("range,style,size,units\nA,X,M,1\nB,X,M,2\n,X,L,4\n"), markets)
     assert (units.of("A").tolist(), units.of("B").tolist()) == ([[0, 1]], [[2, 4]])
+    with pytest.raises(InputError, match="two size ranges"):
+        read_units(as_text("style,size,units\nX,M,1\n"), markets)
 
 
 def test_a_stock_count_gives_each_stores_latest_and_reports_the_rest():
-    count = "date,store,style_inferred,size,on_hand\n2023-01-31,01,B01,7,9\n2023-02-28,01,B01,7,2\n2023-02-28,2,B01,7,3\n2023-02-28,2,Z,7,5\n2023-02-28,2,007,7,-1\n"
+    count = """
+        date,store,style_inferred,size,on_hand
+        2023-01-31,01,B01,7,9
+        2023-02-28,01,B01,7,2
+        2023-02-28,2,B01,7,3
+        2023-02-28,2,Z,7,5
+        2023-02-28,2,007,7,-1
+    """
     units = read_units(as_text(count), MARKETS, skip_unknown=True)
     assert [units.of("Boots", store)[:, 0].tolist() for store in ("001", "2", "3", None)] == [
         [2, 0],
