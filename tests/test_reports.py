@@ -96,6 +96,22 @@ def test_a_size_is_called_under_bought_only_beyond_the_interval():
     assert unclear.answer.startswith("No size is clearly under-bought")
 
 
+def test_a_size_that_few_styles_come_in_is_not_called_under_bought():
+    fit = fit_with([2, 98], [0.25, 0.75], 0.01)
+    wanted = replace(fit.demand.lost_by_size, units=np.zeros(2))
+    flows = replace(
+        fit.demand,
+        bought=np.array([3.0, 147.0]),
+        lost_by_size=wanted,
+        **dict.fromkeys(("sized_up", "sized_down", "other_style"), np.zeros(2)),
+    )
+    fit = replace(
+        fit, market=market_of([1] * 4, [0.25, 0.75], made=[[1, 1], [0, 1], [0, 1], [0, 1]]), demand=flows
+    )
+    assert findings.curve_finding(fit).answer.endswith("the corrected curve is close to the sales curve.")
+    assert findings.size_reasons(fit)[0] == "Made in only 25% of styles"
+
+
 def test_a_gain_within_noise_is_not_called_a_gain():
     assert findings.gain_phrase(Gain(10, 6, 0.01), "B") == "the same as B, within simulation noise"
     assert findings.gain_phrase(Gain(-30, 6, -0.03), "B") == "30 (3.0%) less than B"

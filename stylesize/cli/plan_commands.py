@@ -66,8 +66,6 @@ def _report(problem: Problem, made: Plan, options: Namespace) -> None:
         f"{name}: {counted(outcome.units, 'unit')}, "
         f"simulated profit {outcome.profit:,.0f} ± {2 * outcome.profit_standard_error:,.0f}."
     )
-    if not outcome.units:
-        say("  No extra unit is likely to earn back its cost. Try a longer horizon, or --leftover-value.")
     if solver := made.solver:
         say(
             f"  IP {solver.status}: objective {solver.objective:,.2f} (not profit), "

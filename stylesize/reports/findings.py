@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stylesize.arrays import Floats, Ints
+from stylesize.arrays import Floats
 from stylesize.estimation import RangeFit
 from stylesize.model import alpha_from_beta
 from stylesize.planning import Gain, gain
+from stylesize.reports.curves import Curves, curves_of
 from stylesize.reports.words import (
     PLAN_NAMES,
     alpha_text,
@@ -20,7 +21,7 @@ from stylesize.reports.words import (
 )
 from stylesize.whatif import Pricing, Scenario, ScoredPlan, Setup
 
-_WORTH_SAYING = 0.04  # of a size's share
+_CLOSE = 0.025  # between two shares
 _FIELD_TRIAL_GAIN = 0.04
 
 
@@ -33,65 +34,54 @@ class Finding:
     detail: str = ""
 
 
-def understatement(fit: RangeFit) -> Floats:
-    """How far each size's share of sales falls short of its share of demand, as a part of the latter."""
-    demand = fit.market.size_shares
-    return np.divide(demand - fit.sales_curve, demand, np.zeros_like(demand), where=demand > 0)
-
-
-def under_bought(fit: RangeFit) -> Ints:
-    """Sizes that sales understate by more than the estimate's own uncertainty."""
-    return np.flatnonzero(
-        fit.uncensored & (understatement(fit) > _WORTH_SAYING) & (fit.sales_curve < fit.share_low)
-    )
-
-
 def curve_finding(fit: RangeFit) -> Finding:
-    sizes, short = fit.market.sizes, under_bought(fit)
+    sizes, curves = fit.market.sizes, curves_of(fit)
     if len(sizes) == 1:
         return Finding("One size", "This range has one size, so it has no size curve.")
     if fit.out_of_stock is None or not fit.uncensored:
-        cause = "The files hold no stock" if fit.out_of_stock is None else "No size was ever out of stock"
+        cause = "The files hold no stock" if fit.out_of_stock is None else "No size was seen out of stock"
         return Finding("Sales only", "Nothing was uncensored: this is the sales curve.", f"{cause}.")
+    short = np.flatnonzero(curves.under_bought)
     if not short.size:
-        largest = np.abs(fit.market.size_shares - fit.sales_curve).max()
-        return Finding(
-            "None clearly",
-            "No size is clearly under-bought: the corrected curve is close to the sales curve.",
-            f"No share moves by more than {largest * 100:.1f} points. Sizes were out of stock "
-            f"{percent(np.nanmin(fit.out_of_stock))} to {percent(np.nanmax(fit.out_of_stock))} of the time.",
-        )
-    worst = short[np.argmax(understatement(fit)[short])]
+        return _no_clear_shortfall(curves, fit.out_of_stock)
+    worst = short[np.argmax((curves.demand - curves.sales)[short])]
     named = sizes_named([sizes[k] for k in short])
     return Finding(
         named[0].upper() + named[1:],
-        f"Sales understate size {sizes[worst]} by {percent(understatement(fit)[worst])}: "
+        f"Sales understate size {sizes[worst]} by {percent(curves.understatement[worst])}: "
         f"it was out of stock {percent(fit.out_of_stock[worst])} of the time.",
-        f"Buying by share of sales short-changes {named}.",
+        f"{percent(curves.demand[short].sum(), 1)} of demand is for {named}, "
+        f"but only {percent(curves.sales[short].sum(), 1)} of sales.",
+    )
+
+
+def _no_clear_shortfall(curves: Curves, out_of_stock: Floats) -> Finding:
+    largest = np.abs(curves.demand - curves.sales).max()
+    why = (
+        "the corrected curve is close to the sales curve"
+        if largest < _CLOSE
+        else "the data are too thin to say"
+    )
+    return Finding(
+        "None clearly",
+        f"No size is clearly under-bought: {why}.",
+        f"No share moves by more than {largest * 100:.1f} points. Sizes were out of stock "
+        f"{percent(np.nanmin(out_of_stock))} to {percent(np.nanmax(out_of_stock))} of the time.",
     )
 
 
 def size_reasons(fit: RangeFit) -> list[str]:
     if fit.out_of_stock is None or not fit.uncensored:
         return ["Not corrected for stock-outs"] * len(fit.market.sizes)
-    usual = np.nansum(fit.out_of_stock * fit.market.size_shares)
-    short = set(under_bought(fit))
-    overstated = (understatement(fit) < -_WORTH_SAYING) & (fit.sales_curve > fit.share_high)
+    curves, made_in = curves_of(fit), fit.market.made.mean(axis=0)
+    usual = np.nansum(fit.out_of_stock * curves.demand)
 
     def reason(k: int, out: float) -> str:
-        if k in short:
-            return (
-                "Under-bought: out of stock more than most"
-                if out > usual
-                else "Missing where demand was high"
-            )
-        if overstated[k]:
-            return (
-                "Flattered: in stock more than most"
-                if out < usual
-                else "Flattered: stocked where demand was high"
-            )
-        return "Sales are a fair guide"
+        if curves.under_bought[k]:
+            return "Under-bought: " + ("out of stock more than most" if out > usual else "out where it sells")
+        if curves.flattered[k]:
+            return "Flattered: " + ("in stock more than most" if out < usual else "stocked where it sells")
+        return f"Made in only {percent(made_in[k])} of styles" if made_in[k] < 0.5 else "No clear difference"
 
     return [reason(k, out) for k, out in enumerate(fit.out_of_stock)]
 
@@ -132,7 +122,8 @@ def substitution_finding(fit: RangeFit) -> Finding:
 
 
 def sureness_finding(fit: RangeFit) -> Finding:
-    reach, interval = (fit.share_high - fit.share_low).max() / 2 * 100, fit.substitution.interval
+    curves, interval = curves_of(fit), fit.substitution.interval
+    reach = (curves.high - curves.low).max() / 2 * 100
     curve = (
         f"Each size's share {'' if fit.uncensored else 'of sales '}is "
         f"known to within {reach:.1f} points (95%)."

@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 
 from stylesize.arrays import Floats
 from stylesize.estimation import Availability, DemandFlows, RangeFit, Step
+from stylesize.reports.curves import FULL_RUN, curves_of
 from stylesize.reports.look import (
     AMBER,
     GREY,
@@ -23,23 +24,29 @@ _MOST_PERIOD_LABELS = 9
 
 
 def size_curves(fit: RangeFit, height: int = 330) -> go.Figure:
-    demand = fit.market.size_shares
-    spread = {
-        "array": fit.share_high - demand,
-        "arrayminus": demand - fit.share_low,
-        "color": GREY,
-        "width": 3,
-    }
-    traces = [_share_bars("Sales (censored)", fit.sales_curve, AMBER, len(demand))]
+    curves, sizes = curves_of(fit), len(fit.market.sizes)
+    traces = [_share_bars("Sales (censored)", curves.sales, AMBER, sizes)]
     if fit.uncensored:
+        spread = {
+            "array": curves.high - curves.demand,
+            "arrayminus": curves.demand - curves.low,
+            "color": GREY,
+        }
         name = "True demand (uncensored), with its 95% interval"
-        traces.append(_share_bars(name, demand, TEAL, len(demand)).update(error_y=spread))
+        traces.append(_share_bars(name, curves.demand, TEAL, sizes).update(error_y=spread))
+    if curves.full_run is not None:
+        marker = {"symbol": "diamond", "size": 12, "color": "#8c7ae0"}
+        traces.append(
+            go.Scatter(
+                y=curves.full_run, name=FULL_RUN, mode="markers", marker=marker, hovertemplate="%{y:.1%}"
+            )
+        )
     return figure(
         traces,
         height,
         showlegend=True,
         xaxis=label_axis(fit.market.sizes, title={"text": "Size"}),
-        yaxis=value_axis("Share of shoppers", ".0%"),
+        yaxis=value_axis("Share", ".0%"),
         bargap=0.18,
     )
 

@@ -6,6 +6,7 @@ import jinja2
 import numpy as np
 import pandas as pd
 
+from stylesize.reports.curves import curves_of
 from stylesize.reports.findings import plan_finding
 from stylesize.reports.heatmaps import NOT_MADE, NOT_STOCKED
 from stylesize.reports.tables import curve_table
@@ -20,12 +21,14 @@ _TEMPLATES = jinja2.Environment(
 
 def summary_html(takeaway: Takeaway) -> str:
     fit, market, plan = takeaway.setup.fit, takeaway.setup.market, takeaway.plans[takeaway.chosen]
+    curves = curves_of(fit)
     ordered = np.flatnonzero(plan.units.any(axis=1))
     return _TEMPLATES.get_template("summary_page.html").render(
         takeaway=takeaway,
         market=market,
         fit=fit,
-        tallest=max(fit.sales_curve.max(), fit.market.size_shares.max()),
+        bars=curves,
+        tallest=max(curves.sales.max(), curves.demand.max()),
         plan=plan,
         plan_name=PLAN_NAMES[plan.key],
         finding=plan_finding(takeaway.setup.scenario, plan, takeaway.plans[PRACTICE]),

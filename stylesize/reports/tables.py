@@ -9,6 +9,7 @@ from stylesize.arrays import Ints
 from stylesize.estimation import Comparison, LostSales, RangeFit
 from stylesize.model import Market, alpha_from_beta
 from stylesize.planning import DESTINATIONS, Outcome
+from stylesize.reports.curves import curves_of
 from stylesize.reports.findings import place_name, size_reasons
 from stylesize.reports.words import alpha_text, count, percent
 from stylesize.whatif import Setup
@@ -27,16 +28,18 @@ def order_lines(market: Market, units: Ints) -> pd.DataFrame:
 
 
 def curve_table(fit: RangeFit) -> pd.DataFrame:
+    curves = curves_of(fit)
     table = pd.DataFrame(
         {
             "Size": fit.market.sizes,
             "Units sold": fit.units_sold,
-            "Sales %": fit.sales_curve,
-            "Demand %": fit.market.size_shares,
-            "Low %": fit.share_low,
-            "High %": fit.share_high,
-            "Difference, points": (fit.market.size_shares - fit.sales_curve) * 100,
+            "Sales %": curves.sales,
+            "Demand %": curves.demand,
+            "Low %": curves.low,
+            "High %": curves.high,
+            "Difference, points": (curves.demand - curves.sales) * 100,
             "Out of stock %": fit.out_of_stock,
+            "In a full size run %": curves.full_run,
             "Reason": size_reasons(fit),
         }
     )

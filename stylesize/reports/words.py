@@ -16,7 +16,7 @@ PLAN_NAMES = {
 }
 PLAN_BLURBS = {
     "recommended": "Best simulated profit, stock-outs counted",
-    "ip": "The paper's program: demand taken as certain",
+    "ip": "Integer program, on average demand",
     "fluid": "Average demand, rounded up",
     "newsvendor": "Each size alone, with safety stock",
     "ip-fractional": "The IP, counting part-units of demand",

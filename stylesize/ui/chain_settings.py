@@ -15,6 +15,7 @@ from stylesize.whatif import cells_of, chain_market, parse_ratio, units_of
 from stylesize.whatif.scenario import Cells
 
 _JOB = "chain"
+_QUICK_CELLS = 50_000  # stores × styles × sizes
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,10 @@ def run_control(problem: ChainProblem) -> Allocation | None:
     def work(job: jobs.Job) -> Allocation:
         return allocate(problem, progress=job.report, cancelled=job.cancelled.is_set)
 
-    return jobs.result_of(_JOB, problem.digest, f"Plan {counted(len(problem.stores), 'store')}", work)
+    quick = problem.packs is None and len(problem.stores) * problem.market.made.size <= _QUICK_CELLS
+    return jobs.result_of(
+        _JOB, problem.digest, f"Plan {counted(len(problem.stores), 'store')}", work, at_once=quick
+    )
 
 
 def finished_allocation() -> Allocation | None:

@@ -66,7 +66,7 @@ def preview(sources: list[Source]) -> None:
             inputs.action("Cancel", _finish)
             if _options() != ReadOptions():
                 inputs.action("Forget my earlier choices", partial(_set_options, ReadOptions()))
-        show.notes(outcome.notes if isinstance(outcome, History) else ())
+        show.notes(outcome.notes if isinstance(outcome, History) else (), folded=True)
         _answers()
     for i, table in enumerate(tables):
         _column_roles(table, f"roles-{i}")

@@ -149,4 +149,5 @@ def _position(periods: list[str], name: str | None) -> int | None:
 
 
 def _draw_trace(steps: Sequence[Step]) -> None:
-    show.chart(likelihood_trace(steps), "live-trace")
+    if len(steps) > 2:
+        show.chart(likelihood_trace(steps), "live-trace")

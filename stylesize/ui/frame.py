@@ -42,6 +42,8 @@ def run_page() -> None:
         [st.Page(page_path(name), title=title) for name, title in _PAGES.items()], position="top"
     )
     st.set_page_config(page_title=f"{page.title} · StyleSize")
+    if st.session_state.get("page") != page.title:
+        st.session_state.update(page=page.title, just_changed=None, cell=None)
     try:
         session.begin()
     except InputError as problem:

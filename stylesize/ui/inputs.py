@@ -32,9 +32,17 @@ def guarded(action: Callable[[], object]) -> Callable[[], None]:
 def bound(
     widget: Callable[..., Any], label: str, key: str, shown: Any, apply: Callable[[Any], object], **more: Any
 ) -> Any:
-    if key not in st.session_state or st.session_state[key] != shown:
+    def changed() -> None:
+        st.session_state["just_changed"] = key
+        apply(st.session_state[key])
+
+    # The browser forgets a widget on another page, so it is told the value every time. Only an echo to the
+    # widget in hand is left out, which would undo the planner's next move.
+    if st.session_state.get("just_changed") == key and st.session_state.get(key) == shown:
+        del st.session_state["just_changed"]
+    else:
         st.session_state[key] = shown
-    return widget(label, key=key, on_change=guarded(lambda: apply(st.session_state[key])), **more)
+    return widget(label, key=key, on_change=guarded(changed), **more)
 
 
 def action(label: str, do: Callable[[], object], **more: Any) -> None:

@@ -12,6 +12,7 @@ from stylesize.messages import InputError
 from stylesize.ui import inputs, session, show
 
 _MOST_JOBS = 64
+_MOMENT_SECONDS = 1.5
 _jobs: dict[tuple[str, str], "Job"] = {}
 _lock = threading.Lock()
 
@@ -78,8 +79,13 @@ def forget(workspace_id: str) -> None:
             _jobs.pop(key).cancelled.set()
 
 
-def result_of(name: str, subject: str, label: str, work: Callable[[Job], Any]) -> Any:
-    """A button, then the progress, then the result. None until there is one."""
+def result_of(
+    name: str, subject: str, label: str, work: Callable[[Job], Any], *, at_once: bool = False
+) -> Any:
+    """A button, then progress, then the result; None until then. `at_once` spares quick work the click."""
+    latest = _jobs.get((session.tab().workspace_id, name))
+    if at_once and (latest is None or latest.subject != subject):
+        start(name, subject, work).wait(_MOMENT_SECONDS)
     job = find(name, subject)
     if job and job.running:
         watch(job)

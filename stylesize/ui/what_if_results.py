@@ -49,32 +49,22 @@ def _where_shoppers_go(changes: Changes, plan: ScoredPlan) -> str:
 
 
 def results(scenario: Scenario, before: ScoredPlan, after: ScoredPlan) -> None:
-    old, new = before.outcome, after.outcome
+    old, new, asked = before.outcome, after.outcome, scenario.changes != Changes()
+    figures = {
+        "Simulated profit": (money(new.profit), f"{gain_figure(gain(new, old))}, from {money(old.profit)}"),
+        "Units to order": (count(new.units), _change(old.units, new.units)),
+        "Lost sales": (count(new.lost_units), _change(old.lost_units, new.lost_units)),
+    }
     show.cards(
         [
-            show.Card(
-                "Profit", money(new.profit), [f"{gain_figure(gain(new, old))} from {money(old.profit)}"]
-            ),
-            show.Card(
-                "Units to order",
-                count(new.units),
-                [f"{count(new.units - old.units, signed=True)} from {count(old.units)}"],
-            ),
-            show.Card(
-                "Lost sales",
-                count(new.lost_units),
-                [f"{count(new.lost_units - old.lost_units, signed=True)} from {count(old.lost_units)}"],
-            ),
+            show.Card(title, value, [change if asked else "as planned"])
+            for title, (value, change) in figures.items()
         ]
     )
-    sizes, earlier = (
-        new.problem.market.sizes,
-        dict(zip(old.problem.market.sizes, before.units.sum(axis=0), strict=True)),
-    )
-    series = {
-        "Before": np.array([earlier.get(size, 0) for size in sizes]),
-        "With the what-if": after.units.sum(axis=0),
-    }
+    sizes = new.problem.market.sizes
+    earlier = dict(zip(old.problem.market.sizes, before.units.sum(axis=0), strict=True))
+    series = {"As planned": np.array([earlier.get(size, 0) for size in sizes])}
+    series |= {"With the what-if": after.units.sum(axis=0)} if asked else {}
     show.chart(units_by_size(sizes, series, [GREY, TEAL]), "what-if-units")
     if described := scenario.changes.describe():
         show.text(f"In force on every page: {'; '.join(described)}.")
@@ -82,3 +72,7 @@ def results(scenario: Scenario, before: ScoredPlan, after: ScoredPlan) -> None:
     if not show.presenting():
         show.section("Where each size's shoppers go")
         show.table(destination_table(new), row_height=28, height="content")
+
+
+def _change(old: float, new: float) -> str:
+    return f"{count(new - old, signed=True)}, from {count(old)}"

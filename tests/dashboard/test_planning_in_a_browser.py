@@ -1,0 +1,126 @@
+"""A planner's paths through the dashboard, in Chromium at 1366 by 768."""
+
+import math
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from tests.shops import write_history
+
+PAGES = (
+    "Summary",
+    "Data",
+    "Estimate",
+    "Size curves",
+    "Stock plan",
+    "What if",
+    "Your plan",
+    "Scenarios",
+    "Chain",
+    "Take away",
+)
+BETA, ALPHA, WEEKS = "Take the next size", "Size fussiness", "Horizon"
+
+
+def value_of(planner, slider):
+    return float(planner.slider(slider).input_value())
+
+
+def test_a_direct_link_on_a_cold_server_shows_levers_and_heatmaps_together(planner):
+    planner.open("stock_plan").sees("Demo: synthetic data")
+    heatmaps = planner.page.locator(".heatmaplayer image")
+    expect(heatmaps).to_have_count(4)
+    box = heatmaps.last.bounding_box()
+    assert box["y"] + box["height"] <= 768 and box["x"] + box["width"] <= 1366
+    expect(planner.page.get_by_text("Horizon, weeks")).to_be_in_viewport()
+
+
+def test_a_first_visit_reaches_every_page_and_tab_with_no_upload(planner):
+    assert planner.open().headline.startswith("Sales understate size")
+    planner.click("See the stock plan", "link")
+    expect(planner.page.locator(".heatmaplayer image")).to_have_count(4)
+    for title in PAGES:
+        assert planner.go(title).headline
+        for tab in planner.page.get_by_role("tab").all_inner_texts()[1:]:
+            planner.click(tab, "tab")
+        expect(planner.page.locator(".ss-error")).to_have_count(0)
+
+
+def test_upload_estimate_slide_and_download(planner, tmp_path):
+    planner.open().load(write_history(tmp_path / "history.csv")).go("Stock plan")
+    before = pd.read_csv(planner.download("Recommended"))
+    planner.slide(WEEKS, +8).sees("over 20 weeks")
+    after = pd.read_csv(planner.download("Recommended"))
+    assert list(after.columns) == ["style", "size", "units"]
+    assert set(after["style"]) == {"Alder", "Birch", "Cedar", "Elm"}
+    assert after["units"].sum() > 1.4 * before["units"].sum()
+    assert f"Order {after['units'].sum()} units" in planner.headline
+
+
+def test_alpha_and_beta_move_together_and_outlast_pages_and_a_refresh(planner):
+    estimate = value_of(planner.open("stock_plan"), BETA)
+    beta = value_of(planner.slide(BETA, +10), BETA)
+    assert beta > estimate
+    assert value_of(planner, ALPHA) == pytest.approx(-math.log(beta), abs=0.006)
+    planner.slider(ALPHA).press("Home")
+    assert value_of(planner.settle(), BETA) == 1
+    for title in ("What if", "Your plan", "Data", "Stock plan"):
+        planner.go(title)
+        assert title == "Data" or (value_of(planner, BETA), value_of(planner, WEEKS)) == (1, 12)
+    assert value_of(planner.open(planner.page.url), BETA) == 1
+    assert value_of(planner.click("Back to estimate"), BETA) == estimate
+
+
+def test_dropping_a_size_takes_two_clicks_and_the_url_restores_it(planner):
+    planner.open().go("What if").page.get_by_text("9.5", exact=True).first.click()
+    answer = planner.sees("take the size up").headline
+    assert answer.startswith("Dropping size 9.5 costs")
+    assert planner.open(planner.page.url).headline == answer
+
+
+def test_a_picked_cell_explains_itself_and_can_be_locked(planner):
+    cell = planner.open("stock_plan").page.locator(".scatterlayer .textpoint").first.bounding_box()
+    planner.page.mouse.click(cell["x"] + cell["width"] / 2, cell["y"] + cell["height"] / 2, delay=50)
+    planner.sees("size 6: Recommended orders").sees("The last unit sells")
+    planner.type("Order exactly", "17").click("Lock this cell").sees("Your rules cost")
+    assert planner.page.locator(".scatterlayer .textpoint").first.text_content() == "17"
+
+
+def test_rules_that_conflict_are_named_and_can_be_mended(planner):
+    planner.open("stock_plan").type("Fixed buy, units", "300")
+    assert planner.headline.startswith("Order 300 units")
+    planner.type("Shelf capacity, units", "100")
+    message = planner.page.locator(".ss-error").inner_text()
+    assert "fixed buy" in message and "capacity" in message
+    assert planner.click("Clear all rules").headline.startswith("Order")
+
+
+def test_a_ratio_is_scored_and_an_exported_plan_scores_the_same(planner):
+    planner.open("your_plan").type("A ratio", "1-2-2-1")
+    assert "less than the Recommended plan" in planner.sees("Your plan earns").headline
+    workbook = planner.go("Take away").download("Excel workbook")
+    planner.go("Your plan").click("Upload a plan").upload(workbook)
+    assert planner.headline == "Your plan earns the same as the Recommended plan."
+
+
+def test_the_chain_shares_out_a_limited_supply(planner):
+    order = pd.read_csv(
+        planner.open("chain").sees("Units to stores").download("Order lines"), dtype={"size": str}
+    )
+    supply = order.assign(units=order["units"] // 2)
+    supply.to_csv(planner.server.home / "supply.csv", index=False)
+    planner.upload(planner.server.home / "supply.csv").sees("more than a split by traffic")
+    lines = pd.read_csv(planner.download("Allocation lines"), dtype={"size": str})
+    sent = lines.groupby(["style", "size"])["units"].sum()
+    assert (sent <= supply.set_index(["style", "size"])["units"][sent.index]).all()
+    assert sent.sum() > 0.9 * supply["units"].sum()
+
+
+def test_presenting_has_larger_type_and_only_the_main_levers(planner):
+    headline = planner.open("stock_plan").page.locator(".ss-headline")
+    usual = headline.bounding_box()["height"]
+    planner.toggle("Presenting")
+    assert headline.bounding_box()["height"] > 1.2 * usual
+    expect(planner.page.get_by_role("tab")).to_have_count(0)
+    expect(planner.page.get_by_role("slider")).to_have_count(4)

@@ -1,0 +1,108 @@
+"""Files, saved work and privacy, in Chromium at 1366 by 768."""
+
+import openpyxl
+import pandas as pd
+from playwright.sync_api import expect
+
+from tests.shops import AWKWARD_NAMES, write_history
+
+OTHER_STYLES = ("Oak", "Yew")
+
+
+def test_a_scenario_outlasts_a_killed_server(planner, tmp_path):
+    planner.open().load(write_history(tmp_path / "history.csv")).go("Stock plan").slide("Horizon", +3)
+    planned = planner.sees("over 15 weeks").headline
+    planner.go("Scenarios").type("Scenario name", "Long season").toggle("Pinned")
+    planner.page.goto("about:blank")
+    planner.server.kill_and_restart()
+    planner.open("scenarios").sees("Long season")  # no link: the browser's own workspace
+    expect(planner.page.get_by_role("switch", name="Pinned")).to_be_checked()
+    assert planner.click("Open").sees("over 15 weeks").headline == planned
+    planner.go("Scenarios").type("Rename", "Autumn").sees("Autumn").click("Delete").click("Yes, delete it")
+    assert "Autumn" not in planner.text
+
+
+def test_browsers_see_only_their_own_data_unless_given_the_link_or_the_file(new_planner, tmp_path):
+    first = new_planner().open().load(write_history(tmp_path / "first.csv")).go("Stock plan")
+    second = new_planner().open("stock_plan")
+    assert "Demo" in second.text and "first.csv" not in second.text
+    second.load(write_history(tmp_path / "second.csv", OTHER_STYLES))
+    for planner, own, other in ((first, "Birch", "Yew"), (second, "Yew", "Birch")):
+        shown = planner.open("stock_plan").sees(own).text + planner.go("Take away").text
+        assert other not in shown and "Your other workspaces" not in shown
+    new_planner().open(first.page.url).sees("first.csv")
+    second.upload(first.download("Workspace file")).sees("Your other workspaces").go("Stock plan").sees(
+        "Birch"
+    )
+    link = first.page.url
+    first.click("Delete").click("Yes, delete this workspace")
+    assert "first.csv" not in first.open(link).text
+
+
+def test_new_data_never_show_the_old_results_and_bad_data_change_nothing(planner, tmp_path):
+    planner.open().load(write_history(tmp_path / "history.csv")).go("Stock plan").slide("Horizon", +1).sees(
+        "Birch"
+    )
+    old_link = planner.page.url
+    (tmp_path / "bad.csv").write_text("style,size,units_sold\nOak,S,1\nOak,M,lots\n")
+    planner.go("Data").upload(tmp_path / "bad.csv")
+    expect(planner.page.locator(".ss-error")).to_contain_text("lots")
+    planner.go("Stock plan").sees("Birch")
+    planner.go("Data").upload(write_history(tmp_path / "history.csv", OTHER_STYLES)).click("Use these data")
+    for title in ("Summary", "Size curves", "Chain", "Stock plan"):
+        assert planner.go(title).headline == "These data have not been estimated yet."
+    assert "Birch" not in planner.click("Run the estimate").sees("Yew").text
+    assert "over 12 weeks" in planner.open(old_link).sees("made for other data").headline
+
+
+def test_a_question_and_a_corrected_column_are_remembered_and_prices_asked_for(planner, tmp_path):
+    def export(name, units):
+        rows = [f"{day}/03/2025,Alder,{size},{units},1" for day in ("03", "04") for size in "SML"]
+        (tmp_path / name).write_text("\n".join(["date,style,size,zz,yy", *rows]))
+        return tmp_path / name
+
+    planner.open("data").upload(export("march.csv", 5)).choose("zz", "Units sold")
+    planner.sees("One question first").click("Day").sees("30 units sold").click("Use these data")
+    planner.upload(export("april.csv", 7)).sees("42 units sold").click("Use these data")
+    planner.go("Stock plan").click("Run the estimate").sees("A plan needs prices")
+    planner.page.get_by_label("One price").fill("110")
+    planner.page.get_by_label("Markup on cost").fill("120")
+    planner.click("Use these").sees("an assumed markup of 120%").sees("is assumed, not estimated")
+
+
+def test_awkward_names_stay_literal_in_every_page_and_export(planner, tmp_path):
+    table = pd.read_csv(write_history(tmp_path / "history.csv", AWKWARD_NAMES), dtype=str)
+    stores = dict(zip(table["store"].unique(), AWKWARD_NAMES[1:], strict=False))
+    table.assign(
+        store=table["store"].map(stores), category=AWKWARD_NAMES[4], **{AWKWARD_NAMES[2]: "x"}
+    ).to_csv(tmp_path / "$a$ *b*.csv", index=False)
+    planner.open().load(tmp_path / "$a$ *b*.csv").sees("$a$ *b*.csv").go("Stock plan").choose(
+        "Store", "<b>x</b>"
+    )
+    labels = planner.page.locator(".ytick text").all_text_contents()
+    assert {name for name in AWKWARD_NAMES if len(name) < 26} <= set(labels)
+    assert "for <b>x</b> over" in planner.headline
+    planner.go("Scenarios").type("Scenario name", AWKWARD_NAMES[4]).sees(AWKWARD_NAMES[4])
+    for title in planner.page.get_by_test_id("stTopNavLink").filter(visible=True).all_inner_texts():
+        for tab in planner.go(title).page.get_by_role("tab").all_inner_texts() or [None]:
+            main = (planner.click(tab, "tab") if tab else planner).page.get_by_test_id("stMain")
+            expect(
+                main.locator("img, .katex, b:text-is('x'), tspan:text-is('x'), a[href*=example]")
+            ).to_have_count(0)
+    names = {
+        cell.value: cell.data_type
+        for cell in openpyxl.load_workbook(planner.download("Excel workbook"))["Fluid"]["A"]
+    }
+    assert [names[name] for name in AWKWARD_NAMES] == ["s"] * len(AWKWARD_NAMES)
+    assert "'=1+1" in set(pd.read_csv(planner.download("Order lines"))["style"])
+    planner.page.set_content(planner.download("Summary to print").read_text("utf-8"))
+    assert all(name in planner.text for name in AWKWARD_NAMES)
+
+
+def test_a_damaged_workspace_gets_a_message_and_a_way_on(planner):
+    planner.open("scenarios").type("Scenario name", "Kept")
+    workspace_id = planner.page.url.split("w=")[1][:32]
+    manifest = planner.server.home / "workspaces" / workspace_id / "workspace.json"
+    manifest.write_text('{"format": 99}')
+    planner.open().sees("Upgrade StyleSize").click("Start a new workspace").sees("Sales understate")
+    assert manifest.read_text() == '{"format": 99}'
