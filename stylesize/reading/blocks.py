@@ -57,7 +57,7 @@ def _tables_on(grid: Table) -> list[Table]:
 
 
 def _known(cells: Sequence[str]) -> int:
-    return len({found.role for cell in cells if cell and (found := meaning(cell))})
+    return len({found.role for cell in cells if not cell.endswith(":") and (found := meaning(cell))})
 
 
 def _first_header(grid: Table, filled: Ints) -> int | None:
@@ -68,7 +68,9 @@ def _first_header(grid: Table, filled: Ints) -> int | None:
     known = [_known(grid.cells(row)) for row in rows]
     for at, row in enumerate(rows):
         is_wide = filled[row] > 0.6 * filled[rows[at : at + 12]].max()
-        is_outdone = any(count > known[at] for count in known[at + 1 : at + 2])
+        # A label and its value, such as 'Store, 001', may be one of several above the header.
+        ahead = next((n for n in range(at + 1, len(rows)) if filled[row] > 2 or filled[rows[n]] > 2), at)
+        is_outdone = known[ahead] > known[at] and (filled[row] > 2 or ahead - at <= 10)
         if not is_outdone and (known[at] >= 3 or (is_wide and (known[at] or max(known) < 2))):
             return row
     return rows[0]

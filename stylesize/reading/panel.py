@@ -75,7 +75,7 @@ def build_panel(evidence: Evidence, deliveries: str | None, notes: list[Note]) -
     if shelf:
         _require_a_match(evidence)
         panel = _with_full_opening(panel, shelf, evidence, deliveries, notes)
-    return replace(panel, on_hand=_on_hand(evidence, panel, sales.present(*evidence.shape).sum(axis=1) > 0))
+    return replace(panel, on_hand=_on_hand(evidence, sales.present(*evidence.shape).sum(axis=1) > 0))
 
 
 def _summed(parts: dict[str, Entries]) -> Panel:
@@ -243,7 +243,7 @@ def _delivered_at_start(panel: Panel, available: Ints, known: Bools) -> bool:
     return bool(sells[restocked].sum() >= _AS_IF_THERE * foreseen - np.sqrt(foreseen))
 
 
-def _on_hand(evidence: Evidence, panel: Panel, selling: Bools) -> Entries | None:
+def _on_hand(evidence: Evidence, selling: Bools) -> Entries | None:
     """Each store's latest count, less what it has sold since if that count opened a period."""
     counts = evidence.of("closing") or evidence.of("opening")
     if not counts:
@@ -252,11 +252,9 @@ def _on_hand(evidence: Evidence, panel: Panel, selling: Bools) -> Entries | None
     latest = np.zeros(len(selling), np.int32)
     np.maximum.at(latest, found.store, found.period)
     found = found.take((found.period == latest[found.store]) & selling[found.store])
-    if counts[0].role == "opening":
-        since = evidence.calendar.edges[panel.period] >= latest[panel.store]
-        since &= latest[panel.store] > 0
-        change = (0 if panel.received is None else panel.received[since]) - panel.sold[since]
-        found += Entries(panel.store[since], panel.period[since], panel.item[since], change)
+    for part in evidence.of("sold", "received") if counts[0].role == "opening" else ():
+        since = part.take((part.day >= latest[part.store]) & (latest[part.store] > 0))
+        found += Entries(since.store, since.day, since.item, since.value * (-1 if part.role == "sold" else 1))
     lines = grouped(found.store, found.item)
     first, units = lines.first(), lines.total(found.value).astype(np.int32)
     return Entries(found.store[first], found.period[first], found.item[first], units).take(units > 0)

@@ -29,7 +29,7 @@ def is_size(text: str) -> bool:
 
 @lru_cache(maxsize=8192)
 def split_variant(text: str) -> Parts:
-    """'XL / Grey/White' and 'Gray Heather / XL' both hold XL."""
+    """'XL / Grey/White' and 'Navy Marl / XL' both hold XL."""
     parts = re.split(r" / |, | - | \| ", text)[:6]
     for length in (2, 1):
         spans = [(i, i + length) for i in range(len(parts) - length + 1)]
@@ -48,7 +48,7 @@ def split_variant(text: str) -> Parts:
 
 
 def split_suffix(text: str) -> Parts:
-    """'MEN5004-KR-XL' and 'Oxford Shirt Blue X-Large' end with their size."""
+    """'TEE12-RED-XL' and 'Oxford Shirt Blue X-Large' end with their size."""
     if (match := re.fullmatch(r"(.+?) ?\(([^()]+)\)", text)) and is_size(match[2]):
         return Parts(match[1], match[2])
     for joint in list(re.finditer(r" [/|-] |, |[ _-]", text))[-3:]:

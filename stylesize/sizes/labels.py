@@ -110,7 +110,11 @@ def spellings(labels: Iterable[str]) -> dict[str, str]:
 def _tidied(label: str, size: Size) -> str:
     text = " ".join(label.split())
     is_decimal = re.fullmatch(r"[\d.,]+([eE][+-]?\d+)?", text) and re.fullmatch(r"[\d.]+", size.key)
-    return size.key if size.has_order and (is_decimal or size.repaired or text.upper() == size.key) else text
+    return (
+        size.key
+        if size.has_order and (is_decimal or size.repaired or text.upper() == size.key.split(" (")[0])
+        else text
+    )
 
 
 def _cleaned(label: str) -> str:

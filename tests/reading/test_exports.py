@@ -9,8 +9,8 @@ SHOPIFY_SALES = """
 Net items sold,Net sales,Net items sold (previous_year)
     2025-07-28,Soho,Tee,XL / Grey/White,T-1,2,40.00,9
     2025-07-28,,Tee,S / Grey/White,T-2,1,20.00,9
-    2025-08-04,Soho,Hoodie,Gray Heather / XL,H-1,3,150.00,9
-    2025-08-04,Soho,Hoodie,Gray Heather / S,H-2,-1,-50.00,9
+    2025-08-04,Soho,Hoodie,Navy Marl / XL,H-1,3,150.00,9
+    2025-08-04,Soho,Hoodie,Navy Marl / S,H-2,-1,-50.00,9
     2025-08-04,Soho,Gift card,Default Title,,4,100.00,9
 """
 
@@ -29,8 +29,8 @@ def test_shopify_inventory_is_stock_on_hand_whichever_option_holds_the_size():
 Available (not editable),On hand (current),On hand (new)
         tee,Tee,Size,XL,Color,Grey/White,T-1,Soho,4,5,
         tee,,,S,,Grey/White,T-2,Soho,not stocked,not stocked,
-        hoodie,Hoodie,Color,Gray Heather,Size,XL,H-1,Soho,-2,-2,
-        hoodie,,,Gray Heather,,S,H-2,Soho,7,7,
+        hoodie,Hoodie,Color,Navy Marl,Size,XL,H-1,Soho,-2,-2,
+        hoodie,,,Navy Marl,,S,H-2,Soho,7,7,
     """
     history = read(as_text(SHOPIFY_SALES), as_text(inventory, "export.csv"))
     (part,) = history.ranges
@@ -101,7 +101,7 @@ def test_sap_names_the_store_and_quantity_differently_in_each_file():
 @pytest.mark.parametrize(
     ("text", "sold"),
     [
-        ("SKU,Qty\nMEN5004-KR-XL,1\nMEN5004-KR-S,2\n", {("MEN5004-KR", "XL"): 1, ("MEN5004-KR", "S"): 2}),
+        ("SKU,Qty\nTEE12-RED-XL,1\nTEE12-RED-S,2\n", {("TEE12-RED", "XL"): 1, ("TEE12-RED", "S"): 2}),
         ("SKU,Qty\nB-12-38,1\nB-12-39,2\n", {("B-12", "38"): 1, ("B-12", "39"): 2}),
         ("SKU,Size,Qty\nB12S,S,1\nB12M,M,2\n", {("B12", "S"): 1, ("B12", "M"): 2}),
         (

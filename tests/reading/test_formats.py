@@ -1,6 +1,7 @@
 """Every way of saving or laying out one table reads to the same History."""
 
 import gzip
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -261,3 +262,35 @@ def test_a_style_written_once_above_its_sizes():
 def test_wide_sheets_with_sales_and_stock(text):
     (part,) = read(as_text(text)).ranges
     assert (part.sizes, part.sold.tolist(), part.opening.tolist()) == (("S", "M"), [[1, 2]], [[3, 4]])
+
+
+def test_export_details_above_a_narrow_table():
+    history = read(as_text("Store,001\nDate,2025-07-28\nCurrency,EUR\n\nStyle,Size,Qty\nTee,S,2\n"))
+    assert by_item(history) == {("Tee", "S"): 2}
+
+
+def test_a_workbook_with_a_sheet_for_each_thing():
+    sheets = {
+        "Sales": TYPED[[*KEYS, "units_sold", "price", "cost"]].rename(columns={"units_sold": "Qty"}),
+        "Stock": TYPED.pivot(index=KEYS[:3], columns="size", values="opening_stock").reset_index(),
+        "Traffic": TYPED.pivot_table("visitors", "store", "week").reset_index(),
+    }
+    assert read(as_excel(sheets)).digest == DIGEST
+
+
+def test_a_sheet_for_each_week():
+    sheets = {week: rows.drop(columns="week") for week, rows in TABLE.groupby("week")}
+    assert read(as_excel(sheets)).digest == DIGEST
+
+
+@pytest.mark.parametrize("written", ["every day", "the first day"])
+def test_daily_lines_that_carry_the_weeks_stock_and_visitors(written):
+    first = TYPED.assign(units_sold=TYPED.units_sold // 2)
+    second = TYPED.assign(
+        units_sold=TYPED.units_sold - first.units_sold, week=TYPED.week + pd.Timedelta(days=3)
+    )
+    if written == "the first day":
+        second = second.assign(opening_stock=None, visitors=None)
+    (part,) = read(as_csv(pd.concat([first, second]).rename(columns={"week": "date"}))).ranges
+    (plain,) = read(as_csv(TABLE)).ranges
+    assert replace(part, on_hand=None).digest == replace(plain, on_hand=None).digest

@@ -85,9 +85,9 @@ def test_ordering_opaque_labels_makes_them_neighbours_and_lifts_the_warning():
 
 
 def test_merging_a_misspelt_size_finds_its_stock():
-    history = read(as_text("week,style,size,sold,opening_stock\n1,A,S,1,2\n1,A,M,0,3\n1,A,Meidum,2,0\n"))
+    history = read(as_text("week,style,size,sold,opening_stock\n1,A,S,1,2\n1,A,M,0,3\n1,A,Mediun,2,0\n"))
     assert set_aside(history) == {"sold with no stock on record": 2}
-    merged = rearrange(history, [MergeSizes(history.ranges[0].name, ("M", "Meidum"), "M")])
+    merged = rearrange(history, [MergeSizes(history.ranges[0].name, ("M", "Mediun"), "M")])
     assert (merged.ranges[0].sold.tolist(), merged.ranges[0].opening.tolist()) == ([[1, 2]], [[2, 3]])
     assert (set_aside(merged), merged.reconciliation.used) == ({}, 3)
 

@@ -239,3 +239,50 @@ def test_a_file_per_store_with_no_store_column():
     with pytest.raises(Question, match="--repeats stores"):
         read(*sources)
     assert read(*sources, repeats="stores").digest == read(as_csv(TABLE)).digest
+
+
+def test_closing_counts_that_already_hold_the_next_weeks_delivery():
+    table = clean(restock=True)
+    counts = table[KEYS].assign(week=shifted(table.week, -7), closing_stock=table.opening_stock)
+    assert_same_shelf(read(as_csv(table[[*KEYS, "units_sold"]]), as_csv(counts, "stock.csv")), table)
+
+
+def test_daily_sales_between_counts_that_stores_took_on_different_days():
+    (part,) = read(
+        as_text(
+            "date,store,style,size,qty\n2025-06-10,1,A,S,1\n2025-06-20,2,A,S,2\n2025-07-15,1,A,S,3\n",
+            "sales.csv",
+        ),
+        as_text(
+            """
+            date,store,style,size,closing stock
+            2025-05-31,1,A,S,9
+            2025-05-30,2,A,S,5
+            2025-06-30,1,A,S,8
+            2025-07-01,2,A,S,3
+            2025-07-31,1,A,S,5
+        """,
+            "stock.csv",
+        ),
+    ).ranges
+    assert np.column_stack([part.opening, part.sold, part.closing]).tolist() == [
+        [9, 1, 8],
+        [8, 3, 5],
+        [5, 2, 3],
+    ]
+
+
+def test_monthly_sales_with_month_end_stock():
+    (part,) = read(
+        as_text("month,style,size,qty\n2025-06,A,S,1\n2025-07,A,S,3\n", "sales.csv"),
+        as_text("date,style,size,qty\n31.05.2025,A,S,9\n30.06.2025,A,S,8\n31.07.2025,A,S,5\n", "stock.csv"),
+    ).ranges
+    assert (part.period_days.tolist(), part.opening.ravel().tolist()) == ([30, 31], [9, 8])
+
+
+def test_sales_long_before_the_first_count_have_no_stock_on_record():
+    history = read(
+        as_text("date,style,size,qty\n2025-01-07,A,S,4\n2025-06-10,A,S,1\n", "sales.csv"),
+        as_text("date,style,size,qty\n2025-05-31,A,S,9\n2025-06-30,A,S,8\n", "stock.csv"),
+    )
+    assert set_aside(history) == {"sold with no stock on record": 4}
