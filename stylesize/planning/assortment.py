@@ -36,15 +36,16 @@ class Assortment:
         takes = f"the {self.threshold:,.2f} that it takes from the other styles on average"
         if carried:
             return f"{earns}, more than {takes}."
-        return "No shopper picks it." if margin > self.threshold else f"{earns}, no more than {takes}."
+        return "No shopper would buy it." if margin > self.threshold else f"{earns}, no more than {takes}."
 
 
 def optimal_assortment(market: Market) -> Assortment:
     """Theorem 1 with the unit margin as revenue. It does not depend on β or on the size curve."""
     market.require_money()
     margin = market.price - market.cost
-    threshold = best_takings_per_visitor(margin, market.attraction)
-    return Assortment((margin > threshold) & (market.attraction > 0), margin, threshold)
+    attraction = market.attraction * market.made.any(axis=1)
+    threshold = best_takings_per_visitor(margin, attraction)
+    return Assortment((margin > threshold) & (attraction > 0), margin, threshold)
 
 
 def best_takings_per_visitor(per_sale: Floats, attraction: Floats) -> float:

@@ -14,17 +14,18 @@ OWN, UP, DOWN = range(3)
 
 @dataclass(frozen=True, eq=False)
 class Channels:
-    """The ways shoppers reach a style's sizes, for moving values between (styles, types) and (3, styles, sizes).
+    """How shoppers reach a style's sizes: moves values between (styles, types) and (3, styles, sizes).
 
-    Channel OWN of a size is the shoppers who try it first. UP and DOWN are those of them who would buy the next
-    label while it is out. A shopper whose best fit is past the end of the range tries her second choice first.
+    Channel OWN of a size is the shoppers who try it first. UP and DOWN are those of them who would buy the
+    next label while it is out. A shopper whose best fit is past the end of the range tries her second choice
+    first.
     """
 
     problem: Problem
 
     @cached_property
     def slots(self) -> Ints:
-        """Where each type's first and second choice are counted, in the flattened channels. (2, styles, types)"""
+        """Where each type's first and second choice count, in the flat channels. (2, styles, types)"""
         shoppers, (styles, sizes) = self.problem.shoppers, self.problem.market.shape
         row, cells = np.arange(styles)[:, None] * sizes, styles * sizes
         own = np.where(shoppers.first == NO_SIZE, 3 * cells, row + shoppers.first)
@@ -43,7 +44,7 @@ class Channels:
         return self.problem.visitors * self.problem.shoppers.weight
 
     def demand(self, rivals: Floats | float) -> Floats:
-        """Equation (4) over the whole season, against the other styles' summed attraction. (2, styles, types)"""
+        """Equation (4) over the season, against the rivals' summed attraction. (2, styles, types)"""
         return self.arrivals * self.pull / (1 + self.pull + rivals)
 
     def summed(self, by_type: Floats) -> Floats:

@@ -13,8 +13,8 @@ from stylesize.planning.search import Search
 from stylesize.simulation import expected_shoppers
 
 _MOST_CELLS = 9
-_MOST_WORK = 6e7  # shelves × cells × shoppers: about a tenth of a second
-_MOST_SHELVES = 300_000
+_MOST_WORK = 1.5e8  # shelves × cells × shoppers: about a quarter of a second
+_MOST_SHELVES = 500_000
 
 
 def exact_order(search: Search) -> Ints | None:

@@ -1,6 +1,7 @@
 """Equation (12) approximated without simulation: the objective that the recommended plan's search climbs.
 
-Each style faces its rivals' attraction averaged over the season, and is charged for the sales it takes from them.
+Each style faces its rivals' attraction averaged over the season, and is charged for the sales it takes from
+them.
 """
 
 from dataclasses import dataclass
@@ -14,7 +15,7 @@ from stylesize.planning.demand import OWN, Channels, of_others
 from stylesize.planning.menu import Depths
 from stylesize.planning.problem import Problem
 
-_MOST_ROUNDS = 25
+_MOST_ROUNDS = 60
 _SETTLED = 1e-5
 _TINY = 1e-300
 
@@ -52,11 +53,11 @@ class Forecast:
         on_hand = self.channels.problem.on_hand.astype(float)
         stock = on_hand[:, :, None] + depths.units
         return overflow.tabulate(
-            self.demand, self._worth, self.in_stock, on_hand + self.order, stock, depths.count
+            self.demand, self.worth, self.in_stock, on_hand + self.order, stock, depths.count
         )
 
     @cached_property
-    def _worth(self) -> Floats:
+    def worth(self) -> Floats:
         """A sale's price less what the shopper would have spent on a rival that does not sell out anyway."""
         channels, price = self.channels, self.channels.problem.net_price[:, None]
         taken = of_others(price * self.lasting) / (1 + of_others(self.lasting))
@@ -83,9 +84,14 @@ def _settled(channels: Channels, order: Ints, presence: Floats) -> Forecast:
 
 
 def _presence(channels: Channels, sold: Floats, lasting: Floats, rivals: Floats) -> Floats:
-    """By Equation (4), attraction is sales over non-buyers. One Newton step makes the two add up to the arrivals."""
+    """By Equation (4), attraction is sales over non-buyers. A Newton step makes them sum to arrivals.
+
+    Even a sold-out size sells more to a type that presses harder, at the other types' expense: about half as
+    fast.
+    """
     arrivals, pull = channels.arrivals, channels.pull[0]
     assumed = (arrivals - sold) / (1 + rivals)
-    non_buyers = (arrivals - (sold - lasting * assumed).sum(axis=0)) / (1 + lasting.sum(axis=0))
+    slope = np.maximum(lasting, (lasting + sold / (assumed + _TINY)) / 2)
+    non_buyers = (arrivals - (sold - slope * assumed).sum(axis=0)) / (1 + slope.sum(axis=0))
     non_buyers = np.maximum(non_buyers, arrivals / (1 + pull.sum(axis=0)))
-    return np.clip((sold + lasting * (non_buyers - assumed)) / (non_buyers + _TINY), 0, pull)
+    return np.clip((sold + slope * (non_buyers - assumed)) / (non_buyers + _TINY), 0, pull)

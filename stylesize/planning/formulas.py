@@ -79,7 +79,7 @@ def poisson_quantile(mean: Floats, chance: Floats) -> Floats:
 
 
 def split_units(total: int, shares: ArrayLike) -> Ints:
-    """Whole units in proportion to `shares`, of any shape, that add up to `total`: largest remainders first."""
+    """Whole units in proportion to `shares`, of any shape, that add up to `total`: by largest remainder."""
     weights = np.asarray(shares, dtype=float)
     if total < 0 or total != int(total):
         raise InputError(f"Cannot split {total} units. Give a whole number of 0 or more.")

@@ -39,7 +39,7 @@ class Depths:
 
 @dataclass(frozen=True, eq=False)
 class Menu:
-    """`takings[style, size, below, own, above]` by the picks of a size and its neighbours, and the unit `cost`.
+    """`takings[style, size, below, own, above]` by the picks of a size and its neighbours; `cost` a unit.
 
     Where a neighbour's axis is shorter than the menu, its last entry stands for all deeper picks.
     """
@@ -143,7 +143,7 @@ def _best_run(
     trail: Ints,
     picks: Ints,
 ) -> tuple[float, int]:
-    """Fill `picks`. A state is the picks of two sizes in a row, and the band of the total so far, up to `top`."""
+    """Fill `picks`. A state is two sizes' picks, and the band that the total so far is in, up to `top`."""
     (sizes, width), (top, least, most, must_order) = packs.shape, bounds
     bands, seen = min(top, _BUCKETS), takings.shape[1] - 1
     for k in range(sizes + 1):

@@ -56,15 +56,13 @@ class Opening:
 
     def shortfall(self) -> Floats:
         """The share of each ordered cell's stock that its demand does not reach."""
-        return np.maximum(1 - (self._cell_demand + ROUNDING) / np.maximum(self._shelf, 1), 0) * (
-            self.order > 0
-        )
+        reached = (self._cell_demand + ROUNDING) / np.maximum(self._shelf, 1)
+        return np.maximum(1 - reached, 0) * (self.order > 0)
 
     def types_buying(self, cells: Bools) -> Bools:
         out = self._shelf == 0
-        return self.channels.by_type(np.array([cells, out & from_above(cells), out & from_below(cells)])).any(
-            axis=(0, 1)
-        )
+        reached = np.array([cells, out & from_above(cells), out & from_below(cells)])
+        return self.channels.by_type(reached).sum(axis=(0, 1)) > 0
 
     @property
     def _problem(self) -> Problem:
@@ -100,7 +98,7 @@ class Opening:
 
     @cached_property
     def _taken(self) -> Floats:
-        """The margin that a channel's demand takes from the rivals, but for those held back by their stock."""
+        """The margin that a channel's demand takes from rivals, except those held back by their stock."""
         margin = np.maximum(self._price - self._problem.net_cost, 0)[:, None]
         free = self._cell_demand <= self._shelf + 1
         presence = self._presence * self.channels.by_type(

@@ -112,7 +112,7 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Gain:
-    """A simulated difference in profit. `share` is of the baseline's profit, where that is clearly positive."""
+    """A simulated difference in profit. `share` is of the baseline's profit, if that is clearly above 0."""
 
     amount: float
     standard_error: float
@@ -128,8 +128,8 @@ class Gain:
 class CellStory:
     """Why a cell holds what it does.
 
-    `own_demand` is the shoppers who want it first. `neighbour_demand` is those of the sizes beside it who would
-    take it, were it never to run out. `one_fewer` is None where nothing is ordered.
+    `own_demand` is the shoppers who want it first. `neighbour_demand` is those of the sizes beside it who
+    would take it, were it never to run out. `one_fewer` is None where nothing is ordered.
     """
 
     units: int

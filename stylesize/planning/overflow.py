@@ -1,8 +1,8 @@
 """Expected sales along one style's size run, without simulation.
 
-While a size is in stock its neighbours get no overflow from it, so the overflow that reaches it from below and
-from above are independent, and each follows from one sweep along the sizes. A size's demand is its own Poisson
-demand plus both, taken as negative binomial with the same mean and variance.
+While a size is in stock its neighbours get no overflow from it, so the overflow that reaches it from below
+and from above are independent, and each follows from one sweep along the sizes. A size's demand is its own
+Poisson demand plus both, taken as negative binomial with the same mean and variance.
 
 A flow is (mean, variance beyond the mean, chance that the size it comes from sells out).
 """
@@ -20,7 +20,7 @@ _TINY = 1e-12
 
 
 @njit(cache=True, nogil=True)
-def _unmet(mean: float, extra: float, stock: float) -> tuple[float, float, float]:
+def unmet(mean: float, extra: float, stock: float) -> tuple[float, float, float]:
     """The mean and mean square of the demand that `stock` leaves unmet, and the chance that it sells out."""
     if stock <= 0:
         return mean, mean + extra + mean * mean, 1.0
@@ -46,13 +46,13 @@ def _unmet(mean: float, extra: float, stock: float) -> tuple[float, float, float
 
 
 @njit(cache=True, nogil=True)
-def _passed_on(own: float, willing: float, pressing: float, inflow: Flow, stock: float) -> Flow:
-    """The overflow to the next size: the share of the unmet demand that is the size's own and `willing` to step."""
+def passed_on(own: float, willing: float, pressing: float, inflow: Flow, stock: float) -> Flow:
+    """The overflow to the next size: that part of the unmet demand which is `own` and `willing` to step."""
     if stock <= 0 or willing <= 0:
         return willing, 0.0, 1.0
-    unmet, squared, sells_out = _unmet(own + inflow[0], inflow[1], stock)
+    short, squared, sells_out = unmet(own + inflow[0], inflow[1], stock)
     share = willing / (own + pressing * inflow[2])
-    return share * unmet, share * share * max(0.0, squared - unmet * unmet - unmet), sells_out
+    return share * short, share * share * max(0.0, squared - short * short - short), sells_out
 
 
 @njit(cache=True, nogil=True)
@@ -69,7 +69,7 @@ def _sweep(demand: Floats, j: int, shelf: Floats, flows: Floats) -> None:
         for step in range(sizes):
             k = sizes - 1 - step if side else step
             inflow = _flow(flows, side, k + 2 * side)
-            outflow = _passed_on(demand[0, j, k], demand[1 + side, j, k], pressing, inflow, shelf[j, k])
+            outflow = passed_on(demand[0, j, k], demand[1 + side, j, k], pressing, inflow, shelf[j, k])
             flows[side, k + 1, 0], flows[side, k + 1, 1], flows[side, k + 1, 2] = outflow
             pressing = demand[1 + side, j, k]
 
@@ -84,8 +84,8 @@ def sell(demand: Floats, shelf: Floats) -> Floats:
         for k in range(sizes):
             below, above = _flow(flows, 0, k), _flow(flows, 1, k + 2)
             mean = demand[0, j, k] + below[0] + above[0]
-            unmet, _, sells_out = _unmet(mean, below[1] + above[1], shelf[j, k])
-            served = 1 - unmet / mean if mean > _TINY else 1 - sells_out
+            short, _, sells_out = unmet(mean, below[1] + above[1], shelf[j, k])
+            served = 1 - short / mean if mean > _TINY else 1 - sells_out
             shares[0, 0, j, k], shares[1, 0, j, k] = served, 1 - sells_out
             for side in range(2):
                 source, inflow = (k + 1, above) if side else (k - 1, below)
@@ -99,9 +99,10 @@ def sell(demand: Floats, shelf: Floats) -> Floats:
 def tabulate(
     demand: Floats, worth: Floats, in_stock: Floats, shelf: Floats, depths: Floats, count: Ints
 ) -> Floats:
-    """Each size's takings by its own and its neighbours' `depths`, with the sizes further off held at `shelf`.
+    """Each size's takings by its own and its neighbours' `depths`, with sizes further off held at `shelf`.
 
-    `worth` is that of a sale through each channel. What a size's overflow does two sizes on is added at the margin.
+    `worth` is that of a sale through each channel. What a size's overflow does two sizes on is added at the
+    margin.
     """
     styles, sizes, width = depths.shape
     takings = np.zeros((styles, sizes, width, width, width))
@@ -124,7 +125,7 @@ def tabulate(
                     if exists:
                         behind = demand[1 + side, j, far] if 0 <= far < sizes else 0.0
                         earlier = _flow(flows, side, far + 1)
-                        inflow = _passed_on(
+                        inflow = passed_on(
                             demand[0, j, near], pressing, behind, earlier, depths[j, near, pick]
                         )
                     inflows[side, pick, 0], inflows[side, pick, 1], inflows[side, pick, 2] = inflow
@@ -133,8 +134,8 @@ def tabulate(
                         knock_on[side, pick, mine] = 0.0
                         if margin != 0:
                             willing, stock = demand[1 + side, j, k], depths[j, k, mine]
-                            then = _passed_on(own, willing, pressing, inflow, stock)
-                            now = _passed_on(own, willing, pressing, _flow(flows, side, near + 1), stock)
+                            then = passed_on(own, willing, pressing, inflow, stock)
+                            now = passed_on(own, willing, pressing, _flow(flows, side, near + 1), stock)
                             knock_on[side, pick, mine] = margin * (then[0] - now[0])
             for below in range(choices[0]):
                 for above in range(choices[1]):
@@ -142,7 +143,7 @@ def tabulate(
                     mean, extra = own + up + down, inflows[0, below, 1] + inflows[1, above, 1]
                     price = (own * worth[0, j, k] + up * values[0] + down * values[1]) / max(mean, _TINY)
                     for mine in range(count[j, k]):
-                        sold = mean - _unmet(mean, extra, depths[j, k, mine])[0]
+                        sold = mean - unmet(mean, extra, depths[j, k, mine])[0]
                         further = knock_on[0, below, mine] + knock_on[1, above, mine]
                         takings[j, k, below, mine, above] = price * sold + further
     return takings

@@ -13,7 +13,7 @@ from stylesize.planning import formulas, program
 from stylesize.planning.breaches import broken_rules
 from stylesize.planning.problem import Problem
 from stylesize.planning.recommended import recommended_order
-from stylesize.planning.solver import OPTIMALITY_GAP, Effort, Status, solve_program
+from stylesize.planning.solver import LIGHT, OPTIMALITY_GAP, Effort, Status, solve_program
 
 
 @dataclass(frozen=True)
@@ -57,8 +57,9 @@ _FORMULAS: dict[str, Callable[[Problem], Floats]] = {
     "fluid-safety": formulas.fluid_with_safety_stock,
     "newsvendor-normal": formulas.newsvendor_normal,
 }
-# The search is weakest where strong rivalry meets limits on totals, and there HiGHS is quick only on few cells.
-_HAND_OVER_CELLS, _HAND_OVER_GAP, _HAND_OVER_NODES = 30, 0.005, 30
+# The search is weakest where a few styles share tight totals, and only on few cells is HiGHS quick.
+_HAND_OVER_GAPS = {30: 0.005, 60: 0.05}  # by the most cells
+_HAND_OVER = Effort(nodes=20, gap=0.0025, options=LIGHT)
 _MOST_CELLS_AGAINST_IP = 2_000  # a larger range's recommended plan is checked against the formulas only
 
 
@@ -108,7 +109,7 @@ def prove_ip(
     warm_start: bool = True,
     cancelled: Callable[[], bool] | None = None,
 ) -> Plan:
-    """Program (19) by HiGHS, for at most about `seconds` or until `cancelled`. Safe in a background thread."""
+    """Program (19) by HiGHS, for about `seconds` or until `cancelled`. Safe in a background thread."""
     if policy not in _WHOLE_SALES or not seconds > 0:
         raise InputError(
             f"A proof needs a time above 0 seconds and one of the policies {listing(_WHOLE_SALES)}."
@@ -143,12 +144,13 @@ class _Planner:
 
 def _ip(problem: Problem, policy: str) -> Plan:
     fast = _searched(problem, policy)
-    weak = problem.limits.limits_totals and fast.solver is not None and fast.solver.gap > _HAND_OVER_GAP
-    if weak and fast.units.size <= _HAND_OVER_CELLS:
-        return _by_highs(
-            problem, fast, Effort(nodes=_HAND_OVER_NODES, gap=_HAND_OVER_GAP / 2), warm_start=True
-        )
-    return fast
+    assert fast.solver is not None
+    weak = any(fast.units.size <= cells and fast.solver.gap > gap for cells, gap in _HAND_OVER_GAPS.items())
+    return (
+        _by_highs(problem, fast, _HAND_OVER, warm_start=True)
+        if weak and problem.limits.limits_totals
+        else fast
+    )
 
 
 def _searched(problem: Problem, policy: str) -> Plan:
@@ -174,11 +176,8 @@ def _by_highs(problem: Problem, fast: Plan, effort: Effort, warm_start: bool) ->
         order, value = (answer.order, found) if found > value else (order, value)
     if answer.bound >= value - OPTIMALITY_GAP * abs(value):  # a bound under a known plan is HiGHS's rounding
         bound = min(bound, answer.bound)
-    status = (
-        answer.status
-        if answer.status == "time limit" or (effort.cancelled and answer.status == "stopped")
-        else "feasible"
-    )
+    cut_short = answer.status == "time limit" or (answer.status == "stopped" and effort.cancelled is not None)
+    status = answer.status if cut_short else "feasible"
     return _plan(problem, fast.policy, order, _report(status, "HiGHS", value, bound))
 
 

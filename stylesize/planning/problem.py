@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,6 +27,7 @@ class SharedLimits:
     per_size: Floats
     low: Floats
     high: Floats
+    money_unit: float
 
     def __len__(self) -> int:
         return len(self.low)
@@ -70,14 +72,13 @@ class Limits:
         return bool(len(self.shared) or (self.style_least > 1).any() or (self.style_most < UNLIMITED).any())
 
     def without_totals(self) -> "Limits":
-        shared = SharedLimits(*(values[:0] for values in vars(self.shared).values()))
+        shared = _rows(self.shared, np.s_[:0])
         free = np.ones_like(self.style_least)
         return replace(self, shared=shared, style_least=free, style_most=free * UNLIMITED)
 
     def of_styles(self, styles: Ints) -> "Limits":
         """The rules of these styles' own, row by row."""
-        rows = {name: value[styles] for name, value in vars(self).items() if isinstance(value, np.ndarray)}
-        return replace(self, **rows)
+        return _rows(self, styles)
 
     def nearest(self, units: Floats | Ints) -> Ints:
         """Round up to an order that the cell's own rules allow. Further axes follow styles and sizes."""
@@ -89,7 +90,7 @@ class Limits:
         return np.where((units > 0) & (least <= highest), np.clip(rounded, least, highest), lowest)
 
     def deepest(self, useful: Floats | Ints) -> Ints:
-        """The most a cell might order: what is `useful`, or what a minimum or a fixed buy could force on it."""
+        """The most a cell might order: what is `useful`, or what a minimum or a fixed buy could force."""
         return self.nearest(
             np.maximum(useful, np.maximum(self.style_least[:, None], self.shared.low.max(initial=0)))
         )
@@ -161,6 +162,11 @@ class Problem:
     def net_cost(self) -> Floats:
         return (1 - self.leftover_value) * self.market.cost
 
+    @property
+    def money_unit(self) -> float:
+        """The solver counts in this, so that dong solve as well as dollars."""
+        return float(max(self.market.price.max(), self.market.cost.max())) or 1.0
+
     @cached_property
     def limits(self) -> Limits:
         return _limits(self)
@@ -182,6 +188,13 @@ class Problem:
                 f"'{self.market.sizes[k]}'. Give a whole number of 0 or more."
             )
         return order.astype(np.int64)
+
+
+def _rows(arrays: Any, chosen: Ints | slice) -> Any:
+    return replace(
+        arrays,
+        **{name: value[chosen] for name, value in vars(arrays).items() if isinstance(value, np.ndarray)},
+    )
 
 
 def among(names: tuple[str, ...], chosen: tuple[str, ...]) -> Bools:
@@ -232,4 +245,6 @@ def _shared_limits(problem: Problem) -> SharedLimits:
         (every_style, np.eye(sizes)[k], -np.inf, size_room[k]) for k in np.flatnonzero(size_room < UNLIMITED)
     ]
     per_style, per_size, low, high = (np.array([row[i] for row in rows], dtype=float) for i in range(4))
-    return SharedLimits(per_style.reshape(-1, styles), per_size.reshape(-1, sizes), low, high)
+    return SharedLimits(
+        per_style.reshape(-1, styles), per_size.reshape(-1, sizes), low, high, problem.money_unit
+    )

@@ -27,7 +27,7 @@ def objective(problem: Problem, order: Ints, *, whole_sales: bool) -> float:
 
 
 def fast_order(problem: Problem, *, whole_sales: bool) -> Ints:
-    """Climb from an empty shelf and from Theorem 1's, look past the steps of whole sales, then meet the totals."""
+    """Climb from an empty shelf and Theorem 1's, look past the steps of whole sales, then meet totals."""
     search, limits = Search.of(problem), problem.limits
     loose, empty = search.without_totals(), Opening(Channels(problem), limits.lowest, whole_sales)
     best = loose.best_from(empty, empty.moved_to(limits.nearest(fluid(problem) - problem.on_hand)))
@@ -65,7 +65,7 @@ def _menu(opening: Opening, search: Search) -> Menu:
 
 
 def _with_near_misses(search: Search, best: Opening) -> Opening:
-    """A style may be a hair short of selling one more whole unit. Steer its rivals to other sizes, and see."""
+    """A style may be a hair short of selling one more whole unit. Try steering its rivals to other sizes."""
     menu, styles = _menu(replace(best, alone=True), search), np.arange(len(best.order))
     picks = menu.best()
     hoped, gains = (

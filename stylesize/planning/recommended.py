@@ -36,7 +36,7 @@ class UnitValues:
 
 
 def recommended_order(problem: Problem, rivals: Iterable[Ints], seed: int) -> Ints:
-    """Climb the forecast, correct it by simulation, and give way to any of `rivals` that clearly earns more."""
+    """Climb the forecast, correct it by simulation, and give way to any of `rivals` that earns more."""
     search = _search(problem)
     if (exact := exact_order(search)) is not None:
         return exact
@@ -67,8 +67,8 @@ def search_order(
 ) -> Ints:
     """The recommended plan's search alone, with no simulation, for planning many stores against one supply.
 
-    `cell_cost` is charged on top for each unit ordered, and `most` caps each cell's order. From a good `start`,
-    one or two `rounds` do.
+    `cell_cost` is charged on top for each unit ordered, and `most` caps each cell's order. From a good
+    `start`, one or two `rounds` do.
     """
     search = _search(problem, 0.0 if cell_cost is None else cell_cost)
     limits = search.limits

@@ -77,7 +77,7 @@ class Rules:
             for style, size in (*self.on_hand, *self.locked)
             if style in styles and size in sizes
         }
-        known = {"style": styles, "size": sizes, "cell": cells}
+        known: dict[str, set[Any]] = {"style": styles, "size": sizes, "cell": cells}
         return replace(
             self, **{name: _kept(getattr(self, name), known[kind]) for name, kind in _NAMED.items()}
         )

@@ -1,4 +1,4 @@
-"""The search behind both the IP and the recommended plan: offer each cell a few depths, take the best, repeat."""
+"""The search behind the IP and the recommended plan: offer each cell a few depths, take the best, repeat."""
 
 import math
 from collections.abc import Iterator
@@ -68,7 +68,7 @@ class Search:
         return self.within_totals(max((loose.climbed(start) for start in starts), key=loose.merit))
 
     def within_totals(self, state: State) -> State:
-        """From the best order but for totals, one that keeps every limit; or an InputError naming the conflict."""
+        """From the best order but for totals, one that keeps every limit. A conflict raises InputError."""
         if self.limits.limits_totals and self.limits.breach(state.order):
             state = self.climbed(self._closed_in(state))
         if self.limits.breach(state.order):

@@ -10,17 +10,17 @@ from scipy import sparse
 from stylesize.arrays import Floats, Ints
 from stylesize.planning.menu import Menu
 from stylesize.planning.problem import UNLIMITED
-from stylesize.planning.solver import Effort, new_highs, run_highs
+from stylesize.planning.solver import LIGHT, Effort, new_highs, run_highs
 
 _MOST_ROUNDS = 120
 _CLOSE_ENOUGH = 5e-5
-_PENALTY = 1e3  # per unit over a limit, in units of money
+_PENALTY = 1e3  # per unit over a limit, in top prices
 _CLOSE_CALLS = 60
 
 
 @dataclass(frozen=True, eq=False)
 class Pricing:
-    """The Lagrangian relaxation of a menu's shared limits. No order on the menu that keeps them beats `bound`.
+    """The Lagrangian relaxation of a menu's shared limits. No order on it that keeps them beats `bound`.
 
     `best` are the picks at `prices`. Those `tried`, mixed in the shares `mix`, keep the limits on average.
     """
@@ -63,10 +63,10 @@ class Sharer:
 def priced(menu: Menu, start: Floats | float = 0.0) -> Pricing:
     """Dantzig-Wolfe: a small linear program mixes the orders tried so far, and its duals price the next.
 
-    Its duals would swing wildly, so it may trade each limit at just above or below the best price so far, in a
-    spread that widens until it no longer wants to.
+    Its duals would swing wildly, so it may trade each limit at just above or below the best price so far, in
+    a spread that widens until it no longer wants to.
     """
-    shared, styles, unit = menu.limits.shared, np.arange(len(menu.cost)), _money_unit(menu)
+    shared, styles, unit = menu.limits.shared, np.arange(len(menu.cost)), menu.limits.shared.money_unit
     highs = _elastic(menu, np.ones(1), np.zeros(len(shared)))
     rows, trades = np.arange(len(shared) + 1, dtype=np.int32), np.arange(2 * len(shared), dtype=np.int32)
     floor = np.where(shared.low < shared.high, 0, -_PENALTY)
@@ -179,7 +179,7 @@ def _distinct(rows: Ints) -> Ints:
 
 def _best_swaps(menu: Menu, styles: Ints, gains: Floats, takes: Floats, used: Floats, total: float) -> Ints:
     """At most one swap for each style: a small multiple-choice knapsack."""
-    count, unit = len(styles), _money_unit(menu)
+    count, unit = len(styles), menu.limits.shared.money_unit
     if not count:
         return styles
     groups, group = np.unique(styles, return_inverse=True)
@@ -193,28 +193,18 @@ def _best_swaps(menu: Menu, styles: Ints, gains: Floats, takes: Floats, used: Fl
     highs.changeColsIntegrality(
         count, np.arange(slacks, slacks + count, dtype=np.int32), ones.astype(np.uint8)
     )
-    for name, value in _QUICK.items():
-        highs.setOptionValue(name, value)
-    highs.setOptionValue("mip_abs_gap", 3e-4 * total / unit)
-    _, solution = run_highs(highs, Effort(nodes=60))
+    options = {
+        "mip_abs_gap": 3e-4 * total / unit,
+        "mip_feasibility_tolerance": 1e-9,
+        "presolve": "off",
+        "mip_heuristic_run_rins": False,
+    }
+    _, solution = run_highs(highs, Effort(nodes=30, options=LIGHT | options))
     return styles[:0] if solution is None else np.flatnonzero(solution[slacks:] > 0.5)
 
 
-_QUICK = {
-    "mip_allow_restart": False,
-    "mip_detect_symmetry": False,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_pscost_minreliable": 0,
-    "mip_feasibility_tolerance": 1e-9,
-    "presolve": "off",
-}
-
-
 def _elastic(menu: Menu, least_chosen: Floats, used: Floats) -> highspy.Highs:
-    """A row for each shared limit, which can be broken at a high cost, then rows that choose at most one column."""
+    """A row for each shared limit, breakable at a high cost, then rows that choose at most one column."""
     shared, highs, none = menu.limits.shared, new_highs(), np.empty(0, dtype=np.int32)
     low, high = (
         np.append(shared.low - used, least_chosen),
@@ -225,8 +215,3 @@ def _elastic(menu: Menu, least_chosen: Floats, used: Floats) -> highspy.Highs:
         for sign in (-1.0, 1.0):
             highs.addCol(_PENALTY, 0, np.inf, 1, np.array([row], dtype=np.int32), np.array([sign]))
     return highs
-
-
-def _money_unit(menu: Menu) -> float:
-    """The scale of money, so that dong solve as well as dollars."""
-    return float(np.abs(menu.cost).max()) or 1.0

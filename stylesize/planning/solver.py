@@ -2,8 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import highspy
@@ -18,6 +18,14 @@ from stylesize.planning.problem import UNLIMITED, Limits, Problem
 
 Status = Literal["optimal", "feasible", "time limit", "stopped", "infeasible"]
 OPTIMALITY_GAP = 1e-6
+LIGHT: dict[str, Any] = {  # what costs HiGHS most of its time on a small problem
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+}
 _STATUSES: dict[Any, Status] = {
     highspy.HighsModelStatus.kOptimal: "optimal",
     highspy.HighsModelStatus.kInfeasible: "infeasible",
@@ -43,6 +51,7 @@ class Effort:
     nodes: int = highspy.kHighsIInf
     gap: float = OPTIMALITY_GAP
     cancelled: Callable[[], bool] | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
 
 
 def solve_program(
@@ -51,20 +60,14 @@ def solve_program(
     """Program (19), with the general model's types and the planner's rules."""
     demand = demand_alone(problem)
     model = _OrderModel(problem.limits, np.ceil(demand))
-    unit = (
-        float(problem.net_price.max()) if problem.net_price.max() > 0 else 1.0
-    )  # keeps dong as sane as dollars
-    shelf = np.where(problem.on_hand > 0, 1, model.ordered)
-    profit = []
+    most_sold = np.floor(demand + ROUNDING) if whole_sales else demand
+    unit, shelf = problem.money_unit, np.where(problem.on_hand > 0, 1, model.ordered)
+    price, cost, profit = (problem.net_price / unit).tolist(), (problem.net_cost / unit).tolist(), []
     for (j, k), pull in np.ndenumerate(_choice_shares(model, problem, shelf)):
-        sold = model.variable(
-            math.floor(demand[j, k] + ROUNDING) if whole_sales else demand[j, k], whole_sales
-        )
+        sold = model.variable(float(most_sold[j, k]), whole_sales)
         model.require(sold <= float(problem.visitors * problem.market.attraction[j]) * pull)
         model.require(sold <= model.units[j, k] + int(problem.on_hand[j, k]))
-        profit.append(
-            float(problem.net_price[j] / unit) * sold - float(problem.net_cost[j] / unit) * model.units[j, k]
-        )
+        profit.append(price[j] * sold - cost[j] * model.units[j, k])
     answer = model.maximised(pulp.lpSum(profit), effort, start)
     return Answer(answer.status, answer.order, answer.bound * unit)
 
@@ -176,7 +179,9 @@ class _OrderModel:
         self, objective: pulp.LpAffineExpression, effort: Effort, start: Ints | None = None
     ) -> Answer:
         self._program.setObjective(objective + 0 * self.variable(0))
-        adapter = pulp.HiGHS(msg=False)  # PuLP only builds the model: it reports a time-out as optimal
+        adapter = pulp.HiGHS(
+            msg=False, threads=1
+        )  # PuLP only builds the model: it reports a time-out as optimal
         adapter.createAndConfigureSolver(self._program)
         adapter.buildSolverModel(self._program)
         highs = self._program.solverModel
@@ -187,7 +192,8 @@ class _OrderModel:
             highs.setSolution(len(values), np.append(packs, ordered), values)
         status, solution = run_highs(highs, effort)
         order = None if solution is None else np.rint(solution[packs]).astype(np.int64) * self._limits.step
-        return Answer(status, order, -highs.getInfo().mip_dual_bound if status != "infeasible" else -math.inf)
+        bound = -highs.getInfo().mip_dual_bound  # negated for a maximum, and 0 until HiGHS has one
+        return Answer(status, order, bound if bound or status == "optimal" else math.inf)
 
     def _add_cell_rules(self, cell: tuple[int, ...], most_packs: int) -> None:
         limits = self._limits
@@ -219,6 +225,7 @@ class _OrderModel:
 
 
 def new_highs() -> highspy.Highs:
+    """Always one thread: HiGHS refuses to run if the number changes between solves."""
     highs = highspy.Highs()
     highs.silent()
     highs.setOptionValue("threads", 1)
@@ -226,14 +233,13 @@ def new_highs() -> highspy.Highs:
 
 
 def run_highs(highs: highspy.Highs, effort: Effort) -> tuple[Status, Floats | None]:
-    """Solve on one thread, and read the true status."""
+    """Solve, and read the true status."""
     options = {
-        "threads": 1,
         "time_limit": effort.seconds,
         "mip_max_nodes": effort.nodes,
         "mip_rel_gap": effort.gap,
     }
-    for name, value in options.items():
+    for name, value in {**options, **effort.options}.items():
         highs.setOptionValue(name, value)
     if cancelled := effort.cancelled:
         highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(bool(cancelled())))

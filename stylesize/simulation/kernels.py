@@ -117,8 +117,8 @@ def _close_season(floor: Floor, stock: Floats, tally: Tally, season: int) -> Non
 def _value_one_more(trail: Ints, length: int, price: Floats, one_more: Floats) -> None:
     """Add what an extra unit in each cell would have taken this season, reading the trail backward.
 
-    The trail lists the empty cells that a shopper passed over, then -1 minus the cell she bought. Had one held a
-    spare unit she would have bought that, and the unit she did buy would have become the spare one.
+    The trail lists the empty cells that a shopper passed over, then -1 minus the cell she bought. Had one
+    held a spare unit she would have bought that, and the unit she did buy would have become the spare one.
     """
     spare, forgone = np.zeros(len(price)), 0.0
     for position in range(length - 1, -1, -1):
@@ -133,7 +133,7 @@ def _value_one_more(trail: Ints, length: int, price: Floats, one_more: Floats) -
 
 @njit(cache=True, nogil=True)
 def sell_one_by_one(floor: Floor, crowds: Ints, keys: Ints, tally: Tally, trail: Ints) -> None:
-    """Play a season for each crowd size and key, shopper by shopper. An empty `trail` leaves out `one_more`."""
+    """Play a season for each crowd and key, shopper by shopper. An empty `trail` leaves out `one_more`."""
     (type_chances, type_guide), (style_chances, style_guide) = floor.types, floor.styles
     first, second, beta, buying_chance = floor.first, floor.second, floor.beta, floor.buying_chance
     went, to_neighbours, stepped_to = tally.went, tally.sold_to_neighbours, floor.stepped_to
@@ -198,7 +198,8 @@ def _serve(stock: Floats, cells: Ints, asking: Floats) -> Floats:
 def sell_in_waves(floor: Floor, waves: Floats, tally: Tally, season: int) -> None:
     """Play one season of a very large crowd. `waves` is (steps, styles, types): the first picks of each step.
 
-    First picks are random; those who miss are split by their expected shares, and pick again in the next step.
+    First picks are random; those who miss are split by their expected shares, and pick again in the next
+    step.
     """
     first, second, beta, attraction, went = (
         floor.first,

@@ -28,8 +28,8 @@ class Sales:
     A shopper is a visitor who would buy if every style came in her size and was in stock. `wanted` and `lost`
     count shoppers under the style and label they wanted first; `shoppers` is their own size by DESTINATIONS.
     `sellout_chance` is the chance that a cell's last unit sells. Two results with the same `crowd` met the
-    same shoppers, season by season. `one_more`, if asked for, is the revenue that one more unit in a cell adds
-    to the whole shelf's; a very large crowd has none.
+    same shoppers, season by season. `one_more`, if asked for, is the revenue that one more unit in a cell
+    adds to the whole shelf's; a very large crowd has none.
     """
 
     sold: Floats

@@ -116,7 +116,7 @@ def program_objective(problem, order, whole_sales=True):
 def allowed_orders(problem, deepest):
     for units in itertools.product(range(deepest + 1), repeat=problem.on_hand.size):
         order = np.reshape(units, problem.market.shape)
-        if not problem.rules.in_force() or not broken_rules(problem, order):
+        if not broken_rules(problem, order):
             yield order
 
 

@@ -1,0 +1,183 @@
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from benchmarks.planning_markets import category
+from stylesize.messages import InputError
+from stylesize.planning import (
+    Problem,
+    Rules,
+    broken_rules,
+    make_plan,
+    make_plans,
+    rules_from_json,
+    rules_to_json,
+)
+from stylesize.planning.solver import Effort, solve_program
+from tests.markets import market_of
+from tests.planning.cases import random_market, random_rules
+
+MARKET = market_of([0.01, 0.02, 0.01], [0.3, 0.4, 0.3])
+SAMPLE = Path(__file__).parent.parent / "samples" / "rules-1.json"
+
+
+def random_problem(seed):
+    rng = np.random.default_rng(seed)
+    styles, sizes, units = rng.integers(1, 14), rng.integers(1, 8), rng.choice([1, 2, 5, 500])
+    market = random_market(rng, styles, sizes, strength=rng.choice([0.001, 0.01]))
+    visitors = units * styles * sizes / max(market.attraction.sum(), 1e-3)
+    return Problem(
+        market, visitors, leftover_value=rng.choice([0, 0.6]), rules=random_rules(rng, market, units)
+    )
+
+
+@settings(max_examples=30)
+@given(st.integers(0, 10**6))
+def test_every_plan_keeps_every_rule_or_none_can(seed):
+    problem = random_problem(seed)
+    try:
+        plans = make_plans(problem, ["recommended", "ip", "ip-fractional"])
+    except InputError as error:
+        assert "conflict" in str(error)
+        assert solve_program(problem, whole_sales=False, effort=Effort(nodes=50)).status == "infeasible"
+        return
+    for plan in plans.values():
+        assert broken_rules(problem, plan.units) == ()
+
+
+@settings(max_examples=150)
+@given(st.integers(0, 10**6))
+def test_the_search_and_the_messages_read_the_rules_alike(seed):
+    rng = np.random.default_rng(seed)
+    market = random_market(rng, 2, 3)
+    problem = Problem(market, 10, rules=random_rules(rng, market, 2, chance=0.2))
+    for order in rng.choice([0, 0, 1, 2, 3], (10, 2, 3)):
+        assert bool(problem.limits.breach(order)) == bool(broken_rules(problem, order))
+
+
+@pytest.mark.parametrize(
+    ("rules", "kept", "words"),
+    [
+        (Rules(budget=239), Rules(budget=240), "Costs 240.00, over the budget of 239.00"),
+        (Rules(capacity=6, on_hand={("C", "6"): 1}), Rules(capacity=6), "7 units on the shelf"),
+        (Rules(fixed_buy=7), Rules(fixed_buy=6), "not the fixed buy of 7"),
+        (Rules(style_capacity=4), Rules(style_capacity={"B": 1}), "capacity per style: 'A'"),
+        (Rules(size_capacity={"6": 2}), Rules(size_capacity=3), "capacity per size: '6'"),
+        (Rules(core_sizes=("7",)), Rules(core_sizes=("7",), on_hand={("B", "7"): 1}), "core sizes: 'B'"),
+        (Rules(size_minimum=2), Rules(size_minimum=2, on_hand={("B", "6"): 1, ("C", "6"): 1}), "of 2: 'B 6'"),
+        (Rules(style_minimum=2), Rules(style_minimum=2, on_hand={("B", "8"): 1}), "per style of 2: 'B'"),
+        (Rules(order_multiple=2), Rules(), "multiple of 2: 'A 7', 'B 6'"),
+        (Rules(locked={("A", "6"): 0}), Rules(locked={("A", "6"): 2}), "locked cells: 'A 6'"),
+        (
+            Rules(forced_styles=("C",)),
+            Rules(forced_styles=("C",), on_hand={("C", "6"): 1}),
+            "forced styles: 'C'",
+        ),
+        (Rules(dropped_styles=("B",)), Rules(dropped_styles=("C",)), "dropped styles: 'B'"),
+    ],
+)
+def test_each_rule_by_hand(rules, kept, words):
+    order = [[2, 3, 0], [1, 0, 0], [0, 0, 0]]
+    (breach,) = broken_rules(Problem(MARKET, 100, rules=rules), order)
+    assert words in breach
+    assert broken_rules(Problem(MARKET, 100, rules=kept), order) == ()
+
+
+def test_a_size_not_made_is_never_ordered():
+    problem = Problem(replace(MARKET, made=np.tile([True, False, True], (3, 1))), 2_000)
+    assert "not made" in broken_rules(problem, np.ones((3, 3)))[0]
+    assert not any(plan.units[:, 1].any() for plan in make_plans(problem).values())
+
+
+def test_formulas_say_which_rules_they_break():
+    (note,) = make_plan(Problem(MARKET, 2_000, rules=Rules(capacity=10)), "fluid").notes
+    assert (note.kind, note.text[:20]) == ("warning", "Fluid breaks a rule.")
+
+
+def test_rules_that_do_not_bind_change_nothing():
+    problem = Problem(category(12), 48_000)
+    slack = replace(problem, rules=Rules(budget=1e6, capacity=10**4, style_capacity=50))
+    assert (make_plan(problem).units == make_plan(slack).units).all()
+
+
+def test_a_store_over_capacity_orders_nothing():
+    assert not make_plan(Problem(MARKET, 2_000, rules=Rules(capacity=3, on_hand={("A", "6"): 9}))).units.any()
+
+
+@pytest.mark.parametrize("policy", ["recommended", "ip"])
+def test_room_for_one_style_above_its_minimum_is_used(policy):
+    problem = Problem(category(12).with_beta(1), 200_000, rules=Rules(capacity=10, style_minimum=8))
+    assert make_plan(problem, policy).units.sum() == 10
+
+
+@pytest.mark.parametrize(
+    ("rules", "named"),
+    [
+        ({"fixed_buy": 7, "order_multiple": 2}, ["fixed buy", "order multiple"]),
+        ({"fixed_buy": 30, "capacity": 20}, ["total capacity", "fixed buy"]),
+        ({"forced_styles": ("A",), "dropped_styles": ("A",)}, ["forced styles", "dropped styles"]),
+        (
+            {"forced_styles": ("A",), "style_minimum": 9, "budget": 300},
+            ["budget", "minimum per style", "forced"],
+        ),
+        ({"locked": {("A", "8"): 1}}, ["locked cells", "made in"]),
+    ],
+)
+def test_a_conflict_names_its_rules_and_no_other(rules, named):
+    market = replace(MARKET, made=np.arange(9).reshape(3, 3) != 2)
+    with pytest.raises(InputError, match="conflict") as caught:
+        make_plan(Problem(market, 2_000, rules=Rules(size_capacity=99, **rules)))
+    assert all(name in str(caught.value) for name in named)
+    assert str(caught.value).count(";") == len(named) - 1
+
+
+def test_the_format_1_sample_opens_and_is_kept():
+    rules = rules_from_json(SAMPLE.read_bytes(), "rules.json")
+    assert (rules.on_hand, rules.style_capacity, rules.budget) == ({("A", "7"): 2}, {"A": 20}, 2500)
+    assert len(rules.describe()) == 13
+    units = make_plan(Problem(MARKET, 1_000, rules=rules)).units
+    assert (units.sum(), units[1, 2], units[2].sum()) == (24, 4, 0)
+
+
+@given(st.integers(0, 10**6))
+def test_rules_survive_a_file(seed):
+    problem = random_problem(seed)
+    again = rules_from_json(rules_to_json(problem.rules), "rules.json")
+    assert again == problem.rules
+    assert replace(problem, rules=again).digest == problem.digest
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ('"budgte": 5', "budgte is not a known key"),
+        ('"budget": -5', "budget is -5"),
+        ('"order_multiple": 0', "order multiple is 0"),
+        ('"size_capacity": {"6": 1.5}', "size_capacity.6 is 1.5"),
+        ('"locked": [{"style": "A", "size": 6, "units": 1}]', r"locked\[0\].size"),
+        ('"on_hand": [' + ",".join(['{"style": "A", "size": "6", "units": 1}'] * 2) + "]", "second time"),
+    ],
+)
+def test_a_bad_rules_file_names_the_place(content, words):
+    with pytest.raises(InputError, match=f"r.json: .*{words}"):
+        rules_from_json(f'{{"format": 1, {content}}}'.encode(), "r.json")
+
+
+def test_names_must_be_the_ranges_own():
+    rules = Rules(on_hand={("A", "6"): 1, ("Z", "6"): 2}, core_sizes=("7", "XL"))
+    with pytest.raises(InputError, match="stock on hand: size range 'Boots' has no style 'Z'"):
+        Problem(MARKET, 100, rules=rules)
+    assert rules.only_for(MARKET) == Rules(on_hand={("A", "6"): 1}, core_sizes=("7",))
+
+
+@pytest.mark.parametrize(
+    ("visitors", "leftover_value"), [(-1, 0), (math.nan, 0), (1e13, 0), (5, 1), (5, -0.1)]
+)
+def test_a_bad_problem_is_refused(visitors, leftover_value):
+    with pytest.raises(InputError, match="Give"):
+        Problem(MARKET, visitors, leftover_value=leftover_value)
