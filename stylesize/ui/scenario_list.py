@@ -129,7 +129,7 @@ def manage(saved: Sequence[SavedScenario]) -> None:
                 max_chars=60,
             )
             inputs.bound(st.toggle, "Pinned", f"pin-{name}", each.pinned, partial(_pin, name))
-            if st.button("Open", key=f"open-{name}"):
+            if st.button("Show its plan", key=f"open-{name}"):
                 session.open_scenario(each.scenario)
                 st.switch_page(page_path("stock_plan"))
             with st.popover("Delete", key=f"ask-delete-{name}"):

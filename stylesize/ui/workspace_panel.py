@@ -36,7 +36,7 @@ def other_workspaces() -> None:
         show.section("Your other workspaces")
     for each in others:
         with st.container(horizontal=True, vertical_alignment="center"):
-            inputs.action("Open", partial(session.open_workspace, each.id), key=f"open-{each.id}")
+            inputs.action("Switch to it", partial(session.open_workspace, each.id), key=f"open-{each.id}")
             show.text(f"{each.title}, saved {each.saved_at:%Y-%m-%d %H:%M}")
 
 

@@ -16,7 +16,7 @@ ROOT = Path(__file__).parents[2]
 CHROMIUM = (
     os.environ.get("STYLESIZE_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
 )
-PATIENCE_MS = 30_000  # the first plan on a new install compiles the kernels
+PATIENCE_MS = 120_000  # the first plan on a new install compiles the kernels
 _NO_PROXY = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 

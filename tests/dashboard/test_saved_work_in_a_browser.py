@@ -17,7 +17,7 @@ def test_a_scenario_outlasts_a_killed_server(planner, tmp_path):
     planner.server.kill_and_restart()
     planner.open("scenarios").sees("Long season")  # no link: the browser's own workspace
     expect(planner.page.get_by_role("switch", name="Pinned")).to_be_checked()
-    assert planner.click("Open").sees("over 15 weeks").headline == planned
+    assert planner.click("Show its plan").sees("over 15 weeks").headline == planned
     planner.go("Scenarios").type("Rename", "Autumn").sees("Autumn").click("Delete").click("Yes, delete it")
     assert "Autumn" not in planner.text
 
