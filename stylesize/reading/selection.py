@@ -37,6 +37,8 @@ def select_sheets(layouts: list[Layout], options: ReadOptions, notes: list[Note]
             notes.append(Note("warning", f"{layout.table.name} was not used: {reason}."))
             continue
         found = to_sheets(layout, options, notes)
+        if not layout.has("style", "sku"):  # a traffic report may give the store's totals too
+            found = [sheet.without(*UNIT_ROLES, *_DESCRIBING) for sheet in found]
         if layout.one_per_row:
             found = [sheet.having(sold=Column.constant("units", "1", len(sheet))) for sheet in found]
             text = f"{layout.table.name} has no quantity column, so each row counts as one unit sold."

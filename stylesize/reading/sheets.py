@@ -109,20 +109,19 @@ def _require_clear_roles(layout: Layout) -> None:
 
 
 def _require_few_names(layout: Layout) -> None:
-    """Before any work is done on each name. A name may still hold a size, so styles get some room."""
+    """Before any work is done on each name. Names that end with a size are several to a style."""
     most = {
         "store": limits.MAX_STORES,
         "size": limits.MAX_SIZES,
-        "style": 5 * limits.MAX_STYLES,
+        "style": limits.MAX_STYLES,
         "sku": limits.MAX_SKUS,
     }
     for column in layout.columns(*most):
-        role = layout.roles[column.header]
-        place = f"{layout.table.name}, column '{column.header}'"
-        fix = f"Check that this column holds the {role}, or split the export by category"
-        limits.require_within(
-            len(column.texts) - (not column.filled.all()), most[role], f"different {role}s", place, fix
-        )
+        role, count = layout.roles[column.header], len(column.texts) - (not column.filled.all())
+        if role != "style" or count > 5 * most[role]:
+            place = f"{layout.table.name}, column '{column.header}'"
+            fix = f"Check that this column holds the {role}, or split the export by category"
+            limits.require_within(count, most[role], f"different {role}s", place, fix)
 
 
 def _guess_notes(layout: Layout) -> list[Note]:

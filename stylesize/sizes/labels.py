@@ -110,11 +110,8 @@ def spellings(labels: Iterable[str]) -> dict[str, str]:
 def _tidied(label: str, size: Size) -> str:
     text = " ".join(label.split())
     is_decimal = re.fullmatch(r"[\d.,]+([eE][+-]?\d+)?", text) and re.fullmatch(r"[\d.]+", size.key)
-    return (
-        size.key
-        if size.has_order and (is_decimal or size.repaired or text.upper() == size.key.split(" (")[0])
-        else text
-    )
+    is_lower_case = text.upper() == size.key and "(" not in text
+    return size.key if size.has_order and (is_decimal or size.repaired or is_lower_case) else text
 
 
 def _cleaned(label: str) -> str:

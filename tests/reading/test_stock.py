@@ -210,6 +210,13 @@ def test_daily_traffic_adds_up_to_weeks():
     assert read(SALES, as_csv(traffic, "footfall.csv")).ranges[0].visitors.tolist() == [[700] * 5, [1400] * 5]
 
 
+def test_store_totals_beside_the_visitors_are_not_sales():
+    traffic = TABLE.groupby(["store", "week", "visitors"], as_index=False).units_sold.sum()
+    history = read(SALES, as_csv(traffic, "traffic.csv"))
+    assert cells(history) == expected(TABLE, "units_sold")
+    assert history.ranges[0].visitors.ravel().tolist() == traffic.visitors.tolist()
+
+
 def test_stock_repeated_on_each_line_is_counted_once():
     history = read(as_text("week,style,size,sold,opening_stock\n1,A,S,3,5\n1,A,S,-1,5\n1,A,M,1,2\n"))
     assert (history.ranges[0].opening.tolist(), history.ranges[0].sold.tolist()) == ([[5, 2]], [[3, 1]])
