@@ -24,7 +24,7 @@ BARE_PAGE = Path(__file__).with_name("dashboard_bare.py")
 HORIZONS = (20, 6, 28, 9, 16, 32, 5, 24, 10, 18, 30, 7, 22, 14, 26)
 USERS, MOVES_EACH = 5, 6
 STOPWATCH = """() => {
-    const drawn = () => [...document.querySelectorAll('.heatmaplayer image')].map(cells => cells.href.baseVal);
+    const drawn = () => [...document.querySelectorAll('.heatmaplayer image')].map(map => map.href.baseVal);
     const before = drawn().join();
     window.redraw = new Promise(done => addEventListener('pointerup', () => {
         const released = performance.now();

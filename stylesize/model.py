@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -74,6 +74,7 @@ class Market:
     attraction: Floats
     price: Floats
     cost: Floats
+    _: KW_ONLY
     made: Bools = field(default_factory=_unset)
     size_shift: Ints = field(default_factory=_unset)
     lanes: tuple[int, ...] = ()

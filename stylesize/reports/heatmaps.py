@@ -13,6 +13,7 @@ from stylesize.reports.look import (
     FAINT,
     GREY,
     INK,
+    LABEL_ROOM,
     UNITS_SCALE,
     figure,
     label_axis,
@@ -32,7 +33,7 @@ class Grid:
     styles: Sequence[str]
     sizes: Sequence[str]
     made: Bools
-    row_height: int = 27
+    large_type: bool = False
 
 
 def plan_heatmaps(grid: Grid, plans: Sequence[Ints], most_units: int) -> go.Figure:
@@ -112,8 +113,13 @@ def _layout(grid: Grid, traces: list[Any], panels: int) -> go.Figure:
     }
     return figure(
         traces,
-        _HEADER_HEIGHT + grid.row_height * len(grid.styles) + 12,
+        _HEADER_HEIGHT + (31 if grid.large_type else 26) * len(grid.styles) + 12,
         margin={"l": LABEL_WIDTH, "r": 0, "t": _HEADER_HEIGHT, "b": 2, "pad": 2},
-        yaxis=label_axis(grid.styles, range=[len(grid.styles) - 0.5, -0.5], automargin=False),
+        yaxis=label_axis(
+            grid.styles,
+            22 if grid.large_type else LABEL_ROOM,
+            range=[len(grid.styles) - 0.5, -0.5],
+            automargin=False,
+        ),
         **size_axes,
     )

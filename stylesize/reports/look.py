@@ -26,7 +26,7 @@ PLAN_COLOURS = {
 }
 UNITS_SCALE = ("#cfe9e6", "#5db3b3", "#0a5560")
 DIFFERENCE_SCALE = ("#b5540b", "#f6e3cc", "#d9e9f5", "#17629e")
-_LONGEST_LABEL = 26
+LABEL_ROOM = 28
 
 
 def literal(text: str) -> str:
@@ -34,14 +34,18 @@ def literal(text: str) -> str:
     return html.escape(text, quote=False).replace("$", "&#36;").replace("%{", "%&#123;")
 
 
-def shortened(text: str) -> str:
-    """Cut in the middle: names often differ only in a colour at the end."""
-    return text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 10]}…{text[-9:]}"
+def shortened(text: str, room: int) -> str:
+    """To the width of `room` small letters. Cut in the middle: names often differ only at the end."""
+    width = sum(1.9 if ord(letter) > 0x2E80 else 1.3 if letter.isupper() else 1.0 for letter in text)
+    if width <= room:
+        return text
+    kept = int(len(text) * room / width) - 2
+    return f"{text[: kept - kept // 2].rstrip()}…{text[-(kept // 2) :].lstrip()}"
 
 
-def label_axis(labels: Iterable[str], **more: Any) -> dict[str, Any]:
+def label_axis(labels: Iterable[str], room: int = LABEL_ROOM, **more: Any) -> dict[str, Any]:
     """Labels on positions 0, 1, 2…, so that "6", "06" and two alike short names all keep their place."""
-    text = [literal(shortened(label)) for label in labels]
+    text = [literal(shortened(label, room)) for label in labels]
     ticks = {"tickmode": "array", "tickvals": list(range(len(text))), "ticktext": text}
     return {**ticks, "showgrid": False, "zeroline": False, "fixedrange": True, **more}
 

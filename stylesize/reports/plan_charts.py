@@ -51,14 +51,18 @@ def horizon_study(points: Sequence[StudyPoint], weekly_visitors: float) -> go.Fi
                 y=[point.profit_per_visitor for point in own],
                 name="Planned as if β₀ = 0" if blind else PLAN_NAMES[policy],
                 mode="lines+markers",
-                line={"color": GREY if blind else PLAN_COLOURS[policy], "dash": "dot" if blind else "solid"},
+                line={
+                    "color": GREY if blind else PLAN_COLOURS[policy],
+                    "dash": "dot" if blind else "solid",
+                    "width": 6 if policy == "recommended" else 2,
+                },
                 hovertemplate="%{y:,.3~f}",
             )
         )
     best = max(point.profit_per_visitor for point in points)
     # At short horizons fluid loses many times what the others earn, which would flatten them.
-    window = {"range": [-0.35 * best, 1.1 * best]} if best > 0 else {}
-    yaxis = value_axis("Profit per visitor", zerolinecolor=GREY, **window)
+    window = [-0.35 * best, 1.1 * best] if best > 0 else None
+    yaxis = value_axis("Profit per visitor", zerolinecolor=GREY, range=window)
     return figure(traces, 340, xaxis=value_axis("Weeks"), yaxis=yaxis)
 
 
@@ -79,7 +83,15 @@ def units_by_size(
     sizes: Sequence[str], series: Mapping[str, Floats | Ints], colours: Sequence[str]
 ) -> go.Figure:
     traces = [
-        go.Bar(y=units, name=literal(name), marker_color=colour, texttemplate="%{y:,.0f}", hoverinfo="skip")
+        go.Bar(
+            y=units,
+            name=literal(name),
+            marker_color=colour,
+            texttemplate="%{y:,.0f}",
+            textposition="outside",
+            cliponaxis=False,
+            hoverinfo="skip",
+        )
         for (name, units), colour in zip(series.items(), colours, strict=False)
     ]
     xaxis = label_axis(sizes, title={"text": "Size"})

@@ -18,7 +18,13 @@ def picked_cell(setup: Setup) -> None:
     _story(setup, key, style, size)
 
 
-@st.dialog("Why this number", width="large", on_dismiss=lambda: st.session_state.pop("cell", None))
+def _put_down() -> None:
+    """Plotly keeps the other cells dimmed until the chart is a new one."""
+    st.session_state["cell"] = None
+    inputs.renew("heatmaps")
+
+
+@st.dialog("Why this number", width="large", on_dismiss=_put_down)
 def _story(setup: Setup, key: str, style: str, size: str) -> None:
     story = explain_cell(setup.problem, results.plan(setup, key).units, style, size)
     j = setup.market.styles.index(style)
@@ -66,5 +72,5 @@ def _lock_control(cell: tuple[str, str], units: int) -> None:
     if lock or unlock:
         others = {each: count for each, count in locked.items() if each != cell}
         inputs.guarded(lambda: session.set_rules(locked=others | ({cell: wanted} if lock else {})))()
-        st.session_state.pop("cell", None)
+        _put_down()
         st.rerun()

@@ -1,7 +1,9 @@
 """What a chain run is asked to do, and starting it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -75,14 +77,14 @@ def _settings() -> _Settings:
     return st.session_state.setdefault("chain_settings", {}).get(_key(), _Settings())
 
 
-def _set(name: str, value: object) -> None:
-    st.session_state["chain_settings"][_key()] = replace(_settings(), **{name: value})  # type: ignore[arg-type]
+def _set(name: str, value: Any) -> None:
+    st.session_state["chain_settings"][_key()] = replace(_settings(), **{name: value})
 
 
-def _field(widget: object, label: str, name: str, **more: object) -> object:
+def _field(widget: Callable[..., Any], label: str, name: str, **more: Any) -> Any:
     return inputs.bound(
         widget, label, f"chain-{name}", getattr(_settings(), name), partial(_set, name), **more
-    )  # type: ignore[arg-type]
+    )
 
 
 def _market() -> Market:

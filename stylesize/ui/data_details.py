@@ -117,7 +117,7 @@ def _reorder(shown: RangeHistory) -> None:
 
 
 def _apply_button(label: str, edit: SizeEdit | None) -> None:
-    inputs.action(label, partial(_apply, edit), disabled=edit is None)
+    inputs.action(label, lambda: _apply(edit) if edit else None, disabled=edit is None)
 
 
 def _apply(edit: SizeEdit) -> None:

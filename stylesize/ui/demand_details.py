@@ -1,5 +1,7 @@
 """The tabs under the size curves."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import streamlit as st
@@ -44,14 +46,16 @@ def lost_sales(fit: RangeFit) -> None:
         table = lost_sales_table(lost, what)
         with column:
             show.table(table, height=350)
-            inputs.download(
-                f"By {what.lower()}", f"lost-by-{what.lower()}.csv", lambda table=table: csv_bytes(table)
-            )  # type: ignore[misc]
+            inputs.download(f"By {what.lower()}", f"lost-by-{what.lower()}.csv", partial(csv_bytes, table))
 
 
 def store_curves(fit: RangeFit) -> None:
     market = fit.market
-    curves = {name: store.size_shares for name, store in results.places(market).items() if store.size_shares}
+    curves = {
+        name: np.array(store.size_shares)
+        for name, store in results.places(market).items()
+        if store.size_shares
+    }
     if not curves:
         show.section(
             "Every store is planned on the chain's curve.", "The data show no curve of a store's own."

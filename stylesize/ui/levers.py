@@ -16,7 +16,7 @@ def levers(fit: RangeFit) -> None:
     scenario = session.scenario()
     beta = fit.market.beta if scenario.beta is None else scenario.beta
     with st.container(key="levers"):
-        columns = st.columns([5, 5, 2.6, 5, 5], gap="medium")
+        columns = st.columns([5, 5, 3.4, 5, 5], gap="medium")
         with columns[0]:
             _beta_slider(fit, beta)
         with columns[1]:

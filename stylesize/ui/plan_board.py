@@ -18,7 +18,7 @@ from stylesize.reports.words import PLAN_BLURBS, PLAN_NAMES, counted, money, per
 from stylesize.ui import inputs, show
 from stylesize.whatif import ScoredPlan
 
-KEY_TO_CELLS = f"Units to order\n{NOT_STOCKED} not stocked\n{NOT_MADE} not made"
+KEY_TO_CELLS = f"Units to order\n{NOT_STOCKED} not stocked\n{NOT_MADE} not made\nClick a cell for why"
 _WIDEST_ROW = 48  # cells that stay legible across a laptop screen
 
 
@@ -30,7 +30,7 @@ def board(market: Market, plans: Sequence[ScoredPlan], key: str) -> None:
         count for count in (len(plans), 2, 1) if count == 1 or count * len(market.sizes) <= _WIDEST_ROW
     )
     for start in range(0, len(plans), across):
-        group, chart_key = plans[start : start + across], f"{key}-heatmaps-{start}"
+        group, chart_key = plans[start : start + across], f"{key}-{start}-{inputs.fresh_key('heatmaps')}"
         show.cards([_card(plan, plans[0]) for plan in group], KEY_TO_CELLS)
         if rows.size:
             figure = plan_heatmaps(grid_of(market, rows), [plan.units[rows] for plan in group], most_units)
@@ -54,9 +54,7 @@ def difference(market: Market, change: Ints, key: str) -> None:
 
 
 def grid_of(market: Market, rows: Ints) -> Grid:
-    return Grid(
-        [market.styles[j] for j in rows], market.sizes, market.made[rows], 31 if show.presenting() else 26
-    )
+    return Grid([market.styles[j] for j in rows], market.sizes, market.made[rows], show.presenting())
 
 
 def rows_on_page(market: Market, rank: Floats, key: str) -> Ints:
@@ -99,17 +97,17 @@ def _matches(market: Market, key: str) -> np.ndarray:
 
 def _card(plan: ScoredPlan, first: ScoredPlan) -> show.Card:
     outcome, difference = plan.outcome, gain(plan.outcome, first.outcome)
-    margin = gain_figure(difference) if difference.is_clear else "no clear difference"
+    margin = gain_figure(difference) if difference.is_clear else "about the same"
     facts = (
         f"{counted(outcome.units, 'unit')} · {outcome.sizes_offered:.1f} "
-        f"sizes · {percent(outcome.sell_through)} sell-through"
+        f"sizes · {percent(outcome.sell_through)}"
     )
     return show.Card(
         PLAN_NAMES[plan.key],
         money(outcome.profit),
-        [facts] if show.presenting() else [facts, PLAN_BLURBS[plan.key]],
+        [f"{facts} sold"] if show.presenting() else [f"{facts} sell-through", PLAN_BLURBS[plan.key]],
         PLAN_COLOURS[plan.key],
-        f"± {money(2 * outcome.profit_standard_error)} simulated profit" if plan is first else margin,
+        f"± {money(2 * outcome.profit_standard_error)} profit" if plan is first else margin,
         f"Breaks {counted(len(plan.breaches), 'rule')}" if plan.breaches else "",
     )
 

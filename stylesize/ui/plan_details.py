@@ -90,10 +90,8 @@ def assortment(setup: Setup) -> None:
     show.section(
         f"With unlimited stock, carry {best.carried.sum():,} of "
         f"{counted(len(market.styles), 'style')}, in every size.",
-        f"A style belongs if its margin beats {best.threshold:,.2f} (dashed), "
-        "what a visitor is worth without it. "
-        "β₀ does not change that (the paper's Theorem 1). "
-        "A plan carries fewer, because stock can be left over.",
+        f"A style belongs if its margin is above {best.threshold:,.2f} (dashed), whatever β₀ is: the paper's "
+        "Theorem 1. A plan may carry fewer, because stock can be left over.",
     )
     show.chart(plan_charts.assortment_margins(market, best), "assortment")
     table = pd.DataFrame(

@@ -7,7 +7,7 @@ from stylesize.reports.findings import Finding, gain_figure, place_name
 from stylesize.reports.look import GREY, TEAL
 from stylesize.reports.plan_charts import units_by_size
 from stylesize.reports.tables import destination_table
-from stylesize.reports.words import PLAN_NAMES, count, counted, joined, money, percent, sizes_named
+from stylesize.reports.words import PLAN_NAMES, count, joined, money, percent, sizes_named
 from stylesize.ui import show
 from stylesize.whatif import Changes, Scenario, ScoredPlan
 
@@ -32,20 +32,21 @@ def finding(scenario: Scenario, before: ScoredPlan, after: ScoredPlan) -> Findin
         f"{'adds' if difference.amount > 0 else 'costs'} {money(abs(difference.amount))}{share} in profit"
     )
     answer = f"{subject} {effect if difference.is_clear else 'makes no clear difference to profit'}."
-    return Finding("", answer, _where_shoppers_go(changes, after) or basis)
+    return Finding("", answer, _where_shoppers_go(changes, before, after) or basis)
 
 
-def _where_shoppers_go(changes: Changes, plan: ScoredPlan) -> str:
-    dropped = np.isin(plan.outcome.problem.market.sizes, changes.dropped_sizes)
-    shoppers = plan.outcome.sales.shoppers[dropped].sum(axis=0)
-    if not shoppers.sum() > 0:
+def _where_shoppers_go(changes: Changes, before: ScoredPlan, after: ScoredPlan) -> str:
+    then, now = (_fates(plan, changes.dropped_sizes) for plan in (before, after))
+    if not now:
         return ""
-    shares = dict(zip(DESTINATIONS, shoppers / shoppers.sum(), strict=True))
-    fates = [f"{percent(share)} {_FATES[fate]}" for fate, share in shares.items() if share >= 0.005]
-    return (
-        f"Of the {counted(shoppers.sum(), 'simulated shopper')} "
-        f"in {sizes_named(changes.dropped_sizes)}, {joined(fates)}."
-    )
+    fates = [f"{percent(share)} {_FATES[fate]}" for fate, share in now.items() if share >= 0.005]
+    earlier = f" Before, {percent(then['lost'])} were lost." if then else ""
+    return f"Of the simulated shoppers in {sizes_named(changes.dropped_sizes)}, {joined(fates)}.{earlier}"
+
+
+def _fates(plan: ScoredPlan, sizes: tuple[str, ...]) -> dict[str, float]:
+    shoppers = plan.outcome.sales.shoppers[np.isin(plan.outcome.problem.market.sizes, sizes)].sum(axis=0)
+    return dict(zip(DESTINATIONS, shoppers / shoppers.sum(), strict=True)) if shoppers.sum() > 0 else {}
 
 
 def results(scenario: Scenario, before: ScoredPlan, after: ScoredPlan) -> None:

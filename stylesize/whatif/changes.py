@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -130,7 +131,7 @@ def _with_traffic(market: Market, factor: float) -> Market:
     return replace(market, weekly_visitors=market.weekly_visitors * factor, stores=stores)
 
 
-def _with_curves(market: Market, change: Callable[[Floats], Floats], **fields: object) -> Market:
+def _with_curves(market: Market, change: Callable[[Floats], Floats], **fields: Any) -> Market:
     """Change the chain's curve and every store's alike."""
 
     def changed(curve: Sequence[float] | Floats) -> Floats:
@@ -142,7 +143,7 @@ def _with_curves(market: Market, change: Callable[[Floats], Floats], **fields: o
         return store if own is None else replace(store, size_shares=tuple(changed(own).tolist()))
 
     stores = tuple(map(changed_store, market.stores))
-    return replace(market, size_shares=changed(market.size_shares), stores=stores, **fields)  # type: ignore[arg-type]
+    return replace(market, size_shares=changed(market.size_shares), stores=stores, **fields)
 
 
 def _with_style(market: Market, new: NewStyle) -> Market:

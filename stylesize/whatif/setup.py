@@ -78,8 +78,10 @@ def _rules(market: Market, history: RangeHistory, scenario: Scenario) -> Rules:
     rules = scenario.rules.only_for(market)
     if not scenario.top_up:
         return rules
-    if scenario.place not in history.stores:
+    count = stock_on_hand(history, market)
+    if count is None or scenario.place not in history.stores:
         raise InputError(
-            "A top-up order is for one store. Pick a store, or switch the top-up off under Rules."
+            "A top-up order is for one store with a stock count. "
+            "Pick a store, or switch the top-up off under Rules."
         )
-    return replace(rules, on_hand=cells_of(market, stock_on_hand(history, market)[0]))
+    return replace(rules, on_hand=cells_of(market, count[0]))

@@ -1,6 +1,7 @@
 """What a workspace holds, and the changes that keep it consistent."""
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from stylesize.estimation import Fit
 from stylesize.history import History
@@ -60,8 +61,8 @@ class Workspace:
     def without_scenario(self, name: str) -> "Workspace":
         return replace(self, scenarios=tuple(saved for saved in self.scenarios if saved.name != name))
 
-    def _changing(self, which: str, /, **fields: object) -> "Workspace":
-        changed = (replace(each, **fields) if each.name == which else each for each in self.scenarios)  # type: ignore[arg-type]
+    def _changing(self, which: str, /, **fields: Any) -> "Workspace":
+        changed = (replace(each, **fields) if each.name == which else each for each in self.scenarios)
         return replace(self, scenarios=tuple(changed))
 
     def _free(self, name: str) -> str:
