@@ -15,7 +15,6 @@ from stylesize.planning.policies import (
     prove_ip,
 )
 from stylesize.planning.problem import Problem
-from stylesize.planning.recommended import UnitValues, search_order, unit_values
 from stylesize.planning.rules import Rules
 from stylesize.planning.rules_file import rules_content, rules_from_document, rules_from_json, rules_to_json
 from stylesize.planning.studies import IGNORING_SUBSTITUTION, StudyPoint, cost_of_rules, substitution_study
@@ -38,7 +37,6 @@ __all__ = [
     "Sales",
     "SolverReport",
     "StudyPoint",
-    "UnitValues",
     "broken_rules",
     "cost_of_rules",
     "evaluate",
@@ -52,8 +50,6 @@ __all__ = [
     "rules_from_document",
     "rules_from_json",
     "rules_to_json",
-    "search_order",
     "split_units",
     "substitution_study",
-    "unit_values",
 ]

@@ -11,7 +11,7 @@ import numpy as np
 
 from stylesize.arrays import Floats, Ints
 from stylesize.planning import overflow
-from stylesize.planning.demand import OWN, Channels, of_others
+from stylesize.planning.demand import OWN, Channels, from_above, from_below, of_others
 from stylesize.planning.menu import Depths
 from stylesize.planning.problem import Problem
 
@@ -55,6 +55,12 @@ class Forecast:
         return overflow.tabulate(
             self.demand, self.worth, self.in_stock, on_hand + self.order, stock, depths.count
         )
+
+    def one_more(self) -> Floats:
+        """What one more unit in each cell adds to the takings."""
+        table = self.tabulated(Depths(self.order[:, :, None] + np.arange(2), np.full(self.order.shape, 2)))
+        added = table - table[:, :, :1, :1, :1]
+        return added[:, :, 0, 1, 0] + from_below(added[:, :, 0, 0, 1]) + from_above(added[:, :, 1, 0, 0])
 
     @cached_property
     def worth(self) -> Floats:

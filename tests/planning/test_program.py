@@ -57,8 +57,8 @@ def test_the_bound_holds_for_a_forced_style_that_would_rather_order_nothing():
     assert program.upper_bound(problem, whole_sales=True) == pytest.approx(-20)
 
 
-def test_rivals_give_way_for_a_near_miss():
-    """A sells a unit of the middle size only if B, with two equally good runs, keeps out of it."""
+def test_a_rival_is_dropped_to_lift_a_dear_style_over_a_whole_unit():
+    """A's demand per size is 1.005 alone and 0.993 beside B, which earns next to nothing."""
     market = market_of([0.01, 0.012], [0.5, 0.5], beta=0)
     problem = Problem(replace(market, price=[500, 41], cost=[40, 40]), 203)
     assert program.fast_order(problem, whole_sales=True).tolist() == [[1, 1], [0, 0]]
@@ -96,3 +96,10 @@ def test_a_thousand_styles_in_25_sizes():
     assert plan.solver.objective == pytest.approx(program_objective(problem, plan.units))
     assert plan.solver.objective > program_objective(problem, make_plan(problem, "newsvendor").units)
     assert plan.solver.gap < 0.15
+
+
+def test_rivals_are_steered_away_from_a_near_miss(monkeypatch):
+    problem = Problem(category(30, seed=7).with_beta(0.6), 48_000)
+    assert make_plan(problem, "ip").solver.status == "optimal"
+    monkeypatch.setattr(program, "_NEAR_MISSES", 0)
+    assert make_plan(problem, "ip").solver.gap > 0.01

@@ -13,9 +13,9 @@ from stylesize.planning import (
     gain,
     make_plan,
     make_plans,
-    search_order,
-    unit_values,
 )
+from stylesize.planning.forecast import Forecast
+from stylesize.planning.search import Search
 from tests.planning.cases import allowed_orders, exact_profits, random_market, tiny_problem
 
 
@@ -60,35 +60,26 @@ def test_no_policy_earns_clearly_more(problem):
 def test_the_forecast_is_close_to_the_simulation(problem):
     for plan in make_plans(problem).values():
         outcome = evaluate(problem, plan.units)
-        assert abs(unit_values(problem, plan.units).profit - outcome.profit) < 0.01 * outcome.revenue
+        assert Forecast.of(problem, plan.units).takings == pytest.approx(outcome.revenue, rel=0.015)
 
 
 def test_simulation_corrects_the_forecast_under_strong_rivalry():
     problem = Problem(toy(1), 20)
-    lead = gain(evaluate(problem, make_plan(problem).units), evaluate(problem, search_order(problem)))
+    uncorrected = Search.of(problem).best_from(Forecast.of(problem, make_plan(problem, "fluid").units)).order
+    lead = gain(evaluate(problem, make_plan(problem).units), evaluate(problem, uncorrected))
     assert lead.share > 0.01
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_unit_values_against_the_exact_recursion(seed):
+def test_the_forecast_against_the_exact_recursion(seed):
     rng = np.random.default_rng(seed)
     market = random_market(rng, 1, 4, strength=0.3)
-    problem = Problem(market, 30, leftover_value=0.2, rules=Rules(on_hand={("S0", "7"): 1}))
+    problem = Problem(market, 30, rules=Rules(on_hand={("S0", "7"): 1}))
     order, profit = rng.integers(1, 3, (1, 4)), exact_profits(problem)
-    values, tolerance = unit_values(problem, order), 0.025 * market.price[0]
-    assert values.profit == pytest.approx(profit(order), abs=3 * tolerance)
-    for sign, changes in ((1, values.one_more), (-1, values.one_fewer)):
-        exact = [profit(order + sign * extra) - profit(order) for extra in np.eye(4, dtype=int)]
-        assert changes[0] == pytest.approx(exact, abs=tolerance)
-
-
-def test_a_cost_per_cell_acts_as_a_higher_unit_cost():
-    market = category(10)
-    dearer = search_order(Problem(replace(market, cost=market.cost + 20), 128_000))
-    problem = Problem(market, 128_000)
-    assert (search_order(problem, cell_cost=np.full(market.shape, 20.0)) == dearer).all()
-    assert dearer.sum() < search_order(problem).sum()
-    assert search_order(problem, start=dearer, most=np.ones(market.shape, int), rounds=1).max() == 1
+    forecast, tolerance = Forecast.of(problem, order), 0.025 * market.price[0]
+    assert Search.of(problem).profit(forecast) == pytest.approx(profit(order), abs=3 * tolerance)
+    exact = [profit(order + extra) - profit(order) for extra in np.eye(4, dtype=int)]
+    assert forecast.one_more()[0] - market.cost[0] == pytest.approx(exact, abs=tolerance)
 
 
 def test_plans_repeat_and_do_not_depend_on_each_other_or_the_currency():

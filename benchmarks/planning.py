@@ -1,0 +1,183 @@
+"""The IP against HiGHS, the recommended plan against every other, and how fast both are.
+
+python -m benchmarks.planning [MODEL.json] [--highs FILE]
+
+HiGHS takes about eight minutes; `--highs` keeps its results in a file for the next run. Times are CPU time.
+"""
+
+import argparse
+import json
+import time
+import tracemalloc
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from benchmarks.planning_markets import BETAS, TOY_VISITORS, category, toy
+from stylesize.model import Market
+from stylesize.model_file import load_model
+from stylesize.planning import POLICIES, Outcome, Problem, Rules, evaluate, gain, make_plan, make_plans
+from stylesize.planning.program import objective
+from stylesize.planning.solver import Effort, solve_program
+from tests.planning.cases import allowed_orders, exact_profits, tiny_problem
+
+HIGHS_SECONDS = 60
+HARD_SECONDS = 10
+
+
+def cpu_seconds(work: Callable[..., object], *arguments: object, repeats: int = 3) -> float:
+    """The median of a few runs."""
+    times = []
+    for _ in range(repeats):
+        start = time.process_time()
+        work(*arguments)
+        times.append(time.process_time() - start)
+    return sorted(times)[repeats // 2]
+
+
+def four_plans_with_profits(problem: Problem) -> dict[str, Outcome]:
+    return {policy: evaluate(problem, plan.units) for policy, plan in make_plans(problem).items()}
+
+
+def cases(market: Market) -> dict[str, Problem]:
+    return {
+        f"{weeks} weeks, beta {beta:g}": Problem(market.with_beta(beta), weeks * market.weekly_visitors)
+        for weeks in (4, 12, 20, 32)
+        for beta in BETAS
+    } | {
+        f"toy {seed}, {count} visitors": Problem(toy(seed), count)
+        for seed in range(3)
+        for count in TOY_VISITORS
+    }
+
+
+def by_highs(problem: Problem) -> dict:
+    """From a cold start, to HiGHS's usual gap of 0.01%."""
+    start = time.process_time()
+    effort = Effort(gap=1e-4, cancelled=lambda: time.process_time() - start > HIGHS_SECONDS)
+    answer = solve_program(problem, whole_sales=True, effort=effort)
+    value = 0.0 if answer.order is None else objective(problem, answer.order, whole_sales=True)
+    return {"status": answer.status, "objective": value, "seconds": time.process_time() - start}
+
+
+def highs_results(problems: dict[str, Problem], file: Path | None) -> dict[str, dict]:
+    kept = json.loads(file.read_text()) if file and file.exists() else {}
+    for problem in problems.values():
+        if problem.digest not in kept:
+            kept[problem.digest] = by_highs(problem)
+            if file:
+                file.write_text(json.dumps(kept))
+    return {name: kept[problem.digest] for name, problem in problems.items()}
+
+
+def compare_ip(problems: dict[str, Problem], highs: dict[str, dict]) -> None:
+    print(f"{'IP':24}{'HiGHS':>10}{'seconds':>9}{'':9}{'ours':>9}{'seconds':>9}{'gap shown':>11}")
+    shortfalls, speedups = [], []
+    for name, problem in problems.items():
+        ours, seconds, theirs = (
+            make_plan(problem, "ip").solver,
+            cpu_seconds(make_plan, problem, "ip"),
+            highs[name],
+        )
+        shortfalls.append((theirs["objective"] - ours.objective) / (theirs["objective"] or 1))
+        if theirs["seconds"] > HARD_SECONDS:
+            speedups.append(theirs["seconds"] / seconds)
+        print(
+            f"{name:24}{theirs['objective']:10.1f}{theirs['seconds']:9.1f} {theirs['status']:8}"
+            f"{ours.objective:9.1f}{seconds:9.3f}{ours.gap:11.1%}"
+        )
+    print(f"Worst shortfall against HiGHS: {max(shortfalls):.2%} (target: at most 0.5%)")
+    print(
+        f"Least speed-up, {len(speedups)} hard cases: {min(speedups, default=0):,.0f} times (target: 100)\n"
+    )
+
+
+def compare_recommended(problems: dict[str, Problem]) -> None:
+    print(f"{'Recommended':24}{'profit':>10}  {'best other':18}{'our lead':>9}{'±':>7}")
+    beaten = 0
+    for name, problem in problems.items():
+        outcomes = {
+            policy: evaluate(problem, plan.units) for policy, plan in make_plans(problem, POLICIES).items()
+        }
+        ours = outcomes.pop("recommended")
+        leads = {policy: gain(ours, outcome) for policy, outcome in outcomes.items()}
+        beaten += any(lead.amount < 0 and lead.is_clear for lead in leads.values())
+        rival = min(leads, key=lambda policy: leads[policy].amount)
+        lead = leads[rival]
+        print(f"{name:24}{ours.profit:10,.0f}  {rival:18}{lead.amount:9.1f}{lead.standard_error:7.1f}")
+    print(f"Cases with a policy ahead by over two standard errors: {beaten} of {len(problems)} (target: 0)")
+    shortfall = max(_shortfall(tiny_problem(seed)) for seed in range(24))
+    print(f"Worst shortfall against enumeration on 24 tiny cases: {shortfall:.2%} (target: at most 0.5%)\n")
+
+
+def _shortfall(problem: Problem) -> float:
+    profit = exact_profits(problem)
+    best = max(map(profit, allowed_orders(problem, 6)))
+    return (best - profit(make_plan(problem).units)) / (best or 1)
+
+
+def time_all_four(market: Market, hard_seconds: float) -> None:
+    for weeks in (12, 32):
+        seconds = cpu_seconds(four_plans_with_profits, Problem(market, weeks * market.weekly_visitors))
+        print(
+            f"Four plans with profits, {weeks} weeks: {seconds:.2f} s, "
+            f"1/{hard_seconds / seconds:.0f} of a hard case (target: 1/50)"
+        )
+    outcomes = four_plans_with_profits(Problem(market, 12 * market.weekly_visitors)).values()
+    error = max(each.profit_standard_error for each in outcomes) / max(each.profit for each in outcomes)
+    print(f"Largest standard error at 12 weeks: {error:.2%} of the best profit (target: under 1%)")
+
+
+def time_scaling() -> None:
+    small, large = (Problem(category(styles), 48_000) for styles in (51, 510))
+    slower = cpu_seconds(four_plans_with_profits, large) / cpu_seconds(four_plans_with_profits, small)
+    print(
+        f"Ten times the styles: {slower:.1f} times the time, "
+        f"{_peak(large) / _peak(small):.1f} times the memory (target: 12)"
+    )
+    for styles, sizes, visitors in ((1_000, 5, 48_000), (1_000, 25, 200_000), (51, 9, 1e10)):
+        seconds = cpu_seconds(four_plans_with_profits, Problem(category(styles, sizes), visitors))
+        print(f"{styles:,} styles by {sizes} sizes, {visitors:,.0f} visitors: {seconds:.2f} s")
+
+
+def _peak(problem: Problem) -> int:
+    tracemalloc.start()
+    four_plans_with_profits(problem)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def time_rules(market: Market) -> None:
+    problem = Problem(market, 32 * market.weekly_visitors)
+    free = evaluate(problem, make_plan(problem).units)
+    for rules in (
+        Rules(core_sizes=market.sizes[3:6], style_capacity=12),
+        Rules(budget=round(0.6 * free.cost)),
+        Rules(fixed_buy=free.units // 4 * 2, order_multiple=2),
+        Rules(size_capacity=free.units // 12),
+    ):
+        ruled = replace(problem, rules=rules)
+        seconds, gap = cpu_seconds(four_plans_with_profits, ruled), make_plan(ruled, "ip").solver.gap
+        print(f"32 weeks with {', '.join(rules.describe())}: {seconds:.2f} s, IP gap shown {gap:.1%}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "model", nargs="?", help="plan this model file's first range, not the synthetic category"
+    )
+    parser.add_argument("--highs", type=Path)
+    arguments = parser.parse_args()
+    market = load_model(arguments.model).ranges[0] if arguments.model else category()
+    problems = cases(market)
+    highs = highs_results(problems, arguments.highs)
+    compare_ip(problems, highs)
+    compare_recommended(problems)
+    time_all_four(market, min(HIGHS_SECONDS, max(result["seconds"] for result in highs.values())))
+    time_scaling()
+    time_rules(market)
+
+
+if __name__ == "__main__":
+    main()
