@@ -1,1 +1,44 @@
-"""Size curves and stock plans for apparel and footwear."""
+"""Size curves and stock plans for apparel and footwear, with size substitution counted.
+
+The names below are the public interface; docs/python.md describes them. Every submodule is internal.
+"""
+
+from stylesize.chain import ChainProblem, Packs, allocate
+from stylesize.choice import choice_probabilities
+from stylesize.estimation import FitOptions, fit
+from stylesize.messages import InputError
+from stylesize.model import Market, Model, ShopperType, Store
+from stylesize.model_file import load_model, save_model
+from stylesize.planning import Problem, Rules, evaluate, gain, make_plan, optimal_assortment, prove_ip
+from stylesize.reading import ReadOptions, read_history
+from stylesize.simulation.demo import demo_history
+from stylesize.simulation.synthetic import generate_history, history_table, synthetic_market
+
+__all__ = [
+    "ChainProblem",
+    "FitOptions",
+    "InputError",
+    "Market",
+    "Model",
+    "Packs",
+    "Problem",
+    "ReadOptions",
+    "Rules",
+    "ShopperType",
+    "Store",
+    "allocate",
+    "choice_probabilities",
+    "demo_history",
+    "evaluate",
+    "fit",
+    "gain",
+    "generate_history",
+    "history_table",
+    "load_model",
+    "make_plan",
+    "optimal_assortment",
+    "prove_ip",
+    "read_history",
+    "save_model",
+    "synthetic_market",
+]

@@ -140,7 +140,7 @@ class Market:
     def require_money(self) -> None:
         """Raise unless every style has the price and cost that a plan needs."""
         for what, values, fix in (
-            ("price", self.price, "Enter the prices"),
+            ("price", self.price, "Enter the prices, or give a price list (--prices)"),
             ("cost", self.cost, "Enter the costs, or give a markup (--markup) to stand in for them"),
         ):
             missing = [self.styles[j] for j in np.flatnonzero(np.isnan(values))]

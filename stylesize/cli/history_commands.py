@@ -51,7 +51,11 @@ def fit(options: Namespace) -> None:
     estimate = estimation.fit(_read(options), settings)
     for each in estimate.ranges:
         ending = "converged" if each.converged else "NOT converged"
-        say(f"{each.name}: {ending} after {counted(len(each.trace), 'iteration')}.")
+        say(
+            f"{each.name}: {ending} after {counted(len(each.trace), 'iteration')}."
+            if each.trace
+            else f"{each.name}:"
+        )
         for finding in (curve_finding(each), substitution_finding(each)):
             say(f"  {finding.answer} {finding.detail}")
         for removed in each.removed:

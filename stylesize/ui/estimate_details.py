@@ -97,6 +97,9 @@ def rivals(_fit: RangeFit, options: FitOptions) -> None:
 
 
 def convergence(fit: RangeFit, _options: FitOptions) -> None:
+    if not fit.trace:
+        show.section("There was nothing to correct, so EM did not need to run.")
+        return
     ending = "reached the maximum" if fit.converged else "stopped short of the maximum"
     show.section(
         f"EM {ending} after {counted(len(fit.trace), 'iteration')}.",

@@ -26,7 +26,7 @@ T = TypeVar("T")
 MAIN_PLANS = ("recommended", "ip", "fluid", "newsvendor")
 
 
-@st.cache_resource(max_entries=200, show_spinner=False)
+@st.cache_resource(max_entries=200, show_spinner="Planning")
 def _remembered(key: tuple[object, ...], _compute: Callable[[], Any]) -> Any:
     return _compute()
 
