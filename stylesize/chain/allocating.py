@@ -84,9 +84,11 @@ def _allocation(problem: ChainProblem, seed: int, tasks: Tasks) -> Allocation:
 
 
 def _all_loose(network: Network, seed: int, tasks: Tasks) -> Placement:
-    """A small chain's buy is its stores' own recommended plans, unit for unit."""
+    """A chain's buy is its stores' own recommended plans, but for many stores with weak rivalry."""
     problem = network.problem
-    if problem.supply is None and len(problem.stores) <= MOST_STORES_PLANNED_ALONE:
+    if problem.supply is None and (
+        len(problem.stores) <= MOST_STORES_PLANNED_ALONE or network.styles_compete
+    ):
         plan = partial(own_plan, seed=seed)
         return Placement(
             np.array(for_each_store(tasks, problem, plan, cells_per_task=PLANNED_CELLS_PER_TASK, share=0.9))

@@ -8,41 +8,43 @@ from stylesize.chain.compiling import inner, kernel
 from stylesize.chain.runs import Resources
 from stylesize.planning.solver import Effort, new_highs, run_highs
 
-_PRICING_SWEEPS = 10
-_MOST_SWEEPS = 70
-_STIFFENING = 1.5
+_STIFFENING = 30.0  # over `pace` sweeps
+_STIFFEST = 1e10
 
 
 @kernel
-def choose(earned: Floats, uses: Floats, resources: Resources, prices: Floats, stiffness: Floats) -> Ints:
+def choose(
+    earned: Floats, uses: Floats, resources: Resources, prices: Floats, stiffness: Floats, pace: int
+) -> Ints:
     """The method of multipliers, row by row. `uses` is (rows, options, resources); `prices` are updated.
 
-    A resource's price rises by its `stiffness` for each unit too many, even within a sweep, so that like
-    stores do not all jump at once. Once the prices have settled the stiffness grows until everything fits.
+    A resource's price rises by its stiffness for each unit too many, even within a sweep, so that like stores
+    do not all jump at once. For `pace` sweeps the stiffness falls and the prices settle. Then the prices are
+    held, and it grows until everything fits.
     """
     picks, used = np.zeros(len(earned), np.int64), np.zeros(len(prices))
     for r in range(len(earned)):
         _move(used, resources.ids[r], uses[r, 0], 1.0)
-    price, stiff, terms = prices.copy(), stiffness.copy(), np.empty((4, uses.shape[2]))
-    for sweep in range(_MOST_SWEEPS):
-        unsettled = False
+    stiff, terms, factor, sweep = stiffness.copy(), np.empty((4, uses.shape[2])), _STIFFENING, 0
+    while factor < _STIFFEST:
+        moved = misfit = False
+        for i in range(len(prices)):
+            stiff[i] = factor * stiffness[i]
         for turn in range(len(earned)):
             r = len(earned) - 1 - turn if sweep % 2 else turn
             _move(used, resources.ids[r], uses[r, picks[r]], -1.0)
-            pick = _best_option(earned[r], uses[r], resources, r, used, price, stiff, terms, picks[r])
+            pick = _best_option(earned[r], uses[r], resources, r, used, prices, stiff, terms, picks[r])
             _move(used, resources.ids[r], uses[r, pick], 1.0)
-            unsettled |= pick != picks[r]
-            picks[r] = pick
-        for i in range(len(price)):
+            moved, picks[r] = moved or pick != picks[r], pick
+        for i in range(len(prices)):
             over, under = used[i] - resources.high[i], used[i] - resources.low[i]
-            price[i] = max(price[i] + stiff[i] * over, 0.0) + min(price[i] + stiff[i] * under, 0.0)
-            unsettled |= over > 0 or under < 0
-            if sweep < _PRICING_SWEEPS:
-                prices[i] = price[i] if sweep < _PRICING_SWEEPS - 1 else (prices[i] + price[i]) / 2
-            else:
-                stiff[i] *= _STIFFENING
-        if not unsettled and sweep >= _PRICING_SWEEPS:
+            misfit |= over > 0 or under < 0
+            if sweep < pace:
+                prices[i] = max(prices[i] + stiff[i] * over, 0.0) + min(prices[i] + stiff[i] * under, 0.0)
+        if sweep >= pace and not (moved or misfit):
             break
+        factor *= _STIFFENING ** (-1 / pace if sweep < pace else 1 / pace if moved else 3 / pace)
+        sweep += 1
     return picks
 
 
@@ -108,5 +110,5 @@ def choose_exactly(earned: Floats, uses: Floats, resources: Resources) -> Ints |
     highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), ones.astype(np.uint8))
     highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
     highs.setOptionValue("presolve", "off")
-    solution = run_highs(highs, Effort(nodes=200))[1]
+    solution = run_highs(highs, Effort(nodes=50))[1]
     return None if solution is None else option[solution > 0.5]

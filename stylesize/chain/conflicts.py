@@ -13,7 +13,7 @@ from stylesize.chain.stores import PLANNED_CELLS_PER_TASK, bare_store, for_each_
 from stylesize.chain.tasks import Tasks
 from stylesize.messages import InputError, listing
 from stylesize.planning import Problem
-from stylesize.planning.problem import Limits, SharedLimits
+from stylesize.planning.problem import Limits
 from stylesize.planning.solver import nearest_allowed
 
 _LARGEST_PROGRAM = 3_000_000  # cells times limits
@@ -91,7 +91,13 @@ def _as_one_store(network: Network, part: Part) -> Limits:
     per_size = np.zeros((len(resources.high), resources.per_size.shape[1]))
     per_size[resources.ids] = resources.per_size
     finite = np.isfinite(resources.high)
-    shared = SharedLimits(per_row[finite], per_size[finite], resources.low[finite], resources.high[finite])
+    shared = replace(
+        network.shared,
+        per_style=per_row[finite],
+        per_size=per_size[finite],
+        low=resources.low[finite],
+        high=resources.high[finite],
+    )
     stacked: dict[str, Any] = {
         name: np.concatenate([getattr(limits, name)[part[1]] for limits in stores])
         for name, value in vars(stores[0]).items()
@@ -118,7 +124,7 @@ def _no_way(problem: ChainProblem, styles: Ints) -> InputError:
     if problem.available is None:
         return InputError(f"No plan was found that keeps all of: {rules}. Relax one of them.")
     return InputError(
-        f"These conflict: the {_supply_words(problem)} of {listing(market.styles)} "
-        f"({problem.available[styles].sum():,} units for {len(problem.stores):,} stores); {rules}. "
-        "No allocation was found that keeps the rules in every store, so relax one of them or add stock."
+        f"No allocation was found that keeps all of these: the {_supply_words(problem)} of "
+        f"{listing(market.styles)} ({problem.available[styles].sum():,} in all); {rules}. "
+        f"The rules apply to each of the {len(problem.stores):,} stores. Relax one of them or add stock."
     )

@@ -4,10 +4,11 @@ import heapq
 from typing import NamedTuple
 
 import numpy as np
+from numba import njit
 
-from stylesize.arrays import Floats, Ints
+from stylesize.arrays import Bools, Floats, Ints
 from stylesize.chain.compiling import inner, kernel
-from stylesize.chain.runs import MUST_ORDER, Resources, Rows, add_cartons, copy, earnings, mend, stride
+from stylesize.chain.runs import Resources, Rows, add_cartons, copy, earnings, mend, packed, stride
 
 _UNLIMITED = 1e15
 
@@ -26,24 +27,38 @@ class _Desk(NamedTuple):
 
     runs: Ints
     earned: Floats
+    broken: Bools
     used: Floats
+    last_earned: Floats
     trial: Ints
     most: Ints
     flows: Floats
 
 
 @kernel
-def fill(rows: Rows, resources: Resources, runs: Ints, earned: Floats, used: Floats) -> Floats:
-    """Add to `runs` in place while it pays and fits. Returns what each resource's last units earned.
+def fill(rows: Rows, resources: Resources, runs: Ints, used: Floats) -> tuple[Floats, Bools, Floats]:
+    """Add to `runs` in place while it pays and fits.
 
-    A run's next units earn less as it grows, so an old bid is made again only when it comes to the top.
+    Returns what each run earns, which still break a rule, and what each resource's last units earned.
     """
-    sizes, moves = rows.trade.shape[2], runs.shape[1]
-    desk = _Desk(
-        runs, earned, used, np.empty(moves, np.int64), np.empty(sizes, np.int64), np.empty((sizes, 2))
-    )
-    last_earned, queue = np.full(len(used), np.inf), [(1, 0.0, 0)]  # the end marker sorts last
-    for entry in range(runs.size):
+    (count, width), sizes = runs.shape, rows.trade.shape[2]
+    earned, broken, last_earned = np.empty(count), np.empty(count, np.bool_), np.full(len(used), np.inf)
+    trial, most, flows = np.empty(width, np.int64), np.full(sizes, int(_UNLIMITED)), np.empty((sizes, 2))
+    desk = _Desk(runs, earned, broken, used, last_earned, trial, most, flows)
+    for r in range(count):
+        earned[r], broken[r] = earnings(rows, r, runs[r], flows), _breaks_a_rule(rows, desk, r)
+    _auction(rows, resources, desk)
+    for r in range(count):
+        earned[r] += rows.handling * _box_up(rows, runs[r])
+    return earned, broken, last_earned
+
+
+@njit
+def _auction(rows: Rows, resources: Resources, desk: _Desk) -> None:
+    """A run's next units earn less as it grows, so an old bid is made again only when it comes to the top."""
+    sizes, moves = len(desk.most), len(desk.trial)
+    queue = [(1, 0.0, 0)]  # an end marker, which sorts last
+    for entry in range(desk.runs.size):
         bid = _bid(rows, resources, desk, entry // moves, entry % moves)
         if bid.urgent >= 0:
             heapq.heappush(queue, (-bid.urgent, -bid.per_unit, entry))
@@ -51,14 +66,37 @@ def fill(rows: Rows, resources: Resources, runs: Ints, earned: Floats, used: Flo
         r, move = divmod(heapq.heappop(queue)[2], moves)
         bid = _bid(rows, resources, desk, r, move)
         while bid.urgent >= 0 and (-bid.urgent, -bid.per_unit) <= (queue[0][0], queue[0][1]):
-            _take(resources, desk, r, bid, last_earned)
+            _take(resources, desk, r, bid)
             if move < sizes and bid.units > stride(rows, r, move):  # a minimum is met: more may pay now
                 for other in range(moves):
                     heapq.heappush(queue, (-bid.urgent, -np.inf, r * moves + other))
             bid = _bid(rows, resources, desk, r, move)
         if bid.urgent >= 0:
             heapq.heappush(queue, (-bid.urgent, -bid.per_unit, r * moves + move))
-    return last_earned
+
+
+@inner
+def _breaks_a_rule(rows: Rows, desk: _Desk, r: int) -> bool:
+    copy(desk.runs[r], desk.trial)
+    broken = not mend(rows, r, desk.trial, desk.most)
+    for k in range(len(desk.most)):
+        broken |= desk.trial[k] != desk.runs[r, k]
+    return broken
+
+
+@inner
+def _box_up(rows: Rows, run: Ints) -> int:
+    """Put loose units that happen to make a carton into one. Returns how many."""
+    (types, sizes), boxed = rows.types.shape, 0
+    for pack in range(types):
+        cartons, carton = int(_UNLIMITED), 0
+        for k in range(sizes):
+            if rows.types[pack, k]:
+                cartons = min(cartons, (run[k] - packed(rows, run, k)) // rows.types[pack, k])
+                carton += rows.types[pack, k]
+        run[sizes + pack] += cartons
+        boxed += cartons * carton
+    return boxed
 
 
 @inner
@@ -70,7 +108,7 @@ def _bid(rows: Rows, resources: Resources, desk: _Desk, r: int, move: int) -> _B
         supply = resources.ids[r, k]
         desk.most[k] = run[k] + int(min(resources.high[supply] - desk.used[supply], _UNLIMITED))
         total += run[k]
-    urgent = 2 if rows.style_rules[r, MUST_ORDER] and not total else _falls_short(resources, desk, r)
+    urgent = 2 if desk.broken[r] else _falls_short(resources, desk, r)
     while amount:
         copy(run, trial)
         if move < sizes:
@@ -115,11 +153,11 @@ def _fits(resources: Resources, desk: _Desk, r: int) -> bool:
 
 
 @inner
-def _take(resources: Resources, desk: _Desk, r: int, bid: _Bid, last_earned: Floats) -> None:
+def _take(resources: Resources, desk: _Desk, r: int, bid: _Bid) -> None:
     for d in range(resources.ids.shape[1]):
         resource, extra = resources.ids[r, d], _extra_use(resources, desk, r, d)
         desk.used[resource] += extra
         if extra > 0:
-            last_earned[resource] = bid.per_unit
+            desk.last_earned[resource] = bid.per_unit
     copy(desk.trial, desk.runs[r])
-    desk.earned[r] = bid.earned
+    desk.earned[r], desk.broken[r] = bid.earned, False

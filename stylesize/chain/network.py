@@ -16,7 +16,9 @@ from stylesize.planning.problem import Limits, SharedLimits
 
 Part = tuple[slice, slice | Ints]  # stores and styles
 LEAST_COST = 1e-4  # of the price: free stock would otherwise go to stores that will never sell it
-TINY_CELLS, _SMALL_CELLS = 64, 50_000
+_TINY_CELLS, _TINY_DEMAND, _SMALL_CELLS = 48, 100, 25_000
+_WEAK_RIVALRY = 0.1  # summed attraction, below which a first guess at the rivalry is good enough
+_WEAK_SUBSTITUTION = 0.35
 _SURE_SALES = 2.5  # standard deviations under the mean demand
 
 
@@ -48,12 +50,22 @@ class Network:
             limits = for_each_store(tasks, problem, limits_of)
         else:
             limits = [limits_of(problem, 0)] * len(problem.stores)
-        return Network(problem, np.array(for_each_store(tasks, problem, full_range_demand)), tuple(limits))
+        return Network(problem, full_range_demand(problem), tuple(limits))
 
     @property
     def shared(self) -> SharedLimits:
         """Stores have the same limits on totals, but for the room that their stock leaves."""
         return self.limits[0].shared
+
+    @property
+    def is_tiny(self) -> bool:
+        """Whether nearly every allocation can be looked at."""
+        return bool(self.demand.size <= _TINY_CELLS and self.demand.sum() <= _TINY_DEMAND)
+
+    @property
+    def styles_compete(self) -> bool:
+        selling_rate = max(store.selling_rate for store in self.problem.stores)
+        return bool(self.problem.market.attraction.sum() * selling_rate > _WEAK_RIVALRY)
 
     @cached_property
     def unit_cost(self) -> Floats:
@@ -108,7 +120,12 @@ class Network:
             self.shared,
             self.problem.available,
         )
-        supply = np.full(styles * sizes, np.inf) if available is None else available[part[1]].ravel()
+        step = self.limits[0].step  # an odd unit that no store can take would only blur the price
+        supply = (
+            np.full(styles * sizes, np.inf)
+            if available is None
+            else available[part[1]].ravel() // step * step
+        )
         low, high = (bounds[part[0]].ravel() for bounds in self._store_bounds)
         store, style = np.divmod(np.arange(stores * styles)[:, None], styles)
         index = [style * sizes + np.arange(sizes), supply.size + store * len(shared) + np.arange(len(shared))]
@@ -138,17 +155,18 @@ class Network:
         lines = np.array([[getattr(limits, name) for name in names] for limits in distinct]).swapaxes(1, 2)
         return np.broadcast_to(lines, (len(self.limits), *lines.shape[1:]))
 
-    def _thoroughness(self, packing: Packing) -> Thoroughness:
-        """Small chains get a longer search. Rules and cartons make it rougher, and so need one too."""
-        cells, sizes = self.demand.size, self.demand.shape[2]
-        if cells <= TINY_CELLS:
-            return Thoroughness(Reach(100, 100, sizes - 1), idle_rounds=2, slight=1e-9, exact=True)
+    def _thoroughness(self, packing: Packing) -> Thoroughness | None:
+        """Small chains get a longer search. In a large, plain one it would add little to the first fill."""
+        sizes = self.demand.shape[2]
+        if self.is_tiny:
+            return Thoroughness(Reach(100, 100, sizes - 1), idle_rounds=2, slight=1e-9, pace=10, exact=True)
         far = sizes - 1 if self.limits[0].limits_totals else 1
-        if cells <= _SMALL_CELLS:
-            return Thoroughness(Reach(24, 2, far), idle_rounds=3, slight=1e-4, exact=False)
-        if packing.types or self.problem.rules.in_force():
-            return Thoroughness(Reach(18, 1, far), idle_rounds=2, slight=1e-3, exact=False)
-        return Thoroughness(Reach(10, 0, 1), idle_rounds=1, slight=3e-3, exact=False)
+        if self.demand.size <= _SMALL_CELLS:
+            return Thoroughness(Reach(24, 2, far), idle_rounds=3, slight=1e-4, pace=30)
+        plain = not (packing.handling or self.problem.rules.in_force() or self.styles_compete)
+        if plain and not packing.types and self.problem.market.beta <= _WEAK_SUBSTITUTION:
+            return None
+        return Thoroughness(Reach(18, 1, far), idle_rounds=2, slight=1e-3, pace=10)
 
 
 def _by_row(values: np.ndarray) -> np.ndarray:

@@ -24,8 +24,8 @@ def notes_on(allocation: Allocation) -> Iterator[Note]:
     elif not allocation.units.any():
         yield Note(
             "warning",
-            f"Nothing is worth ordering for {problem.weeks:g} weeks: no further unit is likely enough to sell "
-            "to pay for itself. Try a longer horizon, or say what a leftover is worth.",
+            f"Nothing is worth ordering for {problem.weeks:g} weeks: no further unit is likely enough "
+            "to sell to pay for itself. Try a longer horizon, or say what a leftover is worth.",
         )
     if allocation.packs is not None:
         yield from _on_packs(problem, allocation.packs)

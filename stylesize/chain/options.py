@@ -50,8 +50,7 @@ def list_options(rows: Rows, present: Ints, prices: Floats, most: Ints, reach: R
     flows = np.empty((sizes, 2))
     for r in range(count):
         pool = _Pool(tried, key, scores[0], scores[1], done, tally, trial, flows, prices[r], most[r])
-        _start(rows, r, pool, present[r])
-        fixed = _try_least(rows, r, pool)
+        fixed = _start(rows, r, pool, present[r])
         if pool.tried[0]:
             _look_around(rows, r, pool, 0, reach, False)
         near = pool.tried[0]
@@ -62,17 +61,12 @@ def list_options(rows: Rows, present: Ints, prices: Floats, most: Ints, reach: R
 
 
 @inner
-def _start(rows: Rows, r: int, pool: _Pool, present: Ints) -> None:
+def _start(rows: Rows, r: int, pool: _Pool, present: Ints) -> int:
     pool.tried[0] = 0
-    copy(present, pool.trial)
-    _try(rows, r, pool)
-
-
-@inner
-def _try_least(rows: Rows, r: int, pool: _Pool) -> int:
-    for i in range(len(pool.trial)):
-        pool.trial[i] = 0
-    _try(rows, r, pool)
+    for share in (1, 0):
+        for i in range(len(present)):
+            pool.trial[i] = share * present[i]
+        _try(rows, r, pool)
     return pool.tried[0]
 
 

@@ -11,11 +11,11 @@ from stylesize.chain.conflicts import allowed_runs
 from stylesize.chain.network import NO_PACKS, Network, Packing
 from stylesize.chain.stores import CELLS_PER_TASK, Outlook, for_each_store, outlook_of
 from stylesize.chain.tasks import Tasks
+from stylesize.planning.problem import Limits
 
-_WEAK_RIVALRY = 0.02  # summed attraction: below it, no allocation moves a style's demand by more than 2%
-_MOST_UPDATES = 8
+_MOST_UPDATES = 12
 _WORTH_AN_UPDATE = 2e-4
-_SINGLE_TRIES = 3
+_SINGLE_TRIES = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,8 +77,8 @@ def placed_loose(network: Network, tasks: Tasks) -> Placement:
 
 def placed(network: Network, trade: Floats, start: Placement, tasks: Tasks) -> Placement:
     """The best placement found from `start`, with its packing. `trade` is a first guess at the rivalry."""
-    problem, found = network.problem, _searched(network, trade, start, tasks)
-    if problem.market.attraction.sum() * max(store.selling_rate for store in problem.stores) < _WEAK_RIVALRY:
+    found = _searched(network, trade, start, tasks)
+    if not network.styles_compete:
         return found
     best = Appraisal.of(network, found, tasks)
     for _ in range(_MOST_UPDATES):
@@ -89,20 +89,26 @@ def placed(network: Network, trade: Floats, start: Placement, tasks: Tasks) -> P
 
 
 def _improved(present: Appraisal, tasks: Tasks) -> Appraisal:
-    """Let every block move; then, as rivals that move together overshoot, fewer and fewer of them."""
-    network, runs = present.network, present.placement.runs
-    proposal = _searched(network, present.trade, present.placement, tasks)
-    movers = [part for part in network.parts if (proposal.runs[part] != runs[part]).any()]
-    movers.sort(key=lambda part: -np.abs(proposal.runs[part] - runs[part]).sum())
-    groups = [movers[:count] for count in (len(movers), len(movers) // 3) if count > 1]
-    for group in groups + [[part] for part in movers[:_SINGLE_TRIES]]:
-        mixed = runs.copy()
-        for part in group:
-            mixed[part] = proposal.runs[part]
-        moved = Appraisal.of(network, replace(proposal, runs=mixed), tasks)
-        if moved.profit > present.profit:
+    """Let every style move; or, as rivals that move together overshoot, a third of them; or one by one."""
+    proposal = _searched(present.network, present.trade, present.placement, tasks)
+    change = np.abs(proposal.runs - present.placement.runs).sum(axis=(0, 2))
+    movers = np.argsort(-change, kind="stable")[: np.count_nonzero(change)]
+    for count in (len(movers), len(movers) // 3):
+        if count > 1 and (moved := _with_styles_of(proposal, movers[:count], present, tasks)) is not present:
             return moved
+    for style in movers[:_SINGLE_TRIES, None]:
+        present = _with_styles_of(proposal, style, present, tasks)
     return present
+
+
+def _with_styles_of(proposal: Placement, styles: Ints, present: Appraisal, tasks: Tasks) -> Appraisal:
+    """The mix of the two, if it keeps the rules and earns more; or else `present`."""
+    network, mixed = present.network, replace(proposal, runs=present.placement.runs.copy())
+    mixed.runs[:, styles] = proposal.runs[:, styles]
+    if len(network.shared) and any(map(Limits.breach, network.limits, mixed.units)):
+        return present
+    moved = Appraisal.of(network, mixed, tasks)
+    return moved if moved.profit > present.profit else present
 
 
 def _searched(network: Network, trade: Floats, start: Placement, tasks: Tasks) -> Placement:
@@ -113,13 +119,15 @@ def _searched(network: Network, trade: Floats, start: Placement, tasks: Tasks) -
         for part, prices in zip(parts, start.prices or [None] * len(parts), strict=True)
     ]
     states = _finished(blocks, states, tasks)
-    if broken := [i for i, state in enumerate(states) if state.breach]:
+    if broken := [i for i, state in enumerate(states) if state.solution.breach]:
         for i in broken:
-            states[i] = State(allowed_runs(network, parts[i], states[i].runs, tasks), states[i].prices)
+            states[i] = State(
+                allowed_runs(network, parts[i], states[i].solution.runs, tasks), states[i].prices
+            )
         states = _finished(blocks, states, tasks)
     runs = np.empty_like(start.runs)
     for part, state in zip(parts, states, strict=True):
-        runs[part] = state.runs.reshape(runs[part].shape)
+        runs[part] = state.solution.runs.reshape(runs[part].shape)
     return Placement(runs, start.packing, tuple(state.prices for state in states))
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from stylesize.chain.network import TINY_CELLS, Packing
+from stylesize.chain.network import Packing
 from stylesize.chain.pack_design import PackDesigner, Types, every_design
 from stylesize.chain.placing import Appraisal, Placement, placed
 from stylesize.chain.problem import Packs
@@ -15,7 +15,7 @@ from stylesize.chain.tasks import Tasks
 
 DESIGNED, CHAIN_CURVE = "Designed packs", "One pack from the chain curve"
 SUPPLIER, ALL_LOOSE = "The supplier's ratio", "All loose"
-_MOST_DESIGNS_IN_FULL = 120
+_MOST_DESIGNS_IN_FULL = 50
 
 
 def ways_to_ship(loose: Appraisal, packs: Packs, tasks: Tasks) -> dict[str, Placement]:
@@ -55,8 +55,8 @@ def pack_report(scores: dict[str, Score], free_loose: Score) -> PackReport:
 
 
 def _designs_in_full(loose: Appraisal, packs: Packs) -> list[Types]:
-    demand = loose.network.demand
-    return every_design(packs, demand.shape[2], _MOST_DESIGNS_IN_FULL) if demand.size <= TINY_CELLS else []
+    sizes = len(loose.network.problem.market.sizes)
+    return every_design(packs, sizes, _MOST_DESIGNS_IN_FULL) if loose.network.is_tiny else []
 
 
 def _allocated(

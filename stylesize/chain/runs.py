@@ -6,13 +6,10 @@ Units that no carton holds are loose. A run earns what the single store's foreca
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from stylesize.arrays import Floats, Ints
-from stylesize.chain.compiling import inner, kernel
+from stylesize.chain.compiling import inner
 from stylesize.planning.demand import DOWN, OWN, UP
-from stylesize.planning.overflow import _passed_on as passed_on
-from stylesize.planning.overflow import _unmet as unmet
+from stylesize.planning.overflow import passed_on, unmet
 
 WORTH, ON_HAND, COST = 3, 6, 7  # lines of `Rows.trade`: demand by channel comes first, then its worth
 LOWEST, LEAST, HIGHEST, CORE, FRINGE = range(5)
@@ -131,11 +128,3 @@ def _deepen(rows: Rows, r: int, run: Ints, most: Ints, missing: int) -> int:
             best, best_need, added = k, need, more
     run[best] += added
     return added
-
-
-@kernel
-def all_earnings(rows: Rows, runs: Ints) -> Floats:
-    earned, scratch = np.empty(len(runs)), np.empty((rows.trade.shape[2], 2))
-    for r in range(len(runs)):
-        earned[r] = earnings(rows, r, runs[r], scratch)
-    return earned

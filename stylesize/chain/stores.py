@@ -10,7 +10,7 @@ import numpy as np
 from stylesize.arrays import Floats, Ints
 from stylesize.chain.problem import ChainProblem
 from stylesize.chain.tasks import Tasks
-from stylesize.choice import choice_probabilities
+from stylesize.choice import NO_SIZE, considered_sizes, shoppers_of
 from stylesize.messages import InputError
 from stylesize.planning import Problem, make_plan
 from stylesize.planning.forecast import Forecast
@@ -64,9 +64,25 @@ def bare_store(problem: ChainProblem, m: int) -> Problem:
     return Problem(problem.market.at_store(store), visitors, leftover_value=problem.leftover_value)
 
 
-def full_range_demand(problem: ChainProblem, m: int) -> Floats:
-    store = bare_store(problem, m)
-    return store.visitors * choice_probabilities(store.market, store.market.made)
+def full_range_demand(problem: ChainProblem) -> Floats:
+    """Equation (4) with every size in stock, for all stores at once. (stores, styles, sizes)"""
+    market, (styles, sizes) = problem.market, problem.market.shape
+    shoppers = shoppers_of(replace(market, size_shares=np.full(sizes, 1 / sizes)))
+    considered = considered_sizes(shoppers, market.made)
+    pull = (
+        market.attraction[:, None]
+        * np.where(considered == shoppers.first, 1, shoppers.beta)
+        * (considered != NO_SIZE)
+    )
+    cells, demand = np.arange(styles)[:, None] * sizes + np.maximum(considered, 0), []
+    for store in problem.stores:
+        curve = np.array(store.size_shares or market.size_shares)
+        arrivals = (
+            problem.weeks * store.weekly_visitors * (curve / curve.mean())[shoppers.size] * shoppers.weight
+        )
+        bought = arrivals * store.selling_rate * pull / (1 + store.selling_rate * pull.sum(axis=0))
+        demand.append(np.bincount(cells.ravel(), bought.ravel(), styles * sizes))
+    return np.reshape(demand, (-1, styles, sizes))
 
 
 def limits_of(problem: ChainProblem, m: int) -> Limits:
@@ -75,7 +91,7 @@ def limits_of(problem: ChainProblem, m: int) -> Limits:
 
 def outlook_of(problem: ChainProblem, m: int, units: Ints) -> Outlook:
     forecast = Forecast.of(bare_store(problem, m), units + problem.stock[m])
-    return Outlook(forecast.takings, np.concatenate([forecast.demand, forecast._worth]).swapaxes(0, 1))
+    return Outlook(forecast.takings, np.concatenate([forecast.demand, forecast.worth]).swapaxes(0, 1))
 
 
 def own_plan(problem: ChainProblem, m: int, *, seed: int) -> Ints:
