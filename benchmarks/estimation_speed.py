@@ -6,7 +6,10 @@ python -m benchmarks.estimation_speed
 import time
 import tracemalloc
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
+
+import numpy as np
 
 from stylesize.estimation import FitOptions, fit
 from stylesize.estimation.estimate import Trace
@@ -48,7 +51,7 @@ def _peak_megabytes(history: History) -> float:
     return (peak + sum(getattr(value, "nbytes", 0) for value in vars(history.ranges[0]).values())) / 1e6
 
 
-def against_the_paper(history: History) -> float:
+def against_the_paper(history: History) -> None:
     quick, slow = Trace(""), Trace("")
     accelerated = _seconds(partial(_maximise, history, accelerated_em, quick))
     plain = _seconds(partial(_maximise, history, plain_em, slow), repeats=1)
@@ -66,22 +69,46 @@ def against_the_paper(history: History) -> float:
         f"default over the full paper fit: {default / paper:.1f}; over its maximisation alone: "
         f"{default / accelerated:.1f} (target 5 or less)"
     )
-    return default
 
 
-def ten_times_the_stores(base_seconds: float) -> None:
-    history = _chain(2000)
-    seconds = _seconds(partial(fit, history), repeats=2)
+def ten_times_the_stores(history: History) -> None:
+    """Ten small fits in a row against one large one, in turns, so that both meet the same machine load."""
+    large = _chain(2000)
+    pairs = [
+        (_seconds(lambda: [fit(history) for _ in range(10)], 1), _seconds(partial(fit, large), 1))
+        for _ in range(3)
+    ]
+    ten_small, one_large = np.median(pairs, axis=0)
     print(
-        f"2,000 stores: {seconds:.1f} s, {seconds / base_seconds:.1f} times the time (target about 12 or "
-        "less)"
+        f"2,000 stores: {one_large:.1f} s, {10 * one_large / ten_small:.1f} times the time (target about 12 "
+        "or less)"
     )
-    print(f"2,000 stores: {_peak_megabytes(history):,.0f} MB of arrays at the peak (target under 4,000)")
+    print(f"2,000 stores: {_peak_megabytes(large):,.0f} MB of arrays at the peak (target under 4,000)")
+
+
+def sparse_assortment(history: History) -> None:
+    """Give every store styles of its own, as in a chain with thousands of styles."""
+    chain = history.ranges[0]
+    stores, styles = len(chain.stores), len(chain.styles)
+    sparse = replace(
+        chain,
+        styles=tuple(str(j) for j in range(stores * styles)),
+        style=chain.store * styles + chain.style,
+        price=np.tile(chain.price, stores),
+        cost=np.tile(chain.cost, stores),
+        made=np.tile(chain.made, (stores, 1)),
+    )
+    cells = stores * len(chain.periods) * sparse.made.size
+    print(f"{len(sparse.styles):,} styles: {_peak_megabytes(History((sparse,))):,.0f} MB at the peak")
+    print(f"(one dense store × week × style × size array would take {8 * cells / 1e6:,.0f} MB)")
 
 
 def main() -> None:
     print("200 stores by 33 weeks, 51 styles by 9 sizes")
-    ten_times_the_stores(against_the_paper(_chain(200)))
+    history = _chain(200)
+    against_the_paper(history)
+    ten_times_the_stores(history)
+    sparse_assortment(history)
 
 
 if __name__ == "__main__":

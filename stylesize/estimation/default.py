@@ -80,9 +80,11 @@ class _EM:
 
     def solve(self, free: Betas, betas: tuple[float, float]) -> _Solution:
         self._shape.restart(free, betas)
-        for _ in range(_MOST_ITERATIONS):
+        moves: list[float] = []
+        while len(moves) < _MOST_ITERATIONS:
             evidence = expectation(self._panel, self._stocks, self._demand())
-            distance = max(self._refit_shape(evidence), self._refit_levels(evidence))
+            moves.append(max(self._refit_shape(evidence), self._refit_levels(evidence)))
+            distance = _still_to_go(moves)
             self._trace.record(evidence.log_likelihood, distance)
             if distance < TOLERANCE:
                 return self._solution()
@@ -172,6 +174,12 @@ class _EM:
                 store = ratio_by(shelves.store, demand, on_offer * period[shelves.period])
                 period = ratio_by(shelves.period, demand, on_offer * store[shelves.store])
         return Popularity(style, store, period, levels.visitors)
+
+
+def _still_to_go(moves: list[float]) -> float:
+    """The last move, or once the moves shrink fast, the sum of those to come."""
+    rate = max(moves[-1] / moves[-2], moves[-2] / moves[-3]) if len(moves) > 2 else 1
+    return moves[-1] * rate / (1 - rate) if rate < 0.25 else moves[-1]
 
 
 def _store_information(evidence: Evidence, sizes: int) -> Floats:

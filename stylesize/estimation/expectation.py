@@ -44,10 +44,12 @@ class Sources:
 
     def by_shape(self, weights: Singles) -> Singles:
         """Σ over sizes of weights × ∂rate/∂shape, by shape parameter and row."""
-        own, up, down = self.parts * weights
-        own[:-1] += self.rates.beta_up * up[1:]
-        own[1:] += self.rates.beta_down * down[:-1]
-        return np.vstack([own, up.sum(axis=0), down.sum(axis=0)])
+        total = np.empty((len(weights) + 2, weights.shape[1]), np.float32)
+        own, neighbours = np.multiply(self.parts[0], weights, out=total[:-2]), self.parts[1:] * weights
+        neighbours.sum(axis=1, out=total[-2:])
+        own[:-1] += self.rates.beta_up * neighbours[0, 1:]
+        own[1:] += self.rates.beta_down * neighbours[1, :-1]
+        return total
 
 
 @dataclass(frozen=True, eq=False)

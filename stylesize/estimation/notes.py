@@ -17,6 +17,7 @@ _LEAST_STOCKED_SALES = 0.2
 _THIN_UNITS_PER_SIZE = 30
 _LOOSE_WIDTH = 0.3
 _NOTABLE_SHARE = 0.05
+_NOTABLE_SHORTFALL = 0.2
 _MOSTLY_SOLD_OUT = 0.8
 
 
@@ -157,13 +158,14 @@ def _on_stock_records(history: RangeHistory, facts: StockFacts) -> Iterator[Note
             f"{facts.sold_out:.0%} of stocked sizes sold their whole opening stock, so demand may be well "
             "above this estimate. Shorter periods or days in stock would show it.",
         )
-    if (unstocked := 1 - facts.stocked_units / facts.units) > _NOTABLE_SHARE:
+    unstocked = 1 - facts.stocked_units / facts.units
+    if unstocked > _NOTABLE_SHARE and history.in_stock_share is None:
         yield Note(
             "info",
             f"{unstocked:.0%} of the units sold were in sizes that opened the period empty. Without days in "
             "stock they do not shape the size curve or β.",
         )
-    if (vanished := _vanished_units(history)) > 4 * _NOTABLE_SHARE * facts.units:
+    if (vanished := _vanished_units(history)) > _NOTABLE_SHORTFALL * facts.units:
         yield Note(
             "warning",
             f"Stock fell by {vanished:,} units more than the {facts.units:,} sold. If sales are missing "
@@ -185,7 +187,7 @@ def _on_options(history: RangeHistory, options: FitOptions) -> Iterator[Note]:
         yield Note(
             "warning",
             "The paper's method takes all stores as alike and the shelf as fixed for a whole period. Where "
-            "they are not, it understates β and demand, and its intervals are too narrow.",
+            "they are not, its β, curve and demand can be far off, and its intervals too narrow.",
         )
         if options.separate_directions or options.runs_small or options.runs_large:
             yield Note(

@@ -4,6 +4,7 @@ Arrays in a block are sizes by rows, and a size is the shopper's: a style that r
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -55,12 +56,16 @@ class Block:
 
     def add_to_stores(self, totals: Floats, by_row: np.ndarray) -> None:
         """`totals` is stores by anything, and `by_row` that by rows."""
-        first = np.flatnonzero(np.diff(self.store, prepend=-1))
+        first = self._first_shelf_of_stores
         totals[self.store[first]] += np.add.reduceat(by_row, self.starts[first], axis=-1).T
 
     def add_to_styles(self, totals: Floats, by_row: np.ndarray) -> None:
         for column, values in zip(totals.T, by_row, strict=True):
             column += np.bincount(self.style, values, len(column))
+
+    @cached_property
+    def _first_shelf_of_stores(self) -> Ints:
+        return np.flatnonzero(np.diff(self.store, prepend=-1))
 
     def _by_shopper_size(self, values: np.ndarray, dtype: type) -> np.ndarray:
         if self.labels is not None:

@@ -14,7 +14,7 @@ from stylesize.estimation.filters import CELL_FIELDS, only_rows
 from stylesize.estimation.panel import Panel, lanes_of, panel_of
 from stylesize.estimation.shelves import sum_by
 
-_MOST_RUNS = 5
+_MOST_SIZES = 32  # side by side; the best-selling run is kept whatever its length
 _LEAST_SHARE_OF_BEST = 0.04
 _NOTABLE_GAP = 0.02
 
@@ -53,13 +53,17 @@ def size_runs(panel: Panel) -> SizeRuns | None:
     units *= spans.sum(axis=1) > 1
     if len(spans) == 1 or not units.any():
         return None
-    main = np.argsort(-units, kind="stable")[
-        : min(_MOST_RUNS, int((units >= _LEAST_SHARE_OF_BEST * units.max()).sum()))
-    ]
+    main = _main_runs(units, spans.sum(axis=1))
     run, size = np.nonzero(spans[main])
     kept = np.isin(run_of_style, main)
     member = run_of_style[kept, None] == main[run]
     return SizeRuns(_side_by_side(panel, kept, member, run, size), run, size)
+
+
+def _main_runs(units: Floats, lengths: Ints) -> Ints:
+    order = np.argsort(-units, kind="stable")
+    fits = lengths[order].cumsum() <= max(_MOST_SIZES, lengths[order[0]])
+    return order[fits & (units[order] >= _LEAST_SHARE_OF_BEST * units.max())]
 
 
 def _side_by_side(panel: Panel, kept: np.ndarray, member: np.ndarray, run: Ints, size: Ints) -> Panel:

@@ -74,12 +74,10 @@ def _time_from_counts(history: RangeHistory, opening: Ints) -> Singles:
 
 def deliveries(history: RangeHistory) -> Deliveries | None:
     """None if no sale ever went beyond the opening stock: then deliveries, if any, made no difference."""
-    if history.opening is None:
+    if history.opening is None or not ((history.sold > history.opening) & (history.sold > 0)).any():
         return None
     opening = np.maximum(history.opening, 0)
     beyond = history.sold - opening
-    if not (beyond > 0).any():
-        return None
     if history.received is not None:
         return Deliveries(np.maximum(np.maximum(history.received, beyond), 0), history.received > 0)
     closing = _next_opening(history, opening)

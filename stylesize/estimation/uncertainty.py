@@ -116,9 +116,9 @@ class _NoSubstitution:
             loss, gradient = self._loss(step @ scale)
             return loss, scale @ gradient
 
-        best = minimize(
-            scaled, np.zeros(sizes), jac=True, method="L-BFGS-B", options={"gtol": 0.02, "ftol": 1e-5}
-        )
+        # Single precision blurs a large ratio's last digits, and nothing turns on them.
+        flat = 0.02 + 0.01 * np.sqrt(self._shape.betas @ information[sizes:, sizes:] @ self._shape.betas + 1)
+        best = minimize(scaled, np.zeros(sizes), jac=True, method="L-BFGS-B", options={"gtol": flat})
         return max(0.0, 2 * float(best.fun))
 
     def _loss(self, change: Floats) -> tuple[float, Floats]:

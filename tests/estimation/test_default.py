@@ -110,7 +110,7 @@ def test_a_wrong_buying_rate_is_inside_the_intervals():
 
 
 def test_recovers_a_market_where_many_visitors_buy():
-    made = generate_history(chain(total_attraction=1.0, weekly_visitors=300), weeks=20)
+    made = generate_history(chain(stores=60, total_attraction=1.0, weekly_visitors=300), weeks=20)
     found = fitted(made.history.ranges[0])
     assert_within_noise(found, made.truth)
     assert found.market.attraction.sum() == pytest.approx(1.0, rel=0.05)
