@@ -1,7 +1,7 @@
 """Versioned JSON files, read so that every complaint names the file and the key."""
 
 import json
-import math
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -91,12 +91,14 @@ class Document:
 def parse_document(content: bytes, file: str, kind: str, newest_format: int) -> Document:
     """Parse a JSON file of the given kind and check its `format` key."""
     try:
-        parsed = json.loads(content)
+        parsed = json.loads(content, object_pairs_hook=_each_key_once)
     except json.JSONDecodeError as error:
         raise InputError(
             f"{file}, line {error.lineno}, column {error.colno}: not valid JSON ({error.msg}). "
             f"Check that this is a {kind} and that it is complete."
         ) from error
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from error
     except (ValueError, RecursionError) as error:
         raise InputError(f"{file}: not a {kind}. Give a JSON file saved as UTF-8.") from error
     if not isinstance(parsed, dict):
@@ -110,6 +112,12 @@ def parse_document(content: bytes, file: str, kind: str, newest_format: int) -> 
     return document
 
 
+def _each_key_once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if twice := [key for key, count in Counter(key for key, _ in pairs).items() if count > 1]:
+        raise InputError(f"the key {listing(twice)} stands twice in one pair of braces. Keep one.")
+    return dict(pairs)
+
+
 def _is_text(value: Any) -> bool:
     return isinstance(value, str)
 
@@ -121,7 +129,7 @@ def _is_object(value: Any) -> bool:
 def _is_number(value: Any) -> bool:
     if isinstance(value, bool) or not isinstance(value, int | float):
         return False
-    return abs(value) < 1e300 and not math.isnan(value)
+    return abs(value) < 1e18  # which also rules out NaN, and fits an array of whole numbers
 
 
 def _list_of(fits: Callable[[Any], bool]) -> Callable[[Any], bool]:

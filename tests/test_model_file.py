@@ -54,7 +54,13 @@ def test_a_bad_model_names_the_file_and_the_key(tmp_path, change, complaint):
 
 @pytest.mark.parametrize(
     ("content", "complaint"),
-    [(b"", "line 1"), (b"[]", "not a model file"), (b'{"format": 2}', "Upgrade"), (b"\xff\xfe\xfd", "UTF-8")],
+    [
+        (b"", "line 1"),
+        (b"[]", "not a model file"),
+        (b'{"format": 1, "format": 1}', "'format' stands twice"),
+        (b'{"format": 2}', "Upgrade"),
+        (b"\xff\xfe\xfd", "UTF-8"),
+    ],
 )
 def test_other_files_are_refused(tmp_path, content, complaint):
     (tmp_path / "bad.json").write_bytes(content)
