@@ -132,7 +132,7 @@ class RangeHistory:
 
     @property
     def sold_without_stock(self) -> Ints:
-        """Units that count as sales but say nothing on stock-outs, so the estimate sets them aside."""
+        """Units that count as sales but say nothing on stock-outs, so they shape neither the curve nor β."""
         return np.where(self.stock_on_record, 0, self.sold)
 
 

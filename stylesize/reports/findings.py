@@ -96,7 +96,7 @@ def lost_sales_finding(fit: RangeFit) -> Finding:
     return Finding(
         counted(round(lost), "sale"),
         f"Missing sizes lost an estimated {share} of demand{worth}.",
-        f"Across all stores and the whole history.{unpriced}",
+        f"In all stores, for styles still on the shelf in some size.{unpriced}",
     )
 
 

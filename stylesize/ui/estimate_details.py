@@ -103,6 +103,7 @@ def convergence(fit: RangeFit, _options: FitOptions) -> None:
     ending = "reached the maximum" if fit.converged else "stopped short of the maximum"
     show.section(
         f"EM {ending} after {counted(len(fit.trace), 'iteration')}.",
-        "It stops on the gradient, not when the line looks flat.",
+        "It stops on the gradient, not when the line looks flat. "
+        "The line can step where sell-out times or size runs are worked out again.",
     )
     show.chart(likelihood_trace(fit.trace), "trace")
