@@ -157,16 +157,20 @@ class Network:
 
     def _thoroughness(self, packing: Packing) -> Thoroughness | None:
         """Small chains get a longer search. In a large, plain one it would add little to the first fill."""
-        sizes = self.demand.shape[2]
+        problem, sizes, small = self.problem, self.demand.shape[2], self.demand.size <= _SMALL_CELLS
         if self.is_tiny:
             return Thoroughness(Reach(100, 100, sizes - 1), idle_rounds=2, slight=1e-9, pace=10, exact=True)
+        # Where shoppers readily take the next size, runs that are several moves apart earn about the same.
+        substitutes = problem.market.beta > _WEAK_SUBSTITUTION
+        patience = 8 if substitutes and (small or problem.supply is None) else 1
         far = sizes - 1 if self.limits[0].limits_totals else 1
-        if self.demand.size <= _SMALL_CELLS:
-            return Thoroughness(Reach(24, 2, far), idle_rounds=3, slight=1e-4, pace=30)
-        plain = not (packing.handling or self.problem.rules.in_force() or self.styles_compete)
-        if plain and not packing.types and self.problem.market.beta <= _WEAK_SUBSTITUTION:
-            return None
-        return Thoroughness(Reach(18, 1, far), idle_rounds=2, slight=1e-3, pace=10)
+        if small:
+            return Thoroughness(Reach(24, patience + 1, far), idle_rounds=3, slight=1e-4, pace=30)
+        if packing != NO_PACKS or problem.rules.in_force() or self.styles_compete:
+            return Thoroughness(Reach(18, patience, far), idle_rounds=2, slight=1e-3, pace=10)
+        return (
+            Thoroughness(Reach(14, patience, 1), idle_rounds=1, slight=5e-3, pace=8) if substitutes else None
+        )
 
 
 def _by_row(values: np.ndarray) -> np.ndarray:

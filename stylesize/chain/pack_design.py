@@ -141,6 +141,17 @@ def roundings(curve: Floats, carton_size: int) -> list[Pack]:
     return [tuple((whole + np.isin(np.arange(len(whole)), up)).tolist()) for up in ups]
 
 
+def complementary(units: Ints, packs: Packs) -> Types:
+    """Types that together follow these units by size. They use up a supply that no one ratio fits."""
+    if not units.any():
+        return ()
+    dealt = np.repeat(np.arange(len(units)), split_units(packs.carton_size * packs.most_types, units))
+    hands = (
+        np.bincount(dealt[hand :: packs.most_types], minlength=len(units)) for hand in range(packs.most_types)
+    )
+    return tuple(dict.fromkeys(tuple(hand.tolist()) for hand in hands))
+
+
 def every_design(packs: Packs, sizes: int, most: int) -> list[Types]:
     """All sets of pack types, or none if there are more than `most`."""
     shapes = math.comb(packs.carton_size + sizes - 1, sizes - 1)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from stylesize.chain.network import Packing
-from stylesize.chain.pack_design import PackDesigner, Types, every_design
+from stylesize.chain.pack_design import PackDesigner, Types, complementary, every_design
 from stylesize.chain.placing import Appraisal, Placement, placed
 from stylesize.chain.problem import Packs
 from stylesize.chain.results import PackOption, PackReport
@@ -26,7 +26,7 @@ def ways_to_ship(loose: Appraisal, packs: Packs, tasks: Tasks) -> dict[str, Plac
     named: dict[str, Types] = {DESIGNED: designer.design(chain_pack, tasks), CHAIN_CURVE: (chain_pack,)}
     named |= {SUPPLIER: (packs.supplier_ratio,)} if packs.supplier_ratio else {}
     named[ALL_LOOSE] = ()
-    tried = dict(_allocated(loose, packs, [*named.values(), *_designs_in_full(loose, packs)], tasks))
+    tried = dict(_allocated(loose, packs, [*named.values(), *_other_designs(loose, packs)], tasks))
     fitting = (way for types, way in tried.items() if all(sum(pack) == packs.carton_size for pack in types))
     best = max(fitting, key=lambda way: way.profit)
     return {name: tried[types].placement for name, types in named.items()} | {
@@ -54,9 +54,10 @@ def pack_report(scores: dict[str, Score], free_loose: Score) -> PackReport:
     return PackReport(placement.packing.grid(sizes), placement.cartons, placement.loose, cost, options)
 
 
-def _designs_in_full(loose: Appraisal, packs: Packs) -> list[Types]:
-    sizes = len(loose.network.problem.market.sizes)
-    return every_design(packs, sizes, _MOST_DESIGNS_IN_FULL) if loose.network.is_tiny else []
+def _other_designs(loose: Appraisal, packs: Packs) -> list[Types]:
+    units = loose.placement.units.sum(axis=(0, 1))
+    every = every_design(packs, len(units), _MOST_DESIGNS_IN_FULL) if loose.network.is_tiny else []
+    return every or [complementary(units, packs)]
 
 
 def _allocated(

@@ -237,3 +237,11 @@ def test_the_chain_sees_the_same_demand_and_takings_as_the_single_store(seed):
     closed = block.resources._replace(high=np.zeros(12))
     earned = fill(block.rows, closed, units.copy(), np.zeros(12))[0]
     assert earned.sum() + chain.unit_cost @ units.sum(axis=1) == pytest.approx(outlook.takings, rel=1e-4)
+
+
+def test_packs_complement_each_other_to_use_up_a_supply():
+    """No single pack of three can empty a warehouse that holds both sizes equally."""
+    market = two_stores(curves=((0.55, 0.45), (0.55, 0.45)), visitors=(400, 400))
+    packs = Packs(3, most_types=2, handling_cost=1_000)
+    allocation = allocate(ChainProblem(market, 1, supply=[[90, 90]], packs=packs))
+    assert (allocation.total.units, allocation.packs.packed_share) == (180, 1)

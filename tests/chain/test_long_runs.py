@@ -1,5 +1,6 @@
 """Every cluster here is started by the test, on the loopback interface."""
 
+import os
 import socket
 import sys
 import threading
@@ -88,7 +89,7 @@ def test_one_failing_range_fails_the_run():
         allocate_ranges([RANGES[0], replace(RANGES[0], rules=Rules(fixed_buy=1_000))])
 
 
-def test_dask_gives_the_same_result_when_a_busy_worker_is_killed(in_one_thread):
+def test_dask_gives_the_same_result_when_a_busy_worker_is_killed(in_one_thread, monkeypatch):
     killed = []
 
     def kill_a_busy_worker(done, total, _):
@@ -107,6 +108,9 @@ def test_dask_gives_the_same_result_when_a_busy_worker_is_killed(in_one_thread):
         assert content_digest(allocate_ranges(RANGES, scheduler=address)) == in_one_thread
         with pytest.raises(InputError, match=r"Store '001'.*conflict"):
             allocate(ChainProblem(SMALL, 12, rules=Rules(fixed_buy=5, capacity=1)), scheduler=address)
+        monkeypatch.setattr(dask_cluster, "source_digest", lambda: os.getpid())  # differs on every worker
+        with pytest.raises(InputError, match="lacks this version"):
+            allocate(RANGES[1], scheduler=address)
 
 
 def test_a_cluster_without_workers_ends_the_run(monkeypatch):
