@@ -16,7 +16,17 @@ from pathlib import Path
 from benchmarks.planning_markets import BETAS, TOY_VISITORS, category, toy
 from stylesize.model import Market
 from stylesize.model_file import load_model
-from stylesize.planning import POLICIES, Outcome, Problem, Rules, evaluate, gain, make_plan, make_plans
+from stylesize.planning import (
+    POLICIES,
+    Outcome,
+    Problem,
+    Rules,
+    SolverReport,
+    evaluate,
+    gain,
+    make_plan,
+    make_plans,
+)
 from stylesize.planning.program import objective
 from stylesize.planning.solver import Effort, solve_program
 from tests.planning.cases import allowed_orders, exact_profits, tiny_problem
@@ -70,12 +80,18 @@ def highs_results(problems: dict[str, Problem], file: Path | None) -> dict[str, 
     return {name: kept[problem.digest] for name, problem in problems.items()}
 
 
+def ip_report(problem: Problem) -> SolverReport:
+    report = make_plan(problem, "ip").solver
+    assert report is not None
+    return report
+
+
 def compare_ip(problems: dict[str, Problem], highs: dict[str, dict]) -> None:
     print(f"{'IP':24}{'HiGHS':>10}{'seconds':>9}{'':9}{'ours':>9}{'seconds':>9}{'gap shown':>11}")
     shortfalls, speedups = [], []
     for name, problem in problems.items():
         ours, seconds, theirs = (
-            make_plan(problem, "ip").solver,
+            ip_report(problem),
             cpu_seconds(make_plan, problem, "ip"),
             highs[name],
         )
@@ -158,7 +174,7 @@ def time_rules(market: Market) -> None:
         Rules(size_capacity=free.units // 12),
     ):
         ruled = replace(problem, rules=rules)
-        seconds, gap = cpu_seconds(four_plans_with_profits, ruled), make_plan(ruled, "ip").solver.gap
+        seconds, gap = cpu_seconds(four_plans_with_profits, ruled), ip_report(ruled).gap
         print(f"32 weeks with {', '.join(rules.describe())}: {seconds:.2f} s, IP gap shown {gap:.1%}")
 
 

@@ -1,4 +1,5 @@
 import json
+import socket
 
 import pandas as pd
 import pytest
@@ -143,6 +144,28 @@ def test_bad_input_exits_2_names_the_cause_and_touches_nothing(run, tmp_path, li
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
     assert cause in run(line, status=2).err
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_a_style_with_no_price_is_left_out_of_a_supply_and_refused_in_a_plan(run, tmp_path):
+    tops = MODEL["ranges"][0]
+    unpriced = tops | {"styles": [*tops["styles"], {"name": "Vest", "attraction": 0.1}]}
+    (tmp_path / "model.json").write_text(json.dumps({"format": 1, "ranges": [unpriced]}))
+    (tmp_path / "units.csv").write_text("style,size,units\nTee,M,3\nVest,S,5\n")
+    complaint = "5 units are of styles with no price, 'Vest'"
+    assert complaint in run("evaluate model.json units.csv --weeks 2", status=2).err
+    assert complaint in run("allocate model.json --weeks 2 --supply units.csv --out sent.csv").err
+    assert {line[1] for line in lines("sent.csv")} == {"Tee"}
+
+
+def test_a_failed_cluster_run_writes_nothing(run, tmp_path):
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
+        said = run(
+            f"allocate model.json --weeks 2 --scheduler {address} --out a.csv --order-out b.csv", status=2
+        )
+    assert address in said.err
+    assert [path.name for path in tmp_path.iterdir()] == ["model.json"]
 
 
 def test_a_missing_cost_is_asked_for_and_a_markup_is_called_an_assumption(run, tmp_path):

@@ -44,8 +44,8 @@ def allocate(options: Namespace) -> None:
 
 
 def _problems(options: Namespace, selection: Selection) -> list[ChainProblem]:
-    supply = selection.read(options.supply) if options.supply else None
-    count = selection.read(options.on_hand, is_count=True) if options.on_hand else None
+    supply = selection.read(options.supply, "supply") if options.supply else None
+    count = selection.read(options.on_hand, "count") if options.on_hand else None
     known = {store.name for market in selection.markets for store in market.stores}
     if count and known and (unknown := [store for store in count.stores if store not in known]):
         say_notes([Note("warning", f"{options.on_hand}: the model has no store {listing(unknown)}.")])

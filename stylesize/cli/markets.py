@@ -13,22 +13,21 @@ from stylesize.messages import InputError, Note, listing
 from stylesize.model import Market, Model
 from stylesize.model_file import load_model
 from stylesize.planning import Rules, rules_from_json
-from stylesize.reading import Units, read_prices, read_units
+from stylesize.reading import Units, read_prices
 from stylesize.whatif import Pricing
+from stylesize.whatif.unit_files import Kind, read_for
 
 
 @dataclass(frozen=True)
 class Selection:
-    """`markets` are to be planned. A file may also mention the model's `others`."""
+    """`markets` are the ranges of the model that are to be planned."""
 
+    model: Model
     markets: tuple[Market, ...]
-    others: tuple[Market, ...]
     rules: Rules
 
-    def read(self, path: Path, *, is_count: bool = False) -> Units:
-        own = {style for market in self.markets for style in market.styles}
-        others = [market for market in self.others if own.isdisjoint(market.styles)]
-        units = read_units(path, [*self.markets, *others], skip_unknown=is_count)
+    def read(self, path: Path, kind: Kind) -> Units:
+        units = read_for(path, self.markets, self.model, kind)
         say_notes(units.notes)
         return units
 
@@ -47,8 +46,7 @@ def select(options: Namespace) -> Selection:
         )
     for market in markets:
         say_notes((note for note in market.notes if note.kind != "info"), market.name)
-    others = tuple(market for market in model.ranges if market not in chosen)
-    return Selection(tuple(markets), others, _rules(options, markets))
+    return Selection(model, tuple(markets), _rules(options, markets))
 
 
 def _plannable(model: Model, pricing: Pricing) -> list[Market]:

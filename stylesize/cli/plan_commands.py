@@ -19,6 +19,7 @@ from stylesize.reports.csv_file import csv_bytes
 from stylesize.reports.tables import order_lines
 from stylesize.reports.words import counted
 from stylesize.whatif import cells_of
+from stylesize.whatif.unit_files import Kind
 
 _ADDED_UP = ("profit", "revenue", "cost", "units", "units_sold", "leftovers", "lost_units")
 
@@ -37,7 +38,7 @@ def plan(options: Namespace) -> None:
 
 def evaluate(options: Namespace) -> None:
     selection = select(options)
-    orders = _one_store(selection, options.plan, options.store)
+    orders = _one_store(selection, options.plan, options.store, "plan")
     ranges = []
     for problem in _problems(options, selection):
         name = problem.market.name
@@ -78,9 +79,7 @@ def _report(problem: Problem, made: Plan, options: Namespace) -> None:
 
 
 def _problems(options: Namespace, selection: Selection) -> list[Problem]:
-    on_hand = (
-        _one_store(selection, options.on_hand, options.store, is_count=True) if options.on_hand else None
-    )
+    on_hand = _one_store(selection, options.on_hand, options.store, "count") if options.on_hand else None
     problems = []
     for market in _at_store(selection.markets, options.store):
         rules = (
@@ -102,10 +101,8 @@ def _at_store(markets: tuple[Market, ...], name: str | None) -> list[Market]:
     return [market.at_store(market.store(name)) for market in carried or markets]
 
 
-def _one_store(
-    selection: Selection, path: Path, store: str | None, *, is_count: bool = False
-) -> dict[str, Ints]:
-    units = selection.read(path, is_count=is_count)
+def _one_store(selection: Selection, path: Path, store: str | None, kind: Kind) -> dict[str, Ints]:
+    units = selection.read(path, kind)
     if len(units.stores) > 1 and store not in units.stores:
         raise InputError(f"{path} covers several stores: {listing(units.stores)}. Choose one with --store.")
     return {

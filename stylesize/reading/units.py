@@ -37,6 +37,10 @@ class Units:
     _lines: pd.DataFrame
     _shapes: dict[str, tuple[int, int]]
 
+    @property
+    def total(self) -> int:
+        return int(self._lines["units"].sum())
+
     def of(self, range_name: str, store: str | None = None) -> Ints:
         """Styles by sizes, for one store or summed over all. A store that is not in the file has none."""
         lines = self._lines[self._lines["range"] == list(self._shapes).index(range_name)]

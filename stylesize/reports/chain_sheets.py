@@ -37,7 +37,8 @@ def _assumptions(allocation: Allocation) -> dict[str, str]:
         "Stock on hand": "none" if problem.on_hand is None else f"{problem.on_hand.sum():,} units",
         "Supply": "unlimited"
         if supply is None
-        else f"{supply.sum():,} units, {percent(problem.holdback)} held back",
+        else f"{supply.sum():,} units, {percent(problem.holdback)} held back; "
+        f"a unit that stays is worth {percent(problem.warehouse_value or problem.leftover_value)} of cost",
         "Packs": f"cartons of {packs.carton_size}, a loose unit costing {packs.handling_cost:,.2f}"
         if packs
         else "none",

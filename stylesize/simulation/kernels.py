@@ -188,7 +188,7 @@ def _serve(stock: Floats, cells: Ints, asking: Floats) -> Floats:
         asked[cells[group]] += asking[group]
     for group in np.ndindex(asking.shape):
         if asking[group] > 0:
-            served[group] = asking[group] * min(1.0, stock[cells[group]] / asked[cells[group]])
+            served[group] = asking[group] * np.minimum(1.0, stock[cells[group]] / asked[cells[group]])
     for cell in range(len(stock)):
         stock[cell] = max(0.0, stock[cell] - asked[cell])
     return served
@@ -235,7 +235,7 @@ def sell_in_waves(floor: Floor, waves: Floats, tally: Tally, season: int) -> Non
                 tally.sold_to_neighbours[second[j, shopper]] += stepped[j, shopper]
                 all_missed[j, shopper] += picks[j, shopper] - fresh * bought
                 recovered[shopper] += (1 - fresh) * bought
-                missed[shopper] += max(0.0, asking[j, shopper] - bought - turned_down[j, shopper])
+                missed[shopper] += np.maximum(0.0, asking[j, shopper] - bought - turned_down[j, shopper])
     for shopper in range(types):
         share = recovered[shopper] / max(all_missed[:, shopper].sum(), 1e-300)
         for j in range(styles):

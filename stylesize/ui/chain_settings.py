@@ -25,6 +25,7 @@ class _Settings:
     top_up: bool = False
     supply: Cells | None = None
     holdback: int = 0
+    warehouse_value: int = 0
     in_packs: bool = False
     carton_size: int = 6
     most_types: int = 3
@@ -95,13 +96,24 @@ def _market() -> Market:
 
 def _supply_controls(market: Market) -> None:
     def use(file: Source) -> None:
-        _set("supply", cells_of(market, unit_files.units_in(file, market, is_count=True).of(market.name)))
+        _set("supply", cells_of(market, unit_files.units_in(file, market, "supply").of(market.name)))
 
     if (supply := _settings().supply) is None:
         inputs.upload("Limited warehouse stock: style, size, units", "supply", use, type=FILE_TYPES)
         return
     show.text(f"{counted(sum(supply.values()), 'unit')} in the warehouse.")
     _field(st.slider, "Hold back", "holdback", min_value=0, max_value=90, step=5, format="%d%%")
+    _field(
+        st.slider,
+        "Worth in the warehouse, % of cost",
+        "warehouse_value",
+        min_value=0,
+        max_value=200,
+        step=10,
+        format="%d%%",
+        help="For a later delivery or the web shop. "
+        "A unit ships only if it earns more. Never below the leftover value.",
+    )
     inputs.action("Plan without this limit", partial(_set, "supply", None))
 
 
@@ -116,6 +128,7 @@ def _problem(market: Market) -> ChainProblem:
         on_hand=stock_on_hand(session.history(), market) if settings.top_up else None,
         supply=units_of(market, settings.supply or {}) if limited else None,
         holdback=settings.holdback / 100 * limited,
+        warehouse_value=max(settings.warehouse_value / 100, scenario.leftover_value) if limited else None,
         packs=_packs(settings, market) if settings.in_packs else None,
     )
 

@@ -87,4 +87,4 @@ def _use_ratio(market: Market, units: Ints) -> None:
 
 
 def _use_file(market: Market, file: Source) -> None:
-    _use(market, unit_files.one_store(file, market))
+    _use(market, unit_files.one_store(file, market, "plan"))

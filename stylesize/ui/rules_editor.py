@@ -113,7 +113,7 @@ def _stock_on_hand(market: Market) -> None:
 
 
 def _use_count(file: Source, market: Market) -> None:
-    session.set_rules(on_hand=cells_of(market, unit_files.one_store(file, market, is_count=True)))
+    session.set_rules(on_hand=cells_of(market, unit_files.one_store(file, market, "count")))
     session.set_scenario(top_up=False)
 
 
