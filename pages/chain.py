@@ -6,9 +6,12 @@ from stylesize.ui.levers import levers
 fit = needs.money()
 answer = st.container()
 levers(fit)
-settings, outcome = st.columns([1, 3], gap="large")
-with settings:
-    problem = chain_settings.controls()
+outcome = st.container()
+if not show.presenting():
+    settings, outcome = outcome.columns([1, 3], gap="large")
+    with settings:
+        chain_settings.controls()
+problem = chain_settings.problem_on_screen()
 with outcome:
     allocation = chain_settings.run_control(problem)
     if allocation:

@@ -19,7 +19,7 @@ with answer:
 if workspace.fit is None:
     link_to("estimate", "Next: run the estimate")
 show.notes(workspace.history.notes, folded=True)
-if in_stock := availability(history):
+if len(history.sizes) > 1 and (in_stock := availability(history)):
     show.chart(availability_heatmap(in_stock), "availability")
 show.tabs(
     {

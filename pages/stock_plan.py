@@ -2,7 +2,7 @@ import numpy as np
 import streamlit as st
 
 from stylesize.messages import InputError
-from stylesize.reports.findings import in_force, plan_finding
+from stylesize.reports.plan_findings import in_force, plan_finding
 from stylesize.ui import needs, plan_details, results, session, show
 from stylesize.ui.cell_story import picked_cell
 from stylesize.ui.levers import levers

@@ -4,18 +4,19 @@ from stylesize.messages import InputError
 from stylesize.reports import findings
 from stylesize.reports.history_charts import size_curves
 from stylesize.reports.look import AMBER, GREY, TEAL
+from stylesize.reports.plan_findings import change_finding
 from stylesize.ui import needs, results, session, show
 from stylesize.ui.frame import link_to
 from stylesize.whatif import PRACTICE
 
 
 def what_to_change() -> findings.Finding:
-    if not needs.has_money(fit.market):
-        return findings.Finding("Needs prices", "Add prices and costs to get a plan.")
+    if lacking := needs.missing_money(fit.market):
+        return findings.Finding(f"Needs {lacking}", f"The files lack some {lacking}. Add them to get a plan.")
     try:
         setup = needs.setup()
         with st.spinner("Planning. The very first time takes a little longer."):
-            return findings.change_finding(
+            return change_finding(
                 results.plan(setup, "recommended"), results.plan(setup, PRACTICE), setup.scenario
             )
     except InputError as problem:
@@ -50,7 +51,7 @@ with cost:
     )
 with sure:
     column("How sure we are", findings.sureness_finding(fit), GREY, "estimate", "See the estimate")
-show.chart(size_curves(fit, height=330), "curves")
+show.chart(size_curves(fit, height=215 if show.presenting() else 330), "curves")
 show.notes(fit.notes, folded=True)
 with change:
     column("What to change", what_to_change(), TEAL, "stock_plan", "See the stock plan")

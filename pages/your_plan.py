@@ -2,7 +2,7 @@ import streamlit as st
 
 from stylesize.messages import InputError, Note
 from stylesize.planning import gain
-from stylesize.reports.findings import gain_phrase
+from stylesize.reports.plan_findings import gain_phrase
 from stylesize.reports.words import PLAN_NAMES
 from stylesize.ui import needs, own_plan_editor, results, show
 from stylesize.ui.cell_story import picked_cell
@@ -19,9 +19,13 @@ except InputError as problem:
     rivals = [practice]
 
 rival = rivals[0]
-show.headline(
+breach = ", but breaks your rules" if rival.breaches else ""
+score = (
     f"{PLAN_NAMES[rival.key]} earns "
-    f"{gain_phrase(gain(rival.outcome, ours.outcome), 'the Recommended plan')}.",
+    f"{gain_phrase(gain(rival.outcome, ours.outcome), 'the Recommended plan')}{breach}."
+)
+show.headline(
+    score,
     "Both meet the same simulated shoppers. Type a ratio, edit cells or upload a plan to score your own.",
 )
 levers(setup.fit)
@@ -35,4 +39,4 @@ show.notes(
     Note("warning", f"{PLAN_NAMES[plan.key]}: {breach}") for plan in rivals for breach in plan.breaches
 )
 if not show.presenting():
-    own_plan_editor.grid(setup, rival if rival.key == OWN else ours)
+    own_plan_editor.grid(setup, rival if rival.key == OWN else ours, score if rival.key == OWN else "")

@@ -6,9 +6,9 @@ import numpy as np
 import openpyxl
 import pytest
 
-from stylesize.planning import Gain
+from stylesize.planning import Gain, Problem, Rules
 from stylesize.reading import Source, read_units
-from stylesize.reports import findings
+from stylesize.reports import findings, plan_findings
 from stylesize.reports.csv_file import csv_bytes
 from stylesize.reports.heatmaps import Grid, plan_heatmaps
 from stylesize.reports.summary_page import summary_html
@@ -112,9 +112,34 @@ def test_a_size_that_few_styles_come_in_is_not_called_under_bought():
     assert findings.size_reasons(fit)[0] == "Made in only 25% of styles"
 
 
+def plan_and_practice(market, rules, units, split):
+    problem = Problem(market, 1000, rules=rules)
+    return score_units(problem, "recommended", np.array([units])), score_units(
+        problem, PRACTICE, np.array([split])
+    )
+
+
+def test_a_split_that_breaks_a_rule_is_never_advised():
+    plans = plan_and_practice(market_of([1], [0.999, 0.001]), Rules(order_multiple=3), [3, 3], [5, 1])
+    assert plan_findings.change_finding(*plans, Scenario("Boots")).figure == "Follow the plan"
+    assert "which would break your rules" in plan_findings.plan_finding(Scenario("Boots"), *plans).detail
+
+
+def test_a_top_up_is_credited_only_with_what_it_adds_and_a_cluster_reads_as_one_store():
+    # Every unit sells, so two more add twice the margin of 60.
+    plans = plan_and_practice(market_of([1], [0.5, 0.5]), Rules(on_hand={("A", "6"): 9}), [1, 1], [1, 1])
+    answer = plan_findings.plan_finding(Scenario("Boots", "Cluster: Larger sizes"), *plans).answer
+    assert "for one average store of “Larger sizes”" in answer and "the top-up adds 120 " in answer
+
+
+def test_a_plan_that_turns_most_buyers_away_says_so():
+    plans = plan_and_practice(market_of([1], [0.5, 0.5]), Rules(), [25, 25], [25, 25])
+    assert "turns away 90% of would-be buyers" in plan_findings.plan_finding(Scenario("Boots"), *plans).detail
+
+
 def test_a_gain_within_noise_is_not_called_a_gain():
-    assert findings.gain_phrase(Gain(10, 6, 0.01), "B") == "the same as B, within simulation noise"
-    assert findings.gain_phrase(Gain(-30, 6, -0.03), "B") == "30 (3.0%) less than B"
+    assert plan_findings.gain_phrase(Gain(10, 6, 0.01), "B") == "the same as B, within simulation noise"
+    assert plan_findings.gain_phrase(Gain(-30, 6, -0.03), "B") == "30 (3.0%) less than B"
 
 
 def test_numbers_as_planners_read_them():

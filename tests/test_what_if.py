@@ -17,6 +17,7 @@ from stylesize.whatif import (
     NewStyle,
     Pricing,
     Scenario,
+    fitting_place,
     parse_ratio,
     plan_by_ratio,
     set_up,
@@ -59,6 +60,17 @@ def test_a_size_added_at_an_end_leaves_the_demand_for_the_others(after, old):
     wider = Changes(added_sizes=(AddedSize("new", after, 0.1),)).applied_to(MARKET, 4)
     assert weekly_demand(wider)[:, old] == pytest.approx(weekly_demand(MARKET))
     assert wider.size_shares[wider.sizes.index("new")] == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize(("label", "after"), [("5.5", None), ("7.5", "7"), ("9", "8")])
+def test_an_added_size_goes_where_it_fits(label, after):
+    assert fitting_place(MARKET.sizes, label) == after
+
+
+@pytest.mark.parametrize("label", ["7", "7.0", "Roomy", ""])
+def test_an_added_size_is_not_placed_by_a_guess(label):
+    with pytest.raises(InputError):
+        fitting_place(MARKET.sizes, label)
 
 
 def test_a_dropped_size_keeps_its_shoppers():

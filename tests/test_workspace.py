@@ -11,7 +11,7 @@ import pytest
 from stylesize.estimation import fit_text
 from stylesize.messages import InputError
 from stylesize.planning import Rules
-from stylesize.reading import ReadOptions
+from stylesize.reading import ReadOptions, RenameRange
 from stylesize.whatif import AddedSize, Changes, NewStyle, Pricing, Scenario
 from stylesize.workspace import WorkspaceStore, new_token, pack, unpack
 from tests.shops import small_history, small_workspace
@@ -168,6 +168,15 @@ def test_a_browser_lists_only_its_own_and_deleting_leaves_nothing(tmp_path):
     assert (store.load(workspace_id), files_in(tmp_path)) == (None, {})
     with pytest.raises(InputError, match="link"):
         store.load("..")
+
+
+def test_scenarios_follow_a_renamed_range():
+    name = small_history().ranges[0].name
+    workspace = (
+        small_workspace().with_scenario("a", Scenario(name, weeks=5)).corrected(RenameRange(name, "New"))
+    )
+    assert workspace.scenarios[0].scenario == Scenario("New", weeks=5)
+    assert workspace.history.ranges[0].name == "New"
 
 
 def test_scenario_names_stay_distinct():

@@ -17,7 +17,7 @@ from stylesize.messages import InputError, Note, listing
 from stylesize.model import Market
 from stylesize.reading import Units
 from stylesize.reports.csv_file import csv_bytes
-from stylesize.reports.findings import gain_figure, gain_phrase
+from stylesize.reports.plan_findings import gain_figure, gain_phrase
 from stylesize.reports.words import counted, money, sizes_named
 from stylesize.whatif import parse_ratio
 

@@ -1,4 +1,4 @@
-"""The answer each page opens with, worked out from the results."""
+"""What an estimate comes to, in a sentence or two."""
 
 from dataclasses import dataclass
 
@@ -7,22 +7,16 @@ import numpy as np
 from stylesize.arrays import Floats
 from stylesize.estimation import RangeFit
 from stylesize.model import alpha_from_beta
-from stylesize.planning import Gain, gain
 from stylesize.reports.curves import Curves, curves_of
 from stylesize.reports.words import (
-    PLAN_NAMES,
     alpha_text,
-    count,
     counted,
-    joined,
     money,
     percent,
     sizes_named,
 )
-from stylesize.whatif import Pricing, Scenario, ScoredPlan, Setup
 
 _CLOSE = 0.025  # between two shares
-_FIELD_TRIAL_GAIN = 0.04
 
 
 @dataclass(frozen=True)
@@ -37,10 +31,14 @@ class Finding:
 def curve_finding(fit: RangeFit) -> Finding:
     sizes, curves = fit.market.sizes, curves_of(fit)
     if len(sizes) == 1:
-        return Finding("One size", "This range has one size, so it has no size curve.")
+        return Finding("No size curve", "This range has one size, so it has no size curve.")
     if fit.out_of_stock is None or not fit.uncensored:
         cause = "The files hold no stock" if fit.out_of_stock is None else "No size was seen out of stock"
-        return Finding("Sales only", "Nothing was uncensored: this is the sales curve.", f"{cause}.")
+        return Finding(
+            "Sales only",
+            "This is the plain sales curve: nothing was uncensored.",
+            f"{cause}, so there is no correction for stock-outs.",
+        )
     short = np.flatnonzero(curves.under_bought)
     if not short.size:
         return _no_clear_shortfall(curves, fit.out_of_stock)
@@ -89,6 +87,10 @@ def size_reasons(fit: RangeFit) -> list[str]:
 def lost_sales_finding(fit: RangeFit) -> Finding:
     if fit.demand is None:
         return Finding("Unknown", "Without stock counts, we cannot tell what stock-outs cost.")
+    if len(fit.market.sizes) == 1:
+        return Finding(
+            "Unknown", "With one size, we cannot tell a sold-out style from one that was not carried."
+        )
     lost, by_style = fit.demand.lost.sum(), fit.demand.lost_by_style.money
     share = percent(lost / max(fit.demand.total.sum(), 1e-9))
     worth = "" if np.isnan(by_style).all() else f", worth {money(np.nansum(by_style))} at full price"
@@ -139,78 +141,3 @@ def sureness_finding(fit: RangeFit) -> Finding:
         "of shoppers take the next size when theirs is missing."
     )
     return Finding(f"± {reach:.1f} points", curve, rate)
-
-
-def in_force(setup: Setup, pricing: Pricing) -> str:
-    """A reminder of what the planner changed or assumed, out of sight of the plan."""
-    changes, rules = len(setup.scenario.changes.describe()), len(setup.problem.rules.in_force())
-    marked_up = pricing.markup and np.isnan(setup.fit.market.cost).any()
-    parts = [
-        *[counted(changes, "what-if")] * bool(changes),
-        *[counted(rules, "rule")] * bool(rules),
-        *[f"an assumed markup of {percent(pricing.markup or 0)}"] * bool(marked_up),
-    ]
-    return f"With {joined(parts)}." if parts else ""
-
-
-def gain_figure(difference: Gain) -> str:
-    """'+120 ± 8', the margin being two standard errors."""
-    return f"{money(difference.amount, signed=True)} ± {money(2 * difference.standard_error)}"
-
-
-def gain_phrase(difference: Gain, other: str) -> str:
-    """Follows 'earns'."""
-    if not difference.is_clear:
-        return f"the same as {other}" + (", within simulation noise" if difference.standard_error else "")
-    share = f" ({percent(abs(difference.share), 1)})" if difference.share is not None else ""
-    return (
-        f"{money(abs(difference.amount))}{share} {'more' if difference.amount > 0 else 'less'} than {other}"
-    )
-
-
-def place_name(scenario: Scenario) -> str:
-    return scenario.place or "an average store"
-
-
-def plan_finding(scenario: Scenario, plan: ScoredPlan, practice: ScoredPlan) -> Finding:
-    outcome, horizon = plan.outcome, f"{place_name(scenario)} over {counted(scenario.weeks, 'week')}"
-    if not outcome.units:
-        return Finding(
-            "Order nothing",
-            f"Order nothing for {horizon}.",
-            "No extra unit is likely to earn back its cost. Try a longer horizon, or give leftovers a value.",
-        )
-    difference = gain(outcome, practice.outcome)
-    return Finding(
-        counted(outcome.units, "unit"),
-        f"Order {counted(outcome.units, 'unit')} for {horizon}, "
-        f"for a simulated profit of {money(outcome.profit)}.",
-        f"The {PLAN_NAMES[plan.key]} plan earns "
-        f"{gain_phrase(difference, 'the same units split by share of sales')}.",
-    )
-
-
-def change_finding(plan: ScoredPlan, practice: ScoredPlan, scenario: Scenario) -> Finding:
-    """What our plan does differently from splitting the same units by share of sales."""
-    if not plan.outcome.units:
-        return plan_finding(scenario, plan, practice)
-    sizes, shift = plan.outcome.problem.market.sizes, (plan.units - practice.units).sum(axis=0)
-    moved = int(np.abs(plan.units - practice.units).sum() // 2)
-    difference = gain(plan.outcome, practice.outcome)
-    basis = f"for {place_name(scenario)} over {counted(scenario.weeks, 'week')}"
-    if not (difference.is_clear and difference.amount > 0):
-        return Finding(
-            "Keep the split", f"Splitting each style by share of sales does as well as our plan {basis}."
-        )
-    gaining = [sizes[k] for k in np.flatnonzero(shift >= max(shift.max() / 3, 1))]
-    toward = f"toward {sizes_named(gaining)}" if gaining else "between sizes"
-    extra_sales = plan.outcome.revenue / max(practice.outcome.revenue, 1e-9) - 1
-    caution = (
-        " Field trials gained 2 to 4% in sales, so expect less." if extra_sales > _FIELD_TRIAL_GAIN else ""
-    )
-    return Finding(
-        f"{money(difference.amount, signed=True)} profit",
-        f"Move {count(moved)} of {count(plan.outcome.units)} units {toward}.",
-        f"Simulated {basis}, against a split by share of sales; "
-        f"sales {percent(extra_sales, 1, signed=True)}.{caution}",
-    )

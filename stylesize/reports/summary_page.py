@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from stylesize.reports.curves import curves_of
-from stylesize.reports.findings import plan_finding
 from stylesize.reports.heatmaps import NOT_MADE, NOT_STOCKED
+from stylesize.reports.plan_findings import plan_finding
 from stylesize.reports.tables import curve_table
 from stylesize.reports.takeaway import Takeaway
 from stylesize.reports.words import PLAN_NAMES, percent
@@ -36,7 +36,8 @@ def summary_html(takeaway: Takeaway) -> str:
         most_units=max(plan.units.max(), 3),
         marks={"not_stocked": NOT_STOCKED, "not_made": NOT_MADE},
         curves=_as_text(curve_table(fit)),
-        comparison=_as_text(takeaway.comparison),
+        comparison=_as_text(takeaway.comparison.drop(columns="Rules broken", errors="ignore")),
+        breaches={PLAN_NAMES[key]: each.breaches for key, each in takeaway.plans.items() if each.breaches},
     )
 
 

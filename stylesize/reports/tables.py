@@ -10,7 +10,8 @@ from stylesize.estimation import Comparison, LostSales, RangeFit
 from stylesize.model import Market, alpha_from_beta
 from stylesize.planning import DESTINATIONS, Outcome
 from stylesize.reports.curves import curves_of
-from stylesize.reports.findings import place_name, size_reasons
+from stylesize.reports.findings import size_reasons
+from stylesize.reports.plan_findings import place_name
 from stylesize.reports.words import alpha_text, count, percent
 from stylesize.whatif import Setup
 

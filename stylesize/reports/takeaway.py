@@ -6,13 +6,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from stylesize.messages import Note
-from stylesize.reports.findings import (
-    Finding,
-    change_finding,
-    curve_finding,
-    lost_sales_finding,
-    sureness_finding,
-)
+from stylesize.reports.findings import Finding, curve_finding, lost_sales_finding, sureness_finding
+from stylesize.reports.plan_findings import change_finding
 from stylesize.reports.tables import assumptions, outcome_table
 from stylesize.reports.words import PLAN_NAMES
 from stylesize.whatif import PRACTICE, ScoredPlan, Setup

@@ -3,8 +3,8 @@
 import streamlit as st
 
 from stylesize.planning import explain_cell
-from stylesize.reports.findings import gain_figure
 from stylesize.reports.look import GREY, PLAN_COLOURS
+from stylesize.reports.plan_findings import gain_figure
 from stylesize.reports.words import PLAN_NAMES, count, counted, percent
 from stylesize.ui import inputs, results, session, show
 from stylesize.whatif import Setup

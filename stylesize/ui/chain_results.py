@@ -16,11 +16,12 @@ from stylesize.chain import (
 from stylesize.model import Market
 from stylesize.reports.chain_sheets import chain_workbook
 from stylesize.reports.csv_file import csv_bytes
-from stylesize.reports.findings import Finding, gain_figure, gain_phrase
+from stylesize.reports.findings import Finding
 from stylesize.reports.heatmaps import Grid, plan_heatmaps
 from stylesize.reports.history_charts import curve_lines
 from stylesize.reports.look import AMBER, GREY, TEAL
 from stylesize.reports.plan_charts import units_by_size
+from stylesize.reports.plan_findings import gain_figure, gain_phrase
 from stylesize.reports.words import count, counted, joined, money, percent, sizes_named
 from stylesize.ui import inputs, plan_board, show
 from stylesize.whatif import Scenario
@@ -41,12 +42,10 @@ def finding(problem: ChainProblem, allocation: Allocation | None, scenario: Scen
             f"Send {units} to {stores}: that earns {gain_phrase(supply.gain, 'a split by traffic')}.",
             f"Simulated. {basis}",
         )
-    return Finding(
-        "",
-        f"Buy {units} for {stores} over {weeks}, "
-        f"for a simulated profit of {money(allocation.total.profit.mean)}.",
-        basis,
-    )
+    if problem.on_hand is not None:
+        return Finding("", f"Buy {units} to top up {stores} for {weeks}.", basis)
+    profit = money(allocation.total.profit.mean)
+    return Finding("", f"Buy {units} for {stores} over {weeks}, for a simulated profit of {profit}.", basis)
 
 
 def results(allocation: Allocation) -> None:
@@ -86,10 +85,14 @@ def clusters(market: Market) -> None:
 def _cards(allocation: Allocation) -> list[show.Card]:
     total, supply, packs = allocation.total, allocation.supply, allocation.packs
     spent = "already paid for" if supply else f"costing {money(total.cost)}"
+    paid_for = supply is not None or allocation.problem.on_hand is not None
+    noise = f"± {money(2 * total.profit.standard_error)}"
     cards = [
         show.Card("Units to stores", count(total.units), [spent]),
         show.Card(
-            "Simulated profit", money(total.profit.mean), [f"± {money(2 * total.profit.standard_error)}"]
+            "Simulated return" if paid_for else "Simulated profit",
+            money(total.profit.mean),
+            ["before the cost of stock you already own" if paid_for else noise],
         ),
         show.Card(
             "Sell-through", percent(total.sell_through), [f"{count(total.lost_units)} sales lost"], GREY
@@ -105,7 +108,7 @@ def _cards(allocation: Allocation) -> list[show.Card]:
             )
         )
     if packs:
-        cost = f"costs {money(packs.cost_against_loose.amount)} against all loose"
+        cost = f"costs {money(packs.cost_against_loose.amount)} against loose units with free handling"
         cards.append(show.Card("In packs", percent(packs.packed_share), [cost], AMBER))
     return cards
 

@@ -13,7 +13,7 @@ from stylesize.model import Market
 from stylesize.reading import FILE_TYPES, Source
 from stylesize.reports.words import counted
 from stylesize.ui import inputs, jobs, session, show, unit_files
-from stylesize.whatif import cells_of, chain_market, parse_ratio, units_of
+from stylesize.whatif import busiest_start, cells_of, chain_market, parse_ratio, units_of
 from stylesize.whatif.scenario import Cells
 
 _JOB = "chain"
@@ -22,7 +22,7 @@ _QUICK_CELLS = 50_000  # stores × styles × sizes
 
 @dataclass(frozen=True)
 class _Settings:
-    top_up: bool = False
+    top_up: bool
     supply: Cells | None = None
     holdback: int = 0
     warehouse_value: int = 0
@@ -30,25 +30,41 @@ class _Settings:
     carton_size: int = 6
     most_types: int = 3
     handling_cost: float = 0.0
-    supplier_ratio: str = ""
+    supplier_ratio: tuple[int, ...] | None = None
 
 
-def controls() -> ChainProblem:
+def problem_on_screen() -> ChainProblem:
+    return _problem(_market())
+
+
+def controls() -> None:
     market = _market()
     _field(st.toggle, "Top up the latest stock count", "top_up", disabled=session.history().on_hand is None)
+    if session.scenario().rules.on_hand:
+        show.quiet("The stock you uploaded for one store is not used here.")
     _supply_controls(market)
     if _field(st.toggle, "Ship in prepacks", "in_packs"):
-        left, right = st.columns(2)
-        _field(left.number_input, "Carton size", "carton_size", min_value=1, max_value=200)
-        _field(right.number_input, "Pack types", "most_types", min_value=1, max_value=8)
-        _field(st.number_input, "Handling cost of a loose unit", "handling_cost", min_value=0.0, step=0.5)
-        _field(
-            st.text_input,
-            "Supplier's ratio, to compare",
-            "supplier_ratio",
-            placeholder="a number for each size",
-        )
-    return _problem(market)
+        _pack_controls(market)
+
+
+def _pack_controls(market: Market) -> None:
+    left, right = st.columns(2)
+    _field(left.number_input, "Carton size", "carton_size", min_value=1, max_value=200)
+    _field(right.number_input, "Pack types", "most_types", min_value=1, max_value=8)
+    _field(st.number_input, "Handling cost of a loose unit", "handling_cost", min_value=0.0, step=0.5)
+    shown = "-".join(map(str, _settings().supplier_ratio or ()))
+    about = "A number for each size. A shorter ratio is placed where most shoppers are."
+    label, apply = "Supplier's ratio, to compare", partial(_set_ratio, market)
+    inputs.bound(st.text_input, label, "chain-ratio", shown, apply, placeholder="1-2-2-1", help=about)
+
+
+def _set_ratio(market: Market, text: str) -> None:
+    if not text.strip():
+        _set("supplier_ratio", None)
+        return
+    ratio = parse_ratio(text, len(market.sizes))
+    before = busiest_start(market, ratio)
+    _set("supplier_ratio", (0,) * before + ratio + (0,) * (len(market.sizes) - before - len(ratio)))
 
 
 def run_control(problem: ChainProblem) -> Allocation | None:
@@ -64,7 +80,7 @@ def run_control(problem: ChainProblem) -> Allocation | None:
 def finished_allocation() -> Allocation | None:
     """The run for the settings in force now, if there is one."""
     try:
-        job = jobs.find(_JOB, _problem(_market()).digest)
+        job = jobs.find(_JOB, problem_on_screen().digest)
     except InputError:
         return None
     return job.result if job else None
@@ -75,7 +91,7 @@ def _key() -> tuple[str, str]:
 
 
 def _settings() -> _Settings:
-    return st.session_state.setdefault("chain_settings", {}).get(_key(), _Settings())
+    return st.session_state.setdefault("chain_settings", {}).get(_key(), _Settings(session.scenario().top_up))
 
 
 def _set(name: str, value: Any) -> None:
@@ -129,17 +145,14 @@ def _problem(market: Market) -> ChainProblem:
         supply=units_of(market, settings.supply or {}) if limited else None,
         holdback=settings.holdback / 100 * limited,
         warehouse_value=max(settings.warehouse_value / 100, scenario.leftover_value) if limited else None,
-        packs=_packs(settings, market) if settings.in_packs else None,
+        packs=_packs(settings) if settings.in_packs else None,
     )
 
 
-def _packs(settings: _Settings, market: Market) -> Packs:
-    ratio = (
-        parse_ratio(settings.supplier_ratio, len(market.sizes)) if settings.supplier_ratio.strip() else None
-    )
+def _packs(settings: _Settings) -> Packs:
     return Packs(
         settings.carton_size,
         most_types=settings.most_types,
         handling_cost=settings.handling_cost,
-        supplier_ratio=ratio,
+        supplier_ratio=settings.supplier_ratio,
     )

@@ -9,10 +9,11 @@ import streamlit as st
 from stylesize.estimation import availability
 from stylesize.history import History, RangeHistory
 from stylesize.messages import Note
-from stylesize.reading import MergeSizes, MoveStyles, RenameRange, ReorderSizes, SizeEdit, rearrange
+from stylesize.reading import MergeSizes, MoveStyles, RenameRange, ReorderSizes, SizeEdit
 from stylesize.reports.csv_file import csv_bytes
 from stylesize.reports.words import counted, percent
-from stylesize.ui import inputs, session, show
+from stylesize.ui import estimating, inputs, session, show
+from stylesize.workspace import after_edit
 
 
 def what_was_read(history: History) -> str:
@@ -27,6 +28,8 @@ def stock_sentence(history: RangeHistory) -> str:
     in_stock = availability(history)
     if in_stock is None:
         return "There is no stock in these files, so sales cannot be corrected for stock-outs."
+    if len(history.sizes) == 1:
+        return f"{history.name} has one size. A style with no stock counts as not carried, not as sold out."
     worst = int(np.nanargmin(np.nan_to_num(in_stock.by_size, nan=2)))
     return (
         f"In {history.name}, size {history.sizes[worst]} was in stock least: "
@@ -121,9 +124,15 @@ def _apply_button(label: str, edit: SizeEdit | None) -> None:
 
 
 def _apply(edit: SizeEdit) -> None:
-    session.save(
-        lambda saved: saved.with_history(
-            rearrange(saved.history, [edit]), saved.read_options.with_edits(edit), is_demo=saved.is_demo
-        )
+    """Unlike new data, a correction keeps the estimate's settings and all that the planner has set."""
+    estimate, in_hand = session.workspace().fit, [*session.tab().other_ranges.values(), session.scenario()]
+    session.save(lambda saved: saved.corrected(edit))
+    names = [each.name for each in session.workspace().history.ranges]
+    for scenario in (after_edit(each, edit) for each in in_hand):
+        if scenario.size_range in names:
+            session.open_scenario(scenario)
+    if estimate:
+        estimating.start(estimate.options)
+    session.tell(
+        Note("info", "Corrected." + " The estimate runs again, with the same settings." * bool(estimate))
     )
-    session.tell(Note("info", "Corrected. Run the estimate again to use it."))

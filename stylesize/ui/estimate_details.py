@@ -90,7 +90,8 @@ def rivals(_fit: RangeFit, options: FitOptions) -> None:
         among = ", on shares among buyers" if comparison.among_buyers else ""
         show.section(
             comparison.verdict,
-            f"Scored on held-out {comparison.held_out}{among}. Lower KL and MAE are better.",
+            f"Scored on held-out {comparison.held_out}{among}. Lower is better. KL (Kullback-Leibler "
+            "divergence) is how surprised a method was by what sold; MAE is its mean absolute error.",
         )
         show.table(model_table(comparison))
         show.notes(comparison.notes)

@@ -5,7 +5,7 @@ import streamlit as st
 from stylesize.model_file import model_text
 from stylesize.reports.chain_sheets import add_chain_sheets
 from stylesize.reports.csv_file import csv_bytes
-from stylesize.reports.findings import place_name
+from stylesize.reports.plan_findings import place_name
 from stylesize.reports.summary_page import summary_html
 from stylesize.reports.tables import order_lines
 from stylesize.reports.words import PLAN_NAMES, counted, money
@@ -17,7 +17,7 @@ from stylesize.ui.frame import link_to
 def plan_exports() -> None:
     fit, scenario = session.workspace().fit, session.scenario()
     show.section("The plan")
-    if fit is None or not needs.has_money(fit.range(scenario.size_range).market):
+    if fit is None or needs.missing_money(fit.range(scenario.size_range).market):
         link_to("stock_plan", "Make a plan first")
         return
     setup, keys = results.setup_of(scenario), results.plan_keys(scenario)

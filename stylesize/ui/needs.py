@@ -29,18 +29,16 @@ def estimate() -> RangeFit:
     return fit.range(name)
 
 
-def has_money(market: Market) -> bool:
+def missing_money(market: Market) -> str:
+    """What stands in the way of a plan: "prices", "costs" or nothing."""
     filled = session.workspace().pricing.filled_in(market)
     priced = ~np.isnan(filled.price)
-    return bool(priced.any() and not np.isnan(filled.cost[priced]).any())
+    return "prices" if not priced.any() else "costs" if np.isnan(filled.cost[priced]).any() else ""
 
 
 def money() -> RangeFit:
     fit = estimate()
-    if not has_money(fit.market):
-        missing = (
-            "prices" if np.isnan(session.workspace().pricing.filled_in(fit.market).price).all() else "costs"
-        )
+    if missing := missing_money(fit.market):
         show.headline(
             f"A plan needs {missing}, and the files lack some.", "Enter them here; we do not make them up."
         )
@@ -62,13 +60,9 @@ def ask_for_money(market: Market) -> None:
     with typed, st.form("money", border=False):
         left, right = st.columns(2)
         unpriced = int(np.isnan(entered.price).sum())
-        flat = left.number_input(
-            f"One price for the {counted(unpriced, 'style')} with none",
-            0.0,
-            value=None,
-            disabled=not unpriced,
-        )
-        markup = right.number_input(
+        label = f"One price for the {counted(unpriced, 'style')} with none"
+        flat = right.number_input(label, 0.0, value=None) if unpriced else None
+        markup = left.number_input(
             "Markup on cost, %, where there is no cost",
             min_value=1.0,
             value=pricing.markup and pricing.markup * 100,

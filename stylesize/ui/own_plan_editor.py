@@ -10,7 +10,7 @@ from stylesize.arrays import Ints, content_digest
 from stylesize.model import Market
 from stylesize.reading import FILE_TYPES, Source
 from stylesize.ui import inputs, session, show, unit_files
-from stylesize.whatif import ScoredPlan, Setup, cells_of, parse_ratio, plan_by_ratio
+from stylesize.whatif import ScoredPlan, Setup, busiest_start, cells_of, parse_ratio, plan_by_ratio
 
 
 def controls(setup: Setup, ours: ScoredPlan, practice: ScoredPlan) -> None:
@@ -48,11 +48,12 @@ def controls(setup: Setup, ours: ScoredPlan, practice: ScoredPlan) -> None:
             inputs.action("Remove my plan", lambda: session.set_scenario(own_plan=None))
 
 
-def grid(setup: Setup, start: ScoredPlan) -> None:
+def grid(setup: Setup, start: ScoredPlan, score: str) -> None:
     market = setup.market
     rows = np.argsort(-market.attraction, kind="stable")
     show.section(
-        "Edit cells", "Type over a number, or paste from Excel. It becomes your plan, and is scored at once."
+        f"Edit cells. {score}",
+        "Type over a number, or paste from Excel. It becomes your plan, and is scored at once.",
     )
     # Columns go by position: a size could be labelled "Style".
     table = pd.DataFrame(start.units[rows]).rename(columns=str)
@@ -82,8 +83,8 @@ def _use(market: Market, units: Ints) -> None:
 def _use_ratio(market: Market, units: Ints) -> None:
     form = st.session_state
     ratio = parse_ratio(form["ratio-text"], len(market.sizes))
-    busiest = market.sizes[int(np.correlate(market.size_shares, ratio).argmax())]
-    _use(market, plan_by_ratio(market, units, ratio, form["ratio-start"] or busiest, form["ratio-packs"]))
+    first = form["ratio-start"] or market.sizes[busiest_start(market, ratio)]
+    _use(market, plan_by_ratio(market, units, ratio, first, form["ratio-packs"]))
 
 
 def _use_file(market: Market, file: Source) -> None:

@@ -10,9 +10,9 @@ from stylesize.arrays import Floats, Ints
 from stylesize.model import Market
 from stylesize.planning import gain
 from stylesize.reports.csv_file import csv_bytes
-from stylesize.reports.findings import gain_figure
 from stylesize.reports.heatmaps import NOT_MADE, NOT_STOCKED, Grid, difference_heatmap, plan_heatmaps
 from stylesize.reports.look import PLAN_COLOURS
+from stylesize.reports.plan_findings import gain_figure
 from stylesize.reports.tables import order_lines
 from stylesize.reports.words import PLAN_BLURBS, PLAN_NAMES, counted, money, percent
 from stylesize.ui import inputs, show

@@ -21,8 +21,8 @@ from stylesize.planning import (
 )
 from stylesize.reports import plan_charts
 from stylesize.reports.csv_file import csv_bytes
-from stylesize.reports.findings import gain_phrase
 from stylesize.reports.look import PLAN_COLOURS
+from stylesize.reports.plan_findings import gain_phrase
 from stylesize.reports.tables import order_lines, outcome_table
 from stylesize.reports.words import PLAN_NAMES, counted, money, percent
 from stylesize.ui import inputs, jobs, needs, plan_board, results, session, show

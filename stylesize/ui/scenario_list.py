@@ -9,9 +9,10 @@ import streamlit as st
 
 from stylesize.messages import InputError, Note
 from stylesize.planning import gain
-from stylesize.reports.findings import Finding, gain_figure, gain_phrase
+from stylesize.reports.findings import Finding
 from stylesize.reports.look import SERIES
 from stylesize.reports.plan_charts import profit_ranges
+from stylesize.reports.plan_findings import gain_figure, gain_phrase
 from stylesize.reports.tables import assumptions, outcome_table
 from stylesize.reports.words import PLAN_NAMES, counted, money, percent
 from stylesize.ui import inputs, results, session, show
@@ -39,11 +40,9 @@ def worked_out(saved: Sequence[SavedScenario], current: Setup) -> tuple[list[Com
     for name, scenario in scenarios.items():
         try:
             setup = results.setup_of(scenario)
-            compared.append(
-                Compared(
-                    name, setup, results.plan(setup, scenario.policy if scenario.own_plan is None else OWN)
-                )
-            )
+            compared.append(Compared(name, setup, results.plan(setup, scenario.policy)))
+            if scenario.own_plan is not None:
+                compared.append(Compared(f"{name}, your plan", setup, results.plan(setup, OWN)))
         except InputError as problem:
             notes.append(Note("warning", f"'{name}' does not fit these data. {problem}"))
     if any(each.history_digest != session.workspace().history.digest for each in chosen):
@@ -110,11 +109,17 @@ def side_by_side(compared: Sequence[Compared]) -> None:
 def _card(each: Compared, first: Compared, colour: str) -> show.Card:
     outcome = each.plan.outcome
     beside = "simulated profit" if each is first else gain_figure(gain(outcome, first.plan.outcome))
-    facts = f"{counted(outcome.units, 'unit')} · {percent(outcome.sell_through)} sell-through"
-    return show.Card(each.name, money(outcome.profit), [facts], colour, beside)
+    facts = (
+        f"{PLAN_NAMES[each.plan.key]} · {counted(outcome.units, 'unit')} "
+        f"· {percent(outcome.sell_through)} sell-through"
+    )
+    paid = ["Counts stock on hand as already paid for"] * bool(outcome.problem.on_hand.any())
+    alert = f"Breaks {counted(len(each.plan.breaches), 'rule')}" if each.plan.breaches else ""
+    return show.Card(each.name, money(outcome.profit), [facts, *paid], colour, beside, alert)
 
 
 def manage(saved: Sequence[SavedScenario]) -> None:
+    ranges = [each.name for each in session.workspace().history.ranges]
     for each in saved:
         name = each.name
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -129,7 +134,9 @@ def manage(saved: Sequence[SavedScenario]) -> None:
                 max_chars=60,
             )
             inputs.bound(st.toggle, "Pinned", f"pin-{name}", each.pinned, partial(_pin, name))
-            if st.button("Show its plan", key=f"open-{name}"):
+            if st.button(
+                "Show its plan", key=f"open-{name}", disabled=each.scenario.size_range not in ranges
+            ):
                 session.open_scenario(each.scenario)
                 st.switch_page(page_path("stock_plan"))
             with st.popover("Delete", key=f"ask-delete-{name}"):

@@ -140,6 +140,13 @@ def _loaded(workspace_id: str) -> Workspace:
 def _adopt(loaded: Workspace) -> None:
     if loaded.history.digest != workspace().history.digest:
         names, shown = [each.name for each in loaded.history.ranges], scenario().size_range
+        if scenario() != Scenario(shown):
+            tell(
+                Note(
+                    "info",
+                    "The data changed, so levers, what-ifs and rules start afresh. Saved scenarios stay.",
+                )
+            )
         tab().scenario, tab().other_ranges = Scenario(shown if shown in names else names[0]), {}
     tab().workspace = loaded
 

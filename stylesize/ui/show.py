@@ -16,6 +16,7 @@ from stylesize.reports.findings import Finding
 from stylesize.reports.heatmaps import LABEL_WIDTH
 from stylesize.reports.look import TEAL
 
+_WARNINGS_IN_SIGHT = 3
 _NOTE_PREFIX = {"assumption": "Assumed", "warning": "Take care"}
 
 
@@ -61,17 +62,19 @@ def badge(words: str, colour: str) -> None:
 
 
 def notes(items: Iterable[Note], *, folded: bool = False) -> None:
-    """Warnings first. With `folded`, only they show until the reader asks for the rest."""
+    """Warnings first. With `folded`, only the first few show until the reader asks for the rest."""
     ordered = sorted(
         dict.fromkeys(items), key=lambda note: ("warning", "assumption", "info").index(note.kind)
     )
-    hidden = [note for note in ordered if folded and (note.kind != "warning" or presenting())]
+    in_sight = [note for note in ordered if note.kind == "warning"][
+        : 0 if presenting() else _WARNINGS_IN_SIGHT
+    ]
+    hidden = [note for note in ordered if folded and note not in in_sight]
     shown = "".join(_note_html(note) for note in ordered if note not in hidden)
     if hidden:
-        shown += (
-            "<details><summary>Assumptions and notes "
-            f"({len(hidden)})</summary>{''.join(map(_note_html, hidden))}</details>"
-        )
+        title = "More warnings and notes" if hidden[0].kind == "warning" else "Assumptions and notes"
+        inside = "".join(map(_note_html, hidden))
+        shown += f"<details><summary>{title} ({len(hidden)})</summary>{inside}</details>"
     with st.container():  # always there, so that what follows keeps its place and its state
         if shown:
             st.html(shown)

@@ -8,8 +8,10 @@ import streamlit as st
 
 from stylesize.model import Market
 from stylesize.ui import inputs, needs, session, show
-from stylesize.whatif import AddedSize, Changes, NewStyle
+from stylesize.whatif import AddedSize, Changes, NewStyle, fitting_place
 from stylesize.whatif.pricing import overridden
+
+_FITS, _FIRST, _AFTER = "where it fits", "first", "after "
 
 
 def controls(market: Market) -> None:
@@ -60,22 +62,25 @@ def _sizes(market: Market) -> None:
     if show.presenting():
         return
     with st.form("add-size", clear_on_submit=True):
-        label, place, share = st.columns(3)
+        label, place, share = st.columns([3, 4, 4])
         label.text_input("Add a size", key="new-size")
-        place.selectbox(
-            "After",
-            [None, *market.sizes],
-            len(market.sizes),
-            lambda size: size or "none: first",
-            key="new-size-after",
-        )
+        places = [_FITS, _FIRST, *(f"{_AFTER}{size}" for size in _sizes_now(market))]
+        place.selectbox("Place", places, key="new-size-place")
         share.number_input("Shoppers, %", 0.1, 50.0, 3.0, 0.5, "%.1f", key="new-size-share")
         st.form_submit_button("Add the size", on_click=inputs.guarded(partial(_add_size, market)))
 
 
+def _sizes_now(market: Market) -> tuple[str, ...]:
+    return Changes(added_sizes=_changes().added_sizes).applied_to(market, 1).sizes
+
+
 def _add_size(market: Market) -> None:
     form = st.session_state
-    size = AddedSize(form["new-size"].strip(), form["new-size-after"], form["new-size-share"] / 100)
+    label, place = form["new-size"].strip(), form["new-size-place"]
+    after = None if place == _FIRST else place.removeprefix(_AFTER)
+    if place == _FITS:
+        after = fitting_place(_sizes_now(market), label)
+    size = AddedSize(label, after, form["new-size-share"] / 100)
     _try(market, added_sizes=(*_changes().added_sizes, size))
 
 

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from stylesize.planning import DESTINATIONS, gain
-from stylesize.reports.findings import Finding, gain_figure, place_name
+from stylesize.planning import DESTINATIONS, evaluate, gain
+from stylesize.reports.findings import Finding
 from stylesize.reports.look import GREY, TEAL
 from stylesize.reports.plan_charts import units_by_size
+from stylesize.reports.plan_findings import gain_figure, gain_phrase, place_name
 from stylesize.reports.tables import destination_table
 from stylesize.reports.words import PLAN_NAMES, count, joined, money, percent, sizes_named
 from stylesize.ui import show
@@ -32,7 +33,20 @@ def finding(scenario: Scenario, before: ScoredPlan, after: ScoredPlan) -> Findin
         f"{'adds' if difference.amount > 0 else 'costs'} {money(abs(difference.amount))}{share} in profit"
     )
     answer = f"{subject} {effect if difference.is_clear else 'makes no clear difference to profit'}."
-    return Finding("", answer, _where_shoppers_go(changes, before, after) or basis)
+    return Finding(
+        "", answer, _where_shoppers_go(changes, before, after) or _if_wrong(changes, before, after) or basis
+    )
+
+
+def _if_wrong(changes: Changes, before: ScoredPlan, after: ScoredPlan) -> str:
+    """A what-if on demand alone is a bet, so say what losing it costs."""
+    if changes != Changes(changes.traffic, changes.first_period, size_curve=changes.size_curve):
+        return ""
+    regret = gain(evaluate(before.outcome.problem, after.units), before.outcome)
+    return (
+        "That takes your what-if as true. If demand stays as estimated, "
+        f"this order earns {gain_phrase(regret, 'the planned one')}."
+    )
 
 
 def _where_shoppers_go(changes: Changes, before: ScoredPlan, after: ScoredPlan) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 from stylesize.arrays import Floats
 from stylesize.messages import InputError, Note, listing
 from stylesize.model import Market, Store
+from stylesize.sizes import arrange, parse_sizes
 from stylesize.whatif.pricing import overridden
 
 
@@ -117,6 +118,21 @@ class Changes:
                 Note("assumption", f"{beyond:.3g} weeks lie past the history and count as average.")
             )
         return _with_traffic(replace(market, attraction=market.attraction * rate), visits.sum() / weeks)
+
+
+def fitting_place(sizes: Sequence[str], label: str) -> str | None:
+    """The size that a new label goes after, or None if it goes first."""
+    order, parsed = arrange([*sizes, label]), parse_sizes([*sizes, label])
+    if any(parsed[size].key == parsed[label].key for size in sizes):
+        raise InputError(f"'{label}' is a size that this range already has. Type another.")
+    if (
+        not label
+        or label in order.unordered
+        or [size for size in order.sizes if size != label] != list(sizes)
+    ):
+        raise InputError(f"We cannot tell where '{label}' fits. Choose the size it comes after.")
+    at = order.sizes.index(label)
+    return order.sizes[at - 1] if at else None
 
 
 def _require_known(names: Iterable[str], known: Sequence[str], what: str) -> None:

@@ -28,6 +28,11 @@ def parse_ratio(text: str, most_sizes: int) -> tuple[int, ...]:
     return tuple(map(int, parts))
 
 
+def busiest_start(market: Market, ratio: tuple[int, ...]) -> int:
+    """Where a ratio shorter than the size run meets most shoppers."""
+    return int(np.correlate(market.size_shares, ratio).argmax())
+
+
 def plan_by_ratio(
     market: Market, units: Ints, ratio: tuple[int, ...], first_size: str, whole_packs: bool
 ) -> Ints:

@@ -15,7 +15,7 @@ from stylesize.whatif.own_plans import cells_of
 from stylesize.whatif.pricing import Pricing
 from stylesize.whatif.scenario import Scenario
 
-_CLUSTER = "Cluster: "
+CLUSTER_PREFIX = "Cluster: "
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +38,7 @@ class Setup:
 def places_of(market: Market) -> dict[str, Store]:
     """The clusters and stores that can be planned, by name."""
     clusters = cluster_stores(market) if len(market.stores) > 2 else ()
-    named = {f"{_CLUSTER}{cluster.name}": cluster.store for cluster in clusters if len(clusters) > 1}
+    named = {f"{CLUSTER_PREFIX}{cluster.name}": cluster.store for cluster in clusters if len(clusters) > 1}
     return named | {store.name: store for store in market.stores}
 
 
@@ -70,7 +70,7 @@ def set_up(fit: RangeFit, history: RangeHistory, pricing: Pricing, scenario: Sce
 def _chosen_store(market: Market, place: str | None) -> tuple[Store, ...]:
     if place is None:
         return ()
-    cluster = places_of(market).get(place) if place.startswith(_CLUSTER) else None
+    cluster = places_of(market).get(place) if place.startswith(CLUSTER_PREFIX) else None
     return (cluster or market.store(place),)
 
 

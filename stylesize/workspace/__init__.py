@@ -1,6 +1,6 @@
 """Internal. Saved work: data, mapping, estimate and scenarios."""
 
-from stylesize.workspace.contents import SavedScenario, Workspace
+from stylesize.workspace.contents import SavedScenario, Workspace, after_edit
 from stylesize.workspace.packing import SUFFIX, pack, unpack
 from stylesize.workspace.store import WorkspaceStore, is_token, new_token
 
@@ -9,6 +9,7 @@ __all__ = [
     "SavedScenario",
     "Workspace",
     "WorkspaceStore",
+    "after_edit",
     "is_token",
     "new_token",
     "pack",

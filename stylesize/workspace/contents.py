@@ -6,7 +6,7 @@ from typing import Any
 from stylesize.estimation import Fit
 from stylesize.history import History
 from stylesize.messages import InputError
-from stylesize.reading import ReadOptions
+from stylesize.reading import ReadOptions, RenameRange, SizeEdit, rearrange
 from stylesize.whatif import Pricing, Scenario
 
 
@@ -43,6 +43,12 @@ class Workspace:
             self, history=history, fit=fit, is_demo=is_demo, read_options=read_options, pricing=pricing
         )
 
+    def corrected(self, edit: SizeEdit) -> "Workspace":
+        """The edit applies now and to later files. Scenarios follow a range that is renamed."""
+        history, options = rearrange(self.history, [edit]), self.read_options.with_edits(edit)
+        scenarios = tuple(replace(each, scenario=after_edit(each.scenario, edit)) for each in self.scenarios)
+        return replace(self.with_history(history, options, is_demo=self.is_demo), scenarios=scenarios)
+
     def with_fit(self, fit: Fit) -> "Workspace":
         if fit.history_digest != self.history.digest:
             raise InputError("The data were replaced in another window meanwhile. Run the estimate again.")
@@ -74,3 +80,9 @@ class Workspace:
                 f"A scenario is already named '{name}'. Choose another name, or delete that one."
             )
         return name
+
+
+def after_edit(scenario: Scenario, edit: SizeEdit) -> Scenario:
+    if isinstance(edit, RenameRange) and edit.range == scenario.size_range:
+        return replace(scenario, size_range=edit.name)
+    return scenario

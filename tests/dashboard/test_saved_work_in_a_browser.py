@@ -99,6 +99,12 @@ def test_awkward_names_stay_literal_in_every_page_and_export(planner, tmp_path):
     assert all(name in planner.text for name in AWKWARD_NAMES)
 
 
+def test_a_correction_keeps_the_rules_and_estimates_again(planner):
+    planner.open("stock_plan").type("Fixed buy, units", "123").go("Data").click("Correct sizes", "tab")
+    planner.type("Name of this range", "Boots").click("Rename").go("Stock plan").sees("Order 123 units")
+    assert "range=Boots" in planner.page.url
+
+
 def test_a_damaged_workspace_gets_a_message_and_a_way_on(planner):
     planner.open("scenarios").type("Scenario name", "Kept")
     workspace_id = planner.page.url.split("w=")[1][:32]

@@ -1,0 +1,121 @@
+"""What plans come to, in a sentence or two."""
+
+import numpy as np
+
+from stylesize.planning import Gain, evaluate, gain
+from stylesize.reports.findings import Finding
+from stylesize.reports.words import PLAN_NAMES, count, counted, joined, money, percent, sizes_named
+from stylesize.whatif import CLUSTER_PREFIX, Pricing, Scenario, ScoredPlan, Setup
+
+_FIELD_TRIAL_GAIN = 0.04
+_MOSTLY_LOST = 0.5
+
+
+def in_force(setup: Setup, pricing: Pricing) -> str:
+    """A reminder of what the planner changed or assumed, out of sight of the plan."""
+    changes, rules = len(setup.scenario.changes.describe()), len(setup.problem.rules.in_force())
+    marked_up = pricing.markup and np.isnan(setup.fit.market.cost).any()
+    parts = [
+        *[counted(changes, "what-if")] * bool(changes),
+        *[counted(rules, "rule")] * bool(rules),
+        *[f"an assumed markup of {percent(pricing.markup or 0)}"] * bool(marked_up),
+    ]
+    return f"With {joined(parts)}." if parts else ""
+
+
+def gain_figure(difference: Gain) -> str:
+    """'+120 ± 8', the margin being two standard errors."""
+    return f"{money(difference.amount, signed=True)} ± {money(2 * difference.standard_error)}"
+
+
+def gain_phrase(difference: Gain, other: str) -> str:
+    """Follows 'earns'."""
+    if not difference.is_clear:
+        return f"the same as {other}" + (", within simulation noise" if difference.standard_error else "")
+    share = f" ({percent(abs(difference.share), 1)})" if difference.share is not None else ""
+    return (
+        f"{money(abs(difference.amount))}{share} {'more' if difference.amount > 0 else 'less'} than {other}"
+    )
+
+
+def place_name(scenario: Scenario) -> str:
+    """A cluster's plan is for one of its stores, and must not read as their total."""
+    place = scenario.place or "an average store"
+    return (
+        f"one average store of “{place.removeprefix(CLUSTER_PREFIX)}”"
+        if place.startswith(CLUSTER_PREFIX)
+        else place
+    )
+
+
+def plan_finding(scenario: Scenario, plan: ScoredPlan, practice: ScoredPlan) -> Finding:
+    outcome, units = plan.outcome, counted(plan.outcome.units, "unit")
+    if not outcome.units:
+        return Finding(
+            "Order nothing",
+            f"Order nothing for {_horizon(scenario)}.",
+            "No extra unit is likely to earn back its cost. Try a longer horizon, or give leftovers a value.",
+        )
+    problem, held = outcome.problem, int(outcome.problem.on_hand.sum())
+    if held:
+        added = gain(outcome, evaluate(problem, np.zeros_like(plan.units))).amount
+        return Finding(
+            units,
+            f"Order {units} for {_horizon(scenario)}: the top-up adds {money(added)} to simulated profit.",
+            f"The profits below also count the sales of {counted(held, 'unit')} on hand, "
+            "whose cost is already paid.",
+        )
+    answer = f"Order {units} for {_horizon(scenario)}, for a simulated profit of {money(outcome.profit)}."
+    return Finding(units, answer, f"{_against_practice(plan, practice)} {_thin_cover(plan)}".strip())
+
+
+def change_finding(plan: ScoredPlan, practice: ScoredPlan, scenario: Scenario) -> Finding:
+    """What our plan does differently from splitting the same units by share of sales."""
+    if not plan.outcome.units:
+        return plan_finding(scenario, plan, practice)
+    difference = gain(plan.outcome, practice.outcome)
+    if not (difference.is_clear and difference.amount > 0):
+        if practice.breaches:
+            answer = f"Order the {PLAN_NAMES[plan.key]} plan for {_horizon(scenario)}."
+            return Finding("Follow the plan", answer, "A split by share of sales would break your rules.")
+        answer = f"Splitting each style by share of sales does as well as our plan for {_horizon(scenario)}."
+        return Finding("Keep the split", answer)
+    extra_sales = plan.outcome.revenue / max(practice.outcome.revenue, 1e-9) - 1
+    caution = " Field trials gained 2 to 4%, so expect less." if extra_sales > _FIELD_TRIAL_GAIN else ""
+    return Finding(
+        f"{money(difference.amount, signed=True)} profit",
+        _moves(plan, practice),
+        f"Simulated for {_horizon(scenario)}, against a split by share of sales; "
+        f"sales {percent(extra_sales, 1, signed=True)}.{caution}",
+    )
+
+
+def _horizon(scenario: Scenario) -> str:
+    return f"{place_name(scenario)} over {counted(scenario.weeks, 'week')}"
+
+
+def _against_practice(plan: ScoredPlan, practice: ScoredPlan) -> str:
+    difference = gain_phrase(gain(plan.outcome, practice.outcome), "the same units split by share of sales")
+    return (
+        f"The {PLAN_NAMES[plan.key]} plan earns "
+        f"{difference}{', which would break your rules' * bool(practice.breaches)}."
+    )
+
+
+def _thin_cover(plan: ScoredPlan) -> str:
+    outcome = plan.outcome
+    lost = outcome.lost_units / max(outcome.lost_units + outcome.units_sold, 1e-9)
+    if lost < _MOSTLY_LOST:
+        return ""
+    hint = " Leftovers count as worthless: give them a value to buy deeper." * (
+        not outcome.problem.leftover_value
+    )
+    return f"It turns away {percent(lost)} of would-be buyers.{hint}"
+
+
+def _moves(plan: ScoredPlan, practice: ScoredPlan) -> str:
+    change = plan.units - practice.units
+    sizes, by_size = plan.outcome.problem.market.sizes, change.sum(axis=0)
+    gaining = [sizes[k] for k in np.flatnonzero(by_size >= max(by_size.max() / 3, 1))]
+    toward = f"toward {sizes_named(gaining)}" if gaining else "between sizes"
+    return f"Move {count(np.abs(change).sum() // 2)} of {count(plan.outcome.units)} units {toward}."
