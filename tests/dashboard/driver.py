@@ -62,22 +62,23 @@ def launch(playwright):
         "--disable-sync",
         "--disable-gpu",
     ]
-    return playwright.chromium.launch(executable_path=CHROMIUM, args=quiet)
+    offline = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost"]
+    return playwright.chromium.launch(executable_path=CHROMIUM, args=quiet + offline)
 
 
 class Planner:
-    """One person's browser. Requests to other hosts are recorded and never sent."""
+    """One person's browser. Requests to other hosts are recorded; the browser cannot resolve them."""
 
     def __init__(self, browser, server, **options):
         self.server, self.outside_requests = server, []
         self.context = browser.new_context(viewport={"width": 1366, "height": 768}, **options)
-        self.context.route(lambda url: urlparse(url).hostname != "localhost", self._refuse)
+        self.context.on("request", self._record)
         self.page = self.context.new_page()
         self.page.set_default_timeout(PATIENCE_MS)
 
-    def _refuse(self, route):
-        self.outside_requests.append(route.request.url)
-        route.abort()
+    def _record(self, request):
+        if urlparse(request.url).hostname not in ("localhost", None):
+            self.outside_requests.append(request.url)
 
     def open(self, path=""):
         self.page.goto(path if path.startswith("http") else f"{self.server.url}/{path}")
