@@ -51,7 +51,7 @@ with cost:
     )
 with sure:
     column("How sure we are", findings.sureness_finding(fit), GREY, "estimate", "See the estimate")
-show.chart(size_curves(fit, height=215 if show.presenting() else 330), "curves")
+show.chart(size_curves(fit, height=245 if show.presenting() else 330), "curves")
 show.notes(fit.notes, folded=True)
 with change:
     column("What to change", what_to_change(), TEAL, "stock_plan", "See the stock plan")

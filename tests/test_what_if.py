@@ -126,6 +126,11 @@ def test_todays_practice_by_hand():
     assert split.tolist() == [[1, 6, 3], [0, 2, 1]]
 
 
+def test_todays_practice_tops_up_the_sizes_that_fall_short():
+    on_hand, order = np.array([[0, 6, 0], [0, 0, 0]]), np.array([[0, 0, 4], [0, 0, 0]])
+    assert todays_practice(MARKET, order, np.array([0.1, 0.6, 0.3]), on_hand)[0].tolist() == [1, 0, 3]
+
+
 @given(markets_with_shelves(), st.integers(0, 50))
 def test_todays_practice_keeps_each_styles_units_in_sizes_that_are_made(case, depth):
     market, made = case

@@ -19,6 +19,7 @@ _LOOSE_WIDTH = 0.3
 _NOTABLE_SHARE = 0.05
 _NOTABLE_SHORTFALL = 0.2
 _MOSTLY_SOLD_OUT = 0.8
+_NARROW_SHELF = 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +58,7 @@ def notes_on(panel: Panel, facts: StockFacts, estimate: Estimate, options: FitOp
         *_on_visitors(panel, options),
         *_on_thin_data(panel, facts),
         *(_on_stock_records(panel.history, facts) if facts.usable else ()),
+        *(_on_breadth(panel.history) if facts.usable else ()),
         *_on_options(panel.history, options),
     )
 
@@ -74,6 +76,17 @@ def _on_censoring(history: RangeHistory, facts: StockFacts) -> Iterator[Note]:
     elif not facts.ever_out:
         yield Note(
             "info", "No size was ever seen out of stock, so nothing was uncensored: sales were the demand."
+        )
+
+
+def _on_breadth(history: RangeHistory) -> Iterator[Note]:
+    shelves = np.count_nonzero(np.diff(history.store) | np.diff(history.period)) + 1  # rows are sorted
+    carried = len(history.store) / shelves / len(history.styles)
+    if carried < _NARROW_SHELF:
+        yield Note(
+            "assumption",
+            f"A store carried {carried:.0%} of these styles at a time. A plan may offer them all, each with "
+            "its own buyers, so it can expect more than a store sold. Drop the styles you will not carry.",
         )
 
 

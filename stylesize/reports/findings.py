@@ -94,7 +94,7 @@ def lost_sales_finding(fit: RangeFit) -> Finding:
     lost, by_style = fit.demand.lost.sum(), fit.demand.lost_by_style.money
     share = percent(lost / max(fit.demand.total.sum(), 1e-9))
     worth = "" if np.isnan(by_style).all() else f", worth {money(np.nansum(by_style))} at full price"
-    unpriced = " Styles with no price are not in the money." if worth and np.isnan(by_style).any() else ""
+    unpriced = " The value omits unpriced styles." if worth and np.isnan(by_style).any() else ""
     return Finding(
         counted(round(lost), "sale"),
         f"Missing sizes lost an estimated {share} of demand{worth}.",

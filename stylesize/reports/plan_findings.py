@@ -13,7 +13,10 @@ _MOSTLY_LOST = 0.5
 
 def in_force(setup: Setup, pricing: Pricing) -> str:
     """A reminder of what the planner changed or assumed, out of sight of the plan."""
-    changes, rules = len(setup.scenario.changes.describe()), len(setup.problem.rules.in_force())
+    changes, rules = (
+        len(setup.scenario.changes.describe()),
+        len(setup.problem.rules.without("on_hand").in_force()),
+    )
     marked_up = pricing.markup and np.isnan(setup.fit.market.cost).any()
     parts = [
         *[counted(changes, "what-if")] * bool(changes),
@@ -41,6 +44,8 @@ def gain_phrase(difference: Gain, other: str) -> str:
 def place_name(scenario: Scenario) -> str:
     """A cluster's plan is for one of its stores, and must not read as their total."""
     place = scenario.place or "an average store"
+    if place.isdigit():
+        return f"store {place}"
     return (
         f"one average store of “{place.removeprefix(CLUSTER_PREFIX)}”"
         if place.startswith(CLUSTER_PREFIX)
@@ -110,7 +115,7 @@ def _thin_cover(plan: ScoredPlan) -> str:
     hint = " Leftovers count as worthless: give them a value to buy deeper." * (
         not outcome.problem.leftover_value
     )
-    return f"It turns away {percent(lost)} of would-be buyers.{hint}"
+    return f"The plan turns away {percent(lost)} of would-be buyers.{hint}"
 
 
 def _moves(plan: ScoredPlan, practice: ScoredPlan) -> str:

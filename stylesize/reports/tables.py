@@ -81,17 +81,18 @@ def destination_table(outcome: Outcome) -> pd.DataFrame:
 
 
 def model_table(comparison: Comparison) -> pd.DataFrame:
-    def scientific(value: float | None) -> str | None:
-        return None if value is None else f"{value:.4g}"
+    def digits(value: float | None) -> str | None:
+        return None if value is None else np.format_float_positional(value, 4, unique=False, fractional=False)
 
+    ours = max(comparison.scores[0].kl, 1e-300)
     rows = [
         {
             "Model": score.name,
             "Parameters": score.parameters,
-            "KL": scientific(score.kl),
-            "MAE": scientific(score.mae),
-            "No-purchase KL": scientific(score.no_purchase_kl),
-            "KL above ours": f"{score.kl_gap:+.2g} ± {2 * score.kl_gap_error:.1g}" if i else "",
+            "KL": digits(score.kl),
+            "MAE": digits(score.mae),
+            "No-purchase KL": digits(score.no_purchase_kl),
+            "KL above ours": f"{score.kl_gap / ours:+.2%} ± {2 * score.kl_gap_error / ours:.2%}" if i else "",
             "What it does": score.description,
         }
         for i, score in enumerate(comparison.scores)

@@ -19,12 +19,14 @@ from stylesize.reading import (
     read_history,
 )
 from stylesize.reports.csv_file import csv_bytes
+from stylesize.reports.look import shortened
 from stylesize.reports.words import counted
 from stylesize.simulation.synthetic import history_table
 from stylesize.ui import data_details, inputs, session, show
 from stylesize.ui.demo import demo_workspace
 
 _TEMPLATE_ROWS = 2000
+_SAMPLE_ROOM = 27
 _COLUMNS_ACROSS, _COLUMNS_A_PAGE = 6, 24
 
 
@@ -148,7 +150,15 @@ def _column_roles(table: TablePreview, key: str) -> None:
                     options=ROLES,
                     format_func=ROLES.get,
                 )
-                show.quiet(" · ".join(column.samples[:3])[:28] or "empty")
+                show.quiet(_samples(column.samples))
+
+
+def _samples(values: tuple[str, ...]) -> str:
+    """As many whole values as fit on a line."""
+    lines = (" · ".join(values[:count]) for count in (3, 2, 1))
+    return next((line for line in lines if len(line) <= _SAMPLE_ROOM), None) or (
+        shortened(values[0], _SAMPLE_ROOM) if values else "empty"
+    )
 
 
 def _set_role(table: TablePreview, header: str, role: str) -> None:

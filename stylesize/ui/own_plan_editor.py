@@ -24,7 +24,7 @@ def controls(setup: Setup, ours: ScoredPlan, practice: ScoredPlan) -> None:
         )
         st.selectbox(
             "Starting at size",
-            [None, *market.sizes],
+            ["", *market.sizes],
             format_func=lambda size: size or "where most shoppers are",
             key="ratio-start",
         )

@@ -18,7 +18,6 @@ from stylesize.reports.words import PLAN_BLURBS, PLAN_NAMES, counted, money, per
 from stylesize.ui import inputs, show
 from stylesize.whatif import ScoredPlan
 
-KEY_TO_CELLS = f"Units to order\n{NOT_STOCKED} not stocked\n{NOT_MADE} not made\nClick a cell for why"
 _WIDEST_ROW = 48  # cells that stay legible across a laptop screen
 
 
@@ -29,9 +28,11 @@ def board(market: Market, plans: Sequence[ScoredPlan], key: str) -> None:
     across = next(
         count for count in (len(plans), 2, 1) if count == 1 or count * len(market.sizes) <= _WIDEST_ROW
     )
+    empty = "none ordered" if plans[0].outcome.problem.on_hand.any() else "not stocked"
+    legend = f"Units to order\n{NOT_STOCKED} {empty}\n{NOT_MADE} not made\nClick a cell for why"
     for start in range(0, len(plans), across):
         group, chart_key = plans[start : start + across], f"{key}-{start}-{inputs.fresh_key('heatmaps')}"
-        show.cards([_card(plan, plans[0]) for plan in group], KEY_TO_CELLS)
+        show.cards([_card(plan, plans[0]) for plan in group], legend)
         if rows.size:
             figure = plan_heatmaps(grid_of(market, rows), [plan.units[rows] for plan in group], most_units)
             pick = partial(_pick_cell, chart_key, market, rows, group)

@@ -61,7 +61,9 @@ def plan(setup: Setup, key: str) -> ScoredPlan:
 
 
 def practice(setup: Setup, like: ScoredPlan) -> ScoredPlan:
-    return _scored(setup, PRACTICE, todays_practice(setup.market, like.units, setup.sales_curve))
+    return _scored(
+        setup, PRACTICE, todays_practice(setup.market, like.units, setup.sales_curve, setup.problem.on_hand)
+    )
 
 
 def plan_keys(scenario: Scenario) -> tuple[str, ...]:

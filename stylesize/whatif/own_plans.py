@@ -11,12 +11,15 @@ from stylesize.planning import split_units
 from stylesize.whatif.scenario import Cells
 
 
-def todays_practice(market: Market, units: Ints, sales_curve: Floats) -> Ints:
-    """Each style's units, split by share of sales over the sizes it is made in."""
-    shares = market.made * (
-        sales_curve + 1e-12
-    )  # sizes that never sold still split a style made only in them
-    return _split_rows(units.sum(axis=1), shares)
+def todays_practice(market: Market, units: Ints, sales_curve: Floats, on_hand: Ints | int = 0) -> Ints:
+    """Each style's units, split by share of sales over the sizes it is made in.
+
+    With stock on hand they go to the sizes that fall short of that split, as a planner's top-up would.
+    """
+    shares = market.made * (sales_curve + 1e-12)  # so that a style made only in unsold sizes still splits
+    shares = shares / np.maximum(shares.sum(axis=1, keepdims=True), 1e-300)
+    wanted = shares * (units + on_hand).sum(axis=1, keepdims=True)
+    return _split_rows(units.sum(axis=1), np.maximum(wanted - on_hand, 0))
 
 
 def parse_ratio(text: str, most_sizes: int) -> tuple[int, ...]:

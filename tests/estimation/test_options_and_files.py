@@ -72,6 +72,12 @@ def test_a_style_that_the_filters_empty_is_left_out_with_a_note():
     assert found.market.styles == ("S1",) and said(found, "Style 'S0' had no stock or sales")
 
 
+@pytest.mark.parametrize(("styles", "narrow"), [([0, 1], True), ([0, 0], False)])
+def test_it_says_when_plans_offer_more_styles_than_stores_carried(styles, narrow):
+    history = range_of([0, 1], [0, 0], styles, sold=[[1, 2], [3, 4]], opening=[[5, 5], [5, 5]])
+    assert bool(said(fitted(history), "A store carried 50% of these styles")) == narrow
+
+
 def test_availability_by_hand():
     history = range_of(
         [0, 0, 0],
