@@ -93,8 +93,8 @@ def _packs(options: Namespace, market: Market) -> Packs | None:
 def _stage_reporter() -> Callable[[int, int, str], None]:
     said: set[str] = set()
 
-    def report(_done: int, _total: int, stage: str) -> None:
-        if stage not in said:
+    def report(done: int, total: int, stage: str) -> None:
+        if done < total and stage not in said:
             said.add(stage)
             say(f"{stage}...")
 
