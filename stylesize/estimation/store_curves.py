@@ -19,6 +19,7 @@ class StoreCurves:
         tilt = lane_positions(lanes)
         self._kinds = np.stack([np.eye(len(lanes)), np.outer(tilt, tilt)])
         self._variances = np.zeros(2)
+        self._last_step = np.zeros_like(self.departure)
 
     def curves(self, log_shares: Floats) -> Floats:
         return softmax(log_shares + self.departure, axis=1)
@@ -31,7 +32,10 @@ class StoreCurves:
         self._variances = self._rescored_variances(at_chain, information)
         covariance = np.tensordot(self._variances, self._kinds, 1)
         shrunk = np.matvec(self._damping(information), at_chain) @ covariance
-        moved = self.departure + np.clip(shrunk - self.departure, -1, 1)
+        step = np.clip(shrunk - self.departure, -1, 1)
+        # Where most sizes sell out the information errs low, and full steps swing to and fro for ever.
+        step[np.vecdot(step, self._last_step) < 0] /= 2
+        moved, self._last_step = self.departure + step, step
         weight = np.diagonal(information, axis1=1, axis2=2) + 1e-12
         self.departure = moved - np.average(moved, axis=0, weights=weight)
 

@@ -114,6 +114,7 @@ def _reorder(shown: RangeHistory) -> None:
         shown.sizes,
         shown.sizes,
         help="Remove sizes, then add them back in order.",
+        wrap=True,
     )
     changed = len(sizes) == len(shown.sizes) and (tuple(sizes) != shown.sizes or len(set(shown.lanes)) > 1)
     _apply_button("Use this order", ReorderSizes(shown.name, tuple(sizes)) if changed else None)

@@ -45,7 +45,8 @@ class Workspace:
 
     def corrected(self, edit: SizeEdit) -> "Workspace":
         """The edit applies now and to later files. Scenarios follow a range that is renamed."""
-        history, options = rearrange(self.history, [edit]), self.read_options.with_edits(edit)
+        history = rearrange(self.history, [edit])
+        options = self.read_options if self.is_demo else self.read_options.with_edits(edit)
         scenarios = tuple(replace(each, scenario=after_edit(each.scenario, edit)) for each in self.scenarios)
         return replace(self.with_history(history, options, is_demo=self.is_demo), scenarios=scenarios)
 

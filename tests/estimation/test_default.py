@@ -256,3 +256,9 @@ def test_progress_hears_every_step():
     found = fit(small_chain().history, progress=heard.append).ranges[0]
     assert tuple(heard) == found.trace and heard[0].gradient > 1 > 0.02 > heard[-1].gradient
     assert heard[-1].log_likelihood > heard[0].log_likelihood
+
+
+def test_it_converges_where_shelves_are_mostly_sold_out():
+    market = chain(0.9, total_attraction=0.06, store_spread=0, curve_spread=0)
+    found = fitted(traded(market, stocking=Stocking(depth=2, refill_chance=0.2)))
+    assert found.converged and len(found.trace) < 20
