@@ -7,6 +7,7 @@ from scipy.special import softmax
 from stylesize.arrays import Floats, Ints
 
 _LARGEST_VARIANCE = 2.0
+_SWING = 0.5  # a step that takes back more of the last one than this is halved
 
 
 class StoreCurves:
@@ -34,7 +35,8 @@ class StoreCurves:
         shrunk = np.matvec(self._damping(information), at_chain) @ covariance
         step = np.clip(shrunk - self.departure, -1, 1)
         # Where most sizes sell out the information errs low, and full steps swing to and fro for ever.
-        step[np.vecdot(step, self._last_step) < 0] /= 2
+        last = self._last_step
+        step[np.vecdot(step, last) < -_SWING * np.vecdot(last, last)] /= 2
         moved, self._last_step = self.departure + step, step
         weight = np.diagonal(information, axis1=1, axis2=2) + 1e-12
         self.departure = moved - np.average(moved, axis=0, weights=weight)
