@@ -72,7 +72,7 @@ def _report(problem: Problem, made: Plan, options: Namespace) -> None:
             f"  IP {solver.status}: objective {solver.objective:,.2f} (not profit), "
             f"bound {solver.bound:,.2f}, gap {solver.gap:.2%}."
         )
-    if made.policy in ("recommended", "ip", "ip-fractional") and problem.rules.without("on_hand").in_force():
+    if planning.POLICIES[made.policy].keeps_rules and problem.rules.without("on_hand").in_force():
         cost = planning.cost_of_rules(problem, made.policy, seed=options.seed)
         say(f"  The rules cost {cost.amount:,.0f} ± {2 * cost.standard_error:,.0f} in simulated profit.")
     say_notes([*made.notes, *outcome.notes], name)

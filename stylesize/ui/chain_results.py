@@ -78,8 +78,11 @@ def clusters(market: Market) -> None:
     )
     curves = {each.name: each.store.size_shares or market.size_shares for each in groups}
     show.chart(curve_lines(market.sizes, {"The chain": market.size_shares, **curves}, height=260), "clusters")
-    rows = {each.name: (each.summary, joined(each.members, most=12)) for each in groups}
-    show.text_table(pd.DataFrame.from_dict(rows, "index", columns=["How it differs", "Stores"]))
+    rows = {
+        each.name: (percent(each.demand_share), each.summary, joined(each.members, most=12))
+        for each in groups
+    }
+    show.text_table(pd.DataFrame.from_dict(rows, "index", columns=["Demand", "How it differs", "Stores"]))
 
 
 def _cards(allocation: Allocation) -> list[show.Card]:

@@ -74,7 +74,8 @@ def differences(setup: Setup) -> None:
 def risk(setup: Setup) -> None:
     keys = results.plan_keys(setup.scenario)
     outcomes = {PLAN_NAMES[key]: results.plan(setup, key).outcome for key in keys}
-    span = results.plan(setup, setup.scenario.policy).outcome.profit_range()
+    chosen = results.plan(setup, setup.scenario.policy)
+    span = chosen.outcome.profit_range()
     show.section(
         f"In 8 seasons of 10, {PLAN_NAMES[setup.scenario.policy]} "
         f"earns from {money(span.low)} to {money(span.high)}.",
@@ -82,6 +83,10 @@ def risk(setup: Setup) -> None:
     )
     show.chart(plan_charts.profit_ranges(outcomes, [PLAN_COLOURS[key] for key in keys]), "ranges")
     show.table(outcome_table(outcomes))
+    show.quiet(
+        f"The sales that {PLAN_NAMES[chosen.key]} loses are worth "
+        f"{money(chosen.outcome.lost_revenue)} at full price."
+    )
 
 
 def assortment(setup: Setup) -> None:
