@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from playwright.sync_api import sync_playwright
 
+from stylesize.planning import MAIN_POLICIES
 from stylesize.reports.heatmaps import Grid, plan_heatmaps
 from stylesize.ui.demo import demo_workspace
-from stylesize.ui.results import MAIN_PLANS
 from stylesize.whatif import Pricing, Scenario, score_policies, set_up
 from stylesize.whatif.scenario import MOST_WEEKS
 from tests.dashboard.driver import Planner, Server, launch
@@ -44,7 +44,7 @@ def precompute(folder: Path) -> None:
     grid = Grid([fit.market.styles[j] for j in rows], fit.market.sizes, fit.market.made[rows])
     for weeks in range(1, MOST_WEEKS + 1):
         plans = score_policies(
-            set_up(fit, history, Pricing(), Scenario(fit.name, weeks=weeks)).problem, MAIN_PLANS
+            set_up(fit, history, Pricing(), Scenario(fit.name, weeks=weeks)).problem, MAIN_POLICIES
         )
         units = [plan.units[rows] for plan in plans.values()]
         plan_heatmaps(grid, units, int(np.max(units))).write_json(folder / f"{weeks}.json")

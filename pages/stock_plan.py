@@ -2,6 +2,7 @@ import numpy as np
 import streamlit as st
 
 from stylesize.messages import InputError
+from stylesize.planning import MAIN_POLICIES
 from stylesize.reports.plan_findings import in_force, plan_finding
 from stylesize.ui import needs, plan_details, results, session, show
 from stylesize.ui.cell_story import picked_cell
@@ -14,7 +15,7 @@ answer = st.container()
 levers(setup.fit)
 
 try:
-    plans = [results.plan(setup, key) for key in dict.fromkeys((setup.scenario.policy, *results.MAIN_PLANS))]
+    plans = [results.plan(setup, key) for key in dict.fromkeys((setup.scenario.policy, *MAIN_POLICIES))]
 except InputError as conflict:
     with answer:
         show.headline("No plan can keep all these rules.")

@@ -62,10 +62,15 @@ def considered_sizes(shoppers: Shoppers, available: Bools) -> Ints:
     return np.where(has_first, shoppers.first, np.where(has_second, shoppers.second, NO_SIZE))
 
 
+def pulls(market: Market, shoppers: Shoppers, considered: Ints) -> Floats:
+    """Equation (3), exponentiated: each style's attraction to each type. (styles, types)"""
+    fit = np.where(considered == shoppers.first, 1.0, shoppers.beta) * (considered != NO_SIZE)
+    return market.attraction[:, None] * fit
+
+
 def type_probabilities(market: Market, shoppers: Shoppers, considered: Ints) -> Floats:
     """Equation (4): each type's chance of buying each style, in the size it considers. (styles, types)"""
-    fit = np.where(considered == shoppers.first, 1.0, shoppers.beta) * (considered != NO_SIZE)
-    pull = market.attraction[:, None] * fit
+    pull = pulls(market, shoppers, considered)
     return pull / (1 + pull.sum(axis=0))
 
 

@@ -2,7 +2,14 @@
 
 from stylesize.chain.allocating import allocate, allocate_ranges
 from stylesize.chain.clusters import Cluster, cluster_stores
-from stylesize.chain.lines import allocation_lines, order_lines, pack_contents, pack_lines, store_lines
+from stylesize.chain.lines import (
+    allocation_lines,
+    order_lines,
+    pack_contents,
+    pack_lines,
+    store_lines,
+    unit_lines,
+)
 from stylesize.chain.problem import ChainProblem, Packs, stock_on_hand
 from stylesize.chain.results import Allocation, Estimate, Figures, PackOption, PackReport, SupplyReport
 from stylesize.chain.tasks import Cancelled
@@ -27,4 +34,5 @@ __all__ = [
     "pack_lines",
     "stock_on_hand",
     "store_lines",
+    "unit_lines",
 ]

@@ -13,19 +13,19 @@ _PACK_COLUMNS = ["store", "style", "pack", "size", "quantity", "units"]
 
 def order_lines(allocation: Allocation) -> pd.DataFrame:
     market = allocation.problem.market
-    return _lines(allocation.order, style=market.styles, size=market.sizes)
+    return unit_lines(allocation.order, style=market.styles, size=market.sizes)
 
 
 def allocation_lines(allocation: Allocation) -> pd.DataFrame:
     market = allocation.problem.market
-    return _lines(allocation.units, store=allocation.stores, style=market.styles, size=market.sizes)
+    return unit_lines(allocation.units, store=allocation.stores, style=market.styles, size=market.sizes)
 
 
 def pack_contents(allocation: Allocation) -> pd.DataFrame:
     packs, sizes = allocation.packs, allocation.problem.market.sizes
     if packs is None:
         return pd.DataFrame(columns=["pack", "size", "units"])
-    return _lines(packs.types, pack=packs.names, size=sizes)
+    return unit_lines(packs.types, pack=packs.names, size=sizes)
 
 
 def pack_lines(allocation: Allocation) -> pd.DataFrame:
@@ -39,7 +39,7 @@ def pack_lines(allocation: Allocation) -> pd.DataFrame:
         columns=["pack", "size", "each"],
     )
     picked = np.dstack([packs.counts, packs.loose])
-    lines = _lines(picked, store=allocation.stores, style=market.styles, item=range(len(items))).join(
+    lines = unit_lines(picked, store=allocation.stores, style=market.styles, item=range(len(items))).join(
         items, on="item"
     )
     return lines.assign(quantity=lines["units"], units=lines["units"] * lines["each"])[_PACK_COLUMNS]
@@ -62,7 +62,8 @@ def store_lines(allocation: Allocation) -> pd.DataFrame:
     )
 
 
-def _lines(units: Ints, **axes: Sequence[object]) -> pd.DataFrame:
+def unit_lines(units: Ints, **axes: Sequence[object]) -> pd.DataFrame:
+    """A row for each cell that has units, and a column for each named axis."""
     cells = np.nonzero(units)
     columns = {axis: pd.Index(axes[axis])[index] for axis, index in zip(axes, cells, strict=True)}
     return pd.DataFrame(columns | {"units": units[cells]})

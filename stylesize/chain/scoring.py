@@ -130,5 +130,4 @@ def _estimate(seasons: Floats, plus: float = 0.0) -> Estimate:
 
 
 def _gain(gained: Estimate, baseline: Estimate) -> Gain:
-    positive = baseline.mean > 2 * baseline.standard_error
-    return Gain(gained.mean, gained.standard_error, gained.mean / baseline.mean if positive else None)
+    return Gain.over(gained.mean, gained.standard_error, baseline.mean, baseline.standard_error)

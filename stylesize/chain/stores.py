@@ -10,7 +10,7 @@ import numpy as np
 from stylesize.arrays import Floats, Ints
 from stylesize.chain.problem import ChainProblem
 from stylesize.chain.tasks import Tasks
-from stylesize.choice import NO_SIZE, considered_sizes, shoppers_of
+from stylesize.choice import considered_sizes, pulls, shoppers_of
 from stylesize.messages import InputError
 from stylesize.planning import Problem, make_plan
 from stylesize.planning.forecast import Forecast
@@ -69,11 +69,7 @@ def full_range_demand(problem: ChainProblem) -> Floats:
     market, (styles, sizes) = problem.market, problem.market.shape
     shoppers = shoppers_of(replace(market, size_shares=np.full(sizes, 1 / sizes)))
     considered = considered_sizes(shoppers, market.made)
-    pull = (
-        market.attraction[:, None]
-        * np.where(considered == shoppers.first, 1, shoppers.beta)
-        * (considered != NO_SIZE)
-    )
+    pull = pulls(market, shoppers, considered)
     cells, demand = np.arange(styles)[:, None] * sizes + np.maximum(considered, 0), []
     for store in problem.stores:
         curve = np.array(store.size_shares or market.size_shares)

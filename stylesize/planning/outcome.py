@@ -118,6 +118,10 @@ class Gain:
     standard_error: float
     share: float | None
 
+    @classmethod
+    def over(cls, amount: float, error: float, baseline: float, baseline_error: float) -> "Gain":
+        return cls(amount, error, amount / baseline if baseline > 2 * baseline_error else None)
+
     @property
     def is_clear(self) -> bool:
         """Whether it is more than simulation noise."""
@@ -162,8 +166,7 @@ def gain(outcome: Outcome, baseline: Outcome) -> Gain:
         error = _standard_error(outcome.season_profits - baseline.season_profits)
     else:
         error = math.hypot(outcome.profit_standard_error, baseline.profit_standard_error)
-    amount, positive = outcome.profit - baseline.profit, baseline.profit > 2 * baseline.profit_standard_error
-    return Gain(amount, error, amount / baseline.profit if positive else None)
+    return Gain.over(outcome.profit - baseline.profit, error, baseline.profit, baseline.profit_standard_error)
 
 
 def explain_cell(problem: Problem, units: ArrayLike, style: str, size: str, *, seed: int = 0) -> CellStory:

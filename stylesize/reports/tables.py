@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stylesize.arrays import Ints
+from stylesize.chain import unit_lines
 from stylesize.estimation import Comparison, LostSales, RangeFit
 from stylesize.model import Market, alpha_from_beta
 from stylesize.planning import DESTINATIONS, Outcome
@@ -18,14 +19,7 @@ from stylesize.whatif import Setup
 
 def order_lines(market: Market, units: Ints) -> pd.DataFrame:
     """The plan file's columns."""
-    styles, sizes = np.nonzero(units)
-    return pd.DataFrame(
-        {
-            "style": np.array(market.styles, dtype=object)[styles],
-            "size": np.array(market.sizes, dtype=object)[sizes],
-            "units": units[styles, sizes],
-        }
-    )
+    return unit_lines(units, style=market.styles, size=market.sizes)
 
 
 def curve_table(fit: RangeFit) -> pd.DataFrame:

@@ -3,14 +3,10 @@
 import math
 from collections.abc import Sequence
 
+from stylesize.planning import POLICIES
+
 PLAN_NAMES = {
-    "recommended": "Recommended",
-    "ip": "IP",
-    "fluid": "Fluid",
-    "newsvendor": "Newsvendor",
-    "ip-fractional": "IP, fractional sales",
-    "fluid-safety": "Fluid with safety stock",
-    "newsvendor-normal": "Newsvendor, normal",
+    **{name: policy.title for name, policy in POLICIES.items()},
     "practice": "Today's practice",
     "own": "Your plan",
 }

@@ -27,9 +27,8 @@ def start(options: FitOptions) -> None:
         def progress(step: Step) -> None:
             steps.append(step)
             job.preview = [each for each in steps if each.range_name == step.range_name]
-            within = step.iteration / (
-                step.iteration + 10
-            )  # the number of iterations is not known beforehand
+            # The number of iterations is not known beforehand.
+            within = step.iteration / (step.iteration + 10)
             job.report(
                 names.index(step.range_name) + within,
                 len(names),

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from stylesize.model import Market, Store
+from stylesize.planning import MAIN_POLICIES
 from stylesize.reports.takeaway import Takeaway
 from stylesize.ui import session
 from stylesize.whatif import (
@@ -23,7 +24,6 @@ from stylesize.whatif import (
 )
 
 T = TypeVar("T")
-MAIN_PLANS = ("recommended", "ip", "fluid", "newsvendor")
 
 
 @st.cache_resource(max_entries=200, show_spinner="Planning")
@@ -57,7 +57,7 @@ def plan(setup: Setup, key: str) -> ScoredPlan:
         return practice(setup, plan(setup, "recommended"))
     if key == OWN:
         return _scored(setup, OWN, units_of(setup.market, setup.scenario.own_plan or {}))
-    return policies(setup, MAIN_PLANS if key in MAIN_PLANS else (key,))[key]
+    return policies(setup, MAIN_POLICIES if key in MAIN_POLICIES else (key,))[key]
 
 
 def practice(setup: Setup, like: ScoredPlan) -> ScoredPlan:
@@ -69,7 +69,7 @@ def practice(setup: Setup, like: ScoredPlan) -> ScoredPlan:
 def plan_keys(scenario: Scenario) -> tuple[str, ...]:
     """The plans worth comparing in this scenario."""
     own = () if scenario.own_plan is None else (OWN,)
-    return tuple(dict.fromkeys((*MAIN_PLANS, scenario.policy, PRACTICE, *own)))
+    return tuple(dict.fromkeys((*MAIN_POLICIES, scenario.policy, PRACTICE, *own)))
 
 
 def takeaway(setup: Setup, chosen: str) -> Takeaway:

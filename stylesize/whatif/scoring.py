@@ -1,7 +1,7 @@
 """Plans of any origin, each with its simulated outcome on the same shoppers."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from stylesize.arrays import Ints
 from stylesize.messages import Note
@@ -30,8 +30,7 @@ def score_units(problem: Problem, key: str, units: Ints) -> ScoredPlan:
 
 
 def score_plan(problem: Problem, plan: Plan) -> ScoredPlan:
-    breaches = broken_rules(problem, plan.units)
-    return ScoredPlan(plan.policy, evaluate(problem, plan.units), breaches, plan.notes, plan.solver)
+    return replace(score_units(problem, plan.policy, plan.units), notes=plan.notes, solver=plan.solver)
 
 
 def score_policies(problem: Problem, policies: Sequence[str]) -> dict[str, ScoredPlan]:
