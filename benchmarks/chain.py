@@ -6,13 +6,13 @@ python -m benchmarks.chain [FOLDER]: with a folder of sales and stock CSV files,
 import resource
 import sys
 import time
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from scipy.stats import poisson
 
+from benchmarks.timing import cpu_seconds
 from stylesize.arrays import Floats, Ints
 from stylesize.chain import Allocation, ChainProblem, Packs, allocate, stock_on_hand
 from stylesize.chain.stores import full_range_demand
@@ -64,15 +64,6 @@ def season_profit(problem: ChainProblem, units: Ints) -> Floats:
 def lead(ours: Floats, theirs: Floats) -> str:
     gains = (ours - theirs) / theirs.mean()
     return f"{gains.mean():+.2%} ± {gains.std(ddof=1) / np.sqrt(len(gains)):.2%}"
-
-
-def cpu_seconds(work: Callable[[], object], repeats: int = 3) -> float:
-    def once() -> float:
-        start = time.process_time()
-        work()
-        return time.process_time() - start
-
-    return float(np.median([once() for _ in range(repeats)]))
 
 
 def limited_supply() -> None:
@@ -140,7 +131,7 @@ def speed() -> None:
 
 
 def timed(problem: ChainProblem, plan_seconds: float, repeats: int) -> str:
-    seconds = cpu_seconds(lambda: allocate(problem, workers=1), repeats)
+    seconds = cpu_seconds(lambda: allocate(problem, workers=1), repeats=repeats)
     return f"{seconds / plan_seconds:.0f} plans ({seconds:.1f} s)"
 
 

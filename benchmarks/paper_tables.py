@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks.planning import cpu_seconds
 from benchmarks.planning_markets import TOY_VISITORS, category, toy
+from benchmarks.timing import cpu_seconds
 from stylesize.model import PAPER_BETA, Market
 from stylesize.model_file import load_model
 from stylesize.planning import Problem, Rules, evaluate, make_plan, make_plans, optimal_assortment

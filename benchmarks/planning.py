@@ -9,11 +9,11 @@ import argparse
 import json
 import time
 import tracemalloc
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 from benchmarks.planning_markets import BETAS, TOY_VISITORS, category, toy
+from benchmarks.timing import cpu_seconds
 from stylesize.model import Market
 from stylesize.model_file import load_model
 from stylesize.planning import (
@@ -33,16 +33,6 @@ from tests.planning.cases import allowed_orders, exact_profits, tiny_problem
 
 HIGHS_SECONDS = 60
 HARD_SECONDS = 10
-
-
-def cpu_seconds(work: Callable[..., object], *arguments: object, repeats: int = 3) -> float:
-    """The median of a few runs."""
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        work(*arguments)
-        times.append(time.process_time() - start)
-    return sorted(times)[repeats // 2]
 
 
 def four_plans_with_profits(problem: Problem) -> dict[str, Outcome]:

@@ -10,8 +10,8 @@ import tempfile
 
 import numpy as np
 
-from benchmarks.planning import cpu_seconds
 from benchmarks.planning_markets import category
+from benchmarks.timing import cpu_seconds
 from stylesize.planning import Problem, evaluate, make_plans
 from stylesize.simulation import default_seasons, expected_shoppers
 
