@@ -13,7 +13,8 @@ if len(fit.market.sizes) > 1:
     show.chart(size_curves(fit), "curves")
     if remark := full_run_remark(fit):
         show.quiet(remark)
-    show.table(curve_table(fit), row_height=28, height="content")
+    shown = curve_table(fit) if fit.uncensored else curve_table(fit).drop(columns="Demand %")
+    show.table(shown, row_height=28, height="content")
     inputs.download("Size curves", "size-curves.csv", lambda: csv_bytes(curve_table(fit)))
 show.tabs(
     {

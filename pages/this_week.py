@@ -1,10 +1,10 @@
 import streamlit as st
 
 from stylesize.ui import needs
-from stylesize.ui.shell import session, show
+from stylesize.ui.shell import session, show, stock_uploads
 from stylesize.ui.shell.frame import link_to
 from stylesize.ui.week import controls, line_tables, results, running, state
-from stylesize.whatif.week_setup import ON_HAND
+from stylesize.whatif.stock_files import ON_HAND
 
 fit = needs.estimate()
 if all(needs.missing_money(market) == "prices" for market in state.model().ranges):
@@ -14,16 +14,15 @@ if ON_HAND not in state.files() and all(each.on_hand is None for each in session
         "This week's plan needs the stock in each store, and your files have none.",
         "Upload today's count here, or add it to your data so that the estimate learns from it too.",
     )
-    controls.stock_file(ON_HAND)
+    stock_uploads.control(ON_HAND)
     link_to("data", "Add this week's files")
     st.stop()
 
-answer, outcome = st.container(), st.container()
+answer, settings = st.container(), st.container()
 if not show.presenting():
-    settings, outcome = outcome.columns([1, 3], gap="medium")
     with settings:
         controls.controls()
-with outcome:
+with st.container():
     needs.offer_outlook(fit)
     plan = running.plan_on_screen()
     if plan:

@@ -2,7 +2,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from stylesize.forecasting import weeks_ahead
-from stylesize.reports.outlook_findings import demand_finding
+from stylesize.reports.outlook_findings import a_year_ago, demand_finding
 from stylesize.reports.outlook_report import outlook_chart
 from stylesize.ui import needs
 from stylesize.ui.plan import outlook_controls
@@ -18,7 +18,9 @@ answer = st.container()
 outlook_controls.controls(fit)
 ahead = weeks_ahead(fit.market, scenario.weeks, adjustments=scenario.ahead)
 with answer:
-    show.finding(demand_finding(fit.market, ahead, scenario.weeks))
+    show.finding(
+        demand_finding(fit.market, ahead, scenario.weeks), a_year_ago(history, fit.market, scenario.weeks)
+    )
 chart = cached_plans.remembered(
     lambda: outlook_chart(history, fit.market, scenario.weeks, scenario.ahead).to_dict(),
     *("outlook chart", fit.market.digest, scenario.weeks, scenario.ahead),

@@ -144,12 +144,10 @@ class Planner:
 
     def choose(self, label, option):
         self.page.get_by_role("combobox", name=label).first.click()
-        self.settle()  # a list that is still opening or being filtered moves under the click
         self.page.keyboard.press("Control+a")
         self.page.keyboard.type(option)
-        self.settle()
         self.page.get_by_role("option", name=option).first.click()
-        self.page.keyboard.press("Escape")
+        self.page.evaluate("document.activeElement.blur()")  # closes a list of many; Escape would empty a box
         return self.settle()
 
     def slider(self, label):

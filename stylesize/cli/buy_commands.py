@@ -19,7 +19,13 @@ from stylesize.model_file import load_model
 from stylesize.planning import rules_from_json
 from stylesize.reading import Units
 from stylesize.reading.buy_list import read_buy_list
-from stylesize.reports.buy_findings import STOCKING_NAMES, buy_finding, term_sentences
+from stylesize.reports.buy_findings import (
+    STOCKING_NAMES,
+    USUAL_SELL_THROUGH,
+    buy_finding,
+    is_mostly_left_over,
+    term_sentences,
+)
 from stylesize.reports.buy_sheets import buy_workbook, shopify_lines, totals_row
 from stylesize.reports.csv_file import csv_bytes
 from stylesize.reports.curve_table import all_curves
@@ -53,6 +59,12 @@ def _buying(parser: Parser) -> None:
         "--list", type=Path, metavar="LIST.csv", help="style, like, units, price, cost; only these are bought"
     )
     add("--budget", type=amount, metavar="AMOUNT", help="at cost, for all the ranges together")
+    add(
+        "--sell-through",
+        type=number(float, 0, 0.99),
+        metavar="SHARE",
+        help="the least that each style's order should sell, such as 0.7",
+    )
     add("--minimum", type=number(int, 0), metavar="N", help="a style is bought to N units or not at all")
     add("--multiple", type=number(int, 1), metavar="N", help="each size is ordered in multiples of N")
     add("--carton-size", type=number(int, 2), metavar="N", help="each style is ordered in cartons of N")
@@ -110,6 +122,7 @@ def _terms(options: Namespace, selection: Selection) -> BuyTerms:
     flags = {
         "leftover_value": options.leftover_value,
         "budget": options.budget,
+        "least_sell_through": options.sell_through,
         "style_minimum": options.minimum,
         "multiple": options.multiple,
         "carton_size": options.carton_size,
@@ -171,6 +184,8 @@ def _with_count(buying: RangeToBuy, count: Units) -> RangeToBuy:
 def _report(made: Buy) -> None:
     finding, totals = buy_finding(made), made.totals
     say(f"{finding.answer} {finding.detail}".strip())
+    if is_mostly_left_over(made):
+        say(f"  For a leaner order, add --sell-through {USUAL_SELL_THROUGH}.")
     if made.terms.holds_back and totals.units:
         say(f"  First shipment {counted(totals.first_shipment, 'unit')}, holdback {totals.holdback:,}.")
     for sentence in term_sentences(made):

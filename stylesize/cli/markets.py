@@ -12,6 +12,7 @@ from stylesize.atomic import read_file
 from stylesize.cli.console import say_notes
 from stylesize.forecasting import outlook_notes, weeks_ahead
 from stylesize.forecasting.adjustments import NO_ADJUSTMENTS, Adjustments
+from stylesize.history import RangeHistory
 from stylesize.messages import InputError, Note, listing
 from stylesize.model import Market, Model
 from stylesize.model_file import load_model
@@ -44,7 +45,7 @@ class Selection:
 def select(options: Namespace, *, need_money: bool = True, need_costs: bool = True) -> Selection:
     """Without `need_money`, styles and ranges that lack a price stay, and the model's notes are not said."""
     model = load_model(options.model)
-    pricing = _pricing(options, model)
+    pricing = pricing_of(options, model.ranges)
     chosen = [model.range(options.range)] if options.range else list(model.ranges)
     if need_money and not options.range:
         chosen = _plannable(model, pricing)
@@ -107,10 +108,10 @@ def _plannable(model: Model, pricing: Pricing) -> list[Market]:
     return priced or list(model.ranges)
 
 
-def _pricing(options: Namespace, model: Model) -> Pricing:
+def pricing_of(options: Namespace, ranges: Sequence[Market | RangeHistory]) -> Pricing:
     if not options.prices:
         return Pricing(markup=options.markup)
-    given = read_prices(options.prices, markets=model.ranges)
+    given = read_prices(options.prices, markets=ranges)
     say_notes(given.notes)
     return Pricing(given.price, given.cost, options.markup)
 

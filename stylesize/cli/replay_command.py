@@ -8,14 +8,12 @@ from typing import Any
 from stylesize.cli.console import print_json, say, say_notes
 from stylesize.cli.flags import AddCommand, Parser, amount, file_flags, json_flag, number, positive, share
 from stylesize.cli.history_commands import read_files
+from stylesize.cli.markets import pricing_of
 from stylesize.cli.weekly_replay_command import print_weekly_replay
-from stylesize.history import History
 from stylesize.messages import InputError
-from stylesize.reading import read_prices
 from stylesize.replay.orders import USUAL_DATES, ReplaySettings, replay_orders
 from stylesize.replay.results import OrderReplay, ReplayedOrder, Scores
 from stylesize.reports.replay_report import OURS, honesty_finding, limits, replay_finding
-from stylesize.whatif import Pricing
 
 
 def add_commands(command: AddCommand) -> None:
@@ -44,7 +42,7 @@ def replay(options: Namespace) -> None:
     if options.transfer_cost is not None and not options.weekly:
         raise InputError("--transfer-cost is for the replay of weekly shipments. Add --weekly.")
     history = read_files(options)
-    pricing = _pricing(options, history)
+    pricing = pricing_of(options, history.ranges)
     if options.range:
         history = replace(history, ranges=(history.range(options.range),))
     if options.weekly:
@@ -74,14 +72,6 @@ def replay(options: Namespace) -> None:
     for name, earned in {OURS: result.earned.ours, **result.earned.rules}.items():
         print(f"  {name:<34}{earned:>20,.0f}")
     print(limits(result))
-
-
-def _pricing(options: Namespace, history: History) -> Pricing:
-    if not options.prices:
-        return Pricing(markup=options.markup)
-    given = read_prices(options.prices, styles=history.styles)
-    say_notes(given.notes)
-    return Pricing(given.price, given.cost, options.markup)
 
 
 def _figures(result: OrderReplay) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from stylesize import estimation
 from stylesize.estimation import Fit, FitOptions, RangeFit, Step
-from stylesize.estimation.evidence.filters import filtered
+from stylesize.estimation.evidence.filters import at_any_price
 from stylesize.estimation.options import DEFAULTS
 from stylesize.forecasting.building import outlook_of
 from stylesize.history import History, RangeHistory
@@ -21,11 +21,8 @@ def fit(
 
 
 def _kept(history: RangeHistory, options: FitOptions) -> RangeHistory:
-    """Marked-down rows stay: left out, they would read as weeks with no sale.
-
-    An estimate that stops early knows nothing of the latest stock count.
-    """
-    kept = filtered(history, replace(options, max_markdown=None)).history
+    """An estimate that stops early knows nothing of the latest stock count."""
+    kept = at_any_price(history, options)
     stops_early = options.last_period is not None and kept.periods[-1] != history.periods[-1]
     return replace(kept, on_hand=None) if stops_early else kept
 

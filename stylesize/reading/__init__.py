@@ -15,7 +15,8 @@ from stylesize.reading.options import (
     TablePreview,
 )
 from stylesize.reading.pipeline import inspect_tables, read_history, with_likely_columns
-from stylesize.reading.plan_files import Prices, Units, read_prices, read_units
+from stylesize.reading.plan_files import Units, read_units
+from stylesize.reading.price_lists import Prices, read_prices
 from stylesize.reading.questions import QUESTIONS, Choice, Question, Topic
 from stylesize.reading.ranges.edits import rearrange
 from stylesize.reading.ranges.overview import sample_rows, totals_by_size, totals_by_store

@@ -1,4 +1,4 @@
-"""Plans, supplies, stock on hand and price lists, read against the styles and sizes of a model."""
+"""Plans, supplies and stock on hand, read against the styles and sizes of a model."""
 
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
@@ -33,6 +33,7 @@ _EVIDENCE = (
     "on hand",
     "on order",
     "weeks of cover",
+    "cover after",
     "last sale",
     "forecast",
     "first shipment",
@@ -74,15 +75,6 @@ class Units:
         return name_matcher(self.stores)
 
 
-@dataclass(frozen=True)
-class Prices:
-    """By style, for the cells that are filled."""
-
-    price: dict[str, float]
-    cost: dict[str, float]
-    notes: tuple[Note, ...] = ()
-
-
 def read_units(
     source: AnySource,
     markets: Sequence[Market],
@@ -110,74 +102,7 @@ def read_units(
     return Units(stores, tuple(notes), lines, {market.name: market.shape for market in markets})
 
 
-def read_prices(
-    source: AnySource,
-    *,
-    options: ReadOptions | None = None,
-    styles: Sequence[str] = (),
-    markets: Sequence[Market] = (),
-) -> Prices:
-    """Read a `style,price,cost` table, or one by the SKUs of `markets`.
-
-    Names are matched to `styles`, and to the markets' styles, where they can be.
-    """
-    options, skus = options or ReadOptions(), SkuIndex(markets)
-    layouts = guess_layouts(read_tables([source], options.answer("encoding"), []), options)
-    columns = {"price": ("full_price", "price", "amount"), "cost": ("unit_cost", "cost")}
-    keys = ("style", "sku") if skus else ("style",)
-    layout = next((o for o in layouts if o.has(*keys) and o.has(*columns["price"], *columns["cost"])), None)
-    if layout is None:
-        raise _wrong_file(layouts[0].table, f"{' or '.join(keys)}, price and cost")
-    styles = list(dict.fromkeys([*styles, *(style for market in markets for style in market.styles)]))
-    sheet, match, notes = to_sheets(layout, options, [])[0], name_matcher(styles), list[Note]()
-    if sheet.has("style"):
-        sheet = sheet.having(
-            style=sheet.columns["style"].mapped(lambda name: styles[at] if (at := match(name)) >= 0 else name)
-        )
-    sheet = _with_styles_of_skus(sheet, skus, set(styles), notes) if skus else sheet.without("sku")
-    if markets and (unknown := sorted(set(sheet.columns["style"].values) - {"", *styles})):
-        notes.append(Note("warning", f"{sheet.table.name}: the model has no style {listing(unknown)}."))
-    amounts = {what: _by_style(sheet, what, roles, notes) for what, roles in columns.items()}
-    return Prices(amounts["price"], amounts["cost"], tuple(notes))
-
-
-def _with_styles_of_skus(sheet: Sheet, skus: SkuIndex, styles: set[str], notes: list[Note]) -> Sheet:
-    if sheet.has("style") and not styles.intersection(sheet.columns["style"].values):
-        sheet = skus.keyed(sheet)
-    if not sheet.has("sku"):
-        return sheet
-    sku, written = sheet.columns["sku"], sheet.columns.get("style", Column.constant("style", "", len(sheet)))
-    style = sku.combined(written, lambda code, name: name if name in styles else skus.style_of(code) or name)
-    unknown = sku.filled & ~style.filled
-    if unknown.all():
-        sheet.table.refuse(sku, unknown, "is not a SKU of the model. Check that this is the right file")
-    if unknown.any():
-        text = f"{counted(unknown.sum(), 'row')} with SKUs that are not in the model left out, starting with"
-        notes.append(Note("warning", f"{sheet.table.name}: {text} '{sku[unknown.argmax()]}'."))
-    return sheet.having(style=style).take(~unknown)
-
-
-def _by_style(sheet: Sheet, what: str, roles: tuple[str, ...], notes: list[Note]) -> dict[str, float]:
-    column = next((sheet.columns[role] for role in roles if sheet.has(role)), None)
-    if column is None:
-        return {}
-    style, amount = sheet.columns["style"], sheet.numbers.amounts(column)
-    given = ~np.isnan(amount)
-    sheet.table.refuse(column, amount < 0, "is below zero. Correct it")
-    sheet.table.refuse(style, given & ~style.filled, "names no style. Fill it in")
-    by_style = pd.Series(amount).groupby(style.codes)
-    differs = given & (amount != by_style.transform("first").to_numpy())
-    if not sheet.has("sku"):
-        sheet.table.refuse(column, differs, "differs from an earlier row of this style. Keep one")
-    elif differs.any():
-        names = listing(style.take(differs).values, 3)
-        text = f"{sheet.table.name}: the SKUs of {names} differ in {what}, so each style takes its median."
-        notes.append(Note("assumption", text))
-    amount = by_style.transform("median").to_numpy()
-    return dict(zip(style.each(str, object)[given], amount[given].tolist(), strict=True))
-
-
-def _wrong_file(table: Table, wanted: str) -> InputError:
+def wrong_file(table: Table, wanted: str) -> InputError:
     found = listing((header[:40] for header in table.headers), 12)
     return InputError(f"{table.name}: its columns are {found}. Give a table with the columns {wanted}.")
 
@@ -194,7 +119,7 @@ def _unit_sheets(
         options = replace(options, mappings=(aliases, *options.mappings))
     layouts = [layout for layout in guess_layouts(tables, options, sizes) if _holds_units(layout)]
     if not layouts:
-        raise _wrong_file(tables[0], "style, size and units, or sku and units, or a grid of styles by sizes")
+        raise wrong_file(tables[0], "style, size and units, or sku and units, or a grid of styles by sizes")
     styles = [style for market in markets for style in market.styles]
     layouts = [replace(layout, names={*styles, *sizes}) for layout in layouts]
     sheets = [sheet for layout in layouts if len(layout.table) for sheet in _sheets(layout, options, notes)]

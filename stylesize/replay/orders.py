@@ -16,7 +16,7 @@ from scipy.special import pdtr, pdtrc
 from stylesize.arrays import Floats
 from stylesize.chain import Allocation, ChainProblem, allocate_ranges
 from stylesize.estimation import FitOptions
-from stylesize.estimation.evidence.filters import filtered
+from stylesize.estimation.evidence.filters import at_any_price
 from stylesize.estimation.options import DEFAULTS
 from stylesize.forecasting import fit, weeks_ahead
 from stylesize.forecasting.shelf_time import hidden_sales
@@ -67,7 +67,7 @@ def replay_orders(
 
 def _within_filters(history: History, options: FitOptions) -> History:
     """Dates and stores that the estimate leaves out are left out of the score too."""
-    cut = (filtered(each, replace(options, max_markdown=None)).history for each in history.ranges)
+    cut = (at_any_price(each, options) for each in history.ranges)
     if not (ranges := tuple(each for each in cut if each.sold.any())):
         raise InputError("The estimate's filters leave no sales to replay. Widen them.")
     return History(ranges, history.sources)
@@ -120,14 +120,15 @@ def _scored(
         earned = partial(_earned, problem, sold, unseen)
         return Scores(earned(allocation.units), {name: earned(units) for name, units in orders.items()})
 
+    earned = scores(hidden)
     return ReplayedOrder(
         size_range=market.name,
         date=when.name,
         weeks=when.weeks,
         units=allocation.total.units,
         promised=Promise(profit.mean, profit.low, profit.high),
-        earned=scores(hidden),
-        on_recorded_sales=scores(0 * hidden),
+        earned=earned,
+        on_recorded_sales=scores(0 * hidden) if hidden.any() else earned,
         forecast=Promise(*total_demand(market, when.weeks)),
         sold=int(sold.sum()),
         hidden=float(hidden.sum()),

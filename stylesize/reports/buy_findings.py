@@ -11,6 +11,8 @@ from stylesize.reports.words import count, counted, joined, money, percent
 
 _WORTH_SAYING = 0.1  # of the profit
 _MOSTLY_LEFT = 0.5  # of the units ordered
+_MUCH_LOST = 1.5  # demand over recent sales
+USUAL_SELL_THROUGH = 0.7  # offered, never applied unasked
 STOCKING_NAMES: dict[Stocking, str] = {
     "pooled": "Refilled, and can fetch",
     "refilled": "Refilled only",
@@ -40,15 +42,26 @@ def buy_finding(buy: Buy) -> Finding:
 def cautions(buy: Buy) -> str:
     """What weakens the order's headline. It may be empty."""
     return " ".join(
-        filter(None, [_mostly_left_over(buy), _without_fetching(buy), _against_recent_sales(buy)])
+        filter(
+            None,
+            [
+                _mostly_left_over(buy),
+                _without_fetching(buy),
+                _against_recent_sales(buy) or _on_lost_sales(buy),
+            ],
+        )
     )
 
 
-def _mostly_left_over(buy: Buy) -> str:
+def is_mostly_left_over(buy: Buy) -> bool:
     """A high margin makes it pay to order far more than will probably sell."""
-    left = 1 - buy.totals.units_sold.mean / max(buy.totals.units, 1)
-    if not buy.totals.units or left <= _MOSTLY_LEFT:
+    return buy.totals.units_sold.mean < (1 - _MOSTLY_LEFT) * buy.totals.units
+
+
+def _mostly_left_over(buy: Buy) -> str:
+    if not is_mostly_left_over(buy):
         return ""
+    left = 1 - buy.totals.units_sold.mean / buy.totals.units
     worth = f", and the profit counts those units at {percent(buy.terms.leftover_value)} of cost"
     is_counted = has_profit(buy) and buy.terms.leftover_value > 0
     return f"Expect {percent(left)} of this order to be left over{worth * is_counted}."
@@ -99,6 +112,20 @@ def _against_recent_sales(buy: Buy) -> str:
     return of_reorder or far_from_pace(demand, totals.forecast, pace, buy.sale_weeks_lately, is_top_up=False)
 
 
+def _on_lost_sales(buy: Buy) -> str:
+    """Empty unless the reorders rest mostly on shoppers whom the stores had to turn away."""
+    styles = buy.styles[(buy.styles["like"] == "") & (buy.styles["units"] > 0)]
+    if not (buy.counts_lost_sales and buy.weeks_lately and styles["sold_lately"].sum()):
+        return ""
+    times = styles["forecast"].sum() / (styles["sold_lately"].sum() / buy.weeks_lately * buy.terms.weeks)
+    if times < _MUCH_LOST:
+        return ""
+    return (
+        f"With every size in stock, we expect {times:.1f} times these styles' recent sales; "
+        "the order rests on that."
+    )
+
+
 def far_from_pace(what: str, units: float, pace: float, sale_weeks: float, *, is_top_up: bool) -> str:
     """A top-up may well be far below what sells."""
     is_below = units < pace
@@ -142,6 +169,7 @@ def buy_assumptions(buy: Buy) -> dict[str, str]:
 def terms_in_force(terms: BuyTerms, currency: str | None) -> list[str]:
     described = (
         terms.budget is not None and f"a budget of {money(terms.budget, currency)}",
+        terms.least_sell_through and f"a sell-through of {percent(terms.least_sell_through)} or more",
         terms.style_minimum and f"at least {terms.style_minimum:,} a style",
         terms.multiple > 1 and f"sizes in multiples of {terms.multiple}",
         terms.carton_size > 1 and f"cartons of {terms.carton_size}",

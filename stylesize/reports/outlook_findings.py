@@ -1,10 +1,17 @@
 """What the outlook comes to, in a sentence or two."""
 
+from datetime import date
+
+import numpy as np
+
 from stylesize.forecasting import is_far
 from stylesize.forecasting.tables import total_demand
+from stylesize.history import RangeHistory
 from stylesize.model import Market
 from stylesize.reports.findings import Finding
 from stylesize.reports.words import count, counted, rounded
+
+_YEAR_DAYS = 364  # so that the days of the week match
 
 
 def demand_finding(fitted: Market, ahead: Market, weeks: float) -> Finding:
@@ -29,6 +36,19 @@ def demand_finding(fitted: Market, ahead: Market, weeks: float) -> Finding:
         f"The last {counted(recent.weeks, 'week')} sold {count(lately)} a week{sale}."
     )
     return Finding(counted(total, "unit"), answer, pace)
+
+
+def a_year_ago(history: RangeHistory, fitted: Market, weeks: float) -> str:
+    """What the same weeks sold last year, where the history holds all of them. It may be empty."""
+    if not (fitted.outlook and fitted.outlook.first_day):
+        return ""
+    today = date.fromisoformat(fitted.outlook.first_day)
+    starts = np.array([(date.fromisoformat(name) - today).days + _YEAR_DAYS for name in history.periods])
+    days_within = np.clip(starts + history.period_days, 0, 7 * weeks) - np.clip(starts, 0, 7 * weeks)
+    if days_within.sum() < 7 * weeks:
+        return ""
+    sold = (days_within / history.period_days)[history.period] @ history.sold.sum(axis=1)
+    return f"A year ago the same weeks sold {count(sold / weeks)} a week, new styles and any sale included."
 
 
 def far_from_recent(units_sold: float, weeks: float, recent_rate: float | None, sale_weeks: float = 0) -> str:

@@ -49,11 +49,10 @@ def outlook_chart(history: RangeHistory, fitted: Market, weeks: int, adjustments
     if fitted.outlook and fitted.outlook.knows_stock:
         wanted = sold + by_week(hidden_sales(history, fitted))
         line = {"color": TEAL, "dash": "dot", "width": 1.5}
+        mode = "lines" if len(wanted) > 1 else "markers"
         traces.insert(
             2,
-            go.Scatter(
-                x=on_axis(starts), y=wanted, name="With missing sizes counted", line=line, mode="lines"
-            ),
+            go.Scatter(x=on_axis(starts), y=wanted, name="With missing sizes counted", line=line, mode=mode),
         )
     xaxis = value_axis("" if first_day else "Weeks from now")
     return figure(traces, 250, xaxis=xaxis, yaxis=value_axis("Units a week", ",", rangemode="tozero"))

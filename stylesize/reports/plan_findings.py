@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from stylesize.model import Market
 from stylesize.planning import Gain, Outcome, gain
 from stylesize.reports.findings import Finding
 from stylesize.reports.outlook_findings import far_from_recent
@@ -20,6 +21,7 @@ from stylesize.whatif import CLUSTER_PREFIX, Pricing, Scenario, ScoredPlan, Setu
 
 _FIELD_TRIAL_GAIN = 0.04
 _MOSTLY_LOST = 0.5
+_DOMINANT, _FEWEST_STORES = 0.5, 4  # a share of sales that is over twice an even one
 
 
 def in_force(setup: Setup, pricing: Pricing) -> str:
@@ -84,11 +86,9 @@ def store_finding(setup: Setup, plan: ScoredPlan, practice: ScoredPlan) -> Findi
     recent = outlook.recent
     far = far_from_recent(plan.outcome.units_sold, setup.scenario.weeks, setup.recent_rate, recent.sale_weeks)
     ignores_stock = recent.on_hand is not None and not (setup.scenario.top_up or setup.problem.on_hand.any())
-    return Finding(
-        found.figure,
-        f"{found.answer} {far}".strip(),
-        found.detail + " Stock on hand is not taken off." * ignores_stock,
-    )
+    uneven = "" if setup.scenario.place else uneven_stores(setup.fit.market)
+    detail = f"{uneven} {found.detail}".strip() + " Stock on hand is not taken off." * ignores_stock
+    return Finding(found.figure, f"{found.answer} {far}".strip(), detail)
 
 
 def plan_finding(scenario: Scenario, plan: ScoredPlan, practice: ScoredPlan) -> Finding:
@@ -129,6 +129,19 @@ def change_finding(plan: ScoredPlan, practice: ScoredPlan, scenario: Scenario) -
         _moves(plan, practice),
         f"Simulated for {_horizon(scenario)}, against a split by share of sales; "
         f"sales {percent(extra_sales, 1, signed=True)}.{caution}",
+    )
+
+
+def uneven_stores(fitted: Market) -> str:
+    """Empty unless one store, such as a web shop, makes the average store unlike any real one."""
+    if fitted.outlook is None or len(fitted.outlook.stores) < _FEWEST_STORES:
+        return ""
+    sold = fitted.outlook.recent.sold.sum(axis=(1, 2))
+    if sold.max() <= _DOMINANT * sold.sum():
+        return ""
+    return (
+        f"{fitted.outlook.stores[sold.argmax()]} made {percent(sold.max() / sold.sum())} of recent sales, "
+        "so few stores are like the average: pick one."
     )
 
 

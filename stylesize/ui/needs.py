@@ -1,6 +1,7 @@
 """What a page needs before it can answer. Where it is missing, the page asks for it and stops."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -101,16 +102,17 @@ def ask_for_money(market: Market) -> None:
         )
 
 
+def money_columns(currency: str | None, *names: str) -> dict[str, Any]:
+    titles = {name: in_currency(name.capitalize(), currency) for name in names}
+    return {name: st.column_config.NumberColumn(titles[name], min_value=0, format="%,.2f") for name in names}
+
+
 def money_editor(table: pd.DataFrame, currency: str | None, key: str) -> pd.DataFrame:
-    columns = {
-        name: st.column_config.NumberColumn(in_currency(name, currency), min_value=0, format="%,.2f")
-        for name in ("Price", "Cost")
-    }
     return st.data_editor(
         table,
         hide_index=True,
         disabled=["Style"],
-        column_config=columns,
+        column_config=money_columns(currency, "Price", "Cost"),
         key=key,
         height=250,
         placeholder="–",

@@ -22,13 +22,12 @@ class BuySettings:
     leftovers: str
     size_range: str = ""
     net_of_stock: bool = True
-    warehouse: tuple[CellUnits, ...] | None = None
-    on_order: tuple[CellUnits, ...] | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class SavedBuy:
-    """It was made from the settings, and on the estimate, prices and what-ifs, that have these digests."""
+    """It was made from the settings, and on the estimate, prices, what-ifs and stock files, that have these
+    digests."""
 
     buy: Buy
     settings: str

@@ -19,7 +19,8 @@ from stylesize.chain.replenishing.results import TABLES
 from stylesize.documents import Document, parse_document
 from stylesize.messages import Note
 from stylesize.planning import rules_content, rules_from_document
-from stylesize.whatif.week_setup import StockFile, WeekSettings
+from stylesize.whatif.stock_files import StockFile
+from stylesize.whatif.week_setup import WeekSettings
 from stylesize.workspace.history_file import open_archive
 from stylesize.workspace.manifest import reporting_damage
 

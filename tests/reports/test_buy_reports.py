@@ -103,3 +103,15 @@ def test_a_store_that_gets_nothing_is_not_counted_as_stocked():
     closed = replace(market.stores[0], taste=np.zeros(1))
     allocation = allocate(ChainProblem(replace(market, stores=(closed, *market.stores[1:])), 1))
     assert allocation_finding(allocation).answer.startswith("Stocking 2 stores")
+
+
+def test_an_order_that_rests_on_lost_sales_says_so_and_shows_the_cover_that_it_makes():
+    market = fitted(steady(weeks=8, stores=2, styles=2), stock=40)
+    recent = market.outlook.recent
+    usual = make_buy([RangeToBuy(market, weeks_ahead(market, 8), net_of_stock=False)], BuyTerms(8))
+    assert "times these styles" not in buy_finding(usual).detail
+    lines = usual.styles
+    weeks = lines["units"] / (lines["sold_lately"] / recent.weeks)
+    assert np.allclose(lines["cover_after"], weeks.astype(float), atol=0.05)
+    halved = replace(usual, styles=lines.assign(sold_lately=25 * recent.weeks, forecast=50 * 8))
+    assert "we expect 2.0 times these styles' recent sales" in buy_finding(halved).detail

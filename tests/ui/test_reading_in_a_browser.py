@@ -31,11 +31,12 @@ def test_a_refused_file_is_mended_checked_used_and_released(browser, tmp_path):
         planner.sees("no column was recognised as the size")
         assert "--" not in planner.text
         planner.click("Maat").sees("3 units sold").sees("Which currency")
+        planner.choose("Which currency", "SEK")
         rows = planner.page.get_by_test_id("stDataFrame").first.text_content()
-        assert "Boot" in rows and "50.50" in rows and "Private" not in rows
+        assert "Boot" in rows and "50.50 SEK" in rows and "Private" not in rows
         assert (tmp_path / "held.log").read_text()[-1] == "1"
         planner.click("Use these data").sees("Next: run the estimate")
-        assert "Which currency" in planner.text  # never guessed, so still asked
+        assert "Which currency" not in planner.text
         assert (tmp_path / "held.log").read_text()[-1] == "0"
         planner.context.close()
     assert "Traceback" not in server.log.read_text() and planner.outside_requests == []

@@ -1,3 +1,4 @@
+import re
 import sys
 from dataclasses import replace
 
@@ -7,11 +8,12 @@ from streamlit.testing.v1 import AppTest
 
 from stylesize import fit, read_history
 from stylesize.chain.buying import BuyTerms
-from stylesize.history import History
+from stylesize.history import History, StockCount
+from stylesize.reading import QUESTIONS
 from stylesize.ui.shell.frame import page_path
 from stylesize.ui.shell.server import ROUTER
 from stylesize.workspace import Workspace, WorkspaceStore, new_token
-from stylesize.workspace.saved_buy import BuySettings, with_buy_settings
+from stylesize.workspace.saved_buy import BUY, BuySettings, with_buy_settings
 from tests.forecasting.chains import history_of, steady
 
 
@@ -109,7 +111,7 @@ def test_the_units_used_are_squared_with_the_units_sold(page_text, tmp_path):
     assert "The 5 units sold are those used and 2 of those set aside." in text
 
 
-def test_lines_left_out_of_a_warehouse_file_stay_in_sight_beside_the_order(page_text):
+def test_lines_left_out_of_a_warehouse_file_stay_in_sight_beside_the_order(page_text, tmp_path):
     history = history_of(steady(weeks=8, stores=2, styles=2))
     workspace = with_buy_settings(Workspace(history, fit(history)), BuySettings(BuyTerms(4), "Written off"))
     app, _ = page_text(workspace, "chain")
@@ -117,3 +119,79 @@ def test_lines_left_out_of_a_warehouse_file_stay_in_sight_beside_the_order(page_
     app.run().file_uploader[0].upload("warehouse.csv", b"style,size,units\nT0,M,5\nUnknown,M,77\n").run()
     text = " ".join(each.proto.body for each in app.run().get("html"))
     assert "net of 5 owned" in text and "77 units" in in_sight(text)
+
+    # Another tab works the order out afresh, and This week has the same file.
+    saved = WorkspaceStore(tmp_path).load(app.session_state["tab_state"].workspace_id)
+    assert "77 units" in in_sight(page_text(saved.with_run(BUY, None), "chain")[1])
+    counted = replace(
+        history.ranges[0], on_hand=StockCount(np.array([0]), np.array([0]), np.ones((1, 3), int))
+    )
+    _, text = page_text(replace(saved, history=History((counted,))), "this_week")
+    assert "Warehouse stock: 5 units (warehouse.csv)" in text
+
+
+def test_a_new_tab_starts_from_the_buys_leftover_value_but_a_saved_link_keeps_its_own(page_text):
+    history = history_of(steady(weeks=8, stores=2, styles=2))
+    settings = BuySettings(BuyTerms(4, leftover_value=0.5), "Marked down")
+    workspace = with_buy_settings(Workspace(history, fit(history)), settings)
+    for link, share in (
+        ({}, 50),
+        ({"weeks": "6"}, 50),
+        ({"data": workspace.mark}, 0),
+        ({"leftover": "0.2"}, 20),
+    ):
+        assert page_text(workspace, "stock_plan", **link)[0].slider(key="leftover-slider").value == share
+
+
+def test_an_order_that_is_mostly_left_over_is_made_leaner_and_pruned_in_a_click(page_text):
+    history = history_of(steady(weeks=8, stores=2, styles=3, rate=1.0))
+    history = History((replace(history.ranges[0], cost=np.full(3, 2.0)),))
+    settings = BuySettings(BuyTerms(2, leftover_value=0.8), "Sold next season")
+    app, text = page_text(with_buy_settings(Workspace(history, fit(history)), settings), "chain")
+    assert "to be left over" in text
+
+    def press(label):
+        next(each for each in app.button if each.label.startswith(label)).click().run()
+        while not app.dataframe:
+            app.run()
+        return app.dataframe[0].value.set_index("Style")
+
+    assert (press("Buy only as deep")["Sell-through %"] >= 69).all()
+    app.text_input(key="buy-find").set_value("T1").run()
+    press("Order none of these")
+    units = app.text_input(key="buy-find").set_value("").run().dataframe[0].value.set_index("Style")["Units"]
+    assert units["T1"] == 0 and units["T0"] > 0
+
+
+def test_an_average_store_is_doubted_where_one_store_makes_most_sales(page_text):
+    demand = steady(weeks=8, stores=5, styles=2)
+    demand[:, 0] *= 16
+    workspace = Workspace(history_of(demand), fit(history_of(demand)))
+    share = re.search(r"Shop 0 made (\d+)% of recent sales", page_text(workspace, "stock_plan")[1])
+    assert int(share[1]) == pytest.approx(80, abs=3)
+    assert "of recent sales" not in page_text(workspace, "stock_plan", store="Shop 1")[1]
+
+
+def test_the_forecast_stands_beside_the_same_weeks_of_last_year(page_text):
+    for weeks in (52, 40):
+        demand = steady(weeks=weeks, stores=1, styles=2)
+        demand[:4] *= 5
+        history = history_of(demand)
+        first_four = history.ranges[0].sold[history.ranges[0].period < 4].sum()
+        _, text = page_text(Workspace(history, fit(history)), "weeks_ahead", weeks="4")
+        assert (
+            (f"the same weeks sold {first_four / 4:.0f} a week" in text)
+            == (weeks == 52)
+            == ("year ago" in text)
+        )
+
+
+def test_an_answer_that_is_emptied_is_not_taken_for_the_first_choice(page_text):
+    app, _ = page_text(Workspace(history_of(steady(weeks=2))), "data")
+    app.file_uploader[0].upload("till.csv", b"date,style,size,sold,price\n2025-03-03,Boot,38,2,50\n").run()
+    app.selectbox(key="upload-currency").set_value("SEK").run()
+    app.selectbox(key="upload-currency").set_value(None).run()
+    box = next(each for each in app.selectbox if each.key.startswith("answer-"))
+    box.set_value(QUESTIONS[box.key.removeprefix("answer-")].choices[1].value).run()
+    app.selectbox(key=box.key).set_value(None).run()
+    assert not app.exception and dict(app.session_state["draft_options"].answers) == {"currency": "SEK"}

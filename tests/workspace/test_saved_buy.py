@@ -27,9 +27,7 @@ HELD = (CellUnits("Boots", "A", "6", 6),)
 
 def with_everything():
     buy = bought(MARKET, listed=(ListedStyle("=New", "A", 24), ListedStyle("B")), carton_size=4, budget=2000)
-    workspace = saved_buy.with_buy_settings(
-        small_workspace(), BuySettings(buy.terms, "Written off", warehouse=HELD)
-    )
+    workspace = saved_buy.with_buy_settings(small_workspace(), BuySettings(buy.terms, "Written off"))
     workspace = saved_buy.with_buy(workspace, SavedBuy(buy, saved_buy.settings_digest(workspace), "basis"))
     allocation = allocate(PROBLEM)
     workspace = saved_buy.with_sharing(workspace, "Boots", RangeSharing(False, HELD, in_packs=True))
@@ -63,7 +61,7 @@ def test_the_samples_of_format_1_open():
     workspace = small_workspace()
     for name in (saved_buy.BUY_SETTINGS, saved_buy.BUY, saved_buy.SHARING_SETTINGS):
         workspace = workspace.with_run(name, (SAMPLES / f"{name.replace(' ', '-')}-1.json.gz").read_bytes())
-    assert saved_buy.buy_settings(workspace).warehouse == HELD
+    assert saved_buy.buy_settings(workspace).terms.budget == 2000
     assert saved_buy.sharing_settings(workspace).ranges["Boots"].supply == HELD
     assert saved_buy.saved_buy(workspace).buy.styles.set_index("style")["units"]["=New"] == 24
     content = (SAMPLES / "sharing-1.json.gz").read_bytes()

@@ -11,7 +11,8 @@ from stylesize.model import Model
 from stylesize.planning import Rules
 from stylesize.reading import Source
 from stylesize.whatif import Pricing
-from stylesize.whatif.week_setup import IN_TRANSIT, WAREHOUSE, WeekSettings, as_of, read_stock, week_problems
+from stylesize.whatif.stock_files import IN_TRANSIT, WAREHOUSE, as_of, read_stock
+from stylesize.whatif.week_setup import WeekSettings, week_problems
 from stylesize.workspace import week_runs
 from tests.shops import small_workspace
 

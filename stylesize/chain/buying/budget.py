@@ -1,7 +1,7 @@
-"""How far up its ladder each style goes: as far as pays, or by profit per unit of cost within a budget.
+"""How far up its ladder each style goes: as far as pays and sells through, within a budget.
 
-That is the greedy method for a knapsack. A supplier's minimum makes the first rung a long one that may not
-pay alone, so a style's rungs are ranked by the upper concave envelope of its profit.
+A budget goes by profit per unit of cost: the greedy method for a knapsack. A supplier's minimum makes the
+first rung a long one that may not pay alone, so rungs are ranked by the upper concave envelope of profit.
 """
 
 from collections.abc import Sequence
@@ -19,7 +19,7 @@ _ROUNDING = 1e-12
 
 def chosen_rungs(styles: Sequence[StyleToBuy], ladders: Sequence[Ladder], terms: BuyTerms) -> list[int]:
     profits = [rung_profits(*pair, terms.leftover_value) for pair in zip(styles, ladders, strict=True)]
-    best = [int(profit.argmax()) for profit in profits]
+    best = [_best_rung(*pair, terms.least_sell_through) for pair in zip(profits, ladders, strict=True)]
     if terms.budget is None:
         return best
     costs = [style.cost * ladder.totals for style, ladder in zip(styles, ladders, strict=True)]
@@ -42,6 +42,13 @@ def rung_profits(style: StyleToBuy, ladder: Ladder, leftover_value: float) -> Fl
         return np.zeros(len(ladder.rungs))
     gain, loss = style.gain_and_loss(leftover_value)
     return gain * ladder.sales - loss * ladder.totals
+
+
+def _best_rung(profits: Floats, ladder: Ladder, least_sell_through: float) -> int:
+    """The units that the buyer has set, and what a minimum adds to them, stand whatever they sell."""
+    sells_enough = ladder.sales >= least_sell_through * ladder.multiple * ladder.rungs
+    sells_enough[0] = True
+    return int(np.where(sells_enough, profits, -np.inf).argmax())
 
 
 def _within(ladders: list[tuple[Floats, Floats]], budget: float) -> list[int]:

@@ -20,12 +20,12 @@ _FEW_SALES = 10  # a rate from fewer has a standard error above 30%
 LINE_COLUMNS = (
     "style", "size", "units", "sku", "range", "unit_cost", "line_cost", "currency", "sold_lately", "on_hand",
     "on_order", "weeks_of_cover", "last_sale", "forecast", "first_shipment", "holdback", "set_by_you",
-    "check",
+    "check", "cover_after",
 )  # fmt: skip
 STYLE_COLUMNS = (
     "style", "units", "range", "cost", "sold_lately", "on_hand", "on_order", "weeks_of_cover", "last_sale",
     "forecast", "forecast_low", "forecast_high", "sell_through", "added_profit", "profit_low", "profit_high",
-    "first_shipment", "holdback", "stores", "like", "check",
+    "first_shipment", "holdback", "stores", "like", "check", "cover_after",
 )  # fmt: skip
 
 
@@ -139,7 +139,7 @@ def _on_hand(style: StyleToBuy) -> Floats:
 
 
 def _cover(stock: Any, weekly: Any) -> Any:
-    """Weeks that the stock on hand lasts at the recent rate of sale. NaN if nothing sold."""
+    """Weeks that the stock lasts at the recent rate of sale. NaN if nothing sold."""
     return np.round(stock / np.where(weekly > 0, weekly, np.nan), 1)
 
 
@@ -158,6 +158,7 @@ def _lines(bought: BoughtStyle) -> dict[str, Any]:
         "on_hand": _on_hand(style),
         "on_order": style.on_order,
         "weeks_of_cover": _cover(_on_hand(style), recent_weekly(style)),
+        "cover_after": _cover(style.stock + order, recent_weekly(style)),
         "forecast": style.demand.sum(axis=0).round(1),
         "first_shipment": sent,
         "holdback": order - sent,
@@ -184,6 +185,7 @@ def _style_row(bought: BoughtStyle) -> dict[str, Any]:
         "on_hand": _on_hand(style).sum(),
         "on_order": int(style.on_order.sum()),
         "weeks_of_cover": float(_cover(_on_hand(style).sum(), recent_weekly(style).sum())),
+        "cover_after": float(_cover(style.stock.sum() + units, recent_weekly(style).sum())),
         "last_sale": _last_sale(style),
         "forecast": round(float(style.demand.sum()), 1),
         "forecast_low": round(demand.low),

@@ -78,6 +78,6 @@ def _why_nothing(considered: Sequence[StyleToBuy], terms: BuyTerms) -> str:
         return "no style is expected to sell"
     if sum(style.stock.sum() for style in considered) > demand:
         return "the stock that you own covers the forecast"
-    if terms.budget is not None or terms.style_minimum or terms.step > 1:
+    if terms.budget is not None or terms.least_sell_through or terms.style_minimum or terms.step > 1:
         return "no style pays within these terms"
     return "no unit is likely enough to sell to pay for itself"

@@ -121,6 +121,7 @@ class _Buyer:
         ]
         for name, other_styles, other_terms in (
             ("budget", styles, replace(terms, budget=None)),
+            ("least sell-through", styles, replace(terms, least_sell_through=0.0)),
             ("minimum per style", styles, replace(terms, style_minimum=0)),
             ("multiple per size", styles, replace(terms, multiple=1)),
             ("whole cartons", styles, replace(terms, carton_size=1)),

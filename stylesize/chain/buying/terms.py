@@ -29,8 +29,8 @@ class BuyTerms:
     A leftover is worth `leftover_value` times its cost. Stores are `refilled` from a warehouse, or `pooled`
     if they can also fetch a size that they lack; either way the first shipment covers `refill_weeks`. Or all
     is `pushed` at once. A style is bought to at least `style_minimum` or not at all, each size in a
-    `multiple`, and its total in whole cartons of `carton_size`. With a list, only the `listed` styles are
-    bought.
+    `multiple`, and its total in whole cartons of `carton_size`. No style is bought so deep that less than
+    `least_sell_through` of its order is expected to sell. With a list, only the `listed` styles are bought.
     """
 
     weeks: float
@@ -40,6 +40,7 @@ class BuyTerms:
     stocking: Stocking = "pooled"
     refill_weeks: float = 2.0
     budget: float | None = None
+    least_sell_through: float = 0.0
     style_minimum: int = 0
     multiple: int = 1
     carton_size: int = 1
@@ -58,6 +59,12 @@ class BuyTerms:
                 "a share of cost from 0 to below 1: at full cost, no order is ever too large",
             ),
             (0 <= (self.budget or 0) < math.inf, "budget", self.budget, "an amount of 0 or more"),
+            (
+                0 <= self.least_sell_through < 1,
+                "least sell-through",
+                self.least_sell_through,
+                "a share from 0 to below 1",
+            ),
             (
                 0 <= self.style_minimum <= MOST_UNITS,
                 "minimum",

@@ -38,6 +38,11 @@ def filtered(history: RangeHistory, options: FitOptions) -> Filtered:
     return Filtered(only_rows(history, kept), tuple(removed))
 
 
+def at_any_price(history: RangeHistory, options: FitOptions) -> RangeHistory:
+    """Within the other filters. Marked-down rows stay: left out, they would read as weeks with no sale."""
+    return filtered(history, replace(options, max_markdown=None)).history
+
+
 def only_rows(history: RangeHistory, kept: Bools) -> RangeHistory:
     """These rows, without the stores, periods and styles that have none left."""
     store, period, style = (

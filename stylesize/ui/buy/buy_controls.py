@@ -10,16 +10,18 @@ import streamlit as st
 from stylesize.chain.buying import Buy
 from stylesize.chain.buying.terms import LARGEST_CARTON, MOST_UNITS
 from stylesize.reading import FILE_TYPES, Source, read_prices
-from stylesize.reports.buy_findings import STOCKING_NAMES, term_sentences
-from stylesize.reports.words import counted, in_currency
+from stylesize.reports.buy_findings import (
+    STOCKING_NAMES,
+    USUAL_SELL_THROUGH,
+    is_mostly_left_over,
+    term_sentences,
+)
+from stylesize.reports.words import counted, in_currency, percent
 from stylesize.ui.buy import current_buy
 from stylesize.ui.buy.current_buy import LEFTOVERS, term_field
-from stylesize.ui.shell import inputs, session, show
-from stylesize.whatif.cell_units import named_cells
+from stylesize.ui.shell import inputs, session, show, stock_uploads
 from stylesize.whatif.scenario import MOST_LEFTOVER_VALUE, MOST_WEEKS
-from stylesize.whatif.unit_files import read_for
-
-_STOCK_FILES = {"warehouse": "in the warehouse", "on_order": "on order"}
+from stylesize.whatif.stock_files import BY_STORE, ON_HAND, ON_ORDER, WAREHOUSE
 
 
 def first_questions() -> None:
@@ -115,6 +117,15 @@ def main_levers() -> None:
     )
 
 
+def offer_leaner_order(buy: Buy) -> None:
+    if is_mostly_left_over(buy) and not buy.terms.least_sell_through:
+        inputs.action(
+            f"Buy only as deep as should sell {percent(USUAL_SELL_THROUGH)}",
+            lambda: current_buy.change_terms(least_sell_through=USUAL_SELL_THROUGH),
+            help="Change the figure, or remove it, under Stock and terms.",
+        )
+
+
 def stock_and_terms(buy: Buy | None) -> None:
     stock, supplier, money = st.columns(3, gap="large")
     with stock:
@@ -146,26 +157,12 @@ def _stock() -> None:
     )
     counts = [each.on_hand for each in session.workspace().history.ranges if each.on_hand is not None]
     in_stores = sum(int(np.maximum(count.units, 0).sum()) for count in counts)
-    show.quiet(
-        f"{counted(in_stores, 'unit')} in stores at the latest count."
-        if counts
-        else "The files hold no stock count."
-    )
-    for name, place in _STOCK_FILES.items():
-        if (cells := getattr(settings, name)) is None:
-            label = f"Stock {place}: SKU, or style and size, and units"
-            inputs.upload(label, f"buy-{name}", partial(_use_stock, name), type=FILE_TYPES)
-            continue
-        with st.container(horizontal=True, vertical_alignment="center"):
-            show.text(f"{counted(sum(cell.units for cell in cells), 'unit')} {place}.")
-            inputs.action("Remove", partial(current_buy.change, **{name: None}), key=f"buy-no-{name}")
-
-
-def _use_stock(name: str, file: Source) -> None:
-    fit = session.workspace().fit
-    assert fit is not None
-    units = read_for(file, fit.model.ranges, fit.model, "supply")
-    current_buy.use_stock_file(name, named_cells(units, fit.model.ranges), units.notes)
+    given = stock_uploads.in_force(BY_STORE)
+    if counts and ON_HAND not in given:
+        show.quiet(f"{counted(in_stores, 'unit')} in stores at the latest count.")
+    for kind in dict.fromkeys([WAREHOUSE, ON_ORDER, *given, *[ON_HAND] * (not counts)]):
+        stock_uploads.control(kind, current_buy.renew)
+    stock_uploads.offer_own_warehouse(current_buy.renew)
 
 
 def _supplier_terms(buy: Buy | None) -> None:
@@ -174,6 +171,18 @@ def _supplier_terms(buy: Buy | None) -> None:
     term_field(left.number_input, "Minimum per style", "style_minimum", min_value=0, max_value=MOST_UNITS)
     term_field(right.number_input, "Multiple per size", "multiple", min_value=1, max_value=LARGEST_CARTON)
     terms = current_buy.required_settings().terms
+    inputs.bound(
+        st.number_input,
+        "Least sell-through of a style's order, %",
+        "buy-sell-through",
+        round(100 * terms.least_sell_through) or None,
+        lambda share: current_buy.change_terms(least_sell_through=(share or 0) / 100),
+        min_value=1,
+        max_value=99,
+        value=None,
+        step=5,
+        placeholder="Whatever earns most",
+    )
     inputs.bound(
         left.number_input,
         "Units in a carton",

@@ -47,6 +47,7 @@ def order_from_suppliers(answer: DeltaGenerator) -> None:
     with answer:
         if buy:
             show.finding(buy_finding(buy))
+            buy_controls.offer_leaner_order(buy)
         else:
             show.headline(
                 "The order is not worked out yet.", "Its progress, or what stands in the way, is below."

@@ -1,6 +1,7 @@
 """A buy on screen: its totals, its lines beside their evidence, and a grid in which to override them."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,10 +16,12 @@ from stylesize.ui.buy import current_buy
 from stylesize.ui.shell import inputs, session, show
 
 _HEIGHT = 320
+_HANDING_BACK = "Take that back under Change units."
 _TITLES = {
     "sku": "SKU",
     "range": "Size range",
     "weeks_of_cover": "Cover, weeks",
+    "cover_after": "With the order",
     "forecast_low": "Low",
     "forecast_high": "High",
     "sell_through": "Sell-through %",
@@ -27,8 +30,9 @@ _TITLES = {
     "profit_high": "Profit, high",
     "stock": "Stock owned",
 }
+_SHORT_TERMS = {"budget": "budget", "least sell-through": "sell-through", "units set by you": "your edit"}
 _MONEY = ("cost", "line_cost", "added_profit", "profit_low", "profit_high")
-_EVIDENCE = ("sold_lately", "on_hand", "on_order", "weeks_of_cover", "last_sale", "forecast")
+_EVIDENCE = ("sold_lately", "on_hand", "on_order", "weeks_of_cover", "cover_after", "last_sale", "forecast")
 
 
 def cards(buy: Buy) -> None:
@@ -37,13 +41,17 @@ def cards(buy: Buy) -> None:
     net = f"net of {count(totals.stock)} owned" if totals.stock else counted(totals.styles, "style")
     items = [show.Card("Units to order", count(totals.units), [net])]
     if has_profit(buy):
-        given_up = sum(each.profit for each in buy.term_costs if each.term == "budget")
-        budget = f"budget forgoes {money(given_up, currency)} profit" if given_up else ""
+        dearest = max(buy.term_costs, key=lambda each: each.profit, default=None)
+        forgone = (
+            dearest
+            and dearest.profit
+            and f"{_SHORT_TERMS.get(dearest.term, 'a term')} forgoes {money(dearest.profit, currency)}"
+        )
         items += [
             show.Card(
                 "Cost",
                 money(totals.cost, currency),
-                [budget or ("within your terms" if terms_in_force(terms, currency) else "no terms set")],
+                [forgone or ("within your terms" if terms_in_force(terms, currency) else "no terms set")],
             ),
             show.Card(
                 "Profit added",
@@ -125,9 +133,8 @@ def size_grid(buy: Buy) -> None:
         changes = st.session_state[key]["edited_rows"]
         inputs.renew("buy-grid")
         _override(
-            name,
             {
-                (grid.index[row], size): units
+                (name, grid.index[row], size): units
                 for row, cells in changes.items()
                 for size, units in cells.items()
             },
@@ -169,12 +176,13 @@ def _grid(buy: Buy, name: str) -> pd.DataFrame:
     return grid.astype("Int64").rename_axis(index="Style", columns=None)
 
 
-def _override(name: str, cells: dict[tuple[str, str], int | None]) -> None:
+def _override(cells: dict[Any, int | None]) -> None:
+    """By range, style and size. None hands a cell back."""
     terms = current_buy.required_settings().terms
-    kept = [each for each in terms.overrides if each.range != name or (each.style, each.size) not in cells]
+    kept = [each for each in terms.overrides if (each.range, each.style, each.size) not in cells]
     added = [
         CellUnits(name, style, size, int(units))
-        for (style, size), units in cells.items()
+        for (name, style, size), units in cells.items()
         if units is not None
     ]
     current_buy.change(terms=replace(terms, overrides=(*kept, *added)))
@@ -182,34 +190,41 @@ def _override(name: str, cells: dict[tuple[str, str], int | None]) -> None:
 
 def _evidence_table(buy: Buy, table: pd.DataFrame, columns: list[str]) -> None:
     place = st.container()
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with (bar := st.container(horizontal=True, vertical_alignment="center")):
         options = {"label_visibility": "collapsed", "icon": ":material/search:", "width": 230}
         wanted = st.text_input("Find", key="buy-find", placeholder="Style, SKU or range", **options)  # type: ignore[call-overload]
         filters = _filters(table)
         chosen = st.selectbox(
             "Show", list(filters), key="buy-filter", label_visibility="collapsed", width=230
         )
-        lately = (
-            f" Sold lately is the last {counted(buy.weeks_lately, 'week')}; a last sale is dated by "
-            "its period."
-            if buy.weeks_lately
-            else ""
-        )
-        show.quiet(f"Click a heading to sort.{lately}")
     named = [
         table[name].astype(str).str.contains(wanted.strip(), case=False, regex=False)
         for name in ("style", "sku", "range")
         if name in table
     ]
-    shown = _filled_columns(table[columns])[filters[chosen] & np.any(named, axis=0)]
+    kept = filters[chosen] & np.any(named, axis=0)
     with place:
-        show.table(_titled(shown, buy.currency), height=_HEIGHT)
+        show.table(
+            _titled(_filled_columns(table.reindex(columns=columns))[kept], buy.currency), height=_HEIGHT
+        )
+    with bar:
+        if not kept.all() and table["units"][kept].any():
+            inputs.action("Order none of these", lambda: _leave_out(buy, table[kept]), help=_HANDING_BACK)
+        if buy.weeks_lately:
+            show.quiet(f"Sold lately, and the cover, go by the last {counted(buy.weeks_lately, 'week')}.")
+
+
+def _leave_out(buy: Buy, shown: pd.DataFrame) -> None:
+    """`shown` holds styles, or sizes of them."""
+    lines = buy.lines.merge(shown[[name for name in ("range", "style", "size") if name in shown]])
+    _override({(line.range, line.style, line.size): 0 for line in lines.itertuples()})
 
 
 def _filters(table: pd.DataFrame) -> dict[str, pd.Series]:
     return {
         "All lines": table["units"] >= 0,
         "To check": table["check"] != "",
+        "No sale lately": table["sold_lately"].fillna(1) == 0,
         "Nothing on hand": table["on_hand"].fillna(-1) == 0,
         "Under 4 weeks of cover": table["weeks_of_cover"].astype(float) < 4,
         "Over 12 weeks of cover": table["weeks_of_cover"].astype(float) > 12,

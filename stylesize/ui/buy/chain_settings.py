@@ -12,9 +12,10 @@ from stylesize.messages import InputError
 from stylesize.model import Market
 from stylesize.reading import FILE_TYPES, Source
 from stylesize.reports.words import counted
-from stylesize.ui.shell import inputs, jobs, session, show, unit_uploads
+from stylesize.ui.shell import inputs, jobs, session, show, stock_uploads, unit_uploads
 from stylesize.whatif import busiest_start, chain_market, parse_ratio
 from stylesize.whatif.cell_units import cell_grid, named_cells
+from stylesize.whatif.stock_files import WAREHOUSE
 from stylesize.workspace import saved_buy
 from stylesize.workspace.saved_buy import RangeSharing
 
@@ -114,13 +115,13 @@ def _market() -> Market:
 
 def _supply_controls(market: Market) -> None:
     def use(file: Source) -> None:
-        _set("supply", named_cells(unit_uploads.units_in(file, market, "supply"), [market]))
+        _set("supply", named_cells(unit_uploads.units_in(file, market, "supply").of(market.name), market))
 
     if (supply := _settings().supply) is None:
         inputs.upload("A supply to share out, by SKU or style and size", "supply", use, type=FILE_TYPES)
-        bought = saved_buy.buy_settings(session.workspace())
-        if held := tuple(cell for cell in (bought and bought.warehouse) or () if cell.range == market.name):
-            inputs.action("Use the buy's warehouse stock", partial(_set, "supply", held))
+        warehouse = stock_uploads.in_force([WAREHOUSE]).get(WAREHOUSE)
+        if warehouse and (held := named_cells(warehouse.of(market), market)):
+            inputs.action("Use the warehouse stock", partial(_set, "supply", held))
         return
     show.text(f"{counted(int(cell_grid(supply, market).sum()), 'unit')} in the warehouse.")
     _field(st.slider, "Hold back", "holdback", min_value=0, max_value=90, step=5, format="%d%%")

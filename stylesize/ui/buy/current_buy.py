@@ -1,30 +1,27 @@
 """The buy that this workspace's settings describe: changing them, working it out, and finding it again."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import streamlit as st
-
 from stylesize.arrays import content_digest
 from stylesize.chain import stock_on_hand
-from stylesize.chain.buying import Buy, BuyTerms, CellUnits, RangeToBuy, make_buy
+from stylesize.chain.buying import Buy, BuyTerms, RangeToBuy, make_buy
 from stylesize.chain.buying.terms import Stocking
 from stylesize.forecasting import NO_ADJUSTMENTS
 from stylesize.messages import InputError, Note
 from stylesize.model import Market
 from stylesize.planning import Rules
 from stylesize.reports.range_lines import said_once
-from stylesize.ui.shell import inputs, jobs, session, show
+from stylesize.ui.shell import inputs, jobs, session, show, stock_uploads
 from stylesize.whatif import Scenario, chain_market
-from stylesize.whatif.cell_units import cell_grid
+from stylesize.whatif.stock_files import IN_TRANSIT, ON_HAND, ON_ORDER, WAREHOUSE, StockFile
 from stylesize.workspace import Workspace, saved_buy
 from stylesize.workspace.saved_buy import BuySettings, SavedBuy
 
 # What a leftover is first taken to be worth, as a share of its cost. The planner can change it.
 LEFTOVERS = {"Written off": 0.0, "Marked down": 0.5, "Sold next season": 0.8}
-_STOCK_FILES_READ = "buy-stock-files-read"
 
 
 def settings() -> BuySettings | None:
@@ -68,17 +65,6 @@ def term_field(widget: Callable[..., Any], label: str, name: str, **more: Any) -
     )
 
 
-def use_stock_file(name: str, cells: tuple[CellUnits, ...], notes: Sequence[Note]) -> None:
-    """What was left out of the file is said beside each order that is worked out on it in this tab."""
-    change(**{name: cells})
-    st.session_state.setdefault(_STOCK_FILES_READ, {})[name] = cells, tuple(notes)
-
-
-def _on_stock_files(chosen: BuySettings) -> list[Note]:
-    read = st.session_state.get(_STOCK_FILES_READ, {})
-    return [note for name, (cells, notes) in read.items() if getattr(chosen, name) == cells for note in notes]
-
-
 def renew() -> None:
     """Forget the saved buy, so that it is worked out on today's data."""
     inputs.renew("buy")
@@ -103,20 +89,22 @@ def result() -> Buy | None:
     """A saved buy is shown as it was made. Otherwise this draws the progress, or what stands in the way."""
     workspace, chosen = session.workspace(), required_settings()
     scenarios = {market.name: _as_it_bears(session.scenario_for(market.name)) for market in fitted_markets()}
+    files = stock_uploads.in_force(stock_uploads.FOR_THE_BUY)
     basis = content_digest(
         [market.digest for market in fitted_markets()],
         workspace.pricing,
         [each.digest for each in scenarios.values()],
+        stock_uploads.digests(files),
     )
     if saved := saved_buy.saved_buy(workspace):
         if saved.basis != basis:
             _offer_to_renew()
         return saved.buy
     digest, save = saved_buy.settings_digest(workspace), session.saver()
-    on_files = _on_stock_files(chosen)
+    on_files = _on_stock_files(files) if chosen.net_of_stock else []
 
     def work(job: jobs.Job) -> Buy:
-        ranges = _ranges(workspace, chosen, scenarios)
+        ranges = _ranges(workspace, chosen, scenarios, files)
         buy = make_buy(ranges, chosen.terms, progress=job.report)
         more = (*on_files, *_what_ifs(scenarios, buy), *_on_the_forecast(workspace, ranges, buy))
         buy = replace(buy, notes=(*buy.notes, *more))
@@ -143,13 +131,14 @@ def _as_it_bears(scenario: Scenario) -> Scenario:
 
 
 def _offer_to_renew() -> None:
-    show.notes(
-        [Note("warning", "This order is as it was saved. The data, prices or what-ifs have changed since.")]
-    )
+    text = "This order is as it was saved. The data, stock, prices or what-ifs have changed since."
+    show.notes([Note("warning", text)])
     inputs.action("Work it out again", renew)
 
 
-def _ranges(workspace: Workspace, chosen: BuySettings, scenarios: dict[str, Scenario]) -> list[RangeToBuy]:
+def _ranges(
+    workspace: Workspace, chosen: BuySettings, scenarios: dict[str, Scenario], files: dict[str, StockFile]
+) -> list[RangeToBuy]:
     assert workspace.fit is not None
     markets, terms = workspace.fit.model.ranges, chosen.terms
     if chosen.size_range and chosen.size_range not in scenarios:
@@ -162,21 +151,26 @@ def _ranges(workspace: Workspace, chosen: BuySettings, scenarios: dict[str, Scen
 
     def to_buy(fitted: Market) -> RangeToBuy:
         market = ahead(fitted, terms.weeks, terms.lead_weeks)
-        warehouse, on_order = (
-            None if cells is None else cell_grid(cells, market, list(scenarios))
-            for cells in (chosen.warehouse, chosen.on_order)
-        )
+        stock = {kind: file.of(market) for kind, file in files.items()}
+        in_stores = stock.get(ON_HAND, stock_on_hand(workspace.history.range(fitted.name), market))
+        if IN_TRANSIT in stock:
+            stock[ON_ORDER] = stock.get(ON_ORDER, 0) + stock[IN_TRANSIT].sum(axis=0)
         return RangeToBuy(
             fitted,
             market,
             waiting=ahead(fitted, terms.lead_weeks, total=None, lift=1.0) if terms.lead_weeks else None,
-            in_stores=stock_on_hand(workspace.history.range(fitted.name), market),
-            warehouse=warehouse,
-            on_order=on_order,
+            in_stores=in_stores,
+            warehouse=stock.get(WAREHOUSE),
+            on_order=stock.get(ON_ORDER),
             net_of_stock=chosen.net_of_stock,
         )
 
     return [to_buy(market) for market in markets if chosen.size_range in ("", market.name)]
+
+
+def _on_stock_files(files: dict[str, StockFile]) -> list[Note]:
+    made_up = [Note("assumption", "The demo's warehouse is made up.")] * stock_uploads.has_made_up_warehouse()
+    return [*made_up, *(note for file in files.values() for note in file.notes)]
 
 
 def _what_ifs(scenarios: dict[str, Scenario], buy: Buy) -> list[Note]:

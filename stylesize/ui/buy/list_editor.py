@@ -13,6 +13,7 @@ from stylesize.reading.buy_list import LIST_COLUMNS, ListedStyle, pasted_buy_lis
 from stylesize.reading.model_names import name_matcher
 from stylesize.reports.csv_file import csv_bytes
 from stylesize.reports.words import joined
+from stylesize.ui import needs
 from stylesize.ui.buy import current_buy
 from stylesize.ui.shell import inputs, session, show
 
@@ -24,8 +25,6 @@ _COLUMNS = {
     "units": st.column_config.NumberColumn(
         "Units", min_value=0, step=1, help="Empty asks us to propose them."
     ),
-    "price": st.column_config.NumberColumn("Price", min_value=0, format="%,.2f"),
-    "cost": st.column_config.NumberColumn("Cost", min_value=0, format="%,.2f"),
     "sizes": st.column_config.TextColumn("Sizes", help="Such as 36-41, or S, M, L. Empty is its like's."),
     "stores": st.column_config.TextColumn("Stores", help="Names, a cluster, or all. Empty is its like's."),
     "range": st.column_config.TextColumn("Size range", help="Needed only where there is no like style."),
@@ -58,7 +57,7 @@ def _editor(listed: tuple[ListedStyle, ...]) -> None:
         key=inputs.fresh_key("buy-list"),
         num_rows="dynamic",
         hide_index=True,
-        column_config=_COLUMNS,
+        column_config=_COLUMNS | needs.money_columns(session.history().currency, "price", "cost"),
         placeholder="",
     )
     with st.container(horizontal=True):

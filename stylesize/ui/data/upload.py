@@ -161,6 +161,7 @@ def _answer_box(key: str, value: str | None) -> None:
         value,
         partial(_answer, key),
         options=labels,
+        index=None,
         format_func=labels.get,
         placeholder="as the data suggest",
         width=380,

@@ -90,6 +90,8 @@ def risk(setup: Setup) -> None:
     show.quiet(
         f"The sales that {PLAN_NAMES[chosen.key]} loses are worth "
         f"{money(chosen.outcome.lost_revenue, currency)} at full price."
+        + " Lost sales count shoppers whose size the style is not made in."
+        * (not setup.market.made.all())
     )
 
 
@@ -114,7 +116,7 @@ def assortment(setup: Setup) -> None:
             "Margin": best.margin,
             "Carried": np.where(best.carried, "yes", "no"),
             "Units recommended": cached_plans.plan(setup, "recommended").units.sum(axis=1)[selling],
-            "Why": best.reasons,
+            f"Why (amounts in {market.currency})" if market.currency else "Why": best.reasons,
         }
     )
     table = table.sort_values("Margin", ascending=False)
@@ -203,7 +205,7 @@ def method(setup: Setup) -> None:
 
 
 def _proof(setup: Setup) -> None:
-    problem, quick = setup.problem, cached_plans.plan(setup, "ip")
+    problem, quick, currency = setup.problem, cached_plans.plan(setup, "ip"), setup.market.currency
     assert quick.solver is not None
     standing = (
         "is proved optimal"
@@ -212,7 +214,8 @@ def _proof(setup: Setup) -> None:
     )
     show.section(
         f"The IP plan {standing}.",
-        f"Its objective is {money(quick.solver.objective)} and the bound {money(quick.solver.bound)}. "
+        f"Its objective is {money(quick.solver.objective, currency)} and the bound "
+        f"{money(quick.solver.bound, currency)}. "
         "That takes demand as certain, so it is not profit.",
     )
 
@@ -231,8 +234,8 @@ def _proof(setup: Setup) -> None:
             partial(score_plan, problem, proved), "proved", problem.digest, proved.units.tobytes()
         )
         show.text(
-            f"HiGHS reached {money(report.objective)} and {verdict}. "
-            f"Simulated profit: {money(profit.outcome.added_profit, setup.market.currency)}."
+            f"HiGHS reached {money(report.objective, currency)} and {verdict}. "
+            f"Simulated profit: {money(profit.outcome.added_profit, currency)}."
         )
         inputs.download(
             "The solver's plan",

@@ -96,8 +96,8 @@ def results(scenario: Scenario, before: ScoredPlan, after: ScoredPlan) -> None:
     if not show.presenting():
         show.section(
             "Where each size's shoppers go",
-            "Shoppers are counted as if every style came in every size. Fewer than β₀ take the next size, "
-            "as most find their own, and the next one can be missing too.",
+            "Shoppers are counted as if every style came in every size. Fewer than β₀ take the next size: "
+            "only those whose own is missing try it, and it can be missing too.",
         )
         show.table(destination_table(new), row_height=28, height="content")
 

@@ -39,6 +39,10 @@ def bound(
         st.session_state["just_changed"] = key
         apply(st.session_state[key])
 
+    # Streamlit reads an emptied box as its default, so the first choice would be taken unasked.
+    assert shown is not None or None in (more.get("index", 0), more.get("value", 0)), (
+        f"{key} needs no default"
+    )
     # The browser forgets a widget on another page, so it is told the value every time. Only an echo to the
     # widget in hand is left out, which would undo the planner's next move.
     if st.session_state.get("just_changed") == key and st.session_state.get(key) == shown:

@@ -16,7 +16,8 @@ from stylesize.ui.shell import links
 from stylesize.ui.shell.demo import demo_workspace
 from stylesize.ui.shell.server import BROWSER_COOKIE
 from stylesize.whatif import Scenario
-from stylesize.workspace import Workspace, WorkspaceStore, is_token, new_token
+from stylesize.whatif.scenario import MOST_LEFTOVER_VALUE
+from stylesize.workspace import Workspace, WorkspaceStore, is_token, new_token, saved_buy
 
 Change = Callable[[Workspace], Workspace]
 _RELEASED_DEMOS = ("9d6e11db",)  # their marks: the unsaved demo is made afresh by each release
@@ -82,9 +83,8 @@ def latest_workspace() -> str:
 
 def open_workspace(workspace_id: str) -> None:
     loaded = _loaded(workspace_id)
-    st.session_state["tab_state"] = Tab(
-        workspace_id, owner(), loaded, Scenario(loaded.history.ranges[0].name)
-    )
+    first = Scenario(loaded.history.ranges[0].name, leftover_value=_answered_leftover_value(loaded))
+    st.session_state["tab_state"] = Tab(workspace_id, owner(), loaded, first)
 
 
 def open_new_workspace() -> None:
@@ -146,6 +146,14 @@ def _loaded(workspace_id: str) -> Workspace:
     return store().load(workspace_id) or demo_workspace()
 
 
+def _answered_leftover_value(loaded: Workspace) -> float:
+    """What the planner told the Buy page holds for the other pages too."""
+    with suppress(InputError):  # the Buy page reports damaged settings
+        if settings := saved_buy.buy_settings(loaded):
+            return min(settings.terms.leftover_value, MOST_LEFTOVER_VALUE)
+    return 0.0
+
+
 def _adopt(loaded: Workspace) -> None:
     """Levers, what-ifs and rules carry on into data that continue those on screen."""
     if loaded.history.digest != workspace().history.digest:
@@ -171,6 +179,8 @@ def _fits_link(mark: str) -> bool:
 
 def _follow_link() -> None:
     link = st.query_params.to_dict()
+    if not link.keys() & {"data", "view"}:  # typed by hand; one that we wrote holds all of its view
+        link = {"leftover": str(scenario().leftover_value)} | link
     try:
         if "data" in link and not _fits_link(link["data"]):
             raise InputError("This link was made for other data than the workspace now holds.")

@@ -58,7 +58,10 @@ def quiet(words: str, **layout: Any) -> None:
 
 
 def badge(words: str, colour: str) -> None:
-    st.html(f'<span class="ss-badge" style="--accent:{colour}">{escape(words)}</span>', width="content")
+    shown = escape(words)
+    st.html(
+        f'<span class="ss-badge" style="--accent:{colour}" title="{shown}">{shown}</span>', width="content"
+    )
 
 
 def notes(items: Iterable[Note], *, folded: bool = False, elsewhere: Iterable[Note] = ()) -> None:
@@ -112,7 +115,7 @@ def chart(figure: go.Figure, key: str, **options: Any) -> Any:
     return st.plotly_chart(figure, key=key, config={"displayModeBar": False}, **options)
 
 
-def table(frame: pd.DataFrame, **options: Any) -> None:
+def table(frame: pd.DataFrame, written_numbers: Sequence[str] = (), **options: Any) -> None:
     """A column whose name ends in % holds shares; other numbers get the decimals that their size deserves."""
     percent = [name for name in frame.select_dtypes("number") if name.endswith("%")]
     shown = frame.assign(**{name: frame[name] * 100 for name in percent})
@@ -122,6 +125,7 @@ def table(frame: pd.DataFrame, **options: Any) -> None:
         name: st.column_config.NumberColumn(name.removesuffix(" %"), format=pattern)
         for name, pattern in formats.items()
     }
+    columns |= dict.fromkeys(written_numbers, st.column_config.TextColumn(alignment="right"))
     st.dataframe(shown, hide_index=True, column_config=columns, placeholder="–", **options)
 
 

@@ -1,6 +1,5 @@
 """The stock files, terms and rules of this week's plan."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -12,13 +11,12 @@ from stylesize.planning import Rules
 from stylesize.reading import FILE_TYPES, Source
 from stylesize.reading.week_files import read_regions
 from stylesize.reports.words import counted
-from stylesize.ui.shell import inputs, session, show
+from stylesize.ui.shell import inputs, session, show, stock_uploads
 from stylesize.ui.shell.frame import link_to
 from stylesize.ui.week import state
+from stylesize.whatif.stock_files import IN_TRANSIT, ON_HAND, WAREHOUSE
 from stylesize.whatif.store_stock import store_names
-from stylesize.whatif.week_setup import IN_TRANSIT, ON_HAND, WAREHOUSE
 
-_TITLES = {WAREHOUSE: "Warehouse stock", ON_HAND: "Stock in stores", IN_TRANSIT: "Stock in transit"}
 _RULE_LABELS = {
     "size_minimum": "Minimum of a size",
     "style_minimum": "Minimum of a style",
@@ -29,36 +27,23 @@ _RULE_LABELS = {
 
 
 def controls() -> None:
-    stock_file(WAREHOUSE)
-    left, right = st.columns(2)
-    _term(left, "Weeks left", "weeks_left", 1.0, "For how long this stock can still sell.")
-    _term(right, "Lead time", "lead_time", 0.0, "Weeks until what is sent now arrives.")
-    _setting(
-        state.in_currency("Cost of moving a unit between stores"),
-        "transfer_cost",
-        min_value=0.0,
-        placeholder="No transfers",
-    )
-    with st.expander("Limits on transfers"):
-        _transfer_limits()
-    with st.expander("Rules for each store"):
-        _rules()
-    with st.expander("More stock and terms"):
-        _more()
-    link_to("data", "Add this week's files")
-
-
-def stock_file(kind: str) -> None:
-    file, saved = state.files().get(kind), state.saved_file(kind)
-    if file:
-        show.text(f"{_TITLES[kind]}: {counted(file.total, 'unit')} ({file.name})")
-    elif saved:
-        show.quiet(f"{saved.name} was for another week's data. Upload this week's.")
-    if state.is_uploaded(kind):
-        inputs.action("Remove this file", partial(state.use_file, kind, None), key=f"remove-{kind}")
-    elif file is None:
-        label = f"{_TITLES[kind]}: {'store, ' * (kind != WAREHOUSE)}SKU or style and size, units"
-        inputs.upload(label, f"week-{kind}", partial(state.use_file, kind), type=FILE_TYPES)
+    warehouse, weeks, lead, cost, more = st.columns([7, 2.4, 2.4, 4.2, 8], vertical_alignment="bottom")
+    with warehouse, st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        stock_uploads.control(WAREHOUSE)
+    _term(weeks, "Weeks left", "weeks_left", 1.0, "For how long this stock can still sell.")
+    _term(lead, "Lead time", "lead_time", 0.0, "Weeks until what is sent now arrives.")
+    with cost:
+        _setting(
+            state.in_currency("Cost of moving a unit"),
+            "transfer_cost",
+            min_value=0.0,
+            placeholder="No transfers",
+            help="From one store to another.",
+        )
+    with more, st.container(horizontal=True, gap="xsmall"):
+        for label, draw in (("Transfer limits", _transfer_limits), ("Store rules", _rules), ("More", _more)):
+            with st.popover(label):
+                draw()
 
 
 def _term(place: Any, label: str, name: str, least: float, about: str) -> None:
@@ -89,8 +74,8 @@ def _setting(label: str, name: str, if_empty: float | None = None, **options: An
     def apply(value: float | None) -> None:
         state.change(**{name: if_empty if value is None else value})
 
-    widget: Callable[..., Any] = partial(st.number_input, value=None)
-    inputs.bound(widget, label, f"week-{name}", getattr(state.settings(), name), apply, **options)
+    shown = getattr(state.settings(), name)
+    inputs.bound(st.number_input, label, f"week-{name}", shown, apply, value=None, **options)
 
 
 def _transfer_limits() -> None:
@@ -132,21 +117,19 @@ def _rules() -> None:
     )
     for name, label in _RULE_LABELS.items():
         shown = getattr(rules, name) if name in rules.in_force() else None
-        widget = partial(
-            st.number_input, value=None, min_value=1, max_value=10**7, step=1, placeholder="No rule"
+        options = {"value": None, "min_value": 1, "max_value": 10**7, "step": 1, "placeholder": "No rule"}
+        inputs.bound(
+            st.number_input, label, f"week-{name}-{market.name}", shown, partial(apply, name), **options
         )
-        inputs.bound(widget, label, f"week-{name}-{market.name}", shown, partial(apply, name))
 
 
 def _more() -> None:
     _term(st, "Weeks between shipments", "weeks_between", 0.25, "What this shipment has to cover.")
     _share("Cost of sending a unit, % of price", "handling", "A unit with less chance of a sale stays back.")
     _share("An unsold unit's worth, % of cost", "leftover_value", "The same in a store and in the warehouse.")
-    stock_file(IN_TRANSIT)
+    stock_uploads.control(IN_TRANSIT)
     if ON_HAND not in state.files():
         show.quiet("The stores' stock is the latest count in your data, unless you give a later one.")
-    stock_file(ON_HAND)
-    if state.has_made_up_warehouse():
-        inputs.upload(
-            "Your own warehouse stock", "week-demo", partial(state.use_file, WAREHOUSE), type=FILE_TYPES
-        )
+    stock_uploads.control(ON_HAND)
+    stock_uploads.offer_own_warehouse()
+    link_to("data", "Add this week's files")

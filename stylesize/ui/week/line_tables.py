@@ -21,8 +21,10 @@ _TRANSFER = {"from_store": "From", "to_store": "To", "style": "Style", "size": "
 
 def shipments(plan: WeekPlan) -> None:
     lines = plan.shipments.sort_values("units", ascending=False, kind="stable")
-    evidence = {"on_hand": "On hand", "sold_lately": "Sold lately", "why": "Why", "forecast": "Forecast"}
+    weeks = counted(state.settings().terms.first_weeks, "week")
+    evidence = {"on_hand": "On hand", "sold_lately": "Sold lately", "forecast": f"Demand, {weeks}"}
     evidence |= {"in_transit": "In transit"} if lines["in_transit"].any() else {}
+    evidence |= {"why": "Why"}
     with st.container(horizontal=True, vertical_alignment="center"):
         lines = filtered(lines, "shipments")
         with st.popover("Add a line"):
@@ -51,9 +53,9 @@ def transfers(plan: WeekPlan) -> None:
 def trips(plan: WeekPlan) -> None:
     table = plan.trips
     middle = money(table["gain"].median(), state.currency())
-    show.text(f"The middle trip gains {middle}. For fewer, fuller ones, see Limits on transfers.")
+    show.text(f"The middle trip gains {middle}. For fewer, fuller ones, see Transfer limits.")
     columns = {"from_store": "From", "to_store": "To", "units": "Units", "gain": state.in_currency("Gain")}
-    show.table(table.rename(columns=columns), height=_HEIGHT)
+    show.table(table.round().astype({"gain": "Int64"}).rename(columns=columns), height=_HEIGHT)
 
 
 def filtered(lines: pd.DataFrame, key: str) -> pd.DataFrame:
@@ -86,12 +88,15 @@ def _editor(
     titles = names | {"units": "Units"} | evidence | {"sku": "SKU", "range": "Size range"}
     titles = {name: title for name, title in titles.items() if name in lines}
     key = f"week-lines-{pd.util.hash_pandas_object(lines[[*names, 'units']]).sum()}"
-    about = {"sold_lately": "In the last four weeks", "forecast": "Demand until the next shipment arrives"}
+    about = {"sold_lately": "In the last four weeks"}
     columns: dict[str, Any] = {
         name: st.column_config.Column(title, help=about.get(name)) for name, title in titles.items()
     }
     columns["units"] = st.column_config.NumberColumn(
         "Units", min_value=0, max_value=10**7, step=1, required=True
+    )
+    columns["forecast"] = st.column_config.NumberColumn(
+        titles.get("forecast"), format="%,.1f", help="Until the next shipment arrives"
     )
     columns["gain"] = st.column_config.NumberColumn(
         state.in_currency("Gain"), format="%,.0f", help="In the weeks left, after the cost of the transfer"

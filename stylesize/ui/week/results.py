@@ -21,9 +21,10 @@ from stylesize.reports.week_findings import (
     week_finding,
 )
 from stylesize.reports.words import count, counted, money
-from stylesize.ui.shell import inputs, session, show
+from stylesize.ui.shell import inputs, session, show, stock_uploads
 from stylesize.ui.week import line_tables, state
-from stylesize.whatif.week_setup import WAREHOUSE
+from stylesize.whatif import Changes
+from stylesize.whatif.stock_files import WAREHOUSE
 
 
 def finding(plan: WeekPlan | None) -> Finding:
@@ -37,7 +38,7 @@ def finding(plan: WeekPlan | None) -> Finding:
         broken = broken_runs_finding(plan, state.currency())
         return Finding("", broken.answer, "Upload the warehouse's stock to get shipments that mend them.")
     found = week_finding(plan, settings.terms, state.currency())
-    made_up = " The warehouse is made up." * state.has_made_up_warehouse()
+    made_up = " The warehouse is made up." * stock_uploads.has_made_up_warehouse()
     return Finding(found.figure, found.answer, found.detail + _catching_up(plan) + made_up)
 
 
@@ -71,7 +72,7 @@ def results(plan: WeekPlan) -> None:
             inputs.download("Pick lists by store", "pick-lists.zip", partial(pick_lists, plan))
         inputs.download("Broken runs, CSV", "broken-runs.csv", lambda: csv_bytes(plan.broken_runs.round(2)))
     on_files = [note for file in state.files().values() for note in file.notes]
-    show.notes([*_on_the_sales(plan), *plan.notes, *on_files], folded=True)
+    show.notes([*_on_the_sales(plan), *_on_what_ifs(), *plan.notes, *on_files], folded=True)
 
 
 def _on_the_sales(plan: WeekPlan) -> list[Note]:
@@ -81,10 +82,17 @@ def _on_the_sales(plan: WeekPlan) -> list[Note]:
     return said_once({name: fit.range(name).notes_about("demand") for name in names})
 
 
+def _on_what_ifs() -> list[Note]:
+    scenarios = (session.scenario_for(market.name) for market in state.model().ranges)
+    if all(each.beta is None and each.changes == Changes() for each in scenarios):
+        return []
+    return [Note("warning", "This week's plan goes by the estimate, not by your what-ifs or your β₀.")]
+
+
 def _cards(plan: WeekPlan) -> list[show.Card]:
     currency, sent, runs = state.currency(), plan.to_send["units"].sum(), plan.broken_runs
     warehouse = state.files().get(WAREHOUSE)
-    left = f"{count(warehouse.total - sent)} stay back" if warehouse else "its stock is not given"
+    left = _staying_back(plan, warehouse.total) if warehouse else "its stock is not given"
     is_off = state.settings().transfer_cost is None
     idle = "give a cost of moving a unit" if is_off else "no move pays for itself"
     gain = f"{money(plan.to_move['gain'].sum(), currency, signed=True)} in the weeks left, after costs"
@@ -102,6 +110,12 @@ def _cards(plan: WeekPlan) -> list[show.Card]:
     ]
 
 
+def _staying_back(plan: WeekPlan, in_warehouse: int) -> str:
+    unplanned = in_warehouse - int(plan.totals["warehouse"].sum())
+    of_which = f", {count(unplanned)} of them for want of a price or a count" * bool(unplanned)
+    return f"{count(in_warehouse - plan.to_send['units'].sum())} stay back{of_which}"
+
+
 def _broken_runs(plan: WeekPlan) -> None:
     if plan.broken_runs.empty:
         show.text("No size run is broken.")
@@ -117,10 +131,10 @@ def _broken_runs(plan: WeekPlan) -> None:
         "lost": state.in_currency("Lost a week"),
     }
     columns |= {
-        "kept": "Kept by neighbours",
-        "mend": "What mends it",
+        "kept": state.in_currency("Kept by neighbours"),
         "on_hand": "On hand",
         "sold_lately": "Sold lately",
+        "mend": "What mends it",
         "range": "Size range",
     }
     amounts = pd.DataFrame({"lost": runs["lost"], "kept": runs["wanted"] - runs["lost"]}).round().astype(int)

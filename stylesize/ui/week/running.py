@@ -9,9 +9,9 @@ import streamlit as st
 from stylesize.arrays import content_digest
 from stylesize.chain.replenishing import WeekPlan, replenish
 from stylesize.messages import InputError
-from stylesize.ui.shell import jobs, session
+from stylesize.ui.shell import jobs, session, stock_uploads
 from stylesize.ui.week import state
-from stylesize.whatif.week_setup import STOCK_KINDS, week_problems
+from stylesize.whatif.week_setup import week_problems
 from stylesize.workspace.week_runs import SavedWeek, settings_bytes, week_bytes, week_from
 
 PLAN_RUN = "week_plan"
@@ -21,16 +21,20 @@ _QUICK_CELLS = 200_000  # stores × styles × sizes
 
 def plan_on_screen() -> WeekPlan | None:
     """Draws the button or the progress while there is none."""
-    workspace, model, settings, week = session.workspace(), state.model(), state.settings(), state.this_week()
+    workspace, model, settings, week = (
+        session.workspace(),
+        state.model(),
+        state.settings(),
+        stock_uploads.this_week(),
+    )
     saved = (run := workspace.runs.get(PLAN_RUN)) and week_from(run.content)
     last_time = saved.moved_before(week) if saved else ()
-    stock = [each.content for kind in STOCK_KINDS if (each := workspace.runs.get(f"week_{kind}"))]
     subject = content_digest(
         workspace.history.digest,
         [market.digest for market in model.ranges],
         workspace.pricing,
         state.adjustments(),
-        [sha256(content).hexdigest() for content in (settings_bytes(settings), *stock)],
+        [sha256(settings_bytes(settings)).hexdigest(), *stock_uploads.digests(state.files())],
     )
     if saved and saved.subject == subject:
         return saved.plan

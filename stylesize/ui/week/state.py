@@ -1,7 +1,6 @@
-"""The page's settings and stock files. They live in the workspace, so each change is saved at once."""
+"""The page's settings. They live in the workspace, so each change is saved at once."""
 
 from dataclasses import replace
-from functools import lru_cache
 from typing import Any
 
 from stylesize.chain.replenishing import Overrides, WeekProblem
@@ -9,27 +8,14 @@ from stylesize.chain.replenishing.range_week import RangeWeek
 from stylesize.forecasting import Adjustments
 from stylesize.messages import Note
 from stylesize.model import Model
-from stylesize.reading import Source
-from stylesize.ui.shell import session
-from stylesize.whatif.week_setup import (
-    STOCK_KINDS,
-    WAREHOUSE,
-    StockFile,
-    WeekSettings,
-    as_of,
-    made_up_warehouse,
-    read_stock,
-    week_problems,
-)
-from stylesize.workspace.week_runs import settings_bytes, settings_from, stock_bytes, stock_from
+from stylesize.ui.shell import session, stock_uploads
+from stylesize.ui.shell.stock_uploads import this_week
+from stylesize.whatif.stock_files import StockFile
+from stylesize.whatif.week_setup import WeekSettings, week_problems
+from stylesize.workspace.week_runs import settings_bytes, settings_from
 
 SETTINGS_RUN = "week_settings"
 _DEMO_SETTINGS = WeekSettings(transfer_cost=10.0, least_trip_gain=300.0)
-_demo_warehouse = lru_cache(maxsize=1)(made_up_warehouse)
-
-
-def this_week() -> str:
-    return as_of(session.workspace().history)
 
 
 def model() -> Model:
@@ -76,32 +62,8 @@ def override(shipments: dict[Any, int], transfers: dict[Any, int]) -> None:
     change(overrides=overrides)
 
 
-def saved_file(kind: str) -> StockFile | None:
-    """From any week."""
-    run = session.workspace().runs.get(f"week_{kind}")
-    return stock_from(run.content) if run else None
-
-
-def is_uploaded(kind: str) -> bool:
-    """For this week: last week's warehouse has since been shipped from."""
-    file = saved_file(kind)
-    return file is not None and file.as_of == this_week()
-
-
-def has_made_up_warehouse() -> bool:
-    return session.workspace().is_demo and not is_uploaded(WAREHOUSE)
-
-
 def files() -> dict[str, StockFile]:
-    found = {kind: file for kind in STOCK_KINDS if is_uploaded(kind) and (file := saved_file(kind))}
-    if has_made_up_warehouse():
-        found[WAREHOUSE] = _demo_warehouse(session.workspace().history)
-    return found
-
-
-def use_file(kind: str, source: Source | None) -> None:
-    content = stock_bytes(read_stock(source, kind, model(), this_week())) if source else None
-    session.save(lambda workspace: workspace.with_run(f"week_{kind}", content))
+    return stock_uploads.in_force(stock_uploads.FOR_THE_WEEK)
 
 
 def adjustments() -> dict[str, Adjustments]:

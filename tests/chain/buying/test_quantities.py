@@ -198,3 +198,26 @@ def test_a_tight_budget_is_nearly_all_spent_and_never_passed():
     market = chain([50, 80, 20], [0.3, 0.7], cost=[30, 45, 12])
     for budget in (0, 11, 500, 2345.67):
         assert budget - 45 < bought(market, budget=budget).totals.cost <= budget
+
+
+def test_a_least_sell_through_stops_at_the_last_depth_that_reaches_it():
+    """Demand is Poisson with mean 4, and a leftover costs next to nothing."""
+    market, depths = chain([4], [1.0], cost=2), np.arange(1, 13)
+    sell_through = stats.poisson.sf(depths - 1, 4).cumsum() / depths
+    assert bought(market).totals.units == 9
+    for least in (0.5, 0.7, 0.9):
+        buy = bought(market, least_sell_through=least)
+        assert buy.totals.units == depths[sell_through >= least].max()
+        assert [each.term for each in buy.term_costs if each.profit > 0] == ["least sell-through"]
+    assert bought(market, least_sell_through=0.7, style_minimum=6).totals.units == 0
+    assert bought(market, least_sell_through=0.7, budget=6).totals.units == 3
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_every_style_reaches_the_least_sell_through_whatever_the_other_terms(seed):
+    rng = np.random.default_rng(seed)
+    market = chain(rng.uniform(5, 80, 4), rng.dirichlet([4, 4, 4]), rng.uniform(0, 0.5), stores=3, cost=10)
+    least, terms = rng.uniform(0.6, 0.9), {"multiple": 1 + seed % 2, "carton_size": 1 + 3 * (seed % 3 == 0)}
+    buy = bought(market, leftover_value=0.8, least_sell_through=least, **terms)
+    assert 0 < buy.totals.units < bought(market, leftover_value=0.8, **terms).totals.units
+    assert (buy.styles["sell_through"] >= least - 0.01).all()
