@@ -13,7 +13,7 @@ import numpy as np
 from playwright.sync_api import sync_playwright
 
 from stylesize.planning import MAIN_POLICIES
-from stylesize.reports.heatmaps import Grid, plan_heatmaps
+from stylesize.reports.plan.heatmaps import Grid, plan_heatmaps
 from stylesize.ui.shell.demo import demo_workspace
 from stylesize.whatif import Pricing, Scenario, score_policies, set_up
 from stylesize.whatif.scenario import MOST_WEEKS

@@ -16,7 +16,7 @@ from stylesize.arrays import Floats
 from stylesize.estimation import FitOptions, fit
 from stylesize.history import History, RangeHistory
 from stylesize.reading import read_history
-from stylesize.reports.curves import as_made
+from stylesize.reports.estimate.curves import as_made
 from stylesize.simulation.synthetic import Stocking, generate_history, synthetic_market
 
 _FITTED_DAYS = 58

@@ -1,7 +1,7 @@
 import streamlit as st
 
 from stylesize.estimation import availability
-from stylesize.reports.history_charts import availability_heatmap
+from stylesize.reports.estimate.charts import availability_heatmap
 from stylesize.ui.data import details, loading, upload
 from stylesize.ui.shell import session, show
 from stylesize.ui.shell.frame import link_to

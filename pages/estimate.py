@@ -1,6 +1,6 @@
 import streamlit as st
 
-from stylesize.reports.findings import substitution_finding
+from stylesize.reports.estimate.findings import substitution_finding
 from stylesize.ui import needs
 from stylesize.ui.estimate import details, running
 from stylesize.ui.shell import session, show

@@ -1,7 +1,7 @@
 from stylesize.reports.csv_file import csv_bytes
-from stylesize.reports.estimate_tables import curve_table
-from stylesize.reports.findings import curve_finding, full_run_remark
-from stylesize.reports.history_charts import size_curves
+from stylesize.reports.estimate.charts import size_curves
+from stylesize.reports.estimate.findings import curve_finding, full_run_remark
+from stylesize.reports.estimate.tables import curve_table
 from stylesize.ui import needs
 from stylesize.ui.estimate import curve_details
 from stylesize.ui.shell import inputs, show

@@ -3,7 +3,7 @@ import streamlit as st
 
 from stylesize.messages import InputError
 from stylesize.planning import MAIN_POLICIES
-from stylesize.reports.plan_findings import in_force, store_finding
+from stylesize.reports.plan.findings import in_force, store_finding
 from stylesize.ui import needs
 from stylesize.ui.plan import details
 from stylesize.ui.plan.board import board

@@ -2,8 +2,8 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from stylesize.forecasting import weeks_ahead
-from stylesize.reports.outlook_findings import a_year_ago, demand_finding
-from stylesize.reports.outlook_report import outlook_chart
+from stylesize.reports.outlook.evidence import outlook_chart
+from stylesize.reports.outlook.findings import a_year_ago, demand_finding
 from stylesize.ui import needs
 from stylesize.ui.plan import outlook_controls
 from stylesize.ui.shell import cached_plans, session, show

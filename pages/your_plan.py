@@ -2,7 +2,7 @@ import streamlit as st
 
 from stylesize.messages import InputError, Note
 from stylesize.planning import gain
-from stylesize.reports.plan_findings import gain_phrase
+from stylesize.reports.plan.findings import gain_phrase
 from stylesize.reports.words import PLAN_NAMES
 from stylesize.ui import needs
 from stylesize.ui.plan import own_plan_editor

@@ -20,6 +20,7 @@ ORDER = {
     "planning": "rules problem breaches outcome formulas search expected_sales integer_program|recommended",
     "chain": "problem results store_tasks search scoring supply packs clusters notes tables allocation "
     "buying|replenishing",
+    "reports": "words look finding likely csv_file workbook estimate outlook plan buy allocation|week|replay",
     "ui": "shell estimate needs data plan buy|week replay",
 }
 

@@ -19,16 +19,16 @@ from stylesize.model_file import load_model
 from stylesize.planning import rules_from_json
 from stylesize.reading import Units
 from stylesize.reading.buy_list import read_buy_list
-from stylesize.reports.buy_findings import (
+from stylesize.reports.buy.findings import (
     STOCKING_NAMES,
     USUAL_SELL_THROUGH,
     buy_finding,
     is_mostly_left_over,
     term_sentences,
 )
-from stylesize.reports.buy_sheets import buy_workbook, shopify_lines, totals_row
+from stylesize.reports.buy.sheets import buy_workbook, shopify_lines, totals_row
 from stylesize.reports.csv_file import csv_bytes
-from stylesize.reports.curve_table import all_curves
+from stylesize.reports.estimate.all_curves import all_curves
 from stylesize.reports.words import counted, money, percent
 from stylesize.whatif.unit_files import by_store
 

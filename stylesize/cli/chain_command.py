@@ -17,9 +17,9 @@ from stylesize.cli.markets import Selection, select
 from stylesize.messages import InputError, Note, listing
 from stylesize.model import Market
 from stylesize.reading import Units
-from stylesize.reports.chain_findings import allocation_finding, shortage_sentence
+from stylesize.reports.allocation.findings import allocation_finding, shortage_sentence
 from stylesize.reports.csv_file import csv_bytes
-from stylesize.reports.plan_findings import gain_figure
+from stylesize.reports.plan.findings import gain_figure
 from stylesize.reports.words import counted, money
 from stylesize.whatif import parse_ratio
 from stylesize.whatif.unit_files import by_store

@@ -15,8 +15,8 @@ from stylesize.forecasting.tables import demand_by_cell, demand_by_style
 from stylesize.messages import Note
 from stylesize.model_file import load_model
 from stylesize.reports.csv_file import csv_bytes
-from stylesize.reports.outlook_findings import demand_finding
-from stylesize.reports.range_lines import said_once
+from stylesize.reports.estimate.range_lines import said_once
+from stylesize.reports.outlook.findings import demand_finding
 
 _NO_FORECAST = Note(
     "warning",

@@ -12,7 +12,7 @@ from stylesize.history import History, RangeHistory
 from stylesize.messages import InputError, Note
 from stylesize.model_file import save_model
 from stylesize.reading import QUESTIONS, ReadOptions, read_history, sample_rows, totals_by_store
-from stylesize.reports.range_lines import by_stake, estimate_lines, folded_line, said_once
+from stylesize.reports.estimate.range_lines import by_stake, estimate_lines, folded_line, said_once
 from stylesize.reports.words import counted
 
 _MOST_STORES = 10

@@ -18,7 +18,7 @@ from stylesize.model import Market, Model
 from stylesize.model_file import load_model
 from stylesize.planning import Rules, rules_from_json
 from stylesize.reading import Units, read_prices
-from stylesize.reports.range_lines import said_once
+from stylesize.reports.estimate.range_lines import said_once
 from stylesize.whatif import Pricing
 from stylesize.whatif.unit_files import Kind, read_for
 

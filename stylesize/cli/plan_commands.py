@@ -18,9 +18,9 @@ from stylesize.model import Market
 from stylesize.outlook import Outlook
 from stylesize.planning import Outcome, Plan, Problem
 from stylesize.reports.csv_file import csv_bytes
-from stylesize.reports.outlook_findings import far_from_recent
-from stylesize.reports.plan_findings import promise
-from stylesize.reports.tables import order_lines
+from stylesize.reports.outlook.findings import far_from_recent
+from stylesize.reports.plan.findings import promise
+from stylesize.reports.plan.tables import order_lines
 from stylesize.reports.words import counted
 from stylesize.whatif import cells_of
 from stylesize.whatif.scenario import MOST_WEEKS

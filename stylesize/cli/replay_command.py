@@ -13,7 +13,7 @@ from stylesize.cli.weekly_replay_command import print_weekly_replay
 from stylesize.messages import InputError
 from stylesize.replay.orders import USUAL_DATES, ReplaySettings, replay_orders
 from stylesize.replay.results import OrderReplay, ReplayedOrder, Scores
-from stylesize.reports.replay_report import OURS, honesty_finding, limits, replay_finding
+from stylesize.reports.replay.one_order import OURS, honesty_finding, limits, replay_finding
 
 
 def add_commands(command: AddCommand) -> None:

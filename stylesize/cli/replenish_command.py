@@ -14,8 +14,8 @@ from stylesize.cli.markets import Selection, select
 from stylesize.messages import InputError
 from stylesize.reading.week_files import read_regions, read_transfers
 from stylesize.reports.csv_file import csv_bytes
-from stylesize.reports.pick_lists import pick_lists
-from stylesize.reports.week_findings import added_sales, broken_runs_finding, week_finding
+from stylesize.reports.week.findings import added_sales, broken_runs_finding, week_finding
+from stylesize.reports.week.pick_lists import pick_lists
 from stylesize.whatif.store_stock import stock_by_store, store_names
 
 _NEED_A_COST = ("transfers_out", "least_trip_gain", "most_trips", "regions", "last_transfers")

@@ -6,7 +6,7 @@ from stylesize.cli.chain_command import stage_reporter
 from stylesize.cli.console import print_json, say, say_notes
 from stylesize.history import History
 from stylesize.replay.weekly import replay_weeks
-from stylesize.reports.weekly_replay import LIMITS, replay_finding, seasons_table
+from stylesize.reports.replay.weekly import LIMITS, replay_finding, seasons_table
 
 
 def print_weekly_replay(

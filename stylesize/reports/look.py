@@ -24,6 +24,7 @@ PLAN_COLOURS = {
     "practice": AMBER,
     "own": "#cc79a7",
 }
+NOT_STOCKED, NOT_MADE, LOCKED = "·", "×", "▢"
 UNITS_SCALE = ("#cfe9e6", "#5db3b3", "#0a5560")
 DIFFERENCE_SCALE = ("#b5540b", "#f6e3cc", "#d9e9f5", "#17629e")
 LABEL_ROOM = 28

@@ -13,14 +13,7 @@ from stylesize.arrays import Ints
 from stylesize.chain.tables import unit_lines, with_skus
 from stylesize.messages import Note
 from stylesize.model import Market
-from stylesize.reports.buy_findings import money_range, share_range, units_range
-from stylesize.reports.estimate_tables import curve_table
-from stylesize.reports.heatmaps import NOT_MADE
-from stylesize.reports.look import UNITS_SCALE
-from stylesize.reports.plan_findings import store_finding
-from stylesize.reports.takeaway import Takeaway
-from stylesize.reports.words import PLAN_NAMES
-from stylesize.whatif import PRACTICE
+from stylesize.reports.look import NOT_MADE, UNITS_SCALE
 
 ORDER_SHEET = "Order lines"  # the sheet that an upload reads back
 _SHEET_ROWS = 1_048_575
@@ -111,32 +104,6 @@ class Workbook:
         for row, (value, known) in enumerate(zip(values.tolist(), values.notna(), strict=True), start=1):
             if known:
                 write(row, column, value, style)
-
-
-def plan_workbook(takeaway: Takeaway) -> Workbook:
-    market, book = takeaway.setup.market, Workbook()
-    book.add_order(market, takeaway.plans[takeaway.chosen].units)
-    most_units = max(int(plan.units.max()) for plan in takeaway.plans.values())
-    for key, plan in takeaway.plans.items():
-        book.add_grid(PLAN_NAMES[key], market, plan.units, most_units)
-    book.add_table("Comparison", takeaway.comparison)
-    book.add_table("Size curves", curve_table(takeaway.setup.fit))
-    book.add_assumptions(_promise(takeaway) | takeaway.assumptions, takeaway.notes)
-    return book
-
-
-def _promise(takeaway: Takeaway) -> dict[str, str]:
-    plan, currency = takeaway.plans[takeaway.chosen], takeaway.setup.market.currency
-    outcome, finding = (
-        plan.outcome,
-        store_finding(takeaway.setup, plan, takeaway.plans[PRACTICE]),
-    )
-    return {
-        "The order": f"{finding.answer} {finding.detail}".strip(),
-        "Profit added, 80% range": money_range(outcome.added_profit_range(), currency),
-        "Units sold, 80% range": units_range(outcome.units_sold_range()),
-        "Sell-through, 80% range": share_range(outcome.sell_through_range()),
-    }
 
 
 def _width(header: str, texts: Iterable[str]) -> int:

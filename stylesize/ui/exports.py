@@ -6,14 +6,14 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from stylesize.model_file import model_text
-from stylesize.reports.buy_findings import buy_finding, cautions
-from stylesize.reports.chain_findings import stores_served
+from stylesize.reports.allocation.findings import stores_served
+from stylesize.reports.buy.findings import buy_finding, cautions
 from stylesize.reports.csv_file import csv_bytes
-from stylesize.reports.plan_findings import place_name
-from stylesize.reports.summary_page import summary_html
-from stylesize.reports.tables import order_lines
+from stylesize.reports.plan.findings import place_name
+from stylesize.reports.plan.sheets import plan_workbook
+from stylesize.reports.plan.summary_page import summary_html
+from stylesize.reports.plan.tables import order_lines
 from stylesize.reports.words import PLAN_NAMES, counted, money
-from stylesize.reports.workbook import plan_workbook
 from stylesize.ui import needs
 from stylesize.ui.buy import chain_settings, current_buy, downloads
 from stylesize.ui.buy.downloads import Download

@@ -22,7 +22,7 @@ from stylesize.forecasting.dispersion import expected_shortfall
 from stylesize.forecasting.shelf_time import _time_to_sell_out, hidden_sales
 from stylesize.forecasting.tables import demand_by_style
 from stylesize.history import History, StockCount
-from stylesize.reports.outlook_findings import demand_finding
+from stylesize.reports.outlook.findings import demand_finding
 from tests.forecasting.chains import fitted, forecast, history_of, steady
 
 

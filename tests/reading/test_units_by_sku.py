@@ -9,7 +9,7 @@ from stylesize.messages import InputError
 from stylesize.model import Market, Model
 from stylesize.reading import Source, read_prices
 from stylesize.reports.csv_file import csv_bytes
-from stylesize.reports.tables import order_lines
+from stylesize.reports.plan.tables import order_lines
 from stylesize.whatif.unit_files import read_for
 from tests.reading.files import as_text
 

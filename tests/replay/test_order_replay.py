@@ -11,7 +11,7 @@ from stylesize.replay.dates import OrderDate, first_days, order_dates
 from stylesize.replay.orders import ReplaySettings, replay_orders
 from stylesize.replay.results import Scores
 from stylesize.replay.spreadsheet_rules import rule_orders
-from stylesize.reports.replay_report import replay_finding
+from stylesize.reports.replay.one_order import replay_finding
 from tests.forecasting.chains import history_of, steady
 
 ONE_DATE = ReplaySettings(weeks=4, dates=1, leftover_value=0.5)

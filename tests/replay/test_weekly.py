@@ -10,8 +10,8 @@ from stylesize.messages import InputError
 from stylesize.replay.weekly import CEILING, OURS, WITH_TRANSFERS, replay_weeks
 from stylesize.replay.weekly_policies import rationed, weeks_of_cover
 from stylesize.replay.weekly_season import WeekMoves, WeeksSoFar, play
-from stylesize.reports.week_charts import replay_lead
-from stylesize.reports.weekly_replay import replay_finding
+from stylesize.reports.replay.weekly import replay_finding
+from stylesize.reports.week.charts import replay_lead
 from stylesize.simulation.synthetic import Stocking, generate_history, synthetic_market
 
 MARKET = synthetic_market(styles=6, sizes=4, stores=5, total_attraction=0.004)

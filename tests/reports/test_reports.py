@@ -8,14 +8,15 @@ import pytest
 
 from stylesize.planning import Gain, Problem, Rules
 from stylesize.reading import Source, read_units
-from stylesize.reports import findings, plan_findings
 from stylesize.reports.csv_file import csv_bytes
-from stylesize.reports.heatmaps import Grid, plan_heatmaps
-from stylesize.reports.summary_page import summary_html
-from stylesize.reports.tables import order_lines
-from stylesize.reports.takeaway import Takeaway
+from stylesize.reports.estimate import findings
+from stylesize.reports.plan import findings as plan_findings
+from stylesize.reports.plan.heatmaps import Grid, plan_heatmaps
+from stylesize.reports.plan.sheets import plan_workbook
+from stylesize.reports.plan.summary_page import summary_html
+from stylesize.reports.plan.tables import order_lines
+from stylesize.reports.plan.takeaway import Takeaway
 from stylesize.reports.words import money, percent
-from stylesize.reports.workbook import plan_workbook
 from stylesize.whatif import PRACTICE, Pricing, Scenario, score_policies, score_units, set_up, split_by_sales
 from testkit.markets import market_of
 from tests.shops import AWKWARD_NAMES, small_workspace

@@ -10,7 +10,7 @@ import streamlit as st
 from stylesize.chain.buying import Buy
 from stylesize.chain.buying.terms import LARGEST_CARTON, MOST_UNITS
 from stylesize.reading import FILE_TYPES, Source, read_prices
-from stylesize.reports.buy_findings import (
+from stylesize.reports.buy.findings import (
     STOCKING_NAMES,
     USUAL_SELL_THROUGH,
     is_mostly_left_over,

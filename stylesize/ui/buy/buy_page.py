@@ -8,7 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from stylesize.chain.buying import Buy
 from stylesize.messages import InputError
-from stylesize.reports.buy_findings import buy_finding
+from stylesize.reports.buy.findings import buy_finding
 from stylesize.ui import needs
 from stylesize.ui.buy import (
     buy_controls,

@@ -8,8 +8,9 @@ import pandas as pd
 import streamlit as st
 
 from stylesize.chain.buying import Buy, CellUnits
-from stylesize.reports.buy_findings import has_profit, likely_money, money_range, terms_in_force
-from stylesize.reports.buy_sheets import CONTINUING_FORECAST, range_table
+from stylesize.reports.buy.findings import has_profit, terms_in_force
+from stylesize.reports.buy.sheets import CONTINUING_FORECAST, range_table
+from stylesize.reports.likely import likely_money, money_range
 from stylesize.reports.look import AMBER, GREY
 from stylesize.reports.words import count, counted, in_currency, joined, money, percent
 from stylesize.ui.buy import current_buy

@@ -12,14 +12,14 @@ from stylesize.chain import (
     cluster_stores,
 )
 from stylesize.model import Market
-from stylesize.reports.buy_findings import likely_money, money_range, share_range
-from stylesize.reports.chain_findings import allocation_finding, shortage_sentence
-from stylesize.reports.findings import Finding
-from stylesize.reports.heatmaps import Grid, plan_heatmaps
-from stylesize.reports.history_charts import curve_lines
+from stylesize.reports.allocation.findings import allocation_finding, shortage_sentence
+from stylesize.reports.estimate.charts import curve_lines
+from stylesize.reports.finding import Finding
+from stylesize.reports.likely import likely_money, money_range, share_range
 from stylesize.reports.look import AMBER, GREY, TEAL
-from stylesize.reports.plan_charts import units_by_size
-from stylesize.reports.plan_findings import gain_figure
+from stylesize.reports.plan.charts import units_by_size
+from stylesize.reports.plan.findings import gain_figure
+from stylesize.reports.plan.heatmaps import Grid, plan_heatmaps
 from stylesize.reports.words import count, counted, joined, money, percent
 from stylesize.ui import needs
 from stylesize.ui.buy import current_buy, downloads

@@ -13,7 +13,7 @@ from stylesize.forecasting import NO_ADJUSTMENTS
 from stylesize.messages import InputError, Note
 from stylesize.model import Market
 from stylesize.planning import Rules
-from stylesize.reports.range_lines import said_once
+from stylesize.reports.estimate.range_lines import said_once
 from stylesize.ui.shell import inputs, jobs, session, show, stock_uploads
 from stylesize.whatif import Scenario, chain_market
 from stylesize.whatif.stock_files import IN_TRANSIT, ON_HAND, ON_ORDER, WAREHOUSE, StockFile

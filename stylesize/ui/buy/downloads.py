@@ -10,10 +10,10 @@ import pandas as pd
 from stylesize.chain import Allocation, allocation_lines, order_lines, pack_lines
 from stylesize.chain.buying import Buy
 from stylesize.model import Market
-from stylesize.reports.buy_sheets import buy_workbook, shopify_lines
-from stylesize.reports.chain_sheets import chain_workbook
+from stylesize.reports.allocation.sheets import chain_workbook
+from stylesize.reports.buy.sheets import buy_workbook, shopify_lines
 from stylesize.reports.csv_file import csv_bytes
-from stylesize.reports.curve_table import all_curves
+from stylesize.reports.estimate.all_curves import all_curves
 from stylesize.reports.words import counted
 from stylesize.ui.buy import current_buy
 from stylesize.ui.shell import inputs

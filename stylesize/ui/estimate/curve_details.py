@@ -7,10 +7,11 @@ import pandas as pd
 import streamlit as st
 
 from stylesize.estimation import RangeFit
-from stylesize.reports import findings, history_charts
 from stylesize.reports.csv_file import csv_bytes
-from stylesize.reports.curves import as_made, curves_of
-from stylesize.reports.estimate_tables import lost_sales_table
+from stylesize.reports.estimate import charts, findings
+from stylesize.reports.estimate.curves import as_made, curves_of
+from stylesize.reports.estimate.tables import lost_sales_table
+from stylesize.reports.finding import Finding
 from stylesize.reports.words import percent
 from stylesize.ui.shell import cached_plans, inputs, show
 
@@ -21,7 +22,7 @@ def flows(fit: RangeFit) -> None:
     """Where each size's shoppers ended up."""
     _say(findings.flows_finding(fit))
     if demand := findings.known_demand(fit):
-        show.chart(history_charts.demand_flows(fit.market.sizes, demand), "flows")
+        show.chart(charts.demand_flows(fit.market.sizes, demand), "flows")
     elif fit.demand is None:
         show.quiet("Add a stock file on the Data page.")
 
@@ -66,7 +67,7 @@ def store_curves(fit: RangeFit) -> None:
     )
     chosen = st.multiselect("Stores and clusters", curves, [farthest], max_selections=6)
     lines = {"The chain": chain, **{name: curves[name] for name in chosen}}
-    show.chart(history_charts.curve_lines(market.sizes, lines, title="Share of demand"), "store-curves")
+    show.chart(charts.curve_lines(market.sizes, lines, title="Share of demand"), "store-curves")
     table = pd.DataFrame(
         [
             (name, *line)
@@ -82,8 +83,8 @@ def season(fit: RangeFit) -> None:
     """Each period against an average week."""
     _say(findings.season_finding(fit))
     if len(fit.market.season) > 1:
-        show.chart(history_charts.seasonality(fit), "season")
+        show.chart(charts.seasonality(fit), "season")
 
 
-def _say(finding: findings.Finding) -> None:
+def _say(finding: Finding) -> None:
     show.section(finding.answer, finding.detail)

@@ -7,10 +7,10 @@ import pandas as pd
 from stylesize.arrays import content_digest
 from stylesize.estimation import Comparison, FitOptions, RangeFit, compare_models
 from stylesize.model import alpha_from_beta
-from stylesize.reports.findings import NO_STOCK_COUNTS
-from stylesize.reports.history_charts import likelihood_trace
+from stylesize.reports.estimate.charts import likelihood_trace
+from stylesize.reports.estimate.findings import NO_STOCK_COUNTS
 from stylesize.reports.look import GREY
-from stylesize.reports.tables import model_table
+from stylesize.reports.plan.tables import model_table
 from stylesize.reports.words import alpha_text, counted, percent
 from stylesize.ui.estimate import running
 from stylesize.ui.shell import jobs, session, show

@@ -9,7 +9,7 @@ from stylesize.estimation.options import HIGHEST_BUYING_RATE
 from stylesize.forecasting import fit
 from stylesize.history import History
 from stylesize.messages import InputError
-from stylesize.reports.history_charts import likelihood_trace
+from stylesize.reports.estimate.charts import likelihood_trace
 from stylesize.ui.shell import inputs, jobs, session, show
 
 _JOB = "estimate"

@@ -11,9 +11,9 @@ from stylesize.arrays import Floats, Ints
 from stylesize.model import Market
 from stylesize.planning import gain
 from stylesize.reports.csv_file import csv_bytes
-from stylesize.reports.heatmaps import LOCKED, NOT_MADE, NOT_STOCKED, Grid, difference_heatmap, plan_heatmaps
-from stylesize.reports.look import PLAN_COLOURS
-from stylesize.reports.tables import order_lines
+from stylesize.reports.look import LOCKED, NOT_MADE, NOT_STOCKED, PLAN_COLOURS
+from stylesize.reports.plan.heatmaps import Grid, difference_heatmap, plan_heatmaps
+from stylesize.reports.plan.tables import order_lines
 from stylesize.reports.words import PLAN_BLURBS, PLAN_NAMES, counted, money, money_range, percent
 from stylesize.ui.shell import inputs, show
 from stylesize.whatif import ScoredPlan

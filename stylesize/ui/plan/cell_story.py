@@ -4,7 +4,7 @@ import streamlit as st
 
 from stylesize.planning import explain_cell
 from stylesize.reports.look import GREY, PLAN_COLOURS
-from stylesize.reports.plan_findings import gain_figure
+from stylesize.reports.plan.findings import gain_figure
 from stylesize.reports.words import PLAN_NAMES, count, counted, percent
 from stylesize.ui.shell import cached_plans, inputs, session, show
 from stylesize.whatif import Setup

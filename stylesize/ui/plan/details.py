@@ -19,11 +19,11 @@ from stylesize.planning import (
     prove_ip,
     substitution_study,
 )
-from stylesize.reports import plan_charts
 from stylesize.reports.csv_file import csv_bytes
 from stylesize.reports.look import PLAN_COLOURS
-from stylesize.reports.plan_findings import gain_phrase
-from stylesize.reports.tables import order_lines, outcome_table
+from stylesize.reports.plan import charts
+from stylesize.reports.plan.findings import gain_phrase
+from stylesize.reports.plan.tables import order_lines, outcome_table
 from stylesize.reports.words import PLAN_NAMES, counted, in_currency, money, money_range, percent
 from stylesize.ui import needs
 from stylesize.ui.plan import board
@@ -85,7 +85,7 @@ def risk(setup: Setup) -> None:
         if setup.market.spread
         else "That is the luck of who walks in alone. It takes the average week as certain.",
     )
-    show.chart(plan_charts.profit_ranges(outcomes, [PLAN_COLOURS[key] for key in keys]), "ranges")
+    show.chart(charts.profit_ranges(outcomes, [PLAN_COLOURS[key] for key in keys]), "ranges")
     show.table(_with_currency(outcome_table(outcomes), ("Profit", "80% from", "80% to", "Cost"), currency))
     show.quiet(
         f"The sales that {PLAN_NAMES[chosen.key]} loses are worth "
@@ -109,7 +109,7 @@ def assortment(setup: Setup) -> None:
         f"A style belongs if its margin is above {threshold} (dashed), whatever β₀ is: the paper's "
         "Theorem 1. A plan may carry fewer, because stock can be left over.",
     )
-    show.chart(plan_charts.assortment_margins(market, best), "assortment")
+    show.chart(charts.assortment_margins(market, best), "assortment")
     table = pd.DataFrame(
         {
             "Style": market.styles,
@@ -150,7 +150,7 @@ def substitution(setup: Setup) -> None:
                 f"to {money(max(worst['Cost of ignoring it'], 0), market.currency)}, "
                 f"at {worst['Weeks']:.0f} weeks."
             )
-            show.chart(plan_charts.horizon_study(own, market.weekly_visitors), f"study-{beta}")
+            show.chart(charts.horizon_study(own, market.weekly_visitors), f"study-{beta}")
             show.table(_with_currency(costs, ("Recommended profit", "Cost of ignoring it"), market.currency))
 
 

@@ -11,7 +11,7 @@ from stylesize.estimation import RangeFit
 from stylesize.forecasting import closed_stores, stopped_styles
 from stylesize.model import Market
 from stylesize.reports.csv_file import csv_bytes
-from stylesize.reports.outlook_report import store_table, style_table
+from stylesize.reports.outlook.evidence import store_table, style_table
 from stylesize.ui.plan.levers import average_week_toggle, horizon_slider
 from stylesize.ui.shell import inputs, session, show
 

@@ -7,11 +7,11 @@ import pandas as pd
 
 from stylesize.messages import InputError, Note
 from stylesize.planning import Gain, gain
-from stylesize.reports.findings import Finding
+from stylesize.reports.finding import Finding
 from stylesize.reports.look import SERIES
-from stylesize.reports.plan_charts import profit_ranges
-from stylesize.reports.plan_findings import place_name
-from stylesize.reports.tables import assumptions
+from stylesize.reports.plan.charts import profit_ranges
+from stylesize.reports.plan.findings import place_name
+from stylesize.reports.plan.tables import assumptions
 from stylesize.reports.words import PLAN_NAMES, counted, money, money_range, percent
 from stylesize.ui.shell import cached_plans, session, show
 from stylesize.whatif import OWN, ScoredPlan, Setup

@@ -7,12 +7,13 @@ from stylesize.estimation import RangeFit
 from stylesize.forecasting import weeks_ahead
 from stylesize.history import RangeHistory
 from stylesize.messages import InputError
-from stylesize.reports import findings
-from stylesize.reports.history_charts import size_curves
+from stylesize.reports.estimate import findings
+from stylesize.reports.estimate.charts import size_curves
+from stylesize.reports.estimate.overview import overview_finding, overview_table
+from stylesize.reports.estimate.range_lines import by_stake
+from stylesize.reports.finding import Finding
 from stylesize.reports.look import AMBER, GREY, TEAL
-from stylesize.reports.outlook_findings import demand_finding
-from stylesize.reports.overview import overview_finding, overview_table
-from stylesize.reports.range_lines import by_stake
+from stylesize.reports.outlook.findings import demand_finding
 from stylesize.reports.words import counted
 from stylesize.ui import needs
 from stylesize.ui.shell import session, show
@@ -48,7 +49,7 @@ def one_range(fit: RangeFit) -> None:
         show.section(f"{fit.name}. {curve.answer}")
     show.cards(
         [
-            _card("Under-bought", findings.Finding(curve.figure, curve.detail), AMBER),
+            _card("Under-bought", Finding(curve.figure, curve.detail), AMBER),
             _card("What stock-outs cost", findings.lost_sales_finding(fit), _RED),
             _card(f"The next {counted(scenario.weeks, 'week')}", _demand(fit), TEAL),
             _card("How sure we are", findings.sureness_finding(fit), GREY),
@@ -77,16 +78,16 @@ def _next_step(largest: RangeFit) -> tuple[str, str]:
     return "stock_plan", "Next: see the stock plan"
 
 
-def _demand(fit: RangeFit) -> findings.Finding:
+def _demand(fit: RangeFit) -> Finding:
     scenario = session.scenario()
     try:
         found = demand_finding(
             fit.market, weeks_ahead(fit.market, scenario.weeks, adjustments=scenario.ahead), scenario.weeks
         )
     except InputError as problem:
-        return findings.Finding("No forecast", str(problem))
-    return findings.Finding(found.figure, found.answer) if show.presenting() else found
+        return Finding("No forecast", str(problem))
+    return Finding(found.figure, found.answer) if show.presenting() else found
 
 
-def _card(title: str, finding: findings.Finding, colour: str) -> show.Card:
+def _card(title: str, finding: Finding, colour: str) -> show.Card:
     return show.Card(title, finding.figure, [finding.answer, finding.detail], colour, tall=True)

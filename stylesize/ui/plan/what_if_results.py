@@ -3,11 +3,11 @@
 import numpy as np
 
 from stylesize.planning import DESTINATIONS, evaluate, gain
-from stylesize.reports.findings import Finding
+from stylesize.reports.finding import Finding
 from stylesize.reports.look import GREY, TEAL
-from stylesize.reports.plan_charts import units_by_size
-from stylesize.reports.plan_findings import gain_phrase, place_name
-from stylesize.reports.tables import destination_table
+from stylesize.reports.plan.charts import units_by_size
+from stylesize.reports.plan.findings import gain_phrase, place_name
+from stylesize.reports.plan.tables import destination_table
 from stylesize.reports.words import PLAN_NAMES, count, joined, money, money_range, percent, sizes_named
 from stylesize.ui.shell import show
 from stylesize.whatif import Changes, Scenario, ScoredPlan

@@ -8,8 +8,8 @@ from stylesize.arrays import content_digest
 from stylesize.estimation import FitOptions
 from stylesize.replay.orders import ReplaySettings, replay_orders
 from stylesize.replay.results import OrderReplay
-from stylesize.reports import replay_report
 from stylesize.reports.csv_file import csv_bytes
+from stylesize.reports.replay import one_order
 from stylesize.ui.plan.levers import horizon_slider, leftover_slider
 from stylesize.ui.shell import inputs, jobs, session, show
 
@@ -34,7 +34,7 @@ def orders() -> None:
             )
         return
     with answer:
-        show.finding(replay_report.replay_finding(result))
+        show.finding(one_order.replay_finding(result))
     _details(result)
 
 
@@ -64,17 +64,17 @@ def _details(result: OrderReplay) -> None:
     earnings, forecasts = st.columns(2, gap="large")
     with earnings:
         show.section("What each way of ordering would have earned")
-        show.chart(replay_report.earnings_chart(result), "replay-earnings")
+        show.chart(one_order.earnings_chart(result), "replay-earnings")
     with forecasts:
         names = [order.size_range for order in result.orders]
         name = session.scenario().size_range if session.scenario().size_range in names else names[0]
         show.section(f"Forecast against sales: {name}")
-        show.chart(replay_report.forecast_chart(result, name), "replay-forecasts")
-    honesty = replay_report.honesty_finding(result)
+        show.chart(one_order.forecast_chart(result, name), "replay-forecasts")
+    honesty = one_order.honesty_finding(result)
     show.section(honesty.answer, honesty.detail)
-    show.quiet(f"What this score cannot see. {replay_report.limits(result)}")
+    show.quiet(f"What this score cannot see. {one_order.limits(result)}")
     show.notes(result.notes)
     if not show.presenting():
-        table = replay_report.order_table(result)
+        table = one_order.order_table(result)
         show.table(table, height=300)
         inputs.download("Replayed orders", "replayed-orders.csv", partial(csv_bytes, table.round(2)))

@@ -7,7 +7,7 @@ import streamlit as st
 
 from stylesize.model import Market, Store
 from stylesize.planning import MAIN_POLICIES
-from stylesize.reports.takeaway import Takeaway
+from stylesize.reports.plan.takeaway import Takeaway
 from stylesize.ui.shell import session
 from stylesize.whatif import (
     OWN,

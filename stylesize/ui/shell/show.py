@@ -12,9 +12,9 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from stylesize.messages import Note
-from stylesize.reports.findings import Finding
-from stylesize.reports.heatmaps import LABEL_WIDTH
+from stylesize.reports.finding import Finding
 from stylesize.reports.look import TEAL
+from stylesize.reports.plan.heatmaps import LABEL_WIDTH
 
 _WARNINGS_IN_SIGHT = 3
 _NOTE_PREFIX = {"assumption": "Assumed", "warning": "Take care"}

@@ -4,8 +4,8 @@ import streamlit as st
 
 from stylesize.arrays import content_digest
 from stylesize.replay.weekly import WeeklyReplay, replay_weeks
-from stylesize.reports.week_charts import replay_lead
-from stylesize.reports.weekly_replay import LIMITS, replay_finding, seasons_table
+from stylesize.reports.replay.weekly import LIMITS, replay_finding, seasons_table
+from stylesize.reports.week.charts import replay_lead
 from stylesize.ui.shell import jobs, session, show
 from stylesize.ui.week import state
 

@@ -8,18 +8,18 @@ import streamlit as st
 from stylesize.chain.replenishing import WeekPlan
 from stylesize.messages import Note
 from stylesize.reports.csv_file import csv_bytes
-from stylesize.reports.findings import Finding
+from stylesize.reports.estimate.range_lines import said_once
+from stylesize.reports.finding import Finding
 from stylesize.reports.look import AMBER, GREY
-from stylesize.reports.pick_lists import pick_lists
-from stylesize.reports.range_lines import said_once
-from stylesize.reports.week_charts import lost_by_mend_bars
-from stylesize.reports.week_findings import (
+from stylesize.reports.week.charts import lost_by_mend_bars
+from stylesize.reports.week.findings import (
     broken_runs_finding,
     catch_up_sentence,
     lost_by_mend,
     neighbours_sentence,
     week_finding,
 )
+from stylesize.reports.week.pick_lists import pick_lists
 from stylesize.reports.words import count, counted, money
 from stylesize.ui.shell import inputs, session, show, stock_uploads
 from stylesize.ui.week import line_tables, state

@@ -1,0 +1,1 @@
+"""A supply shared among the stores, and its packs."""

@@ -1,0 +1,168 @@
+"""What a buy comes to, in a sentence or two, and what it rests on."""
+
+from stylesize.chain.buying import Buy, BuyTerms
+from stylesize.chain.buying.terms import Stocking
+from stylesize.forecasting import is_far
+from stylesize.reports import words
+from stylesize.reports.finding import Finding
+from stylesize.reports.likely import likely_money, money_range, units_range
+from stylesize.reports.words import count, counted, joined, money, percent
+
+_WORTH_SAYING = 0.1  # of the profit
+_MOSTLY_LEFT = 0.5  # of the units ordered
+_MUCH_LOST = 1.5  # demand over recent sales
+USUAL_SELL_THROUGH = 0.7  # offered, never applied unasked
+STOCKING_NAMES: dict[Stocking, str] = {
+    "pooled": "Refilled, and can fetch",
+    "refilled": "Refilled only",
+    "pushed": "Pushed once",
+}
+
+
+def buy_finding(buy: Buy) -> Finding:
+    totals, terms = buy.totals, buy.terms
+    weeks = counted(terms.weeks, "week") + f" from week {terms.lead_weeks + 1:g}" * bool(terms.lead_weeks)
+    if not totals.units:
+        return Finding("Order nothing", f"Order nothing for the next {weeks}.")
+    units = counted(totals.units, "unit")
+    answer = f"Order {units} of {counted(totals.styles, 'style')}"
+    answer += f" for {money(totals.cost, buy.currency)}" if totals.cost else ""
+    if has_profit(buy):
+        profit = totals.added_profit
+        answer += (
+            f": over {weeks} that adds {likely_money(profit, buy.currency)} of profit "
+            f"(80% range {money_range(profit, buy.currency)})."
+        )
+    else:
+        answer += f": over {weeks}, {units_range(totals.units_sold)} of them should sell (80% range)."
+    return Finding(units, answer, f"{cautions(buy)} {_to_check(buy)}".strip())
+
+
+def cautions(buy: Buy) -> str:
+    """What weakens the order's headline. It may be empty."""
+    return " ".join(
+        filter(
+            None,
+            [
+                _mostly_left_over(buy),
+                _without_fetching(buy),
+                _against_recent_sales(buy) or _on_lost_sales(buy),
+            ],
+        )
+    )
+
+
+def is_mostly_left_over(buy: Buy) -> bool:
+    """A high margin makes it pay to order far more than will probably sell."""
+    return buy.totals.units_sold.mean < (1 - _MOSTLY_LEFT) * buy.totals.units
+
+
+def _mostly_left_over(buy: Buy) -> str:
+    if not is_mostly_left_over(buy):
+        return ""
+    left = 1 - buy.totals.units_sold.mean / buy.totals.units
+    worth = f", and the profit counts those units at {percent(buy.terms.leftover_value)} of cost"
+    is_counted = has_profit(buy) and buy.terms.leftover_value > 0
+    return f"Expect {percent(left)} of this order to be left over{worth * is_counted}."
+
+
+def _without_fetching(buy: Buy) -> str:
+    """Empty unless the pool's profit depends much on stores getting the sizes that they lack."""
+    profit, less = buy.totals.added_profit.mean, buy.profit_without_fetching
+    if less is None or profit - less <= _WORTH_SAYING * abs(profit):
+        return ""
+    outcome = (
+        f"{'adds' if less >= 0 else 'loses'} about "
+        f"{words.rough_money(abs(less), profit - less, buy.currency)}"
+    )
+    return f"That counts on stores fetching a size that they lack; on refills alone it {outcome}."
+
+
+def has_profit(buy: Buy) -> bool:
+    return bool(buy.styles["added_profit"].notna().any())
+
+
+def _against_recent_sales(buy: Buy) -> str:
+    """Empty unless the reorders, or the forecast, are far from what the recent pace would sell."""
+    totals, pace = buy.totals, buy.totals.recent_pace
+    if pace is None:
+        return ""
+    reordered = int(buy.styles.loc[buy.styles["like"] == "", "units"].sum())
+    demand = "demand with every size in stock" if buy.counts_lost_sales else "the forecast"
+    of_reorder = far_from_pace(
+        "the reorder", reordered, pace, buy.sale_weeks_lately, is_top_up=totals.stock > 0
+    )
+    return of_reorder or far_from_pace(demand, totals.forecast, pace, buy.sale_weeks_lately, is_top_up=False)
+
+
+def _on_lost_sales(buy: Buy) -> str:
+    """Empty unless the reorders rest mostly on shoppers whom the stores had to turn away."""
+    styles = buy.styles[(buy.styles["like"] == "") & (buy.styles["units"] > 0)]
+    if not (buy.counts_lost_sales and buy.weeks_lately and styles["sold_lately"].sum()):
+        return ""
+    times = styles["forecast"].sum() / (styles["sold_lately"].sum() / buy.weeks_lately * buy.terms.weeks)
+    if times < _MUCH_LOST:
+        return ""
+    return (
+        f"With every size in stock, we expect {times:.1f} times these styles' recent sales; "
+        "the order rests on that."
+    )
+
+
+def far_from_pace(what: str, units: float, pace: float, sale_weeks: float, *, is_top_up: bool) -> str:
+    """A top-up may well be far below what sells."""
+    is_below = units < pace
+    if not is_far(units, pace) or (is_below and is_top_up):
+        return ""
+    sale = f" That pace includes {counted(sale_weeks, 'sale or peak week')}." * bool(sale_weeks)
+    return (
+        f"Take care: {what}, {counted(round(units), 'unit')}, is far {'below' if is_below else 'above'} "
+        f"the {count(round(pace))} that would sell at the recent pace.{sale}"
+    )
+
+
+def term_sentences(buy: Buy) -> list[str]:
+    return [
+        f"Expected profit given up for the {each.term}: {money(each.profit, buy.currency)}."
+        for each in buy.term_costs
+    ]
+
+
+def buy_assumptions(buy: Buy) -> dict[str, str]:
+    terms, finding = buy.terms, buy_finding(buy)
+    return {
+        "The order": f"{finding.answer} {finding.detail}".strip(),
+        "Profit": (
+            "What the order adds to the profit of stock already owned. The 80% range is that of one season."
+        ),
+        "Size ranges": joined(list(buy.by_range), most=50),
+        "Weeks": f"{terms.weeks:g}, after a lead time of {terms.lead_weeks:g}",
+        "A leftover is worth": f"{percent(terms.leftover_value)} of cost",
+        "Stores are": STOCKING_NAMES[terms.stocking].lower(),
+        "The first shipment covers": counted(terms.refill_weeks if terms.holds_back else terms.weeks, "week"),
+        "Stock taken off": counted(buy.totals.stock, "unit"),
+        "Terms": "; ".join(terms_in_force(terms, buy.currency)) or "none",
+        "What they cost": " ".join(term_sentences(buy)) or "nothing",
+        "Sold lately": f"in the last {counted(buy.weeks_lately, 'week')}"
+        if buy.weeks_lately
+        else "not known",
+    }
+
+
+def terms_in_force(terms: BuyTerms, currency: str | None) -> list[str]:
+    described = (
+        terms.budget is not None and f"a budget of {money(terms.budget, currency)}",
+        terms.least_sell_through and f"a sell-through of {percent(terms.least_sell_through)} or more",
+        terms.style_minimum and f"at least {terms.style_minimum:,} a style",
+        terms.multiple > 1 and f"sizes in multiples of {terms.multiple}",
+        terms.carton_size > 1 and f"cartons of {terms.carton_size}",
+        terms.overrides and f"{counted(len(terms.overrides), 'size')} set by you",
+    )
+    return [text for text in described if isinstance(text, str)]
+
+
+def _to_check(buy: Buy) -> str:
+    unusual = int((buy.styles["check"] != "").sum())
+    return f"{counted(unusual, 'style')} to check {'comes' if unusual == 1 else 'come'} first." * bool(
+        unusual
+    )

@@ -1,0 +1,87 @@
+"""Many size ranges in few lines: the largest first, the tiny ones folded, and each caveat once."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from stylesize.estimation import RangeFit
+from stylesize.history import RangeHistory
+from stylesize.messages import Note, listing
+from stylesize.reports.estimate.curves import curves_of
+from stylesize.reports.estimate.findings import curve_finding, known_demand, lost_sales_finding
+from stylesize.reports.words import counted, percent
+
+_ALWAYS_SHOWN = 5
+_MOST_SHOWN = 12
+_TINY = 0.01  # of all that is at stake
+_PARTICULARS = re.compile(r"'.*?'(?=[\s,.:;)]|$)|\d[\d,.]*%?|\b(?:and|more|or from|to|has|have)\b|s\b|\W")
+
+
+def by_stake(ranges: Sequence[RangeHistory]) -> tuple[list[RangeHistory], list[RangeHistory]]:
+    """The main ranges and the tiny ones, each from the largest sales at full price to the smallest."""
+    prices = np.concatenate([each.price[each.price > 0] for each in ranges])
+    usual = float(np.median(prices)) if prices.size else 1.0
+    stakes = np.array(
+        [each.sold.sum(axis=1) @ np.nan_to_num(each.price, nan=usual)[each.style] for each in ranges]
+    )
+    ordered = [ranges[i] for i in np.argsort(-stakes, kind="stable")]
+    shown = int(np.clip(np.sum(stakes >= _TINY * stakes.sum()), _ALWAYS_SHOWN, _MOST_SHOWN))
+    shown += len(ranges) == shown + 1  # folding one range would save nothing
+    return ordered[:shown], ordered[shown:]
+
+
+def folded_line(small: Sequence[RangeHistory]) -> str:
+    """Stands for the ranges that get no lines of their own."""
+    units = counted(sum(int(each.sold.sum()) for each in small), "unit")
+    return f"{len(small)} smaller ranges sold {units} between them: {listing((r.name for r in small), 3)}."
+
+
+def estimate_lines(fit: RangeFit) -> list[str]:
+    """What one range's estimate found. What it could not find is left to the notes."""
+    ending = "converged" if fit.converged else "NOT converged"
+    iterations = f", {ending} after {counted(len(fit.trace), 'iteration')}" * bool(fit.trace)
+    lines = [f"{fit.name}: {counted(fit.units_sold.sum(), 'unit')} sold{iterations}."]
+    if len(fit.market.sizes) > 1:
+        shares = zip(fit.market.sizes, curves_of(fit).demand, strict=True)
+        lines.append("Size curve: " + "  ".join(f"{size}: {percent(share, 1)}" for size, share in shares))
+    if fit.uncensored and known_demand(fit):
+        lines.append(f"{curve_finding(fit).answer} {lost_sales_finding(fit).answer}")
+    if fit.substitution.estimated and (interval := fit.substitution.interval):
+        lines.append(
+            f"{percent(fit.market.beta)} would take the next size: β₀ = {fit.market.beta:.2f}, "
+            f"95% interval {interval.low:.2f} to {interval.high:.2f}."
+        )
+    if outlook := fit.market.outlook:
+        styles, stores = outlook.live.any(axis=0), outlook.live.any(axis=1)
+        lines.append(
+            f"Outlook: {styles.sum():,} of {counted(styles.size, 'style')} still on sale, "
+            f"in {stores.sum():,} of {counted(stores.size, 'store')}."
+        )
+    lines += [f"Left out, {each.reason}: {counted(each.units, 'unit')}." for each in fit.removed]
+    return [lines[0], *(f"  {line}" for line in lines[1:])]
+
+
+def said_once(notes: Mapping[str, Iterable[Note]]) -> list[Note]:
+    """The notes of each range, by its name. Those that differ only in figures and names become one."""
+    alike: dict[tuple[str, str], list[tuple[str, Note]]] = {}
+    for name, of_range in notes.items():
+        for note in of_range:
+            group = alike.setdefault((note.kind, _PARTICULARS.sub("", note.text)), [])
+            if name in dict(group):  # two of one range are two facts
+                group = alike.setdefault((note.kind, note.text), [])
+            group.append((name, note))
+    merged = [_merged(dict(group), len(notes)) for group in alike.values()]
+    return sorted(merged, key=lambda note: ("warning", "assumption", "info").index(note.kind))
+
+
+def _merged(notes: Mapping[str, Note], ranges: int) -> Note:
+    (name, first), *others = notes.items()
+    if not others:
+        return Note(first.kind, f"{name}: {first.text}")
+    if len(set(notes.values())) == 1:
+        return Note(
+            first.kind, f"{'Every range' if len(notes) == ranges else listing(notes, 3)}: {first.text}"
+        )
+    rest = "every other range" if len(notes) == ranges else listing(dict(others))
+    return Note(first.kind, f"{name}: {first.text} Likewise, with other details: {rest}.")

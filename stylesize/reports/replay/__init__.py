@@ -1,0 +1,1 @@
+"""Past orders and weeks, scored."""

@@ -1,0 +1,117 @@
+"""What is said of a buy and of an allocation."""
+
+import io
+from dataclasses import replace
+
+import numpy as np
+import openpyxl
+
+from stylesize.chain import ChainProblem, Packs, allocate
+from stylesize.chain.buying import BuyTerms, RangeToBuy, make_buy
+from stylesize.forecasting import Adjustments, weeks_ahead
+from stylesize.reading.buy_list import ListedStyle
+from stylesize.reports.allocation.findings import allocation_finding, shortage_sentence
+from stylesize.reports.allocation.sheets import chain_workbook
+from stylesize.reports.buy.findings import buy_finding
+from stylesize.reports.buy.sheets import buy_workbook
+from stylesize.ui.buy.chain_results import shortage_series
+from tests.chain.buying.buys import bought, chain
+from tests.forecasting.chains import fitted, steady
+from tests.shops import small_workspace
+
+
+def test_unmet_demand_that_would_not_pay_is_not_shown_as_worth_buying():
+    market, supply = chain([40], [0.5, 0.5], stores=2, cost=120), np.array([[2, 2]])
+    losing = allocate(ChainProblem(market, 1, supply=supply))
+    assert losing.supply.short.sum() > 30
+    assert not shortage_series(losing)["More would pay at cost"].any()
+    assert "no further unit would pay" in shortage_sentence(losing)
+    paying = allocate(ChainProblem(replace(market, cost=[40]), 1, supply=supply))
+    assert shortage_series(paying)["More would pay at cost"].all()
+
+
+def test_handling_saved_by_packs_is_not_called_a_gain_over_a_split_by_traffic():
+    market = chain([400], [0.5, 0.5], stores=2, currency="EUR")
+    allocation = allocate(
+        ChainProblem(market, 1, supply=np.array([[12, 12]]), packs=Packs(6, handling_cost=5))
+    )
+    assert allocation.supply.gain.amount == 120
+    detail = allocation_finding(allocation).detail
+    assert "the same as a split by traffic" in detail
+    assert "before handling, which costs €120 less" in detail
+    assumptions = dict(
+        openpyxl.load_workbook(io.BytesIO(chain_workbook(allocation)))["Chain assumptions"].values
+    )
+    assert "80% range €2,400 to €2,400" in assumptions["The plan"]
+
+
+def test_an_order_far_from_recent_sales_says_so():
+    market = small_workspace().fit.model.ranges[0]
+
+    def details(times):
+        ahead = weeks_ahead(
+            market, 40, adjustments=Adjustments(total=times * 10 * market.outlook.recent.sold.sum())
+        )
+        buy = make_buy([RangeToBuy(market, ahead)], BuyTerms(40))
+        return buy_finding(buy).detail, allocation_finding(allocate(ChainProblem(ahead, 40)), market).detail
+
+    assert all("far above" in detail for detail in details(4))
+    assert not any("far above" in detail for detail in details(1))
+
+
+def test_a_pools_profit_is_qualified_only_where_it_rests_on_fetching():
+    thin, deep = (buy_finding(bought(chain([demand], [0.5, 0.5], stores=20), 12)) for demand in (1, 400))
+    assert "on refills alone it loses" in thin.detail
+    assert "refills alone" not in deep.detail
+
+
+def test_an_order_that_is_mostly_left_over_says_so():
+    def buy_of(units):
+        listed = (ListedStyle("New", like=market.styles[0], units=units),)
+        return bought(market, listed=listed, leftover_value=0.5)
+
+    market = chain([400], [0.5, 0.5])
+    deep = buy_of(4000)
+    left = f"{1 - deep.styles['sell_through'][0]:.0%}"
+    assert f"Expect {left} of this order to be left over" in buy_finding(deep).detail
+    assert "at 50% of cost" in buy_finding(deep).detail
+    assert "left over" not in buy_finding(buy_of(20)).detail
+
+
+def test_a_recent_pace_from_sale_weeks_is_named_and_sales_alone_claim_no_full_shelves():
+    market = fitted(steady())
+    recent = replace(market.outlook.recent, sold=3 * market.outlook.recent.sold, sale_weeks=3)
+    market = replace(market, outlook=replace(market.outlook, recent=recent))
+    to_buy = RangeToBuy(market, weeks_ahead(market, 8), warehouse=np.ones(market.shape, int))
+    detail = buy_finding(make_buy([to_buy], BuyTerms(8))).detail
+    assert "the forecast" in detail and "every size in stock" not in detail
+    assert "That pace includes 3 sale or peak weeks." in detail
+
+
+def test_the_forecast_by_range_says_that_it_leaves_out_new_styles():
+    market = chain([400], [0.5, 0.5])
+    buy = bought(market, listed=(ListedStyle("New", like=market.styles[0]),))
+    by_range = dict(
+        zip(*openpyxl.load_workbook(io.BytesIO(buy_workbook(buy, [])))["By range"].values, strict=True)
+    )
+    assert buy.styles["forecast"].sum() > 0
+    assert by_range["forecast without new styles"] == 0
+
+
+def test_a_store_that_gets_nothing_is_not_counted_as_stocked():
+    market = chain([400], [0.5, 0.5], stores=3)
+    closed = replace(market.stores[0], taste=np.zeros(1))
+    allocation = allocate(ChainProblem(replace(market, stores=(closed, *market.stores[1:])), 1))
+    assert allocation_finding(allocation).answer.startswith("Stocking 2 stores")
+
+
+def test_an_order_that_rests_on_lost_sales_says_so_and_shows_the_cover_that_it_makes():
+    market = fitted(steady(weeks=8, stores=2, styles=2), stock=40)
+    recent = market.outlook.recent
+    usual = make_buy([RangeToBuy(market, weeks_ahead(market, 8), net_of_stock=False)], BuyTerms(8))
+    assert "times these styles" not in buy_finding(usual).detail
+    lines = usual.styles
+    weeks = lines["units"] / (lines["sold_lately"] / recent.weeks)
+    assert np.allclose(lines["cover_after"], weeks.astype(float), atol=0.05)
+    halved = replace(usual, styles=lines.assign(sold_lately=25 * recent.weeks, forecast=50 * 8))
+    assert "we expect 2.0 times these styles' recent sales" in buy_finding(halved).detail
