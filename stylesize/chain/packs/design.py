@@ -1,54 +1,60 @@
 """Which pack types to make, by greedy addition and interchange, as for the p-median problem.
 
 Each store-style is a customer that takes the cartons that suit it best. Types are added one at a time, and
-then replaced while that gains. They are judged on a sample of store-styles, at the prices of the loose
-allocation.
+then replaced while that gains. Allocating every set of types would take too long, so each gets an estimate in
+two parts. Its *merit* is what a sample of store-styles would earn with it, less the prices of what they use
+in the loose allocation (a Lagrangian relaxation). From that comes the cost of the supply that it strands.
 """
 
-import itertools
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 
 import numpy as np
 
 from stylesize.arrays import Floats, Ints
+from stylesize.chain.packs.shapes import Pack, Types, commonest_packs, complementary, neighbours, roundings
+from stylesize.chain.packs.stranding import Stranding
 from stylesize.chain.problem import Packs
 from stylesize.chain.search.candidates import Reach, list_options, merits_with_pack
 from stylesize.chain.search.network import Packing
-from stylesize.chain.search.placement import Appraisal
+from stylesize.chain.search.placement import Appraisal, Placement
 from stylesize.chain.search.runs import Rows
 from stylesize.parallel.tasks import Tasks
-from stylesize.planning import split_units
 
-Pack = tuple[int, ...]
-Types = tuple[Pack, ...]
 _SAMPLE_ROWS = 400
-_MOST_CANDIDATES = 130
+_COMMON_SHAPES, _LEFT_OUT_SHAPES = 65, 4
 _PACKS_PER_TASK = 16
 _MOST_PASSES = 4
-_SHAPES_BOXED = 24
-_CLOSE_CALLS = 4  # sizes on either side of the cut between rounding up and down
+_SHORT_LIST = 24
+_WORTH_A_TRY = 0.002  # of the profit
 _REACH = Reach(options=4, patience=1, sizes=1)
 
 
 @dataclass(frozen=True, eq=False)
 class _Response:
+    """The best run of each sampled row, and its merit."""
+
     runs: Ints
     merits: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class PackDesigner:
-    """Sampled `rows` with their loose `units`, unit `prices` and supply. Each stands for `weight` rows."""
+    """A `sample` of the `loose` allocation's rows, with their `units`, unit `prices` and supply.
+
+    Each stands for `weight` rows.
+    """
 
     packs: Packs
-    curve: Floats
+    loose: Appraisal
+    sample: Ints
+    weight: Floats
     rows: Rows
     units: Ints
     prices: Floats
     most: Ints
-    weight: Floats
+    stranding: Stranding
+    _estimates: dict[Types, dict[Pack, float]] = field(default_factory=dict)
 
     @staticmethod
     def of(loose: Appraisal, packs: Packs) -> "PackDesigner":
@@ -57,134 +63,151 @@ class PackDesigner:
         block = network.block(every, loose.rivalry, Packing((), packs.handling_cost))
         rows, units = block.rows, loose.placement.units[network.eligible]
         sample, weight = _sample(units.sum(axis=1), rows.cells["own"].sum(axis=1))
+        unit_prices = np.zeros(units.shape)
+        for part, resources, prices in loose.priced_blocks:
+            unit_prices[part] = resources.unit_prices(prices)
         return PackDesigner(
             packs=packs,
-            curve=network.problem.market.size_shares,
+            loose=loose,
+            sample=sample,
+            weight=weight,
             rows=rows._replace(styles=rows.styles[sample], cells=rows.cells[sample]),
             units=units[sample],
-            prices=_unit_prices(loose)[sample],
+            prices=unit_prices[sample],
             most=block.most[sample],
-            weight=weight,
+            stranding=Stranding.of(loose, packs.handling_cost),
         )
 
     def chain_curve_pack(self, tasks: Tasks) -> Pack:
         """The best of the ways to round the chain's curve to one carton."""
-        return self._best_addition((), roundings(self.curve, self.packs.carton_size), tasks)
+        return self._best_addition((), roundings(self._curve, self.packs.carton_size), tasks)
 
     def design(self, first: Pack, tasks: Tasks) -> Types:
+        """Build on the `first` type, or on types that together follow the loose units if they do better."""
+        types = self._improved((first,), tasks)
+        if self._estimate(self._complementary) > self._estimate(types):
+            return self._improved(self._complementary, tasks)
+        return types
+
+    def look_around(self, placement: Placement, tasks: Tasks) -> None:
+        """Estimate its set of types with one added or replaced, also by a type for the units left out."""
+        types, wanted = placement.packing.types, self.loose.placement.units.sum(axis=0)
+        left_out = np.maximum(wanted - (placement.units - placement.loose).sum(axis=0), 0)
+        new = commonest_packs(left_out, self.packs.carton_size, _LEFT_OUT_SHAPES)
+        for slot in range(min(len(types) + 1, self.packs.most_types)):
+            near = [pack for each in (*types[slot : slot + 1], *new[:1]) for pack in neighbours(each)]
+            self._additions(types[:slot] + types[slot + 1 :], [*new, *near, *self._candidates], tasks)
+
+    def rival(self, best: Placement, seen: set[Types], *, long_shots: bool) -> Types | None:
+        """Of the sets estimated so far and not `seen`, the likeliest to beat the `best`, if one is likely to.
+
+        With `long_shots` it is enough that the merit, which is an upper bound, does not rule it out.
+        """
+        estimates = {self._complementary: self._estimate(self._complementary)} | {
+            tuple(sorted({*others, pack})): estimate
+            for others, additions in self._estimates.items()
+            for pack, estimate in additions.items()
+        }
+        unseen = sorted(
+            (types for types in estimates if types not in seen), key=lambda types: -estimates[types]
+        )
+        to_beat = self._merit_to_beat(best) + _WORTH_A_TRY * abs(self.loose.profit)
+        for types in unseen[:_SHORT_LIST]:
+            if estimates[types] > to_beat or (long_shots and self._merit(types) > to_beat):
+                return types
+        return None
+
+    def _improved(self, types: Types, tasks: Tasks) -> Types:
         """Add the type that earns most beside the others, then replace each in turn while that gains."""
-        types: Types = (first,)
-        merit = self._merit(types)
+        estimate = self._estimate(types)
         for _ in range(_MOST_PASSES):
             before = types
             for slot in range(self.packs.most_types):
                 others = types[:slot] + types[slot + 1 :]
-                near = _neighbours(types[slot]) if slot < len(types) else []
+                near = neighbours(types[slot]) if slot < len(types) else []
                 pack = self._best_addition(others, [*near, *self._candidates], tasks)
                 trial = (*others[:slot], pack, *others[slot:])
-                if pack not in types and (better := self._merit(trial)) > merit:
-                    types, merit = trial, better
+                if pack not in types and (better := self._estimate(trial)) > estimate:
+                    types, estimate = trial, better
             if types == before:
                 break
         return types
 
+    @property
+    def _curve(self) -> Floats:
+        return self.loose.network.problem.market.size_shares
+
     @cached_property
     def _candidates(self) -> list[Pack]:
-        """Cartons shaped like what the sampled rows get, or like their demand: the commonest shapes."""
-        shapes = np.concatenate([self.units, self.rows.cells["own"]])
-        packs = [split_units(self.packs.carton_size, shape) for shape in shapes if shape.any()]
-        packs.append(split_units(self.packs.carton_size, self.curve))
-        distinct, counts = np.unique(packs, axis=0, return_counts=True)
-        commonest = distinct[np.argsort(-counts, kind="stable")[: _MOST_CANDIDATES // 2]]
-        return [tuple(pack) for pack in commonest.tolist()]
+        """Cartons shaped like what the sampled rows get, or like their demand."""
+        shapes = np.concatenate([self.units, self.rows.cells["own"], [self._curve]])
+        return commonest_packs(shapes, self.packs.carton_size, _COMMON_SHAPES)
+
+    @cached_property
+    def _complementary(self) -> Types:
+        return complementary(self.loose.placement.units.sum(axis=(0, 1)), self.packs)
 
     @cached_property
     def _all_loose(self) -> Ints:
         return self._response(()).runs
 
+    def _estimate(self, types: Types) -> float:
+        return self._merit(types) - self.stranding.cost(self._with(types).types)
+
     def _merit(self, types: Types) -> float:
         return float((self.weight * self._response(types).merits).sum())
 
+    def _merit_to_beat(self, placement: Placement) -> float:
+        """By weak duality, no set of types with less merit can earn more than this placement does."""
+        eligible = self.loose.network.eligible
+        runs, units = placement.runs[eligible], placement.units[eligible]
+        unused = sum(
+            resources.unused_worth(units[part], prices)
+            for part, resources, prices in self.loose.priced_blocks
+        )
+        _, merits = self._options(placement.packing.types, runs[self.sample])
+        return float((self.weight * merits[:, 0]).sum() - unused)
+
     def _with(self, types: Types) -> Rows:
-        return self.rows._replace(types=Packing(types).grid(len(self.curve)))
+        return self.rows._replace(types=Packing(types).grid(len(self._curve)))
+
+    def _options(self, types: Types, start: Ints) -> tuple[Ints, Floats]:
+        """Each row's runs, of which `start` is the first, and their merits."""
+        runs, earned = list_options(self._with(types), start, self.prices, self.most, _REACH)
+        return runs, earned - (runs[:, :, : len(self._curve)] * self.prices[:, None]).sum(axis=2)
 
     def _response(self, types: Types) -> _Response:
-        start = np.pad(self.units, ((0, 0), (0, len(types))))
-        runs, earned = list_options(self._with(types), start, self.prices, self.most, _REACH)
-        merits = earned - (runs[:, :, : len(self.curve)] * self.prices[:, None]).sum(axis=2)
+        runs, merits = self._options(types, np.pad(self.units, ((0, 0), (0, len(types)))))
         return _Response(runs[np.arange(len(runs)), merits.argmax(axis=1)], merits.max(axis=1))
 
     def _best_addition(self, others: Types, candidates: list[Pack], tasks: Tasks) -> Pack:
-        packs, without = np.array(list(dict.fromkeys(candidates))), self._response(others)
-        start = np.pad(without.runs, ((0, 0), (0, 1)))
-        start[:, : len(self.curve)] = np.maximum(start[:, : len(self.curve)], self.units)
-        given = (self._with((*others, candidates[0])), start, self._all_loose, self.prices, self.most)
-        calls = [
-            partial(_merits, *given, packs[first : first + _PACKS_PER_TASK])
-            for first in range(0, len(packs), _PACKS_PER_TASK)
-        ]
-        merits = np.maximum(np.concatenate(tasks.map(calls, share=0.12)), without.merits)
-        return tuple(packs[(merits * self.weight).sum(axis=1).argmax()].tolist())
+        estimates = self._additions(others, candidates, tasks)
+        return max(estimates, key=lambda pack: estimates[pack])
+
+    def _additions(self, others: Types, candidates: list[Pack], tasks: Tasks) -> dict[Pack, float]:
+        """A quick estimate for each candidate beside the others. None is worked out twice."""
+        others = tuple(sorted(others))
+        known = self._estimates.setdefault(others, {})
+        if new := [pack for pack in dict.fromkeys(candidates) if pack not in known]:
+            without, sizes = self._response(others), len(self._curve)
+            start = np.pad(without.runs, ((0, 0), (0, 1)))
+            start[:, :sizes] = np.maximum(start[:, :sizes], self.units)
+            rows = self._with((*others, new[0]))
+            batches = np.split(np.array(new), range(_PACKS_PER_TASK, len(new), _PACKS_PER_TASK))
+            given = (rows, start, self._all_loose, self.prices, self.most, self.stranding)
+            found = tasks.map([partial(_judged, *given, batch) for batch in batches], share=0.12)
+            merits, stranded = map(np.concatenate, zip(*found, strict=True))
+            estimates = (np.maximum(merits, without.merits) * self.weight).sum(axis=1) - stranded
+            known.update(zip(new, estimates.tolist(), strict=True))
+        return {pack: known[pack] for pack in candidates}
 
 
-def _merits(rows: Rows, start: Ints, loose: Ints, prices: Floats, most: Ints, packs: Ints) -> Floats:
-    return merits_with_pack(rows._replace(types=rows.types.copy()), start, loose, prices, most, packs)
-
-
-def roundings(curve: Floats, carton_size: int) -> list[Pack]:
-    """Cartons with each size's exact share rounded up or down, largest remainders first."""
-    exact = curve / curve.sum() * carton_size
-    whole = np.floor(exact + 1e-9).astype(np.int64)
-    ranked, spare = np.argsort(whole - exact, kind="stable"), carton_size - int(whole.sum())
-    sure = max(0, spare - _CLOSE_CALLS)
-    whole[ranked[:sure]] += 1
-    close = [k for k in ranked[sure : spare + _CLOSE_CALLS] if exact[k] > whole[k]]
-    ups = itertools.combinations(close, spare - sure)
-    return [tuple((whole + np.isin(np.arange(len(whole)), up)).tolist()) for up in ups]
-
-
-def complementary(units: Ints, packs: Packs) -> Types:
-    """Types that together follow these units by size. They use up a supply that no one ratio fits."""
-    if not units.any():
-        return ()
-    dealt = np.repeat(np.arange(len(units)), split_units(packs.carton_size * packs.most_types, units))
-    hands = (
-        np.bincount(dealt[hand :: packs.most_types], minlength=len(units)) for hand in range(packs.most_types)
-    )
-    return tuple(dict.fromkeys(tuple(hand.tolist()) for hand in hands))
-
-
-def fullest_pack(loose: Ints, carton_size: int) -> tuple[Pack, Ints] | None:
-    """The type that boxes up most of these loose runs, and its cartons for each. None if all are small."""
-    enough = np.flatnonzero(loose.sum(axis=1) >= carton_size)
-    if not len(enough):
-        return None
-    shapes = loose[enough[:: math.ceil(len(enough) / _SHAPES_BOXED)]]
-    packs = np.unique([split_units(carton_size, shape) for shape in shapes], axis=0)
-
-    def cartons(pack: Ints) -> Ints:
-        return (loose[:, pack > 0] // pack[pack > 0]).min(axis=1)
-
-    best = max(packs, key=lambda pack: cartons(pack).sum())
-    return tuple(best.tolist()), cartons(best)
-
-
-def every_design(packs: Packs, sizes: int, most: int) -> list[Types]:
-    """All sets of pack types, or none if there are more than `most`."""
-    shapes = math.comb(packs.carton_size + sizes - 1, sizes - 1)
-    count = min(packs.most_types, shapes)
-    if max(shapes, math.comb(shapes, count)) > most:
-        return []
-    contents = itertools.combinations_with_replacement(range(sizes), packs.carton_size)
-    return list(itertools.combinations([tuple(map(units.count, range(sizes))) for units in contents], count))
-
-
-def _neighbours(pack: Pack) -> list[Pack]:
-    """The pack with one unit moved to another size, nearest sizes first."""
-    unit = np.eye(len(pack), dtype=np.int64)
-    moves = [(old, new) for old, new in itertools.permutations(range(len(pack)), 2) if pack[old]]
-    moves.sort(key=lambda move: abs(move[0] - move[1]))
-    return [tuple((pack - unit[old] + unit[new]).tolist()) for old, new in moves[:_MOST_CANDIDATES]]
+def _judged(
+    rows: Rows, start: Ints, loose: Ints, prices: Floats, most: Ints, stranding: Stranding, packs: Ints
+) -> tuple[Floats, Floats]:
+    """With each of `packs` as the last type: the merit of each row, and the cost of what is stranded."""
+    merits = merits_with_pack(rows._replace(types=rows.types.copy()), start, loose, prices, most, packs)
+    return merits, np.array([stranding.cost(np.vstack([rows.types[:-1], pack])) for pack in packs])
 
 
 def _sample(units: Ints, demand: Floats) -> tuple[Ints, Floats]:
@@ -196,11 +219,3 @@ def _sample(units: Ints, demand: Floats) -> tuple[Ints, Floats]:
     hit = ranked[np.searchsorted(size[ranked].cumsum(), (np.arange(_SAMPLE_ROWS) + 0.5) * step)]
     rows, times = np.unique(hit, return_counts=True)
     return rows, times * step / size[rows]
-
-
-def _unit_prices(loose: Appraisal) -> Floats:
-    network, unit_prices = loose.network, np.zeros(loose.rivalry.demand[:, 0].shape)
-    for part, prices in zip(network.parts, loose.placement.prices, strict=False):
-        if prices is not None:
-            unit_prices[part] = network.block(part, loose.rivalry, Packing()).unit_prices(prices)
-    return unit_prices

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from stylesize.chain.packs.design import PackDesigner, Types, complementary, every_design, fullest_pack
+from stylesize.chain.packs.design import PackDesigner
+from stylesize.chain.packs.shapes import Types, fullest_pack
 from stylesize.chain.problem import Packs
 from stylesize.chain.results import PackOption, PackReport
 from stylesize.chain.scoring import Score
@@ -15,8 +16,8 @@ from stylesize.parallel.tasks import Tasks
 
 DESIGNED, CHAIN_CURVE = "Designed packs", "One pack from the chain curve"
 SUPPLIER, ALL_LOOSE = "The supplier's ratio", "All loose"
-_MOST_DESIGNS_IN_FULL = 50
-_MUCH_UNSHIPPED = 0.25  # of the units that would ship if loose ones were free to handle
+_LIKELY_RIVALS, _MOST_RIVALS = 2, 8
+_ROWS_FOR_LONG_SHOTS = 500  # store-styles, summed over their allocations
 
 
 def ways_to_ship(loose: Appraisal, packs: Packs, tasks: Tasks) -> dict[str, Placement]:
@@ -27,14 +28,10 @@ def ways_to_ship(loose: Appraisal, packs: Packs, tasks: Tasks) -> dict[str, Plac
     named: dict[str, Types] = {DESIGNED: designer.design(chain_pack, tasks), CHAIN_CURVE: (chain_pack,)}
     named |= {SUPPLIER: (packs.supplier_ratio,)} if packs.supplier_ratio else {}
     named[ALL_LOOSE] = ()
-    tried = dict(_allocated(loose, packs, [*named.values(), *_other_designs(loose, packs)], tasks))
-    fitting = [way for types, way in tried.items() if all(sum(pack) == packs.carton_size for pack in types)]
-    if types := _for_stranded_sizes(max(fitting, key=_profit).placement, loose.placement, packs):
-        fitting.append(tried.get(types) or _filled(loose, Packing(types, packs.handling_cost), tasks))
-    best = max((_boxed_up(way, packs) for way in fitting), key=_profit)
-    return {name: tried[types].placement for name, types in named.items()} | {
-        DESIGNED: _tidied(best.placement)
-    }
+    named = {name: tuple(sorted(types)) for name, types in named.items()}
+    tried = dict(_allocated(loose, packs, list(named.values()), tasks))
+    best = _best_design(designer, tried, tasks)
+    return {name: tried[types].placement for name, types in named.items()} | {DESIGNED: best.placement}
 
 
 def pack_report(scores: dict[str, Score], free_loose: Score) -> PackReport:
@@ -58,10 +55,27 @@ def pack_report(scores: dict[str, Score], free_loose: Score) -> PackReport:
     return PackReport(placement.packing.grid(sizes), placement.cartons, placement.loose, cost, options)
 
 
-def _other_designs(loose: Appraisal, packs: Packs) -> list[Types]:
-    units = loose.placement.units.sum(axis=(0, 1))
-    every = every_design(packs, len(units), _MOST_DESIGNS_IN_FULL) if loose.network.is_tiny else []
-    return every or [complementary(units, packs)]
+def _best_design(designer: PackDesigner, tried: dict[Types, Appraisal], tasks: Tasks) -> Appraisal:
+    """The best of those `tried`, or a rival that beats it when allocated in full.
+
+    This is a best-first search. An estimate is least sure where one carton is much of a size's supply. That
+    is in smaller chains, where an allocation is also quick, so a fixed amount of work goes to long shots.
+    """
+    loose, packs, seen = designer.loose, designer.packs, set(tried)
+    fitting = [way for types, way in tried.items() if all(sum(pack) == packs.carton_size for pack in types)]
+    best = max((_boxed_up(way, packs) for way in fitting), key=lambda way: way.profit)
+    long_shots = min(_MOST_RIVALS, _ROWS_FOR_LONG_SHOTS // max(len(loose.network.store), 1))
+    tasks.begin("Trying other packs", until=0.85)
+    latest = best
+    for count in range(max(long_shots, _LIKELY_RIVALS)):
+        designer.look_around(latest.placement, tasks)
+        types = designer.rival(best.placement, seen, long_shots=count < long_shots)
+        if types is None:
+            break
+        seen.add(types)
+        latest = _boxed_up(_filled(loose, Packing(types, packs.handling_cost), tasks), packs)
+        best = max(best, latest, key=lambda way: way.profit)
+    return best
 
 
 def _boxed_up(way: Appraisal, packs: Packs) -> Appraisal:
@@ -75,27 +89,7 @@ def _boxed_up(way: Appraisal, packs: Packs) -> Appraisal:
         runs = np.pad(placement.runs, ((0, 0), (0, 0), (0, 1)))
         runs[way.network.eligible, -1] = cartons
         placement = Placement(runs, replace(placement.packing, types=(*placement.packing.types, pack)))
-    return replace(way, placement=placement)
-
-
-def _for_stranded_sizes(best: Placement, loose: Placement, packs: Packs) -> Types:
-    """The types in use with one for the sizes that their cartons leave out; or none if that promises nothing.
-
-    Types are designed at the loose allocation's prices, which do not show that cartons strand some sizes. The
-    new type is added if there is room, and replaces the least used one only if much is left unshipped.
-    """
-    types, ideal = _tidied(best).packing.types, loose.units.sum(axis=0)
-    left_out = np.maximum(ideal - (best.units - best.loose).sum(axis=0), 0)
-    much_unshipped = best.units.sum() < (1 - _MUCH_UNSHIPPED) * ideal.sum()
-    kept = types[: packs.most_types - 1]
-    if not (much_unshipped or 0 < len(types) < packs.most_types):
-        return ()
-    found = fullest_pack(left_out, packs.carton_size)
-    return () if found is None or found[0] in types else (*kept, found[0])
-
-
-def _profit(way: Appraisal) -> float:
-    return way.profit
+    return replace(way, placement=_tidied(placement))
 
 
 def _filled(loose: Appraisal, packing: Packing, tasks: Tasks) -> Appraisal:
@@ -108,7 +102,7 @@ def _allocated(
 ) -> Iterator[tuple[Types, Appraisal]]:
     distinct = list(dict.fromkeys(designs))
     for count, types in enumerate(distinct, start=1):
-        tasks.begin("Filling cartons", until=0.55 + 0.3 * count / len(distinct))
+        tasks.begin("Filling cartons", until=0.55 + 0.25 * count / len(distinct))
         yield types, _filled(loose, Packing(types, packs.handling_cost), tasks)
 
 

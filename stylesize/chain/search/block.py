@@ -92,10 +92,6 @@ class Block:
                 break
         return state
 
-    def unit_prices(self, prices: Floats) -> Floats:
-        """What a unit of each row and size is charged."""
-        return (prices[self.resources.ids] * self.resources.weight) @ self.resources.per_size
-
     @cached_property
     def most(self) -> Ints:
         """The whole supply of each row's sizes."""
@@ -146,25 +142,15 @@ class Block:
     def _chosen(self, state: State, prices: Floats, thoroughness: Thoroughness) -> Ints:
         """New runs. `prices` are updated in place."""
         runs, earned = list_options(
-            self.rows, state.runs, self.unit_prices(prices), self.most, thoroughness.reach
+            self.rows, state.runs, self.resources.unit_prices(prices), self.most, thoroughness.reach
         )
         if not self._rows_compete:
             return runs[np.arange(len(runs)), earned.argmax(axis=1)]
-        uses = self._uses(runs)
+        uses = self.resources.uses(runs[:, :, : self._sizes])
         stiffness = self._stiffness(prices) * _STIFFNESS_BY_ROUND[state.rounds % len(_STIFFNESS_BY_ROUND)]
         picks = choose(earned, uses, self.resources, prices, stiffness, thoroughness.pace)
         exact = choose_exactly(earned, uses, self.resources) if thoroughness.exact else None
         return runs[np.arange(len(runs)), picks if exact is None else exact]
-
-    def _uses(self, runs: Ints) -> Floats:
-        """(rows, options, resources)"""
-        units = runs[:, :, : self._sizes].astype(float)
-        if not self._is_limit.any():
-            return units
-        return (units @ self.resources.per_size.T) * self.resources.weight[:, None]
-
-    def _summed(self, by_row: Floats) -> Floats:
-        return np.bincount(self.resources.ids.ravel(), by_row.ravel(), len(self._is_limit)).astype(float)
 
     def _stiffness(self, prices: Floats) -> Floats:
         """A small share of the rise in a resource's price that makes its rows give up one unit in all.
@@ -182,23 +168,25 @@ class Block:
         """By resource, what a first unit takes from its own size's shoppers, on average."""
         demand, per_size = self.rows.cells["own"], self.resources.per_size
         first_unit = np.abs(self.rows.cells["own_worth"]) * -np.expm1(-demand)
-        return self._summed(first_unit @ per_size.T) / self._summed(np.ones_like(demand) @ per_size.T)
+        return self.resources.summed(first_unit @ per_size.T) / self.resources.summed(
+            np.ones_like(demand) @ per_size.T
+        )
 
     @cached_property
     def _give(self) -> Floats:
         """By resource, about how many units its rows give up as its price rises to that worth."""
         deviation = np.sqrt(self.rows.cells["own"])
-        return self._summed(np.maximum(deviation, self.rows.step) @ self.resources.per_size.T)
+        return self.resources.summed(np.maximum(deviation, self.rows.step) @ self.resources.per_size.T)
 
     def _filled(self, runs: Ints) -> Solution:
         """An exhausted supply is priced at what its last units earned."""
         runs, (low, high) = runs.copy(), (self.resources.low, self.resources.high)
         earned, broken, last_earned, last_gain = fill(
-            self.rows, self.resources, runs, self._summed(self._uses(runs[:, None]))
+            self.rows, self.resources, runs, self.resources.used(runs[:, : self._sizes])
         )
         if self.thoroughness is None and np.isfinite(high[self._supplies]).any():
             exchange(self.rows, runs, earned, last_gain)
-        used = self._summed(self._uses(runs[:, None]))
+        used = self.resources.used(runs[:, : self._sizes])
         outside = np.maximum(used - high, 0) + np.maximum(low - used, 0)
         exhausted = np.isfinite(last_earned) & (high - used < self.rows.step) & ~self._is_limit
         prices = np.where(exhausted, np.maximum(last_earned, 0), 0)

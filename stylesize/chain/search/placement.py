@@ -13,6 +13,7 @@ from stylesize.arrays import Floats, Ints
 from stylesize.chain.search.block import Block, State
 from stylesize.chain.search.conflicts import allowed_runs
 from stylesize.chain.search.network import NO_PACKS, Network, Packing, Rivalry
+from stylesize.chain.search.runs import Resources
 from stylesize.chain.store_tasks import CELLS_PER_TASK, ShelfValue, for_each_store, shelf_value
 from stylesize.parallel.tasks import Tasks
 from stylesize.planning.problem import Limits
@@ -76,6 +77,15 @@ class Appraisal:
             np.concatenate([value.demand for value in self.values]),
             np.concatenate([value.worth for value in self.values]),
         )
+
+    @cached_property
+    def priced_blocks(self) -> list[tuple[Ints, Resources, Floats]]:
+        """For each block that was searched: its rows, its resources and the prices that they ended with."""
+        return [
+            (part, self.network.resources(part), prices)
+            for part, prices in zip(self.network.parts, self.placement.prices, strict=False)
+            if prices is not None
+        ]
 
     @cached_property
     def profit(self) -> float:

@@ -57,6 +57,29 @@ class Resources(NamedTuple):
     low: Floats
     high: Floats
 
+    def uses(self, units: Ints) -> Floats:
+        """From (rows, options, sizes) to (rows, options, each row's resources)."""
+        if len(self.per_size) == units.shape[2]:  # only the supply
+            return units.astype(float)
+        return (units.astype(float) @ self.per_size.T) * self.weight[:, None]
+
+    def summed(self, by_row: Floats) -> Floats:
+        """From each row's resources to the block's."""
+        return np.bincount(self.ids.ravel(), by_row.ravel(), len(self.high)).astype(float)
+
+    def used(self, units: Ints) -> Floats:
+        """What the rows' units take of each resource."""
+        return self.summed(self.uses(units[:, None]))
+
+    def unit_prices(self, prices: Floats) -> Floats:
+        """What a unit of each row and size is charged."""
+        return (prices[self.ids] * self.weight) @ self.per_size
+
+    def unused_worth(self, units: Ints, prices: Floats) -> float:
+        """What these units leave of the resources, at their prices. A negative one is on a lower limit."""
+        priced, limit = prices != 0, np.where(prices > 0, self.high, self.low)
+        return float(prices[priced] @ (limit - self.used(units))[priced])
+
 
 @inner
 def earnings(rows: Rows, r: int, run: Ints, rising: np.ndarray) -> float:

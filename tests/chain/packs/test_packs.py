@@ -1,6 +1,9 @@
+import numpy as np
 import pytest
 
 from stylesize.chain import ChainProblem, Packs, allocate
+from stylesize.chain.packs import ways_to_ship
+from stylesize.chain.packs.stranding import Stranding
 from stylesize.planning import Rules
 from testkit.brute_force import real_search
 from testkit.chains import (
@@ -10,6 +13,7 @@ from testkit.chains import (
     random_chain,
     shoe_chain,
     short_of_stock,
+    tiny_supply,
     two_stores,
 )
 
@@ -59,8 +63,36 @@ def test_packs_complement_each_other_to_use_up_a_supply():
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_packs_designed_without_trying_them_all_are_within_half_a_percent(seed):
+def test_packs_designed_without_the_exact_routes_are_within_half_a_percent(seed):
     problem = random_chain(seed, *TINY_SHAPES[seed % 2], supply=True, packs=True)
     brute = BruteForce(problem, deepest=4)
     with real_search():
         assert brute.profit_of(allocate(problem)) == pytest.approx(brute.best(), rel=0.005)
+
+
+@pytest.mark.parametrize("seed", [824, 1144, 1274, 1289, 1304, 1349, 1369, 2264, 2544])
+def test_the_best_packs_are_found_where_one_carton_is_much_of_a_sizes_supply(seed):
+    """In the last two, both types of the first design have to change."""
+    problem = tiny_supply(seed)
+    brute = BruteForce(problem, deepest=4)
+    with real_search(large=seed % 2 == 0):
+        assert brute.profit_of(allocate(problem)) == pytest.approx(brute.best(), rel=0.005)
+
+
+def test_a_chain_too_large_for_long_shots_gets_packs_that_strand_nothing(monkeypatch):
+    """Shoppers want both sizes alike, but a pack of one each would leave 40 of the second behind."""
+    monkeypatch.setattr(ways_to_ship, "_ROWS_FOR_LONG_SHOTS", 0)
+    monkeypatch.setattr(ways_to_ship, "_LIKELY_RIVALS", 0)
+    market = two_stores(curves=((0.5, 0.5), (0.5, 0.5)), visitors=(400, 400))
+    packs = Packs(4, most_types=1, handling_cost=1_000)
+    allocation = allocate(ChainProblem(market, 1, supply=[[20, 60]], packs=packs))
+    assert (allocation.packs.types.tolist(), allocation.total.units) == ([[1, 3]], 80)
+
+
+@pytest.mark.parametrize(
+    ("types", "lost"),
+    [([], 96), ([[1, 1]], 6 * 5 + 2 * 3), ([[1, 1], [0, 2]], 2 * 3), ([[1, 3], [2, 0]], 5), ([[5, 1]], 96)],
+)
+def test_the_cost_of_stranded_units_by_hand(types, lost):
+    stranding = Stranding(supply=np.array([[4, 10], [2, 0]]), loss=np.array([[10.0, 5], [3, 3]]))
+    assert stranding.cost(np.array(types, int).reshape(-1, 2)) == pytest.approx(lost)
