@@ -1,6 +1,7 @@
 """A real server and a real Chromium, for the browser tests and the browser benchmark."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -130,7 +131,7 @@ class Planner:
         """Stops on the page as it is, and then on each other tab: inner ones first, while they still show."""
         yield self
         for name in reversed(self.page.get_by_role("tab", selected=False).all_inner_texts()):
-            yield self.click(name, "tab")
+            yield self.click(re.compile(f"^{re.escape(name)}$"), "tab")
 
     def toggle(self, label):
         self.page.get_by_text(label, exact=True).click()

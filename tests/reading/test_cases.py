@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from stylesize.messages import InputError
-from stylesize.reading import Question, totals_by_store
+from stylesize.reading import Question, Source, read_history, totals_by_store
 from tests.reading.files import notes, on_hand, read, set_aside, sizes_sold
 
 CASES = Path(__file__).with_name("cases")
@@ -159,3 +159,9 @@ def test_a_repeated_row_is_asked_about():
 def test_refusals(name, message):
     with pytest.raises(InputError, match=message):
         case(name)
+
+
+def test_abbreviated_units_and_value_are_not_taken_for_two_stores():
+    rows = "Txn Day,Article,Dim 1,Pcs Out,Pcs Val\n2025-03-13,Tee,S,2,40\n2025-03-24,Tee,M,5,100\n"
+    with pytest.raises(InputError, match="units"):
+        read_history([Source("till.csv", rows.encode())])

@@ -1,8 +1,13 @@
 import os
+import sys
 
 import pytest
 from playwright.sync_api import sync_playwright
+from streamlit.testing.v1 import AppTest
 
+from stylesize.ui.shell.frame import page_path
+from stylesize.ui.shell.server import ROUTER
+from stylesize.workspace import WorkspaceStore, new_token
 from testkit.browser import CHROMIUM, Planner, Server, launch
 
 
@@ -40,3 +45,21 @@ def new_planner(browser, server):
 @pytest.fixture
 def planner(new_planner):
     return new_planner()
+
+
+@pytest.fixture
+def page_text(tmp_path, monkeypatch):
+    """Opens a page on a workspace with no browser, and gives the app and its HTML."""
+    monkeypatch.setenv("STYLESIZE_HOME", str(tmp_path))
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])  # Streamlit replaces it
+
+    def opened(workspace, page, **link):
+        token = new_token()
+        WorkspaceStore(tmp_path).update(token, lambda _: workspace)
+        app = AppTest.from_file(str(ROUTER), default_timeout=300)
+        app.query_params.update(w=token, **link)
+        app.run().switch_page(str(page_path(page))).run()
+        assert not app.exception
+        return app, " ".join(each.proto.body for each in app.get("html"))
+
+    return opened

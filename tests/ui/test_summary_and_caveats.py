@@ -1,37 +1,16 @@
 import re
-import sys
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from streamlit.testing.v1 import AppTest
 
 from stylesize import fit, read_history
 from stylesize.chain.buying import BuyTerms
 from stylesize.history import History, StockCount
 from stylesize.reading import QUESTIONS
-from stylesize.ui.shell.frame import page_path
-from stylesize.ui.shell.server import ROUTER
-from stylesize.workspace import Workspace, WorkspaceStore, new_token
+from stylesize.workspace import Workspace, WorkspaceStore
 from stylesize.workspace.saved_buy import BUY, BuySettings, with_buy_settings
 from tests.forecasting.chains import history_of, steady
-
-
-@pytest.fixture
-def page_text(tmp_path, monkeypatch):
-    monkeypatch.setenv("STYLESIZE_HOME", str(tmp_path))
-    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])  # Streamlit replaces it
-
-    def opened(workspace, page, **link):
-        token = new_token()
-        WorkspaceStore(tmp_path).update(token, lambda _: workspace)
-        app = AppTest.from_file(str(ROUTER), default_timeout=300)
-        app.query_params.update(w=token, **link)
-        app.run().switch_page(str(page_path(page))).run()
-        assert not app.exception
-        return app, " ".join(each.proto.body for each in app.get("html"))
-
-    return opened
 
 
 def in_sight(text):

@@ -65,7 +65,7 @@ def plan_of(weeks: Sequence[RangeWeek], by_range: Sequence[dict[str, pd.DataFram
         holes=tables["holes"],
         idle=tables["idle"].sort_values("units", ascending=False, kind="stable", ignore_index=True),
         totals=tables["totals"],
-        notes=(*_trip_notes(tables["transfers"]), *_idle_notes(tables["idle"]), *_notes(weeks)),
+        notes=(*trip_notes(tables["transfers"]), *_idle_notes(tables["idle"]), *_notes(weeks)),
     )
 
 
@@ -111,7 +111,8 @@ def _totals(week: RangeWeek) -> pd.DataFrame:
     return pd.DataFrame([line])
 
 
-def _trip_notes(transfers: pd.DataFrame) -> list[Note]:
+def trip_notes(transfers: pd.DataFrame) -> list[Note]:
+    """A warning if the transfers take more trips than stores could make."""
     trips = transfers.groupby(["from_store", "to_store"])["units"].sum()
     if len(trips) <= _MANY_TRIPS * transfers["from_store"].nunique():
         return []

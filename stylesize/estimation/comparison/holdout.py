@@ -38,7 +38,7 @@ class Contender:
 
 
 OURS = Contender("StyleSize", "The style-size model, allowing for sell-outs, unlike stores and thin data")
-_PAPER = Contender("Style-size (paper)", "The style-size model as the paper estimates it")
+PAPER = Contender("Style-size (paper)", "The style-size model as the paper estimates it")
 _GRANULAR = Contender("Granular", "Each style and size is its own product; any can replace any other")
 _NESTED = Contender("Nested logit", "Shoppers pick a size, then a style; any size can replace any other")
 _RIVALS = {
@@ -50,7 +50,7 @@ _RIVALS = {
     ): rivals.in_stock_rate,
     Contender("Share of sales", "Each style's and size's share of the units sold"): rivals.share_of_sales,
 }
-CONTENDERS = (OURS, _PAPER, *_RIVALS)
+CONTENDERS = (OURS, PAPER, *_RIVALS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +66,7 @@ def parameter_count(contender: Contender, history: RangeHistory, options: FitOpt
     """As in Table 2, which leaves out the period effects. A held-out store gets no store effect."""
     if contender is _GRANULAR:
         return int(history.made.sum())
-    rates = {OURS: 1 + options.separate_directions, _PAPER: 1, _NESTED: 1}.get(contender, 0)
+    rates = {OURS: 1 + options.separate_directions, PAPER: 1, _NESTED: 1}.get(contender, 0)
     return len(history.styles) + len(history.sizes) + rates
 
 
@@ -95,7 +95,7 @@ class _Fold:
         """Each held-out cell's expected sales."""
         if contender is OURS:
             return self._smoothed(self._ours(), 1)
-        per_visitor = self._paper() if contender is _PAPER else _RIVALS[contender](self._fitted)(self.held)
+        per_visitor = self._paper() if contender is PAPER else _RIVALS[contender](self._fitted)(self.held)
         return self._smoothed(per_visitor, parameter_count(contender, self._train.history, self._options))
 
     def _smoothed(self, per_visitor: Floats, parameters: int) -> Floats:

@@ -13,7 +13,14 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from stylesize.arrays import Floats, Ints
-from stylesize.estimation.comparison.holdout import CONTENDERS, OURS, FoldScores, parameter_count, score_fold
+from stylesize.estimation.comparison.holdout import (
+    CONTENDERS,
+    OURS,
+    PAPER,
+    FoldScores,
+    parameter_count,
+    score_fold,
+)
 from stylesize.estimation.evidence.filters import filtered
 from stylesize.estimation.evidence.shelves import shelves_of, sum_by
 from stylesize.estimation.notes import stock_facts
@@ -140,9 +147,15 @@ def _verdict(scores: tuple[ModelScore, ...], critical: float, held_out: str) -> 
     others = sorted(scores[1:], key=lambda score: score.kl)
     place = f"On {held_out} left out of the fit"
     if better := [each.name for each in others if each.kl_gap < -critical * each.kl_gap_error - 1e-9]:
+        lead = -others[0].kl_gap / scores[0].kl
+        reason = (
+            "That is the same model, estimated more simply; you can switch to it under Method."
+            if better == [PAPER.name]
+            else "The data have a pattern that the model misses, such as styles with their own size curves."
+        )
         return "lose", (
-            f"{place}, {_and(better)} predicted sales better than {OURS.name}, by more than chance. This "
-            "data has a pattern that the model misses, such as styles with size curves of their own."
+            f"{place}, {_and(better)} predicted sales better than {OURS.name}, by {lead:.2%} at most but by "
+            f"more than chance. {reason}"
         )
     if tied := [each.name for each in others if each.kl_gap <= critical * each.kl_gap_error + 1e-9]:
         beaten = " It beat the others." if len(tied) < len(others) else ""

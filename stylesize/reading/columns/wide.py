@@ -14,7 +14,8 @@ from stylesize.reading.values.variants import is_size
 from stylesize.sizes import is_romance_letter
 
 _FIELD_NAME = (
-    r"^[a-z0-9]+(_[a-z]+\d?)+$|%|\b(sls|inv|oh|index|unnamed|header|rank|weight|grams|id|line|row|order|"
+    r"^[a-z0-9]+(_[a-z]+\d?)+$|%|^(val|amt|in|out)$|"
+    r"\b(sls|inv|oh|index|unnamed|header|rank|weight|grams|id|line|row|order|"
     r"discount|tax|returns?|refunds?|code|hs|hts|hsn|tariff|barcode|reorder|min|max|minimum|maximum|incoming|moq)\b"
 )
 

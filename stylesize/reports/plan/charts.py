@@ -40,7 +40,7 @@ def profit_ranges(outcomes: Mapping[str, Outcome], colours: Sequence[str]) -> go
     )
 
 
-def horizon_study(points: Sequence[StudyPoint], weekly_visitors: float) -> go.Figure:
+def horizon_study(points: Sequence[StudyPoint], weekly_visitors: float, currency: str | None) -> go.Figure:
     """Profit per visitor by horizon, for points of one β."""
     traces = []
     for policy in dict.fromkeys(point.policy for point in points):
@@ -63,7 +63,7 @@ def horizon_study(points: Sequence[StudyPoint], weekly_visitors: float) -> go.Fi
     best = max(point.profit_per_visitor for point in points)
     # At short horizons fluid loses many times what the others earn, which would flatten them.
     window = [-0.35 * best, 1.1 * best] if best > 0 else None
-    yaxis = value_axis("Profit per visitor", zerolinecolor=GREY, range=window)
+    yaxis = value_axis(in_currency("Profit per visitor", currency), zerolinecolor=GREY, range=window)
     return figure(traces, 340, xaxis=value_axis("Weeks"), yaxis=yaxis)
 
 

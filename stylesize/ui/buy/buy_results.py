@@ -22,7 +22,7 @@ _TITLES = {
     "sku": "SKU",
     "range": "Size range",
     "weeks_of_cover": "Cover, weeks",
-    "cover_after": "With the order",
+    "cover_after": "Cover after",
     "forecast_low": "Low",
     "forecast_high": "High",
     "sell_through": "Sell-through %",
@@ -110,7 +110,7 @@ def by_range(buy: Buy) -> None:
     ]
     table = range_table(buy)[columns].rename(columns={"forecast": CONTINUING_FORECAST})
     unknown = [name for name in ("stock", CONTINUING_FORECAST, "recent_pace") if not table[name].any()]
-    show.table(_titled(table.drop(columns=unknown), buy.currency), height=_HEIGHT)
+    show.table(_titled(table.drop(columns=unknown), buy.currency))
 
 
 def by_store(buy: Buy) -> None:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -24,7 +25,7 @@ from stylesize.reports.words import count, counted, joined, money, percent
 from stylesize.ui import needs
 from stylesize.ui.buy import current_buy, downloads
 from stylesize.ui.plan import board
-from stylesize.ui.shell import show
+from stylesize.ui.shell import session, show
 from stylesize.whatif import Scenario
 
 
@@ -34,6 +35,8 @@ def finding(problem: ChainProblem, allocation: Allocation | None, scenario: Scen
     basis = f"With: {joined(changed, 3)}." * bool(changed)
     if problem.supply is None and not problem.leftover_value:
         basis = f"Leftovers count as written off. {basis}".strip()
+    if session.history().on_hand is not None and not np.any(problem.on_hand):
+        basis = f"Stock in the stores is not taken off. {basis}".strip()
     if allocation is None:
         return Finding("", f"Plan {stores} over {weeks}, each on its own traffic and size curve.", basis)
     found = allocation_finding(allocation, current_buy.fitted_market(problem.market.name))
@@ -100,7 +103,7 @@ def _cards(allocation: Allocation) -> list[show.Card]:
             show.Card(
                 "Stays back",
                 count(supply.stays_back.sum()),
-                [f"{count(supply.held_back.sum())} of it held back"],
+                [f"{count(supply.held_back.sum())} of it held back"] * bool(supply.stays_back.any()),
                 AMBER,
             )
         )
@@ -147,11 +150,8 @@ def _shortage(allocation: Allocation) -> None:
 def shortage_series(allocation: Allocation) -> dict[str, Ints]:
     supply = allocation.supply
     assert supply is not None
-    return {
-        "Sent": allocation.order.sum(axis=0),
-        "More would pay at cost": supply.worth_buying_by_size,
-        "Stays back": supply.stays_back.sum(axis=0),
-    }
+    series = {"Sent": allocation.order.sum(axis=0), "More would pay at cost": supply.worth_buying_by_size}
+    return series | ({"Stays back": supply.stays_back.sum(axis=0)} if supply.stays_back.any() else {})
 
 
 def _packs(allocation: Allocation) -> None:

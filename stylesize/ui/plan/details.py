@@ -150,7 +150,7 @@ def substitution(setup: Setup) -> None:
                 f"to {money(max(worst['Cost of ignoring it'], 0), market.currency)}, "
                 f"at {worst['Weeks']:.0f} weeks."
             )
-            show.chart(charts.horizon_study(own, market.weekly_visitors), f"study-{beta}")
+            show.chart(charts.horizon_study(own, market.weekly_visitors, market.currency), f"study-{beta}")
             show.table(_with_currency(costs, ("Recommended profit", "Cost of ignoring it"), market.currency))
 
 

@@ -17,6 +17,8 @@ from stylesize.reports.look import TEAL
 from stylesize.reports.plan.heatmaps import LABEL_WIDTH
 
 _WARNINGS_IN_SIGHT = 3
+# The grid sizes a column by its usual cell, which would cut the few remarks in a mostly empty one.
+_REMARKS, _LETTER_WIDTH, _REMARK_MARGIN = ["Check"], 6, 24
 _NOTE_PREFIX = {"assumption": "Assumed", "warning": "Take care"}
 
 
@@ -126,6 +128,11 @@ def table(frame: pd.DataFrame, written_numbers: Sequence[str] = (), **options: A
         for name, pattern in formats.items()
     }
     columns |= dict.fromkeys(written_numbers, st.column_config.TextColumn(alignment="right"))
+    for name in frame.columns.intersection(_REMARKS):
+        longest = frame[name].str.len().max() if len(frame) else 0
+        columns[name] = st.column_config.TextColumn(
+            width=_REMARK_MARGIN + _LETTER_WIDTH * min(int(longest), 60)
+        )
     st.dataframe(shown, hide_index=True, column_config=columns, placeholder="–", **options)
 
 

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable
 from functools import lru_cache, partial
 from hashlib import sha256
 
+import streamlit as st
+
 from stylesize.reading import FILE_TYPES, Source
 from stylesize.reports.words import counted
 from stylesize.ui.shell import inputs, session, show
@@ -53,14 +55,19 @@ def digests(kinds: Iterable[str]) -> list[str]:
 def control(kind: str, then: Callable[[], None] | None = None) -> None:
     """Says which file is in force, and takes one or removes it. `then` follows a change."""
     if file := in_force([kind]).get(kind):
-        show.text(f"{_TITLES[kind]}: {counted(file.total, 'unit')} ({file.name})")
-    elif lapsed := _saved(kind):
+        about, remove = st.columns([3, 1], vertical_alignment="center", gap="xsmall")
+        with about:
+            show.text(f"{_TITLES[kind]}: {counted(file.total, 'unit')} ({file.name})")
+        if _uploaded(kind):
+            with remove:
+                inputs.action(
+                    "Remove", partial(_use, kind, then, None), key=f"remove-{kind}", type="tertiary"
+                )
+        return
+    if lapsed := _saved(kind):
         show.quiet(f"{lapsed.name} was for another week's data. Upload this week's.")
-    if _uploaded(kind):
-        inputs.action("Remove", partial(_use, kind, then, None), key=f"remove-{kind}")
-    elif file is None:
-        label = f"{_TITLES[kind]}: {'store, ' * (kind in BY_STORE)}SKU or style and size, units"
-        inputs.upload(label, f"stock-{kind}", partial(_use, kind, then), type=FILE_TYPES)
+    label = f"{_TITLES[kind]}: {'store, ' * (kind in BY_STORE)}SKU or style and size, units"
+    inputs.upload(label, f"stock-{kind}", partial(_use, kind, then), type=FILE_TYPES)
 
 
 def offer_own_warehouse(then: Callable[[], None] | None = None) -> None:

@@ -28,7 +28,7 @@ _RULE_LABELS = {
 
 def controls() -> None:
     warehouse, weeks, lead, cost, more = st.columns([7, 2.4, 2.4, 4.2, 8], vertical_alignment="bottom")
-    with warehouse, st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+    with warehouse:
         stock_uploads.control(WAREHOUSE)
     _term(weeks, "Weeks left", "weeks_left", 1.0, "For how long this stock can still sell.")
     _term(lead, "Lead time", "lead_time", 0.0, "Weeks until what is sent now arrives.")

@@ -6,6 +6,7 @@ from stylesize.arrays import content_digest
 from stylesize.replay.weekly import WeeklyReplay, replay_weeks
 from stylesize.reports.replay.weekly import LIMITS, replay_finding, seasons_table
 from stylesize.reports.week.charts import replay_lead
+from stylesize.reports.words import in_currency
 from stylesize.ui.shell import jobs, session, show
 from stylesize.ui.week import state
 
@@ -35,6 +36,7 @@ def weekly_replay() -> None:
             return
         show.finding(replay_finding(replay))
     show.chart(replay_lead(replay), "weekly-replay")
+    show.quiet(in_currency("Sales by season", replay.currency))
     show.table(seasons_table(replay))
     show.quiet(LIMITS)
     show.notes(replay.notes, folded=True)

@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from stylesize.chain.replenishing import WeekPlan
+from stylesize.chain.replenishing.results import trip_notes
 from stylesize.messages import Note
 from stylesize.reports.csv_file import csv_bytes
 from stylesize.reports.estimate.range_lines import said_once
@@ -51,6 +52,7 @@ def _catching_up(plan: WeekPlan) -> str:
 
 def results(plan: WeekPlan) -> None:
     show.cards(_cards(plan))
+    show.notes(on_trips := trip_notes(plan.transfers))
     parts = {"Shipments": line_tables.shipments} if WAREHOUSE in state.files() else {}
     later = {"Transfers": line_tables.transfers} | ({"Trips": line_tables.trips} if len(plan.to_move) else {})
     broken = {"Broken runs": _broken_runs}
@@ -72,7 +74,8 @@ def results(plan: WeekPlan) -> None:
             inputs.download("Pick lists by store", "pick-lists.zip", partial(pick_lists, plan))
         inputs.download("Broken runs, CSV", "broken-runs.csv", lambda: csv_bytes(plan.broken_runs.round(2)))
     on_files = [note for file in state.files().values() for note in file.notes]
-    show.notes([*_on_the_sales(plan), *_on_what_ifs(), *plan.notes, *on_files], folded=True)
+    others = [note for note in plan.notes if note not in on_trips]
+    show.notes([*_on_what_ifs(), *_on_the_sales(plan), *others, *on_files], folded=True)
 
 
 def _on_the_sales(plan: WeekPlan) -> list[Note]:

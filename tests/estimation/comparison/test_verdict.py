@@ -8,6 +8,7 @@ from stylesize.estimation import FitOptions, compare_models
 from stylesize.estimation.comparison import rivals
 from stylesize.estimation.comparison.holdout import _losses
 from stylesize.estimation.comparison.rivals import Cells
+from stylesize.estimation.comparison.verdict import ModelScore, _verdict
 from stylesize.messages import InputError
 from stylesize.simulation.synthetic import Stocking
 from tests.estimation.histories import chain, small_chain, traded
@@ -108,3 +109,12 @@ def test_it_refuses_what_cannot_be_compared():
         compare_models(replace(history, opening=None))
     with pytest.raises(InputError, match="too few sales to hold some out"):
         compare_models(history, FitOptions(stores=["001"], last_period="2025-08-04"))
+
+
+def test_a_loss_to_the_papers_estimator_is_not_blamed_on_the_model():
+    def score(name, kl):
+        return ModelScore(name, "", 1, kl, 0.0, None, kl - 0.02, 1e-6)
+
+    scores = (score("StyleSize", 0.02), score("Style-size (paper)", 0.0199), score("Granular", 0.03))
+    outcome, verdict = _verdict(scores, 2.0, "stores")
+    assert outcome == "lose" and "by 0.50%" in verdict and "pattern" not in verdict
