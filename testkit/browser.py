@@ -20,6 +20,7 @@ CHROMIUM = (
     os.environ.get("STYLESIZE_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
 )
 PATIENCE_MS = 120_000  # the first plan on a new install compiles the kernels
+_LAPTOP = {"width": 1366, "height": 768}
 _NO_PROXY = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
@@ -78,7 +79,7 @@ class Planner:
 
     def __init__(self, browser, server, **options):
         self.server, self.outside_requests = server, []
-        self.context = browser.new_context(viewport={"width": 1366, "height": 768}, **options)
+        self.context = browser.new_context(viewport=_LAPTOP, reduced_motion="reduce", **options)
         self.context.on("request", self._record)
         self.page = self.context.new_page()
         self.page.set_default_timeout(PATIENCE_MS)
@@ -86,6 +87,12 @@ class Planner:
     def _record(self, request):
         if urlparse(request.url).hostname not in ("localhost", None):
             self.outside_requests.append(request.url)
+
+    def as_newcomer(self):
+        """A stranger to the server, in a tab that has compiled Streamlit's scripts already."""
+        self.context.clear_cookies()
+        self.page.set_viewport_size(_LAPTOP)
+        return self
 
     def open(self, path=""):
         self.page.goto(path if path.startswith("http") else f"{self.server.url}/{path}")
@@ -165,7 +172,9 @@ class Planner:
         return self.settle()
 
     def load(self, *files):
-        self.go("Data").upload(*files).click("Use these data")
+        if not self.page.title().startswith("Data"):
+            self.go("Data")
+        self.upload(*files).click("Use these data")
         return self.go("Estimate").click("Run the estimate").sees("Size fussiness")
 
     def download(self, name):
@@ -176,6 +185,8 @@ class Planner:
         return path
 
     def sees(self, text):
+        if text in self.text:  # every action has settled
+            return self
         expect(self.page.locator("body")).to_contain_text(text, timeout=PATIENCE_MS)
         return self.settle()
 

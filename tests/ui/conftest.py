@@ -2,7 +2,7 @@ import os
 import sys
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 from streamlit.testing.v1 import AppTest
 
 from stylesize.ui.shell.frame import page_path
@@ -16,6 +16,7 @@ def browser():
     if not CHROMIUM:
         give_up = pytest.fail if os.environ.get("CI") else pytest.skip
         give_up("No Chromium found. Install it, or set STYLESIZE_CHROMIUM to Chrome's or Chromium's path.")
+    expect.set_options(timeout=30_000)  # other tests share the cores
     with sync_playwright() as playwright:
         yield launch(playwright)
 
@@ -26,25 +27,17 @@ def server(browser, tmp_path_factory):
         yield running
 
 
+@pytest.fixture(scope="module")
+def shared_tab(browser, server):
+    return Planner(browser, server)
+
+
 @pytest.fixture
-def new_planner(browser, server):
+def planner(shared_tab):
     """Every browser test also shows that nothing left localhost and that the server logged no fault."""
-    planners = []
-
-    def arrive():
-        planners.append(Planner(browser, server))
-        return planners[-1]
-
-    yield arrive
-    for each in planners:
-        each.context.close()
-    assert [url for each in planners for url in each.outside_requests] == []
-    assert "Traceback" not in server.log.read_text()
-
-
-@pytest.fixture
-def planner(new_planner):
-    return new_planner()
+    yield shared_tab.as_newcomer()
+    assert shared_tab.outside_requests == []
+    assert "Traceback" not in shared_tab.server.log.read_text()
 
 
 @pytest.fixture

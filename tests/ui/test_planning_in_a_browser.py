@@ -38,7 +38,7 @@ def test_a_first_visit_reaches_every_page_and_tab_with_no_upload(planner):
 
 
 def test_upload_estimate_slide_and_download(planner, tmp_path):
-    planner.open().load(write_history(tmp_path / "history.csv")).go("Stock plan")
+    planner.open("data").load(write_history(tmp_path / "history.csv")).go("Stock plan")
     before = pd.read_csv(planner.download("Recommended"))
     planner.slide(WEEKS, +8).sees("over 20 weeks")
     after = pd.read_csv(planner.download("Recommended"))

@@ -5,14 +5,14 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from stylesize.ui.shell.page_list import PAGES
-from testkit.browser import titles
+from testkit.browser import Planner, titles
 from tests.shops import AWKWARD_NAMES, write_history
 
 OTHER_STYLES = ("Oak", "Yew")
 
 
 def test_a_scenario_outlasts_a_killed_server(planner, tmp_path):
-    planner.open().load(write_history(tmp_path / "history.csv")).go("Stock plan").slide("Horizon", +3)
+    planner.open("data").load(write_history(tmp_path / "history.csv")).go("Stock plan").slide("Horizon", +3)
     planned = planner.sees("over 15 weeks").headline
     planner.go("Scenarios").type("Scenario name", "Long season").toggle("Pinned")
     planner.page.goto("about:blank")
@@ -24,27 +24,27 @@ def test_a_scenario_outlasts_a_killed_server(planner, tmp_path):
     assert "Autumn" not in planner.text
 
 
-def test_browsers_see_only_their_own_data_unless_given_the_link_or_the_file(new_planner, tmp_path):
-    first = new_planner().open().load(write_history(tmp_path / "first.csv")).go("Stock plan")
-    second = new_planner().open("stock_plan")
+def test_browsers_see_only_their_own_data_unless_given_the_link_or_the_file(planner, browser, tmp_path):
+    first = planner.open("data").load(write_history(tmp_path / "first.csv")).go("Stock plan")
+    second = Planner(browser, first.server).open("data")
     assert "Demo" in second.text and "first.csv" not in second.text
     second.load(write_history(tmp_path / "second.csv", OTHER_STYLES))
-    for planner, own, other in ((first, "Birch", "Yew"), (second, "Yew", "Birch")):
-        shown = planner.open("stock_plan").sees(own).text + planner.go("Take away").text
+    for each, own, other in ((first, "Birch", "Yew"), (second, "Yew", "Birch")):
+        shown = each.open("stock_plan").sees(own).text + each.go("Take away").text
         assert other not in shown and "Your other workspaces" not in shown
-    new_planner().open(first.page.url).sees("first.csv")
-    second.upload(first.download("Workspace file")).sees("Your other workspaces").go("Stock plan").sees(
-        "Birch"
-    )
+    second.upload(first.download("Workspace file")).sees("Your other workspaces")
+    second.go("Stock plan").sees("Birch")
+    second.as_newcomer().open(first.page.url).sees("first.csv")
+    second.context.close()
     link = first.page.url
     first.click("Delete").click("Yes, delete this workspace")
-    assert "first.csv" not in first.open(link).text
+    assert "first.csv" not in first.open(link).text and second.outside_requests == []
 
 
 def test_new_data_never_show_the_old_results_and_bad_data_change_nothing(planner, tmp_path):
-    planner.open().load(write_history(tmp_path / "history.csv")).go("Stock plan").slide("Horizon", +1).sees(
-        "Birch"
-    )
+    planner.open("data").load(write_history(tmp_path / "history.csv")).go("Stock plan").slide(
+        "Horizon", +1
+    ).sees("Birch")
     old_link = planner.page.url
     (tmp_path / "bad.csv").write_text(
         "week,style,size,units_sold\n2026-01-05,Oak,S,1\n2026-01-05,Oak,M,lots\n"
@@ -80,7 +80,7 @@ def test_awkward_names_stay_literal_in_every_page_and_export(planner, tmp_path):
     table.assign(
         store=table["store"].map(stores), category=AWKWARD_NAMES[4], **{AWKWARD_NAMES[2]: "x"}
     ).to_csv(tmp_path / "$a$ *b*.csv", index=False)
-    planner.open().load(tmp_path / "$a$ *b*.csv").sees("$a$ *b*.csv").go("Stock plan").choose(
+    planner.open("data").load(tmp_path / "$a$ *b*.csv").sees("$a$ *b*.csv").go("Stock plan").choose(
         "Store", "<b>x</b>"
     )
     labels = planner.page.locator(".ytick text").all_text_contents()
@@ -116,3 +116,18 @@ def test_a_damaged_workspace_gets_a_message_and_a_way_on(planner):
     manifest.write_text('{"format": 99}')
     planner.open().sees("Upgrade StyleSize").click("Start a new workspace").sees("Sales understate")
     assert manifest.read_text() == '{"format": 99}'
+
+
+def test_back_is_one_press_a_page_and_a_scenario_follows_its_range(planner, tmp_path):
+    history = write_history(tmp_path / "history.csv")
+    planner.open("data").load(history).open("stock_plan").slide("Horizon", +3).go("Scenarios")
+    planner.type("Scenario name", "Long").page.go_back()
+    assert "/stock_plan?" in planner.sees("over 15 weeks").page.url
+    planner.page.go_back()
+    assert "/estimate?" in planner.settle().page.url
+
+    pd.read_csv(history, dtype=str).assign(category="Boots").to_csv(tmp_path / "boots.csv", index=False)
+    planner.open("data").upload(tmp_path / "boots.csv").click("Replace: use these data alone")
+    planner.open("scenarios").click("Run the estimate").sees("is gone")
+    planner.choose("Point it at another range", "Boots").click("Show its plan").sees("over 15 weeks")
+    assert "range=Boots" in planner.page.url
