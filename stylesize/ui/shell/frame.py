@@ -14,7 +14,11 @@ from stylesize.whatif import Changes, Scenario
 
 _ASSETS = Path(__file__).with_name("assets")
 _MARKED = "background: color-mix(in srgb, currentColor 10%, transparent); font-weight: 600;"
-_PRESENTING_STYLE = "html { font-size: 19px !important; } [data-testid='stHeader'] * { font-size: 14px; }"
+_PRESENTING_STYLE = """
+html { font-size: 19px !important; }
+[data-testid='stHeader'] * { font-size: 14px; }
+.ss-badge { font-size: 14px; max-width: 9rem; }
+"""
 
 
 def page_path(name: str) -> Path:
@@ -85,7 +89,7 @@ def _context_bar(entry: PageEntry) -> None:
                 scenario.size_range,
                 session.switch_range,
                 options=names,
-                **options,
+                **options | {"width": 280 if show.presenting() else 240},
             )
             if entry.by_store:
                 _store_picker(options)

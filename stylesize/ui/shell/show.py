@@ -17,8 +17,7 @@ from stylesize.reports.look import TEAL
 from stylesize.reports.plan.heatmaps import LABEL_WIDTH
 
 _WARNINGS_IN_SIGHT = 3
-# The grid sizes a column by its usual cell, which would cut the few remarks in a mostly empty one.
-_REMARKS, _LETTER_WIDTH, _REMARK_MARGIN = ["Check"], 6, 24
+_LONGEST_REMARK = 60
 _NOTE_PREFIX = {"assumption": "Assumed", "warning": "Take care"}
 
 
@@ -128,11 +127,9 @@ def table(frame: pd.DataFrame, written_numbers: Sequence[str] = (), **options: A
         for name, pattern in formats.items()
     }
     columns |= dict.fromkeys(written_numbers, st.column_config.TextColumn(alignment="right"))
-    for name in frame.columns.intersection(_REMARKS):
-        longest = frame[name].str.len().max() if len(frame) else 0
-        columns[name] = st.column_config.TextColumn(
-            width=_REMARK_MARGIN + _LETTER_WIDTH * min(int(longest), 60)
-        )
+    if "Check" in frame and len(frame):  # the grid sizes a column by its usual cell, and most here are empty
+        letters = min(frame["Check"].str.len().max(), _LONGEST_REMARK)
+        columns["Check"] = st.column_config.TextColumn(width=int(24 + letters * (7.5 if presenting() else 6)))
     st.dataframe(shown, hide_index=True, column_config=columns, placeholder="–", **options)
 
 
