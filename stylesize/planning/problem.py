@@ -60,8 +60,9 @@ class Limits:
 
     `breach` judges a finished order, but the searches build orders, each in a form that the others cannot
     use, so a new rule also goes into `size_run_program` (as states of a path), `highs` (linear constraints),
-    `annealing` (which cells are open) and `chain.search.runs.repair` (the units to add), and into `breaches`,
-    which reads the `Rules` themselves to name each one and to be the tests' independent check.
+    `annealing` (which cells are open), `chain.search.runs.repair` and `chain.replenishing.kernels.bundles`
+    (the units to add), and into `breaches`, which reads the `Rules` themselves to name each one. Every
+    search's results are tested against that.
     """
 
     step: int
@@ -87,7 +88,7 @@ class Limits:
         return replace(self, shared=shared, style_least=free, style_most=free * UNLIMITED)
 
     def of_styles(self, styles: Ints) -> "Limits":
-        """The rules of these styles' own, row by row."""
+        """The limits with one row for each of `styles`, which may repeat. The shared ones stay whole."""
         return _rows(self, styles)
 
     def nearest(self, units: Floats | Ints) -> Ints:

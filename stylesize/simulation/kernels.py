@@ -1,4 +1,4 @@
-"""The compiled loops of the simulator. They stay in one file: numba's cache goes stale across files.
+"""The compiled loops of the simulator.
 
 A shopper picks from every style as if all were in stock, and picks again for as long as her pick is not on
 the shelf in a size she accepts. This rejection sampling is exactly Equation (4) on what is in stock, and
@@ -10,9 +10,9 @@ it.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from stylesize.arrays import Floats, Ints
+from stylesize.compiling import allocating, inner, kernel
 
 OWN_SIZE, SIZE_UP, SIZE_DOWN, ANOTHER_STYLE, LOST = range(5)
 _MOST_PICKS = 16  # then one pass over the shelf is quicker than picking on
@@ -61,7 +61,7 @@ class Tally(NamedTuple):
     units_sold: Floats
 
 
-@njit(cache=True, nogil=True)
+@inner
 def _scrambled(state: np.uint64) -> np.uint64:
     """SplitMix64's output function: any counter gives its own random bits."""
     state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -69,13 +69,13 @@ def _scrambled(state: np.uint64) -> np.uint64:
     return state ^ (state >> np.uint64(31))
 
 
-@njit(cache=True, nogil=True)
+@inner
 def _uniforms(state: np.uint64) -> tuple[float, float]:
     bits = _scrambled(state)
     return np.int64(bits >> _HALF) * 2.0**-32, np.int64(bits & _LOW_HALF) * 2.0**-32
 
 
-@njit(cache=True, nogil=True, inline="always")
+@inner
 def _drawn(cumulative: Floats, guide: Ints, chance: float) -> int:
     index = guide[int(chance * len(guide))]
     while cumulative[index] <= chance:
@@ -83,7 +83,7 @@ def _drawn(cumulative: Floats, guide: Ints, chance: float) -> int:
     return index
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def fill_sampler(sampler: Sampler, weights: Floats) -> None:
     """Give each index a chance in proportion to its weight. The guide's length is a power of two."""
     cumulative, guide, total, index = sampler.cumulative, sampler.guide, 0.0, 0
@@ -98,7 +98,7 @@ def fill_sampler(sampler: Sampler, weights: Floats) -> None:
         guide[i] = index
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def shuffle_rows(values: Floats, keys: Ints) -> None:
     """A Fisher-Yates shuffle of each row in place, which depends on that row's key alone."""
     for row in range(len(keys)):
@@ -109,7 +109,7 @@ def shuffle_rows(values: Floats, keys: Ints) -> None:
             values[row, last], values[row, other] = values[row, other], values[row, last]
 
 
-@njit(cache=True, nogil=True, inline="always")
+@inner
 def take(stock: Floats, best: int, next_best: int) -> int:
     """Sell a shopper the cell that fits her best, or else the next. Returns it, or the empty last cell."""
     if stock[best] > 0:
@@ -121,7 +121,7 @@ def take(stock: Floats, best: int, next_best: int) -> int:
     return len(stock) - 1
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def sell_to_picks(stock: Floats, shopper: Ints, best: Ints, next_best: Ints, time: Floats) -> Floats:
     """Serve picks drawn beforehand, each shopper's until she buys. Returns when each cell last sold."""
     last_sale, served = np.zeros(len(stock)), -1
@@ -133,12 +133,15 @@ def sell_to_picks(stock: Floats, shopper: Ints, best: Ints, next_best: Ints, tim
     return last_sale
 
 
-@njit(cache=True, nogil=True)
+@inner
 def _fit(stock: Floats, first: int, second: int, beta: float) -> float:
-    return 1.0 if stock[first] > 0 else beta if stock[second] > 0 else 0.0
+    """The share of a style's attraction that is left for a shopper, by the sizes in stock."""
+    if stock[first] > 0:
+        return 1.0
+    return beta if stock[second] > 0 else 0.0
 
 
-@njit(cache=True, nogil=True)
+@inner
 def _chosen_directly(floor: Floor, stock: Floats, shopper: int, chance: float) -> int:
     """Equation (4) by one pass over the shelf: a style, or -1."""
     attraction, first, second, beta = floor.attraction, floor.first, floor.second, floor.beta[shopper]
@@ -153,7 +156,7 @@ def _chosen_directly(floor: Floor, stock: Floats, shopper: int, chance: float) -
     return -1
 
 
-@njit(cache=True, nogil=True)
+@inner
 def _close_season(floor: Floor, stock: Floats, tally: Tally, season: int) -> None:
     shelf, price, cost, sold, sellouts = floor.shelf, floor.price, floor.cost, tally.sold, tally.sellouts
     at_price = at_cost = all_units = 0.0
@@ -172,7 +175,7 @@ def _close_season(floor: Floor, stock: Floats, tally: Tally, season: int) -> Non
     )
 
 
-@njit(cache=True, nogil=True)
+@allocating
 def _value_one_more(trail: Ints, length: int, price: Floats, one_more: Floats) -> None:
     """Add what an extra unit in each cell would have taken this season, by perturbation analysis.
 
@@ -191,7 +194,7 @@ def _value_one_more(trail: Ints, length: int, price: Floats, one_more: Floats) -
         one_more[cell] += spare[cell]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def sell_one_by_one(
     floor: Floor, crowds: Ints, keys: Ints, attractions: Floats, tally: Tally, trail: Ints
 ) -> None:
@@ -251,7 +254,7 @@ def sell_one_by_one(
         _close_season(floor, stock, tally, season)
 
 
-@njit(cache=True, nogil=True)
+@allocating
 def _serve(stock: Floats, cells: Ints, asking: Floats) -> Floats:
     """Share each cell's stock in proportion among those asking for it. Returns the units each group gets."""
     asked, served = np.zeros(len(stock)), np.zeros(asking.shape)
@@ -265,7 +268,7 @@ def _serve(stock: Floats, cells: Ints, asking: Floats) -> Floats:
     return served
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def sell_in_waves(floor: Floor, waves: Floats, tally: Tally, season: int) -> None:
     """Play one season of a very large crowd. `waves` is (steps, styles, types): the first picks of each step.
 

@@ -1,9 +1,9 @@
 """Marginal analysis of one style: add a unit at a time, where it adds most to the expected sales.
 
 Demand is Poisson around an uncertain level, which is taken at a few `levels` with their chances. At each
-level a unit sells to its own size with the Poisson tail's chance. The shoppers whom a size turns away press
-on its neighbours, whose spare units serve them with falling returns: `spare * (1 - exp(-inflow / depth))`,
-which is exact for a last unit and for a small inflow.
+level a unit sells to its own size with the Poisson tail's chance. The shoppers whom a size turns away
+overflow to its neighbours, whose spare units serve them with falling returns:
+`spare * (1 - exp(-inflow / depth))`, which is exact for a last unit and for a small inflow.
 
 The one-store search (planning/expected_sales) works a size's sales out afresh for each depth. A chain's
 depths run to thousands, so here the Poisson terms are carried along, and one more unit costs the same at any
@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stylesize.arrays import Floats, Ints
-from stylesize.chain.search.compiling import inner, kernel
+from stylesize.compiling import inner, kernel
 
 _NOTHING = 1e-12
 _NO_CHANCE = 1e-9
@@ -29,7 +29,7 @@ class _Stocked(NamedTuple):
     """Places by sizes by levels. A place is a store, or the whole chain where stock is pooled.
 
     With demand D: `chance` is P(D = stock), `beyond` is P(D > stock) and `short` is E(D - stock)+.
-    `stepping` is the share of each size's shoppers who would go up [0] or down [1].
+    `up` and `down` are the shares of each size's shoppers who would step that way.
     """
 
     mean: Floats
@@ -39,7 +39,8 @@ class _Stocked(NamedTuple):
     beyond: Floats
     short: Floats
     weights: Floats
-    stepping: Floats
+    up: Floats
+    down: Floats
 
 
 class Climb(NamedTuple):
@@ -85,7 +86,18 @@ def climb(
     on for `further` units more.
     """
     mean = np.ascontiguousarray(mean)
-    shelves = _Stocked(mean, 0 * mean, -mean, np.exp(-mean), -np.expm1(-mean), mean.copy(), weights, stepping)
+    up, down = np.ascontiguousarray(stepping)
+    shelves = _Stocked(
+        mean=mean,
+        stock=np.zeros_like(mean),
+        log_chance=-mean,
+        chance=np.exp(-mean),
+        beyond=-np.expm1(-mean),
+        short=mean.copy(),
+        weights=weights,
+        up=up,
+        down=down,
+    )
     tally = _Tally(np.zeros(mean.shape[:2], np.int64), np.zeros(mean.shape[:2]), 0 * mean, 0 * mean)
     before, after, owed = 0 * weights, 0 * weights, np.maximum(fixed, 0).astype(np.int64)
     _fill(shelves, stock + 0 * mean, tally.gains)
@@ -100,9 +112,11 @@ def climb(
             *_blank_ladder(int(owed.sum())),
             len(mean) > 1 or bool((fixed < 0).any()),
         )
-    room = least_units + int(2 * mean[:, :, -1].sum()) + 10 * tally.gains.size * (least_gain < math.inf)
+    room = least_units + int(2 * mean[:, :, -1].sum())  # twice the demand at its highest level
+    if least_gain < math.inf:
+        room += 10 * tally.gains.size
     sizes, gains = _blank_ladder(room + further)
-    count, free = 0, (room + further) * (fixed < 0).astype(np.int64)
+    count, free = 0, np.where(fixed < 0, room + further, 0)
     if free.any():
         count = _add_units(shelves, tally, free, least_units, least_gain, sizes[:room], gains[:room], True)
     if further and (count or (fixed > 0).any()):
@@ -155,7 +169,9 @@ def _add_units(
 def _best(gains: Floats, room: Ints) -> tuple[int, int]:
     best, found = -1.0, (-1, -1)
     for size in range(len(room)):
-        for place in range(len(gains) if room[size] > 0 else 0):
+        if room[size] <= 0:
+            continue
+        for place in range(len(gains)):
             if gains[place, size] > best:
                 best, found = gains[place, size], (place, size)
     return found
@@ -202,13 +218,13 @@ def _served(inflow: float, spare: float, in_stock: float) -> float:
 
 
 @inner
-def _pressure(shelves: _Stocked, place: int, size: int, level: int) -> tuple[float, float, float]:
+def _overflow_to(shelves: _Stocked, place: int, size: int, level: int) -> tuple[float, float, float]:
     """The arguments of `_served` for a size as it stands."""
     cell, inflow = (place, size, level), 0.0
     if size > 0:
-        inflow += shelves.stepping[0, size - 1] * shelves.short[place, size - 1, level]
+        inflow += shelves.up[size - 1] * shelves.short[place, size - 1, level]
     if size + 1 < shelves.mean.shape[1]:
-        inflow += shelves.stepping[1, size + 1] * shelves.short[place, size + 1, level]
+        inflow += shelves.down[size + 1] * shelves.short[place, size + 1, level]
     spare = shelves.stock[cell] - shelves.mean[cell] + shelves.short[cell]
     return inflow, spare, 1 - shelves.beyond[cell] - shelves.chance[cell]
 
@@ -219,13 +235,12 @@ def _gain(shelves: _Stocked, place: int, size: int) -> float:
     total = 0.0
     for level in range(len(shelves.weights)):
         sells = shelves.beyond[place, size, level]
-        inflow, spare, in_stock = _pressure(shelves, place, size, level)
+        inflow, spare, in_stock = _overflow_to(shelves, place, size, level)
         gain = sells + _served(inflow, spare + 1 - sells, 1 - sells) - _served(inflow, spare, in_stock)
-        for side in range(2):
-            near = size + 1 - 2 * side
+        for near, stepping in ((size + 1, shelves.up[size]), (size - 1, shelves.down[size])):
             if 0 <= near < shelves.mean.shape[1]:
-                inflow, spare, in_stock = _pressure(shelves, place, near, level)
-                eased = inflow - shelves.stepping[side, size] * sells
+                inflow, spare, in_stock = _overflow_to(shelves, place, near, level)
+                eased = inflow - stepping * sells
                 gain += _served(eased, spare, in_stock) - _served(inflow, spare, in_stock)
         total += shelves.weights[level] * gain
     middle = place, size, len(shelves.weights) // 2
@@ -239,6 +254,6 @@ def _count_sales(shelves: _Stocked, sold: Floats) -> None:
     for place in range(places):
         for size in range(sizes):
             for level in range(levels):
-                inflow, spare, in_stock = _pressure(shelves, place, size, level)
+                inflow, spare, in_stock = _overflow_to(shelves, place, size, level)
                 own = shelves.mean[place, size, level] - shelves.short[place, size, level]
                 sold[level] += own + _served(inflow, spare, in_stock)

@@ -10,8 +10,8 @@ from stylesize.arrays import Bools, Floats, Ints
 from stylesize.chain.replenishing.kernels.bundles import ShelfRules
 from stylesize.chain.replenishing.kernels.future import future_of
 from stylesize.chain.replenishing.kernels.moving import Givers, move, value_units
+from stylesize.chain.replenishing.kernels.run_demand import StoreRuns
 from stylesize.chain.replenishing.kernels.shipping import ship
-from stylesize.chain.replenishing.kernels.shoppers import StoreRuns
 from stylesize.chain.replenishing.kernels.unit_values import (
     DemandLevels,
     Valuer,

@@ -1,12 +1,11 @@
 """The outlook as the kernels want it: a row for each store and style that has demand or stock."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from stylesize.arrays import Bools, Floats
-from stylesize.chain.replenishing.kernels.shoppers import StoreRuns, blank_demand, first_sales
+from stylesize.chain.replenishing.kernels.run_demand import RunSales, StoreRuns, blank_demand, first_sales
 from stylesize.chain.replenishing.kernels.unit_values import DemandLevels
 from stylesize.chain.replenishing.problem import WeekProblem
 from stylesize.choice import stepped, stepping_shares, weekly_demand
@@ -28,15 +27,6 @@ class WeekDemand:
     levels: DemandLevels
     weekly: Floats
     later_variance: float
-
-
-class RunSales(NamedTuple):
-    """By row and size, if nothing more is sent: the units `sold` in the first weeks, and the chances of
-    selling out in them and by the end."""
-
-    sold: Floats
-    sells_out_soon: Floats
-    sells_out_ever: Floats
 
 
 def demand_of(problem: WeekProblem, also: Bools) -> WeekDemand:
@@ -78,7 +68,7 @@ def _stepping_to_made_sizes(market: Market) -> tuple[Floats, Floats]:
 
 
 def sales_of(runs: StoreRuns) -> RunSales:
-    return RunSales(*first_sales(runs, blank_demand(runs.stock.shape[1]).first))
+    return first_sales(runs, blank_demand(runs.stock.shape[1]))
 
 
 def _forecasts(problem: WeekProblem) -> list[tuple[Floats, Spread]]:

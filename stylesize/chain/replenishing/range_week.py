@@ -8,8 +8,9 @@ import pandas as pd
 
 from stylesize.arrays import Bools, Floats, Ints
 from stylesize.chain.replenishing.blocks import StyleBlock
-from stylesize.chain.replenishing.demand import RunSales, WeekDemand, demand_of, sales_of
+from stylesize.chain.replenishing.demand import WeekDemand, demand_of, sales_of
 from stylesize.chain.replenishing.kernels.bundles import ShelfRules
+from stylesize.chain.replenishing.kernels.run_demand import RunSales
 from stylesize.chain.replenishing.problem import Overrides, Transfer, WeekProblem
 from stylesize.messages import InputError
 from stylesize.outlook import aligned

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from stylesize.arrays import Bools, Floats, Ints
-from stylesize.chain.search.compiling import inner, kernel
 from stylesize.chain.search.runs import Rows, add_cartons, copy, earnings, packed, repair, stride
-from stylesize.planning.expected_sales.overflow import OVERFLOW_RECORD
+from stylesize.compiling import inner, kernel
+from stylesize.planning.expected_sales.overflow import SIZE_RECORD
 
 _HASH = 1_000_003
 _KEPT_SHARES = (0.0, 0.5, 0.75, 1.0)
@@ -54,7 +54,7 @@ def list_options(rows: Rows, present: Ints, prices: Floats, most: Ints, reach: R
     tried, key, done = np.empty((room, width), np.int64), np.empty(room, np.int64), np.empty(room, np.bool_)
     earnings_tried, merits = np.empty(room), np.empty(room)
     tally, trial = np.zeros(1, np.int64), np.empty(width, np.int64)
-    flows = np.empty(sizes, OVERFLOW_RECORD)
+    flows = np.empty(sizes, SIZE_RECORD)
     for r in range(count):
         pool = _Pool(tried, key, earnings_tried, merits, done, tally, trial, flows, prices[r], most[r])
         fixed = _start(rows, r, pool, present[r])
@@ -234,7 +234,7 @@ def merits_with_pack(
     The new cartons replace all or some of the `present` ones, and are topped up to the best all-`loose` run.
     """
     sizes, width = rows.cells.shape[1], present.shape[1]
-    merits, flows = np.full((len(packs), len(present)), -np.inf), np.empty(sizes, OVERFLOW_RECORD)
+    merits, flows = np.full((len(packs), len(present)), -np.inf), np.empty(sizes, SIZE_RECORD)
     base, trial = np.empty(width, np.int64), np.empty(width, np.int64)
     for p in range(len(packs)):
         copy(packs[p], rows.types[-1])

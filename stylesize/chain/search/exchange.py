@@ -7,9 +7,9 @@ This corrects that at a small share of a full search's cost. It knows no rules a
 import numpy as np
 
 from stylesize.arrays import Floats, Ints
-from stylesize.chain.search.compiling import inner, kernel
 from stylesize.chain.search.runs import Rows, earnings
-from stylesize.planning.expected_sales.overflow import OVERFLOW_RECORD
+from stylesize.compiling import inner, kernel
+from stylesize.planning.expected_sales.overflow import SIZE_RECORD
 
 _TRIES_PER_ROW = 3  # deep stock could take many more, for next to nothing
 _SLIGHT = 1e-9
@@ -23,7 +23,7 @@ def exchange(rows: Rows, runs: Ints, earned: Floats, last_gain: Floats) -> None:
     fall, so most rows need no second look.
     """
     count, sizes = runs.shape
-    flows, loss, gain = np.empty(sizes, OVERFLOW_RECORD), np.empty(count), np.empty(count)
+    flows, loss, gain = np.empty(sizes, SIZE_RECORD), np.empty(count), np.empty(count)
     for k in range(sizes):
         for r in range(count):
             loss[r], gain[r] = -_change(rows, runs, earned, r, k, -1, flows), last_gain[r, k]

@@ -8,18 +8,18 @@ import heapq
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from stylesize.arrays import Bools, Floats, Ints
-from stylesize.chain.search.compiling import inner, kernel
 from stylesize.chain.search.runs import Resources, Rows, add_cartons, copy, earnings, packed, repair, stride
-from stylesize.planning.expected_sales.overflow import OVERFLOW_RECORD
+from stylesize.compiling import allocating, inner, kernel
+from stylesize.planning.expected_sales.overflow import SIZE_RECORD
 
 _UNLIMITED = 1e15
+_NOT_TO_MAKE, _PAYS, _FILLS_A_QUOTA, _KEEPS_A_RULE = -1, 0, 1, 2  # how urgent an addition is
 
 
 class _Addition(NamedTuple):
-    """Earnings per unit added. Units that a rule demands are more `urgent`; -1 marks a move not to make."""
+    """Earnings per unit added. Units that a rule demands are more `urgent`, and go first."""
 
     urgent: int
     per_unit: float
@@ -61,7 +61,7 @@ def fill(rows: Rows, resources: Resources, runs: Ints, used: Floats) -> Filled:
     trial, most, flows = (
         np.empty(width, np.int64),
         np.full(sizes, int(_UNLIMITED)),
-        np.empty(sizes, OVERFLOW_RECORD),
+        np.empty(sizes, SIZE_RECORD),
     )
     last_gain = np.full((count, width), -np.inf)
     progress = _Progress(runs, earned, broken, used, last_earned, last_gain, trial, most, flows)
@@ -73,25 +73,35 @@ def fill(rows: Rows, resources: Resources, runs: Ints, used: Floats) -> Filled:
     return Filled(earned, broken, last_earned, last_gain)
 
 
-@njit
+@allocating
 def _hand_out(rows: Rows, resources: Resources, progress: _Progress) -> None:
     sizes, moves = len(progress.most), len(progress.trial)
     queue = [(1, 0.0, 0)]  # an end marker, which sorts last
     for entry in range(progress.runs.size):
         addition = _addition(rows, resources, progress, entry // moves, entry % moves)
-        if addition.urgent >= 0:
+        if addition.urgent != _NOT_TO_MAKE:
             heapq.heappush(queue, (-addition.urgent, -addition.per_unit, entry))
     while len(queue) > 1:
-        r, move = divmod(heapq.heappop(queue)[2], moves)
+        _, _, entry = heapq.heappop(queue)
+        r, move = divmod(entry, moves)
         addition = _addition(rows, resources, progress, r, move)
-        while addition.urgent >= 0 and (-addition.urgent, -addition.per_unit) <= (queue[0][0], queue[0][1]):
+        while addition.urgent != _NOT_TO_MAKE and _comes_first(addition, queue[0]):
             _take(resources, progress, r, addition)
             if move < sizes and addition.units > stride(rows, r, move):  # a minimum is met: more may pay now
                 for other in range(moves):
                     heapq.heappush(queue, (-addition.urgent, -np.inf, r * moves + other))
             addition = _addition(rows, resources, progress, r, move)
-        if addition.urgent >= 0:
+        if addition.urgent != _NOT_TO_MAKE:
             heapq.heappush(queue, (-addition.urgent, -addition.per_unit, r * moves + move))
+
+
+@inner
+def _comes_first(addition: _Addition, waiting: tuple[int, float, int]) -> bool:
+    """The queue holds urgency and earnings with a minus sign, as the smallest comes first in a heap."""
+    minus_urgent, minus_per_unit, _ = waiting
+    if addition.urgent != -minus_urgent:
+        return addition.urgent > -minus_urgent
+    return addition.per_unit >= -minus_per_unit
 
 
 @inner
@@ -127,7 +137,7 @@ def _addition(rows: Rows, resources: Resources, progress: _Progress, r: int, mov
         supply = resources.ids[r, k]
         progress.most[k] = run[k] + int(min(resources.high[supply] - progress.used[supply], _UNLIMITED))
         total += run[k]
-    urgent = 2 if progress.broken[r] else _falls_short(resources, progress, r)
+    urgent = _urgency(resources, progress, r)
     while amount:
         copy(run, trial)
         if move < sizes:
@@ -138,19 +148,21 @@ def _addition(rows: Rows, resources: Resources, progress: _Progress, r: int, mov
             earned, units = earnings(rows, r, trial, progress.flows), -total
             for k in range(sizes):
                 units += trial[k]
-            if urgent or earned > progress.earned[r]:
+            if urgent > _PAYS or earned > progress.earned[r]:
                 progress.last_gain[r, move] = (earned - progress.earned[r]) / units
                 return _Addition(urgent, progress.last_gain[r, move], earned, units)
         amount //= 2
-    return _Addition(-1, 0.0, 0.0, 0)
+    return _Addition(_NOT_TO_MAKE, 0.0, 0.0, 0)
 
 
 @inner
-def _falls_short(resources: Resources, progress: _Progress, r: int) -> int:
+def _urgency(resources: Resources, progress: _Progress, r: int) -> int:
+    if progress.broken[r]:
+        return _KEEPS_A_RULE
     for d in range(len(progress.most), resources.ids.shape[1]):
         if progress.used[resources.ids[r, d]] < resources.low[resources.ids[r, d]]:
-            return 1
-    return 0
+            return _FILLS_A_QUOTA
+    return _PAYS
 
 
 @inner

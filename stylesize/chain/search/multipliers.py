@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from stylesize.arrays import Floats, Ints
-from stylesize.chain.search.compiling import inner, kernel
 from stylesize.chain.search.runs import Resources
+from stylesize.compiling import inner, kernel
 from stylesize.planning.search.highs import Effort, new_highs, run_highs
 
 _STIFFENING = 30.0  # over `pace` sweeps

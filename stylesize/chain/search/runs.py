@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from stylesize.arrays import Floats, Ints
-from stylesize.chain.search.compiling import inner
-from stylesize.planning.expected_sales.overflow import NO_OVERFLOW, passed_on, read, unmet_at, write
+from stylesize.compiling import inner
+from stylesize.planning.expected_sales.overflow import sell_run
 
 CELL_RECORD = np.dtype(
     [(name, float) for name in ("own", "up", "down")]  # demand by channel
@@ -82,30 +82,27 @@ class Resources(NamedTuple):
 
 
 @inner
-def earnings(rows: Rows, r: int, run: Ints, rising: np.ndarray) -> float:
+def earnings(rows: Rows, r: int, run: Ints, flows: np.ndarray) -> float:
     """Takings less the cost of the units and of handling the loose ones.
 
-    `rising` is scratch space: an OVERFLOW_RECORD for each size.
+    `flows` is scratch space: a SIZE_RECORD for each size.
     """
     cells, style, sizes = rows.cells, rows.styles[r], rows.cells.shape[1]
-    below = NO_OVERFLOW
     for k in range(sizes):
-        cell = cells[r, k]
-        write(rising[k], below)
-        below = passed_on(cell.own, cell.up, below, cell.on_hand + run[k], style.spread)
-    above, earned = NO_OVERFLOW, 0.0
+        cell, size = cells[r, k], flows[k]
+        size.own, size.up, size.down, size.stock = cell.own, cell.up, cell.down, cell.on_hand + run[k]
+    sell_run(flows, style.spread)
+    earned = 0.0
     for k in range(sizes - 1, -1, -1):
-        cell, below = cells[r, k], read(rising[k])
-        stock, mean = cell.on_hand + run[k], cell.own + below.units + above.units
-        if stock > 0 and mean > 0:
-            spent = cell.own * cell.own_worth
+        size = flows[k]
+        if size.stock > 0 and size.shoppers > 0:
+            spent = size.own * cells[r, k].own_worth
             if k > 0:
-                spent += below.units * cells[r, k - 1].up_worth
+                spent += size.below.units * cells[r, k - 1].up_worth
             if k < sizes - 1:
-                spent += above.units * cells[r, k + 1].down_worth
-            earned += spent * (1 - unmet_at(cell.own, below, above, stock, style.spread).mean / mean)
+                spent += size.above.units * cells[r, k + 1].down_worth
+            earned += spent * (1 - size.unmet / size.shoppers)
         earned -= style.cost * run[k] + rows.handling * (run[k] - packed(rows, run, k))
-        above = passed_on(cell.own, cell.down, above, stock, style.spread)
     return earned
 
 

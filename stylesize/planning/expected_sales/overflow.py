@@ -6,16 +6,16 @@ both, taken as negative binomial with the same mean and variance.
 
 `spread` is the variance of a gamma factor that multiplies the demand for all the style's sizes together. A
 good season then empties a size just when its neighbours overflow, so each overflow carries its loading on
-that factor. `passed_on` and `unmet_at` are the whole model; everything else walks the sizes with them.
+that factor. `sell_run` is the whole model, for one store, the chain's search and the weekly run alike.
 """
 
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 
 from stylesize.arrays import Floats, Ints
+from stylesize.compiling import inner, kernel
 
 OWN, UP, DOWN = range(3)  # the channels by which shoppers reach a size
 _CONTINUOUS_FROM = 60.0  # a larger mean is not summed unit by unit
@@ -44,11 +44,20 @@ class Overflow(NamedTuple):
     willing: float
 
 
-NO_OVERFLOW = Overflow(0.0, 0.0, 0.0, 0.0, 0.0)
-OVERFLOW_RECORD = np.dtype([(name, float) for name in Overflow._fields])
+_NO_OVERFLOW = Overflow(0.0, 0.0, 0.0, 0.0, 0.0)
+_OVERFLOW_RECORD = np.dtype([(name, float) for name in Overflow._fields])
+SIZE_RECORD = np.dtype(
+    [
+        # Given to `sell_run`: the size's own demand, the parts of it that would step up and down, its stock.
+        *((name, float) for name in ("own", "up", "down", "stock")),
+        # Found by it: the overflow that arrives, all the shoppers, those unserved, the chance of a sell-out.
+        *((name, _OVERFLOW_RECORD) for name in ("below", "above")),
+        *((name, float) for name in ("shoppers", "unmet", "sells_out")),
+    ]
+)
 
 
-@njit(cache=True, nogil=True)
+@inner
 def unmet(mean: float, extra: float, stock: float) -> Shortfall:
     """What `stock` leaves unmet of negative binomial demand whose variance is `mean + extra`."""
     if stock <= 0:
@@ -74,7 +83,7 @@ def unmet(mean: float, extra: float, stock: float) -> Shortfall:
     return Shortfall(max(0.0, mean - stock + spare), square, 1 - in_stock)
 
 
-@njit(cache=True, nogil=True)
+@inner
 def _normal_tail(mean: float, variance: float, stock: float) -> Shortfall:
     deviation = math.sqrt(variance)
     z = (stock - mean) / deviation
@@ -83,7 +92,7 @@ def _normal_tail(mean: float, variance: float, stock: float) -> Shortfall:
     return Shortfall(deviation * (density - z * beyond), square, beyond)
 
 
-@njit(cache=True, nogil=True)
+@inner
 def _gamma_tail(mean: float, variance: float, stock: float) -> Shortfall:
     """By the power series of the incomplete gamma function, which numba lacks."""
     scale = variance / mean
@@ -101,8 +110,8 @@ def _gamma_tail(mean: float, variance: float, stock: float) -> Shortfall:
     return Shortfall(short, (mean + scale - stock) * short + scale * stock * beyond, beyond)
 
 
-@njit(cache=True, nogil=True)
-def unmet_at(own: float, below: Overflow, above: Overflow, stock: float, spread: float) -> Shortfall:
+@inner
+def _unmet_at(own: float, below: Overflow, above: Overflow, stock: float, spread: float) -> Shortfall:
     """What a size's `stock` leaves unmet of its `own` demand and the overflow from both neighbours."""
     mean, extra = own + below.units + above.units, below.extra + above.extra
     if spread > 0:
@@ -112,12 +121,12 @@ def unmet_at(own: float, below: Overflow, above: Overflow, stock: float, spread:
     return unmet(mean, extra, stock)
 
 
-@njit(cache=True, nogil=True)
-def passed_on(own: float, willing: float, inflow: Overflow, stock: float, spread: float) -> Overflow:
+@inner
+def _passed_on(own: float, willing: float, inflow: Overflow, stock: float, spread: float) -> Overflow:
     """The overflow to the next size: that part of the unmet demand which is `own` and `willing` to step."""
     if stock <= 0 or willing <= 0:
         return Overflow(willing, 0.0, willing, 1.0, willing)
-    short = unmet_at(own, inflow, NO_OVERFLOW, stock, spread)
+    short = _unmet_at(own, inflow, _NO_OVERFLOW, stock, spread)
     share = willing / (own + inflow.willing * inflow.sells_out)
     extra, loading = share * share * max(0.0, short.square - short.mean * short.mean - short.mean), 0.0
     if spread > 0:  # regress the unmet demand on the demand, and the demand on the factor
@@ -129,52 +138,69 @@ def passed_on(own: float, willing: float, inflow: Overflow, stock: float, spread
     return Overflow(share * short.mean, extra, loading, short.sells_out, willing)
 
 
-@njit(cache=True, nogil=True, inline="always")
-def write(record: Any, flow: Overflow) -> None:
-    """Keep an overflow in an element of an OVERFLOW_RECORD array."""
+@inner
+def _write(record: Any, flow: Overflow) -> None:
+    """Keep an overflow in a record, as an array cannot hold tuples."""
     record.units, record.extra, record.loading, record.sells_out, record.willing = flow
 
 
-@njit(cache=True, nogil=True, inline="always")
-def read(record: Any) -> Overflow:
-    """The overflow that `write` kept."""
+@inner
+def _read(record: Any) -> Overflow:
+    """The overflow that `_write` kept."""
     return Overflow(record.units, record.extra, record.loading, record.sells_out, record.willing)
 
 
-@njit(cache=True, nogil=True)
-def _sweep(demand: Floats, j: int, shelf: Floats, spread: float, arriving: np.ndarray) -> None:
-    """Fill arriving[UP, k] with the overflow that reaches size k from below, and [DOWN, k] from above."""
-    sizes = shelf.shape[1]
-    for channel in (UP, DOWN):
-        flow = NO_OVERFLOW
-        for step in range(sizes):
-            k = step if channel == UP else sizes - 1 - step
-            write(arriving[channel, k], flow)
-            flow = passed_on(demand[OWN, j, k], demand[channel, j, k], flow, shelf[j, k], spread)
+@inner
+def sell_run(run: np.ndarray, spread: float) -> None:
+    """Fill in a SIZE_RECORD for each size of one style, by one sweep up the sizes and one down."""
+    below = above = _NO_OVERFLOW
+    for k in range(len(run)):
+        size = run[k]
+        _write(size.below, below)
+        below = _passed_on(size.own, size.up, below, size.stock, spread)
+    for k in range(len(run) - 1, -1, -1):
+        size = run[k]
+        _write(size.above, above)
+        short = _unmet_at(size.own, _read(size.below), above, size.stock, spread)
+        size.shoppers = size.own + size.below.units + above.units
+        size.unmet, size.sells_out = short.mean, short.sells_out
+        above = _passed_on(size.own, size.down, above, size.stock, spread)
 
 
-@njit(cache=True, nogil=True)
+@inner
+def _sell_style(demand: Floats, shelf: Floats, spread: Floats, j: int, run: np.ndarray) -> None:
+    for k in range(len(run)):
+        size = run[k]
+        size.own, size.up, size.down = demand[OWN, j, k], demand[UP, j, k], demand[DOWN, j, k]
+        size.stock = shelf[j, k]
+    sell_run(run, spread[j])
+
+
+@inner
+def _arriving(size: Any, channel: int) -> Overflow:
+    return _read(size.below) if channel == UP else _read(size.above)
+
+
+@kernel
 def sell(demand: Floats, shelf: Floats, spread: Floats) -> tuple[Floats, Floats]:
     """The share of `demand` that buys, and the chance that a last shopper could. (channels, styles, sizes)"""
     styles, sizes = shelf.shape
-    served, available = np.zeros(demand.shape), np.zeros(demand.shape)
-    arriving = np.zeros((3, sizes), OVERFLOW_RECORD)
+    served, available, run = np.zeros(demand.shape), np.zeros(demand.shape), np.empty(sizes, SIZE_RECORD)
     for j in range(styles):
-        _sweep(demand, j, shelf, spread[j], arriving)
+        _sell_style(demand, shelf, spread, j, run)
         for k in range(sizes):
-            below, above = read(arriving[UP, k]), read(arriving[DOWN, k])
-            mean = demand[OWN, j, k] + below.units + above.units
-            short = unmet_at(demand[OWN, j, k], below, above, shelf[j, k], spread[j])
-            share = 1 - short.mean / mean if mean > _TINY else 1 - short.sells_out
-            served[OWN, j, k], available[OWN, j, k] = share, 1 - short.sells_out
-            for channel, source, inflow in ((UP, k - 1, below), (DOWN, k + 1, above)):
+            size = run[k]
+            share = 1 - size.unmet / size.shoppers if size.shoppers > _TINY else 1 - size.sells_out
+            served[OWN, j, k], available[OWN, j, k] = share, 1 - size.sells_out
+            for channel, source in ((UP, k - 1), (DOWN, k + 1)):
+                inflow = _arriving(size, channel)
                 if inflow.units > 0:
                     served[channel, j, source] = share * inflow.units / inflow.willing
-                    available[channel, j, source] = (1 - short.sells_out) * inflow.sells_out
+                    available[channel, j, source] = (1 - size.sells_out) * inflow.sells_out
     return served, available
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def tabulate(
     demand: Floats,
     worth: Floats,
@@ -191,10 +217,10 @@ def tabulate(
     """
     styles, sizes, width = depths.shape
     takings = np.zeros((styles, sizes, width, width, width))
-    arriving, inflows = np.zeros((3, sizes), OVERFLOW_RECORD), np.zeros((3, width), OVERFLOW_RECORD)
-    inflow_worth, choices, knock_on = np.zeros(3), np.ones(3, np.int64), np.zeros((3, width, width))
+    run, inflows = np.empty(sizes, SIZE_RECORD), np.empty((3, width), _OVERFLOW_RECORD)
+    inflow_worth, choices, knock_on = np.empty(3), np.empty(3, np.int64), np.zeros((3, width, width))
     for j in range(styles):
-        _sweep(demand, j, shelf, spread[j], arriving)
+        _sell_style(demand, shelf, spread, j, run)
         for k in range(sizes):
             own = demand[OWN, j, k]
             for channel, source, onward in ((UP, k - 1, k + 1), (DOWN, k + 1, k - 1)):
@@ -203,27 +229,27 @@ def tabulate(
                 inflow_worth[channel] = worth[channel, j, source] if has_source else 0.0
                 margin = worth[channel, j, k] * in_stock[j, onward] if 0 <= onward < sizes else 0.0
                 for pick in range(choices[channel]):
-                    inflow = NO_OVERFLOW
+                    inflow = _NO_OVERFLOW
                     if has_source:
-                        behind, stock = read(arriving[channel, source]), depths[j, source, pick]
-                        inflow = passed_on(
+                        behind, stock = _arriving(run[source], channel), depths[j, source, pick]
+                        inflow = _passed_on(
                             demand[OWN, j, source], demand[channel, j, source], behind, stock, spread[j]
                         )
-                    write(inflows[channel, pick], inflow)
+                    _write(inflows[channel, pick], inflow)
                 for mine in range(count[j, k]):
                     stock = depths[j, k, mine]
-                    now = passed_on(own, willing, read(arriving[channel, k]), stock, spread[j])
+                    now = _passed_on(own, willing, _arriving(run[k], channel), stock, spread[j])
                     for pick in range(choices[channel]):
-                        then = passed_on(own, willing, read(inflows[channel, pick]), stock, spread[j])
+                        then = _passed_on(own, willing, _read(inflows[channel, pick]), stock, spread[j])
                         knock_on[channel, pick, mine] = margin * (then.units - now.units)
             for below in range(choices[UP]):
                 for above in range(choices[DOWN]):
-                    up, down = read(inflows[UP, below]), read(inflows[DOWN, above])
+                    up, down = _read(inflows[UP, below]), _read(inflows[DOWN, above])
                     mean = own + up.units + down.units
                     spent = own * worth[OWN, j, k] + up.units * inflow_worth[UP]
                     price = (spent + down.units * inflow_worth[DOWN]) / max(mean, _TINY)
                     for mine in range(count[j, k]):
-                        sold = mean - unmet_at(own, up, down, depths[j, k, mine], spread[j]).mean
+                        sold = mean - _unmet_at(own, up, down, depths[j, k, mine], spread[j]).mean
                         further = knock_on[UP, below, mine] + knock_on[DOWN, above, mine]
                         takings[j, k, below, mine, above] = price * sold + further
     return takings

@@ -8,10 +8,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from stylesize.arrays import Bools, Floats, Ints
 from stylesize.choice import NO_SIZE
+from stylesize.compiling import inner, kernel
 from stylesize.planning.formulas.stock_targets import ROUNDING
 from stylesize.planning.problem import Problem
 
@@ -71,7 +71,7 @@ def annealed(problem: Problem, order: Ints, *, whole_sales: bool) -> Ints:
     )
 
 
-@njit(cache=True, nogil=True)
+@inner
 def _fill_demand(program: _Program, ordered: Bools, demand: Floats) -> None:
     """Equation (4), type by type: one pass sums the attraction, the next shares the shoppers out."""
     first, second, on_hand, attraction = program.first, program.second, program.on_hand, program.attraction
@@ -92,7 +92,7 @@ def _fill_demand(program: _Program, ordered: Bools, demand: Floats) -> None:
             per_pull = program.arrivals[kind] / total
 
 
-@njit(cache=True, nogil=True)
+@inner
 def _objective(program: _Program, ordered: Bools, demand: Floats) -> float:
     """With each ordered cell at its best depth."""
     _fill_demand(program, ordered, demand)
@@ -113,7 +113,7 @@ def _objective(program: _Program, ordered: Bools, demand: Floats) -> float:
     return profit
 
 
-@njit(cache=True, nogil=True)
+@inner
 def _allowed(program: _Program, ordered: Bools, j: int) -> bool:
     some = fringe = missing_core = False
     for k in range(ordered.shape[1]):
@@ -127,7 +127,7 @@ def _allowed(program: _Program, ordered: Bools, j: int) -> bool:
     return not (fringe and missing_core) and (some or not program.must_order[j])
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _anneal(program: _Program, ordered: Bools, draws: Floats) -> Bools:
     """A move flips one cell, alone or with the next size or with the same size of another style."""
     count, sizes = ordered.shape
@@ -158,7 +158,7 @@ def _anneal(program: _Program, ordered: Bools, draws: Floats) -> Bools:
     return best
 
 
-@njit(cache=True, nogil=True, inline="always")
+@inner
 def _flip(ordered: Bools, j: int, k: int, other_j: int, other_k: int) -> None:
     ordered[j, k] = not ordered[j, k]
     if other_k != NO_SIZE:

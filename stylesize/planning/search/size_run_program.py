@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from stylesize.arrays import Bools, Floats, Ints
+from stylesize.compiling import inner, kernel
 from stylesize.planning.problem import UNLIMITED, Limits
 
 _BUCKETS = 48  # style totals are tracked exactly up to this many packs, and in bands beyond
@@ -58,9 +58,8 @@ class Menu:
     @staticmethod
     def of(depths: Depths, takings: Floats, cost: Floats, limits: Limits) -> "Menu":
         """The menu on which every depth is allowed."""
-        return Menu(
-            depths, takings, cost, limits, np.arange(depths.units.shape[2]) < depths.count[:, :, None]
-        )
+        allowed = np.arange(depths.units.shape[2]) < depths.count[:, :, None]
+        return Menu(depths, np.ascontiguousarray(takings), cost, limits, allowed)
 
     def holding(self, styles: Bools, picks: Ints) -> "Menu":
         """The menu on which these styles must keep their picks."""
@@ -129,7 +128,7 @@ class _Total(NamedTuple):
 _STATE_RECORD = np.dtype([("value", float), ("total", np.int64), ("below", np.int32), ("band", np.int32)])
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _best_runs(packs: Ints, allowed: Bools, takings: Floats, cost: Floats, rules: _RunRules) -> Ints:
     """A style with core sizes either orders all of them, or none of its fringe sizes: both are tried."""
     styles, sizes, width = packs.shape
@@ -167,12 +166,12 @@ def _best_runs(packs: Ints, allowed: Bools, takings: Floats, cost: Floats, rules
     return best
 
 
-@njit(cache=True, nogil=True)
+@inner
 def _keeps(limit: _Total, total: int) -> bool:
     return limit.least <= total <= limit.most if total else not limit.must_order
 
 
-@njit(cache=True, nogil=True)
+@inner
 def _best_run(
     packs: Ints,
     open_picks: Bools,

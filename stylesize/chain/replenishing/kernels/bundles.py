@@ -1,10 +1,14 @@
-"""The least that must go to a store with one more unit, so that the planner's rules hold."""
+"""The least that must go to a store with one more unit, so that the planner's rules hold.
 
-from typing import Any, NamedTuple
+A bundle starts from that unit. Any missing core sizes join it, each size is rounded up to its minimum and the
+multiple, and the thinnest sizes are deepened up to the style's minimum. It must then fit the capacities.
+"""
+
+from typing import NamedTuple
 
 from stylesize.arrays import Bools, Ints
-from stylesize.chain.replenishing.kernels.shoppers import StoreRuns
-from stylesize.chain.search.compiling import inner
+from stylesize.chain.replenishing.kernels.run_demand import StoreRuns
+from stylesize.compiling import inner
 
 
 class ShelfRules(NamedTuple):
@@ -25,6 +29,7 @@ class ShelfRules(NamedTuple):
 
 @inner
 def total(units: Ints) -> int:
+    """Their sum, which compiles faster than NumPy's."""
     count = 0
     for each in units:
         count += each
@@ -48,15 +53,19 @@ def _rounded_up(rules: ShelfRules, units: int, stock: int) -> int:
 
 @inner
 def fill_bundle(
-    runs: StoreRuns, rules: ShelfRules, row: int, size: int, units: Any, supply: Ints, bundle: Ints
+    runs: StoreRuns, rules: ShelfRules, row: int, size: int, units: int, supply: Ints, bundle: Ints
 ) -> bool:
     """Fill `bundle` with at least `units` of `size` and what has to go with them. False if nothing can."""
     stock = runs.stock[row]
     under_minimum = total(stock) + units < rules.style_minimum
     needs_core = rules.opening[row] or under_minimum or not rules.core[row, size]
     for k in range(len(bundle)):
-        missing = needs_core and rules.core[row, k] and stock[k] == 0
-        bundle[k] = _rounded_up(rules, max(1, units * (k == size)), stock[k]) if k == size or missing else 0
+        if k == size:
+            bundle[k] = _rounded_up(rules, units, stock[k])
+        elif needs_core and rules.core[row, k] and stock[k] == 0:
+            bundle[k] = _rounded_up(rules, 1, stock[k])
+        else:
+            bundle[k] = 0
         if bundle[k] > 0 and (bundle[k] > supply[k] or not rules.receives[row, k]):
             return False
     while total(stock) + total(bundle) < rules.style_minimum:

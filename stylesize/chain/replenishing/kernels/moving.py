@@ -8,20 +8,20 @@ back unless they pay together.
 """
 
 import heapq
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from stylesize.arrays import Bools, Floats, Ints
 from stylesize.chain.replenishing.kernels.bundles import ShelfRules, fill_bundle, total
+from stylesize.chain.replenishing.kernels.run_demand import StoreRuns, chance_of_sale, look_at
 from stylesize.chain.replenishing.kernels.shipping import STILL_BEST
-from stylesize.chain.replenishing.kernels.shoppers import StoreRuns, chance_of_sale, look_at
 from stylesize.chain.replenishing.kernels.unit_values import UNKNOWN, Valuer, count_all_calls, unit_value
-from stylesize.chain.search.compiling import inner, kernel
+from stylesize.compiling import allocating, inner, kernel
+from stylesize.planning.problem import UNLIMITED
 
 _LEAST_GAIN = 1e-3  # of the price
-_FORTH, _BACK = np.int64(1), np.int64(-1)
+_FORTH, _BACK = 1, -1
 Move = tuple[int, int, int, float]
 """The giving row, the receiving row, the size, and the gain in money after the cost. Units that
 had to go together share their gain evenly."""
@@ -46,15 +46,15 @@ def value_units(valuer: Valuer, rules: ShelfRules, givers: Givers) -> None:
     """Count the warehouse's calls and fill in the givers' values, none of which depend on the routes."""
     count_all_calls(valuer)
     for row in range(len(valuer.runs.style)):
-        _revalue(valuer, rules, givers, row, (np.int64(0), valuer.runs.stock.shape[1]))
+        _revalue(valuer, rules, givers, row, 0, valuer.runs.stock.shape[1])
 
 
 @kernel
 def move(valuer: Valuer, rules: ShelfRules, givers: Givers, routes: Bools) -> list[Move]:
     """Move units between the valuer's stores, one to a `Move`. `routes` is from store by to store."""
     runs, sizes = valuer.runs, valuer.runs.stock.shape[1]
-    bundle, unlimited = np.zeros(sizes, np.int64), np.full(sizes, 1 << 40)
-    moves = [(0, 0, 0, 0.0) for _ in range(0)]
+    bundle, unlimited = np.zeros(sizes, np.int64), np.full(sizes, UNLIMITED)
+    moves = [(0, 0, 0, 0.0) for _ in range(0)]  # empty, in a form that tells numba what it will hold
     queue = [(0.0, 0, 0) for _ in range(0)]
     for row in range(len(runs.style)):
         for k in range(sizes):
@@ -70,7 +70,7 @@ def move(valuer: Valuer, rules: ShelfRules, givers: Givers, routes: Bools) -> li
         if gain >= STILL_BEST * min(-promised, -queue[0][0] if queue else 0.0):
             before = len(moves)
             if _is_due(valuer, givers, giver, row, k) and fill_bundle(
-                runs, rules, row, k, np.int64(1), unlimited, bundle
+                runs, rules, row, k, 1, unlimited, bundle
             ):
                 _gather(valuer, rules, givers, routes, row, bundle, moves)
             if len(moves) == before:
@@ -79,7 +79,7 @@ def move(valuer: Valuer, rules: ShelfRules, givers: Givers, routes: Bools) -> li
     return moves
 
 
-@njit
+@allocating
 def _gather(
     valuer: Valuer,
     rules: ShelfRules,
@@ -105,7 +105,7 @@ def _gather(
         giver, _, k, _ = moves[i]
         moves[i] = (giver, row, k, gain / (len(moves) - first))
         givers.may_give[row, k], givers.stocked_up[row], rules.receives[giver, k] = 0, True, False
-    _revalue(valuer, rules, givers, row, (np.int64(0), np.int64(0)))
+    _revalue(valuer, rules, givers, row, 0, 0)  # no value has changed, but what may go has
 
 
 @inner
@@ -121,7 +121,7 @@ def _best_giver(runs: StoreRuns, givers: Givers, routes: Bools, row: int, k: int
 @inner
 def _is_due(valuer: Valuer, givers: Givers, giver: int, row: int, k: int) -> bool:
     """Whether moving the unit now beats moving it next week, which gives it a last chance where it is."""
-    runs, prices, step = valuer.runs, valuer.future.prices, np.int64(0)
+    runs, prices, step = valuer.runs, valuer.future.prices, 0
     price = givers.worth[giver, k] + givers.cost / runs.price[runs.style[row]]
     while step + 1 < len(prices) and prices[step + 1] <= price:
         step += 1
@@ -132,20 +132,20 @@ def _is_due(valuer: Valuer, givers: Givers, giver: int, row: int, k: int) -> boo
 
 @inner
 def _shift(
-    valuer: Valuer, rules: ShelfRules, givers: Givers, giver: int, row: int, k: int, units: np.int64
+    valuer: Valuer, rules: ShelfRules, givers: Givers, giver: int, row: int, k: int, units: int
 ) -> None:
     runs = valuer.runs
     givers.may_give[giver, k] -= units
     for each, change in ((giver, -units), (row, units)):
         runs.stock[each, k] += change
         rules.held[runs.store[each], k] += change
-        _revalue(valuer, rules, givers, each, (max(k - 1, 0), min(k + 2, runs.stock.shape[1])))
+        _revalue(valuer, rules, givers, each, max(k - 1, 0), min(k + 2, runs.stock.shape[1]))
 
 
 @inner
-def _revalue(valuer: Valuer, rules: ShelfRules, givers: Givers, row: int, sizes: tuple[Any, Any]) -> None:
-    """A span of a row's sizes, and any that the rules have just freed or tied. A unit that may not go is
-    worth infinity: the last of a whole core, or of a minimum made up this week."""
+def _revalue(valuer: Valuer, rules: ShelfRules, givers: Givers, row: int, first: int, end: int) -> None:
+    """Sizes `first` to before `end`, and any that the rules have just freed or tied. A unit that may not go
+    is worth infinity: the last of a whole core, or of a minimum made up this week."""
     runs, j, stock, whole = valuer.runs, valuer.runs.style[row], valuer.runs.stock[row], True
     for k in range(len(stock)):
         if rules.core[row, k] and stock[k] == 0:
@@ -155,15 +155,15 @@ def _revalue(valuer: Valuer, rules: ShelfRules, givers: Givers, row: int, sizes:
     for k in range(len(stock)):
         if givers.may_give[row, k] == 0 or at_minimum or (whole and rules.core[row, k] and stock[k] == 1):
             givers.worth[row, k] = np.inf
-        elif sizes[0] <= k < sizes[1] or givers.worth[row, k] == np.inf:
+        elif first <= k < end or givers.worth[row, k] == np.inf:
             value = unit_value(valuer, row, k, stock[k], UNKNOWN)
             givers.worth[row, k], givers.sells_soon[row, k] = value.in_store, value.sells_soon
-    for k in range(sizes[0], sizes[1]):
+    for k in range(first, end):
         givers.next_worth[row, k] = 0.0
         if rules.receives[row, k]:
             unit = stock[k] - runs.gone[row, k] + 1
             if (
-                chance_of_sale(valuer.demand.whole, k, runs.whole_variance[j], unit) * runs.price[j]
+                chance_of_sale(valuer.demand.whole[k], runs.whole_variance[j], unit) * runs.price[j]
                 > givers.cost
             ):
                 givers.next_worth[row, k] = unit_value(valuer, row, k, stock[k] + 1, UNKNOWN).in_store

@@ -8,7 +8,7 @@ import numpy as np
 
 from stylesize.arrays import Ints
 from stylesize.chain.replenishing.kernels.bundles import ShelfRules, fill_bundle, sizes_touched, total
-from stylesize.chain.replenishing.kernels.shoppers import chance_of_sale, look_at
+from stylesize.chain.replenishing.kernels.run_demand import chance_of_sale, look_at
 from stylesize.chain.replenishing.kernels.unit_values import (
     UNKNOWN,
     Valuer,
@@ -17,7 +17,7 @@ from stylesize.chain.replenishing.kernels.unit_values import (
     grain_of,
     unit_value,
 )
-from stylesize.chain.search.compiling import inner, kernel
+from stylesize.compiling import inner, kernel
 
 STILL_BEST = 0.95  # of the gain that brought it to the top; valuing again for less would take quadratic time
 _LEAST_GAIN = 1e-3  # of the price: a unit that gains less can wait for the next shipment
@@ -50,7 +50,7 @@ def _best_bundle(valuer: Valuer, rules: ShelfRules, row: int, best: Ints, bundle
     look_at(runs, row, valuer.demand)
     for size in range(len(bundle)):
         unit = runs.stock[row, size] - runs.gone[row, size] + 1
-        if chance_of_sale(valuer.demand.first, size, runs.first_variance[j], unit) <= max(most, _LEAST_GAIN):
+        if chance_of_sale(valuer.demand.first[size], runs.first_variance[j], unit) <= max(most, _LEAST_GAIN):
             continue
         units = max(1, min(grain_of(runs.first[row, size]), supply[size]))
         if fill_bundle(runs, rules, row, size, units, supply, bundle):
@@ -75,9 +75,10 @@ def _gain(valuer: Valuer, row: int, bundle: Ints) -> float:
 @inner
 def _send(valuer: Valuer, rules: ShelfRules, row: int, bundle: Ints) -> None:
     runs, j = valuer.runs, valuer.runs.style[row]
-    count_calls(valuer, row, sizes_touched(bundle), -1.0)
+    first, end = sizes_touched(bundle)
+    count_calls(valuer, row, first, end, -1.0)
     for k in range(len(bundle)):
         runs.stock[row, k] += bundle[k]
         rules.held[runs.store[row], k] += bundle[k]
         valuer.warehouse.stock[j, k] -= bundle[k]
-    count_calls(valuer, row, sizes_touched(bundle), 1.0)
+    count_calls(valuer, row, first, end, 1.0)

@@ -8,16 +8,22 @@ Values are shares of the style's price.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from stylesize.arrays import Floats, Ints
 from stylesize.chain.replenishing.kernels.future import DEMAND_STEP, LEAST_DEMAND, PRICE_STEPS, Future
-from stylesize.chain.replenishing.kernels.shoppers import RunDemand, StoreRuns, blank_demand, look_at
-from stylesize.chain.search.compiling import inner
+from stylesize.chain.replenishing.kernels.run_demand import (
+    RunDemand,
+    StoreRuns,
+    blank_demand,
+    extra_variance,
+    look_at,
+)
+from stylesize.compiling import inner
 
-UNKNOWN = np.int64(-1)  # not a plain int, for which numba would compile each function once more
+UNKNOWN = -1
 SOLD_OUT = 0
 _GRAIN_FROM = 40.0  # demand in the first weeks beyond which it is counted several units at a time
 _MOST_OUTCOMES = 1_000
@@ -76,6 +82,7 @@ class Valuer(NamedTuple):
 
 
 def uncounted_warehouse(supply: Ints, levels: DemandLevels) -> Warehouse:
+    """With its own copy of the supply, and no calls on it yet."""
     return Warehouse(supply.copy(), *np.zeros((2, *supply.shape, len(levels.chance), PRICE_STEPS + 1)))
 
 
@@ -94,21 +101,22 @@ def valuer_of(runs: StoreRuns, levels: DemandLevels, future: Future, warehouse: 
 
 @inner
 def grain_of(demand: float) -> int:
+    """How many units are counted as one, at this demand in the first weeks."""
     return int(demand / _GRAIN_FROM) + 1
 
 
 @inner
 def _after_first_weeks(valuer: Valuer, row: int, k: int, level: int, units: int) -> Outcomes:
     """Also fills the valuer's `left` and `left_chance`, by the negative binomial's recurrence."""
-    runs, future, reach, j = valuer.runs, valuer.future, valuer.demand.first, valuer.runs.style[row]
+    runs, future, size, j = valuer.runs, valuer.future, valuer.demand.first[k], valuer.runs.style[row]
     later = valuer.demand.later[k] * valuer.levels.later[j, level]
     lot = max(1.0, later / future.most_demand)
     table = max(0, round(math.log(later / lot / LEAST_DEMAND + 1e-30) / DEMAND_STEP) + 1)
 
     factor = valuer.levels.first[j, level]
-    mean = (runs.first[row, k] + reach.inflow[k]) * factor
+    mean = size.shoppers * factor
     grain = grain_of(mean)
-    odds = (reach.extra[k] * factor / (mean + 1e-30) + valuer.levels.variance_left[j] * mean) / grain
+    odds = (extra_variance(size) * factor / (mean + 1e-30) + valuer.levels.variance_left[j] * mean) / grain
     odds, mean = max(odds, 1e-12), mean / grain
     chance, sells_out, sold = math.exp(-mean * math.log1p(odds) / odds), 1.0, 0
     units -= runs.gone[row, k]
@@ -136,14 +144,12 @@ def _felt_step(outcomes: Outcomes, step: int) -> int:
 @inner
 def _calls_after(valuer: Valuer, outcomes: Outcomes, left: int, felt: int) -> tuple[float, float]:
     """The mean and variance of one size's later calls, with so much left."""
-    future, table, lot = valuer.future, outcomes.table, outcomes.lot
-    return lot * future.calls[table, max(left, 0), felt], lot * lot * future.calls_variance[
-        table, max(left, 0), felt
-    ]
+    future, lot, place = valuer.future, outcomes.lot, (outcomes.table, max(left, 0), felt)
+    return lot * future.calls[place], lot * lot * future.calls_variance[place]
 
 
 @inner
-def _calls(valuer: Valuer, outcomes: Outcomes, felt: int, fewer: np.int64) -> tuple[float, float]:
+def _calls(valuer: Valuer, outcomes: Outcomes, felt: int, fewer: int) -> tuple[float, float]:
     """The same over all the outcomes, had the store `fewer` units."""
     mean = square = 0.0
     for i in range(outcomes.ways):
@@ -154,17 +160,17 @@ def _calls(valuer: Valuer, outcomes: Outcomes, felt: int, fewer: np.int64) -> tu
 
 
 @inner
-def count_calls(valuer: Valuer, row: int, sizes: tuple[Any, Any], sign: float) -> None:
-    """Add a row's calls for a span of sizes to the warehouse's totals, or with a sign of -1 take them off."""
+def count_calls(valuer: Valuer, row: int, first: int, end: int, sign: float) -> None:
+    """Add a row's calls for sizes `first` to before `end` to the totals; a sign of -1 takes them off."""
     runs, warehouse, j = valuer.runs, valuer.warehouse, valuer.runs.style[row]
     look_at(runs, row, valuer.demand)
-    for k in range(sizes[0], sizes[1]):
+    for k in range(first, end):
         if warehouse.stock[j, k] == 0 or valuer.demand.later[k] == 0:
             continue
         for level in range(len(valuer.levels.chance)):
             outcomes = _after_first_weeks(valuer, row, k, level, runs.stock[row, k])
             for step in range(1, PRICE_STEPS):
-                mean, variance = _calls(valuer, outcomes, _felt_step(outcomes, step), np.int64(0))
+                mean, variance = _calls(valuer, outcomes, _felt_step(outcomes, step), 0)
                 if mean == 0:
                     break
                 warehouse.calls[j, k, level, step] += sign * mean
@@ -173,19 +179,24 @@ def count_calls(valuer: Valuer, row: int, sizes: tuple[Any, Any], sign: float) -
 
 @inner
 def count_all_calls(valuer: Valuer) -> None:
+    """Add every row's calls to the warehouse's totals."""
     for row in range(len(valuer.runs.style)):
-        count_calls(valuer, row, (np.int64(0), valuer.runs.stock.shape[1]), 1.0)
+        count_calls(valuer, row, 0, valuer.runs.stock.shape[1], 1.0)
 
 
 @inner
 def _reaches(mean: float, variance: float, stock: int) -> float:
     """The chance that the calls use up the stock. They are taken as normal."""
     spare, spread = stock - 0.5 - mean, math.sqrt(2 * max(variance, 1e-9))
-    return 0.0 if spare > 2.5 * spread else 1.0 if spare < -2.5 * spread else 0.5 * math.erfc(spare / spread)
+    if spare > 2.5 * spread:
+        return 0.0
+    if spare < -2.5 * spread:
+        return 1.0
+    return 0.5 * math.erfc(spare / spread)
 
 
 @inner
-def _worth_left(valuer: Valuer, k: int, outcomes: Outcomes, i: int, step: Any) -> float:
+def _worth_left(valuer: Valuer, k: int, outcomes: Outcomes, i: int, step: int) -> float:
     """The unit's worth in the store after an outcome, at this shadow price."""
     if i == SOLD_OUT:
         return valuer.demand.adds_first[k]
@@ -201,7 +212,7 @@ def _raise_price(
     """What it adds to the unit's worth in the store and in the warehouse that the shadow price may reach this
     step. The chance of that differs by outcome, through the store's own calls."""
     warehouse, prices, felt = valuer.warehouse, valuer.future.prices, _felt_step(outcomes, step)
-    own, own_variance = _calls(valuer, outcomes, felt, np.int64(1))
+    own, own_variance = _calls(valuer, outcomes, felt, 1)
     others = warehouse.calls[j, k, level, step] - own
     others_variance = max(warehouse.calls_variance[j, k, level, step] - own_variance, 0.0)
     in_store = reached = 0.0
@@ -219,7 +230,7 @@ def _raise_price(
 
 
 @inner
-def unit_value(valuer: Valuer, row: int, k: int, unit: int, known_step: int | np.int64) -> UnitValue:
+def unit_value(valuer: Valuer, row: int, k: int, unit: int, known_step: int) -> UnitValue:
     """The `unit`-th unit of a size of the row in hand. The shadow price is at `known_step`, or UNKNOWN."""
     j = valuer.runs.style[row]
     if known_step == UNKNOWN and valuer.warehouse.stock[j, k] == 0:
@@ -231,7 +242,9 @@ def unit_value(valuer: Valuer, row: int, k: int, unit: int, known_step: int | np
         sells_soon += chance * valuer.left_chance[SOLD_OUT]
         for i in range(outcomes.ways):
             in_store += chance * valuer.left_chance[i] * _worth_left(valuer, k, outcomes, i, lowest)
-        for step in range(1, PRICE_STEPS if known_step == UNKNOWN else 0):
+        if known_step != UNKNOWN:
+            continue
+        for step in range(1, PRICE_STEPS):
             more_in_store, more_in_warehouse = _raise_price(valuer, j, k, level, outcomes, step)
             if more_in_warehouse == 0:
                 break

@@ -1,0 +1,43 @@
+"""The decorators of every compiled loop.
+
+A `kernel` is called from Python. The functions that it calls are compiled into it, and stay plain Python when
+called from anywhere else. They get no wrapper and no cache of their own, and one version serves constants and
+variables alike, all of which shortens the wait after installing.
+"""
+
+import inspect
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from numba import njit
+from numba.extending import register_jitable
+
+from stylesize.arrays import content_digest
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+_USED_BY_ALL = (Path(__file__), Path(__file__).parent / "planning" / "expected_sales" / "overflow.py")
+
+
+def kernel(function: Function) -> Function:
+    """Numba's cache watches one file only, so the name carries a digest of all that the function may call."""
+    function.__qualname__ += f"_{_source_digest(Path(inspect.getfile(function)).parent)}"
+    return cast(Function, njit(cache=True, nogil=True)(function))
+
+
+def inner(function: Function) -> Function:
+    """Called from kernels. It allocates nothing, so it can do without counting references to arrays."""
+    return cast(Function, register_jitable(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)(function))
+
+
+def allocating(function: Function) -> Function:
+    """Called from kernels, and free to make arrays and lists."""
+    return cast(Function, register_jitable(no_cfunc_wrapper=True)(function))
+
+
+@cache
+def _source_digest(folder: Path) -> str:
+    """A kernel may call the compiled functions of its own folder, and the formula for expected sales."""
+    sources = (path.read_text(encoding="utf-8") for path in (*_USED_BY_ALL, *sorted(folder.glob("*.py"))))
+    return content_digest([source for source in sources if "numba" in source or "compiling" in source])[:12]
