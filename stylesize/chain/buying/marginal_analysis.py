@@ -2,16 +2,15 @@
 
 Demand is Poisson around an uncertain level, which is taken at a few `levels` with their chances. At each
 level a unit sells to its own size with the Poisson tail's chance. The shoppers whom a size turns away
-overflow to its neighbours, whose spare units serve them with falling returns:
-`spare * (1 - exp(-inflow / depth))`, which is exact for a last unit and for a small inflow.
+overflow to its neighbours and meet their spare units. Those are taken as a sure number plus an exponential
+one as wide as their spread, which is exact for a last unit, a small overflow and a deep stock.
 
-The one-store search (planning/expected_sales) works a size's sales out afresh for each depth. A chain's
-depths run to thousands, so here the Poisson terms are carried along, and one more unit costs the same at any
-depth.
+`planning.expected_sales.overflow` works a whole run's sales out afresh for each change. A chain's depths run
+to thousands, so here the Poisson terms are carried along, and one more unit costs the same at any depth.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,7 +28,7 @@ class _Stocked(NamedTuple):
     """Places by sizes by levels. A place is a store, or the whole chain where stock is pooled.
 
     With demand D: `chance` is P(D = stock), `beyond` is P(D > stock) and `short` is E(D - stock)+.
-    `up` and `down` are the shares of each size's shoppers who would step that way.
+    `spare` keeps each `_Spare`. `up` and `down` are the shares of a size's shoppers who would step that way.
     """
 
     mean: Floats
@@ -38,9 +37,21 @@ class _Stocked(NamedTuple):
     chance: Floats
     beyond: Floats
     short: Floats
+    spare: np.ndarray
     weights: Floats
     up: Floats
     down: Floats
+
+
+class _Spare(NamedTuple):
+    """What a size's own shoppers leave, with this `chance`: `sure` units, and on average `unsure` more."""
+
+    chance: float
+    sure: float
+    unsure: float
+
+
+_SPARE_RECORD = np.dtype([(name, float) for name in _Spare._fields])
 
 
 class Climb(NamedTuple):
@@ -94,6 +105,7 @@ def climb(
         chance=np.exp(-mean),
         beyond=-np.expm1(-mean),
         short=mean.copy(),
+        spare=np.empty(mean.shape, _SPARE_RECORD),
         weights=weights,
         up=up,
         down=down,
@@ -157,6 +169,7 @@ def _add_units(
             tally.first[place, size, level] += sells
             tally.second[place, size, level] += (2 * tally.placed[place, size] - 1) * sells
             _add_unit(shelves, place, size, level)
+            _count_spare(shelves, place, size, level)
         if is_ranked:
             placed = tally.placed[place, size]
             reach = 2 if placed <= _DEEP or placed % _DEEP == 0 else 0
@@ -187,6 +200,7 @@ def _fill(shelves: _Stocked, stock: Floats, gains: Floats) -> None:
                 while shelves.stock[cell] < stock[cell] and shelves.beyond[cell] > 0:
                     _add_unit(shelves, place, size, level)
                 shelves.stock[cell] = stock[cell]  # the rest of a deep stock changes no chance
+                _count_spare(shelves, place, size, level)
         for size in range(sizes):
             gains[place, size] = _gain(shelves, place, size)
 
@@ -208,25 +222,43 @@ def _add_unit(shelves: _Stocked, place: int, size: int, level: int) -> None:
 
 
 @inner
-def _served(inflow: float, spare: float, in_stock: float) -> float:
-    """Sales to the neighbours' shoppers, from `spare` units that are there with the chance `in_stock`."""
-    if inflow < _NOTHING or spare < _NOTHING:
-        return 0.0
-    x = inflow * max(in_stock, 0.0) / spare
-    grown = x * (1 + x * (1 / 2 + x * (1 / 6 + x / 24)))  # exp(x) - 1, at a fraction of its cost
-    return spare * grown / (1 + grown)
+def _spare(mean: float, stock: float, units: float, in_stock: float) -> _Spare:
+    """From the `units` that a size's own shoppers leave on average, and the chance that they leave any."""
+    if units < _NOTHING or in_stock < _NOTHING:
+        return _Spare(0.0, 0.0, 1.0)
+    depth = units / in_stock
+    variance = max((stock - mean) * depth + mean - depth * depth, 0.0)
+    # The overflow is random too: it adds a Poisson variance, and comes in whole shoppers.
+    unsure = min(math.sqrt(variance + depth) + 1, depth)
+    return _Spare(in_stock, depth - unsure, unsure)
 
 
 @inner
-def _overflow_to(shelves: _Stocked, place: int, size: int, level: int) -> tuple[float, float, float]:
-    """The arguments of `_served` for a size as it stands."""
-    cell, inflow = (place, size, level), 0.0
+def _count_spare(shelves: _Stocked, place: int, size: int, level: int) -> None:
+    cell = place, size, level
+    mean, stock, kept = shelves.mean[cell], shelves.stock[cell], shelves.spare[cell]
+    in_stock = 1 - shelves.beyond[cell] - shelves.chance[cell]
+    kept.chance, kept.sure, kept.unsure = _spare(mean, stock, stock - mean + shelves.short[cell], in_stock)
+
+
+@inner
+def _served(inflow: float, spare: Any) -> float:
+    """Sales to the neighbours' shoppers: all of them up to the sure units, and then with falling returns."""
+    if inflow <= spare.sure:
+        return spare.chance * max(inflow, 0.0)
+    x = (inflow - spare.sure) / spare.unsure
+    grown = x * (1 + x * (1 / 2 + x * (1 / 6 + x / 24)))  # exp(x) - 1, at a fraction of its cost
+    return spare.chance * (spare.sure + spare.unsure * grown / (1 + grown))
+
+
+@inner
+def _inflow(shelves: _Stocked, place: int, size: int, level: int) -> float:
+    inflow = 0.0
     if size > 0:
         inflow += shelves.up[size - 1] * shelves.short[place, size - 1, level]
     if size + 1 < shelves.mean.shape[1]:
         inflow += shelves.down[size + 1] * shelves.short[place, size + 1, level]
-    spare = shelves.stock[cell] - shelves.mean[cell] + shelves.short[cell]
-    return inflow, spare, 1 - shelves.beyond[cell] - shelves.chance[cell]
+    return inflow
 
 
 @inner
@@ -234,14 +266,16 @@ def _gain(shelves: _Stocked, place: int, size: int) -> float:
     """What one more unit sells, less what its shoppers would have bought in the sizes beside it."""
     total = 0.0
     for level in range(len(shelves.weights)):
-        sells = shelves.beyond[place, size, level]
-        inflow, spare, in_stock = _overflow_to(shelves, place, size, level)
-        gain = sells + _served(inflow, spare + 1 - sells, 1 - sells) - _served(inflow, spare, in_stock)
+        cell, inflow = (place, size, level), _inflow(shelves, place, size, level)
+        gain = sells = shelves.beyond[cell]
+        if inflow > _NOTHING:
+            mean, stock = shelves.mean[cell], shelves.stock[cell] + 1
+            deeper = _spare(mean, stock, stock - mean + shelves.short[cell] - sells, 1 - sells)
+            gain += _served(inflow, deeper) - _served(inflow, shelves.spare[place, size, level])
         for near, stepping in ((size + 1, shelves.up[size]), (size - 1, shelves.down[size])):
-            if 0 <= near < shelves.mean.shape[1]:
-                inflow, spare, in_stock = _overflow_to(shelves, place, near, level)
-                eased = inflow - stepping * sells
-                gain += _served(eased, spare, in_stock) - _served(inflow, spare, in_stock)
+            if 0 <= near < shelves.mean.shape[1] and stepping * sells > 0:
+                inflow, spare = _inflow(shelves, place, near, level), shelves.spare[place, near, level]
+                gain += _served(inflow - stepping * sells, spare) - _served(inflow, spare)
         total += shelves.weights[level] * gain
     middle = place, size, len(shelves.weights) // 2
     return max(total, 0.0) + _TIE_BREAK * shelves.mean[middle] / (shelves.stock[middle] + 0.5)
@@ -254,6 +288,6 @@ def _count_sales(shelves: _Stocked, sold: Floats) -> None:
     for place in range(places):
         for size in range(sizes):
             for level in range(levels):
-                inflow, spare, in_stock = _overflow_to(shelves, place, size, level)
+                inflow, spare = _inflow(shelves, place, size, level), shelves.spare[place, size, level]
                 own = shelves.mean[place, size, level] - shelves.short[place, size, level]
-                sold[level] += own + _served(inflow, spare, in_stock)
+                sold[level] += own + _served(inflow, spare)
