@@ -117,15 +117,25 @@ def exact_profits(problem):
     return profit
 
 
+def program_objectives(problem, whole_sales=True):
+    """Equation (13) as a function of the order."""
+    market, kept = problem.market, problem.leftover_value * problem.market.cost
+
+    @cache
+    def whole_demand(offered):
+        demand = problem.visitors * choice_probabilities(market, np.reshape(offered, market.shape))
+        return np.floor(demand + 1e-9) if whole_sales else demand
+
+    def objective(order):
+        shelf = order + problem.on_hand
+        sold = np.minimum(whole_demand(tuple((shelf > 0).ravel().tolist())), shelf).sum(axis=1)
+        return np.maximum(market.price - kept, 0) @ sold - (market.cost - kept) @ order.sum(axis=1)
+
+    return objective
+
+
 def program_objective(problem, order, whole_sales=True):
-    """Equation (13)."""
-    market, shelf = problem.market, order + problem.on_hand
-    demand, kept = (
-        problem.visitors * choice_probabilities(market, shelf),
-        problem.leftover_value * market.cost,
-    )
-    sold = np.minimum(np.floor(demand + 1e-9) if whole_sales else demand, shelf).sum(axis=1)
-    return np.maximum(market.price - kept, 0) @ sold - (market.cost - kept) @ order.sum(axis=1)
+    return program_objectives(problem, whole_sales)(order)
 
 
 def may_order(problem, order):
@@ -139,15 +149,16 @@ def may_order(problem, order):
     return not (order[unwanted].any() or broken_rules(problem, order))
 
 
-def allowed_orders(problem, deepest):
-    """Under a fixed buy, only those with the fewest units that cost more than their price."""
+def best_allowed(problem, deepest, value):
+    """The most `value` of any allowed order, or None if there is none.
+
+    Under a fixed buy, only those count with the fewest units that cost more than their price.
+    """
     market = problem.market
-    every = itertools.product(range(deepest + 1), repeat=problem.on_hand.size)
-    orders = [order for units in every if may_order(problem, order := np.reshape(units, market.shape))]
-    if problem.rules.fixed_buy is None:
-        return orders
-    losing = [order[market.cost > market.price].sum() for order in orders]
-    return [order for order, units in zip(orders, losing, strict=True) if units == min(losing)]
+    every = np.reshape(list(np.ndindex((deepest + 1,) * problem.on_hand.size)), (-1, *market.shape))
+    losing = every[:, market.cost > market.price].sum(axis=(1, 2)) * (problem.rules.fixed_buy is not None)
+    values = np.array([value(order) for order in every])
+    return next((values[i] for i in np.lexsort((-values, losing)) if may_order(problem, every[i])), None)
 
 
 def tiny_problem(seed, *, ruled=False):

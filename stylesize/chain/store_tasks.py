@@ -1,6 +1,7 @@
 """The tasks that take stores one by one, through the single store's planning code."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import partial
@@ -15,6 +16,7 @@ from stylesize.messages import InputError
 from stylesize.parallel.tasks import Tasks
 from stylesize.planning import Problem, make_plan
 from stylesize.planning.expected_sales.approximation import ExpectedSales
+from stylesize.planning.policies import require_a_plan
 from stylesize.planning.problem import Limits
 
 Result = TypeVar("Result")
@@ -92,7 +94,19 @@ def shelf_value(problem: ChainProblem, m: int, store: Problem, units: Ints, styl
 
 def own_plan(problem: ChainProblem, m: int, *, seed: int) -> Ints:
     """The store's recommended plan, exactly as if it were planned alone."""
-    try:
+    with _naming(problem, m):
         return make_plan(problem.at_store(m), seed=seed).units
+
+
+def check_own_rules(problem: ChainProblem, m: int) -> None:
+    """Raise if no plan keeps the rules in this store, whatever the supply."""
+    with _naming(problem, m):
+        require_a_plan(problem.at_store(m))
+
+
+@contextmanager
+def _naming(problem: ChainProblem, m: int) -> Iterator[None]:
+    try:
+        yield
     except InputError as error:
         raise InputError(f"Store '{problem.stores[m].name}': {error}") from error

@@ -121,6 +121,14 @@ def make_plans(
     return plans
 
 
+def require_a_plan(problem: Problem) -> None:
+    """Raise what `make_plan` would if the rules conflict, in a fraction of its time if they do not."""
+    try:
+        solving.some_order(problem.of_styles(_styles_that_matter(problem)))
+    except InputError:
+        make_plan(problem)
+
+
 def prove_ip(
     problem: Problem,
     *,

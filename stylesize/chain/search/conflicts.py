@@ -9,7 +9,7 @@ import numpy as np
 from stylesize.arrays import Bools, Ints
 from stylesize.chain.problem import ChainProblem
 from stylesize.chain.search.network import Network
-from stylesize.chain.store_tasks import PLANNED_CELLS_PER_TASK, bare_store, for_each_store, own_plan
+from stylesize.chain.store_tasks import PLANNED_CELLS_PER_TASK, bare_store, check_own_rules, for_each_store
 from stylesize.messages import InputError, listing
 from stylesize.parallel.tasks import Tasks
 from stylesize.planning import Problem
@@ -25,9 +25,9 @@ def check_rules(network: Network, tasks: Tasks) -> None:
     if not problem.rules.demanding():
         return
     if problem.stock.any() or (problem.rules.fixed_buy and not network.eligible.all()):
-        for_each_store(tasks, problem, partial(own_plan, seed=0), cells_per_task=PLANNED_CELLS_PER_TASK)
+        for_each_store(tasks, problem, check_own_rules, cells_per_task=PLANNED_CELLS_PER_TASK)
     else:
-        tasks.map([partial(own_plan, problem, 0, seed=0)], share=0)
+        tasks.map([partial(check_own_rules, problem, 0)], share=0)
     if available is None:
         return
     market, locked = problem.market, np.sum([limits.lowest for limits in network.limits], axis=0)

@@ -43,6 +43,11 @@ def fast_order(problem: Problem, *, whole_sales: bool) -> Ints:
     return search.within_totals(max(best, shaken, key=loose.merit)).order
 
 
+def some_order(problem: Problem) -> Ints:
+    """One that keeps the rules, with little care for its profit."""
+    return Search.of(problem).best_from(Opening(Channels(problem), problem.limits.lowest, False)).order
+
+
 def upper_bound(problem: Problem, *, whole_sales: bool) -> float:
     """The lower of two bounds on (19): every style without rivals, and Theorem 1 with no unit left over."""
     margin = problem.net_price - problem.net_cost

@@ -8,7 +8,14 @@ from stylesize.messages import InputError
 from stylesize.planning import Problem, Rules, broken_rules, make_plan, prove_ip
 from stylesize.planning.integer_program import solving
 from stylesize.planning.search.highs import Effort, solve_program
-from testkit.brute_force import allowed_orders, program_objective, random_market, random_rules, tiny_problem
+from testkit.brute_force import (
+    best_allowed,
+    program_objective,
+    program_objectives,
+    random_market,
+    random_rules,
+    tiny_problem,
+)
 from testkit.markets import market_of
 from testkit.planning_markets import category, toy
 
@@ -25,12 +32,14 @@ def test_the_ip_drops_a_size_to_feed_its_neighbour():
 @pytest.mark.parametrize("seed", range(32))
 def test_both_routes_against_brute_force(seed):
     problem, whole = tiny_problem(seed, ruled=seed >= 8), seed % 3 > 0
-    policy, orders = "ip" if whole else "ip-fractional", list(allowed_orders(problem, 6))
-    if not orders:
+    policy, best = (
+        "ip" if whole else "ip-fractional",
+        best_allowed(problem, 6, program_objectives(problem, whole)),
+    )
+    if best is None:
         with pytest.raises(InputError, match="conflict"):
             make_plan(problem, policy)
         return
-    best = max(program_objective(problem, order, whole) for order in orders)
     plan, exact = make_plan(problem, policy), solve_program(problem, whole_sales=whole, effort=Effort())
     assert plan.solver.objective == pytest.approx(program_objective(problem, plan.units, whole))
     assert plan.solver.objective == pytest.approx(best, rel=0.005)

@@ -17,7 +17,7 @@ from stylesize.planning import (
 )
 from stylesize.planning.expected_sales.approximation import ExpectedSales
 from stylesize.planning.search.local_search import Search
-from testkit.brute_force import allowed_orders, exact_profits, real_search, tiny_problem
+from testkit.brute_force import best_allowed, exact_profits, real_search, tiny_problem
 from testkit.markets import market_of
 from testkit.planning_markets import category, crowded, toy
 
@@ -25,12 +25,12 @@ from testkit.planning_markets import category, crowded, toy
 @pytest.mark.parametrize("seed", range(100, 120))
 def test_tiny_cases_reach_the_optimum_by_enumeration(seed):
     problem = tiny_problem(seed, ruled=seed % 2)
-    profit, orders = exact_profits(problem), list(allowed_orders(problem, 5))
-    if not orders:
+    profit = exact_profits(problem)
+    if (best := best_allowed(problem, 5, profit)) is None:
         with pytest.raises(InputError, match="conflict"):
             make_plan(problem)
         return
-    assert profit(make_plan(problem).units) >= max(map(profit, orders)) - 1e-3
+    assert profit(make_plan(problem).units) >= best - 1e-3
 
 
 @pytest.mark.parametrize(
@@ -80,7 +80,7 @@ def test_plans_repeat_and_do_not_depend_on_each_other_or_the_currency():
     "change", [{"attraction": np.zeros(6)}, {"price": np.ones(6)}, {"made": np.zeros((6, 9))}]
 )
 def test_nothing_is_ordered_where_nothing_earns(change):
-    for plan in make_plans(Problem(replace(category(6), **change), 48_000), POLICIES).values():
+    for plan in make_plans(Problem(replace(category(6), **change), 4_800_000), POLICIES).values():
         assert not plan.units.any()
         assert "orders nothing" in plan.notes[0].text
 
@@ -97,14 +97,14 @@ def test_the_search_alone_is_within_half_a_percent_of_the_optimum(seed):
     On 164, two orders are closer than an ordinary simulation can tell.
     """
     problem = tiny_problem(seed, ruled=seed // 4 % 2)
-    profit, orders = exact_profits(problem), allowed_orders(problem, 5)
+    profit = exact_profits(problem)
+    best = best_allowed(problem, 5, profit)
     with real_search():
-        if not orders:
+        if best is None:
             with pytest.raises(InputError, match="conflict"):
                 make_plan(problem)
             return
         found = profit(make_plan(problem).units)
-    best = max(map(profit, orders))
     assert found >= best - 0.005 * abs(best) - 1e-9
 
 
