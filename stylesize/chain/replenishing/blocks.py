@@ -3,6 +3,7 @@
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -92,6 +93,15 @@ class StyleBlock:
         )
 
 
+class MovedUnits(NamedTuple):
+    """For each unit: its giving and receiving rows in the range, its size, its gain after the cost."""
+
+    giver: Ints
+    receiver: Ints
+    size: Ints
+    gain: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Offers:
     """A block with each store's last and next units valued, ready to be matched on any routes."""
@@ -100,9 +110,10 @@ class Offers:
     warehouse: Warehouse
     givers: Givers
 
-    def transfers(self, routes: Bools) -> tuple[Ints, Floats]:
-        """For each unit moved: its giving row, receiving row and size; and its gain after the cost."""
+    def transfers(self, routes: Bools) -> MovedUnits:
+        """The best transfers on these routes, which are from store by to store."""
         block, rules = self.block, self.block.own_rules()._replace(multiple=1)
         found = move(block.valuer(self.warehouse), rules, deepcopy(self.givers), routes)
-        moves = np.array(found).reshape(-1, 4)
-        return moves[:, :3].astype(np.int64) + np.array([block.offset, block.offset, 0]), moves[:, 3]
+        giver, receiver, size, gain = np.array(found).reshape(-1, len(MovedUnits._fields)).T
+        giver, receiver, size = (places.astype(np.int64) for places in (giver, receiver, size))
+        return MovedUnits(giver + block.offset, receiver + block.offset, size, gain)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from stylesize.arrays import Bools, Floats, Ints
+from stylesize.chain.replenishing.blocks import MovedUnits
 from stylesize.chain.replenishing.problem import NO_OVERRIDES, Overrides, TransferTerms, WeekProblem
 from stylesize.chain.replenishing.range_week import RangeWeek
 from stylesize.chain.replenishing.results import WeekPlan, plan_of, tables_of
@@ -79,16 +80,16 @@ def _with_transfers(weeks: list[RangeWeek], terms: TransferTerms, tasks: Tasks) 
     while True:
         own_routes = [routes[np.ix_(place, place)] for place in places]
         calls = [partial(each.transfers, own_routes[i]) for (i, _), each in zip(blocks, offers, strict=True)]
-        found = [(i, *moves) for (i, _), moves in zip(blocks, tasks.map(calls, share=0.5), strict=True)]
+        found = [(i, moves) for (i, _), moves in zip(blocks, tasks.map(calls, share=0.5), strict=True)]
         gains, used = np.zeros(routes.shape), np.zeros(routes.shape, bool)
-        for i, units, gain in found:
-            trips = ends[i][units[:, 0]], ends[i][units[:, 1]]
-            np.add.at(gains, trips, gain)
+        for i, moved in found:
+            trips = ends[i][moved.giver], ends[i][moved.receiver]
+            np.add.at(gains, trips, moved.gain)
             used[trips] = True
         routes = _pruned(gains, used, terms)
         if routes.sum() == used.sum():
             return [
-                _moving(week, [each[1:] for each in found if each[0] == i]) for i, week in enumerate(weeks)
+                _moving(week, [moved for place, moved in found if place == i]) for i, week in enumerate(weeks)
             ]
 
 
@@ -108,8 +109,8 @@ def _pruned(gains: Floats, used: Bools, terms: TransferTerms) -> Bools:
     return kept.reshape(used.shape)
 
 
-def _moving(week: RangeWeek, found: list[tuple[Ints, Floats]]) -> RangeWeek:
+def _moving(week: RangeWeek, found: list[MovedUnits]) -> RangeWeek:
     if not found:
         return week
-    units, gains = map(np.concatenate, zip(*found, strict=True))
-    return replace(week, moves=week.moves.with_units(units, gains))
+    moved = MovedUnits(*map(np.concatenate, zip(*found, strict=True)))
+    return replace(week, moves=week.moves.with_units(moved))

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stylesize.arrays import Bools, Floats, Ints
-from stylesize.chain.replenishing.blocks import StyleBlock
+from stylesize.chain.replenishing.blocks import MovedUnits, StyleBlock
 from stylesize.chain.replenishing.demand import WeekDemand, demand_of, sales_of
 from stylesize.chain.replenishing.kernels.bundles import ShelfRules
 from stylesize.chain.replenishing.kernels.run_demand import RunSales
@@ -29,10 +29,11 @@ class Moves:
     units: Ints
     gain: Floats
 
-    def with_units(self, places: Ints, gain: Floats) -> "Moves":
-        """With more single units, each given as its giver, receiver and size. Alike ones become one line."""
+    def with_units(self, moved: MovedUnits) -> "Moves":
+        """With these units too. Alike ones become one line."""
+        places = np.column_stack([moved.giver, moved.receiver, moved.size])
         lines, line = np.unique(places, axis=0, return_inverse=True)
-        more = (*lines.T, np.bincount(line, minlength=len(lines)), np.bincount(line, gain, len(lines)))
+        more = (*lines.T, np.bincount(line, minlength=len(lines)), np.bincount(line, moved.gain, len(lines)))
         return Moves(*(np.append(*both) for both in zip(vars(self).values(), more, strict=True)))
 
 
@@ -52,7 +53,10 @@ class RangeWeek:
         shipments = _located(problem, list(overrides.shipments), 1)
         transfers = _located(problem, list(overrides.transfers), 2)
         also = np.zeros(problem.on_hand.shape[:2], bool)
-        also[shipments[:, 1], shipments[:, 2]] = also[transfers[:, 1:3].T, transfers[:, 3]] = True
+        _, store, style, _ = shipments.T
+        also[store, style] = True
+        _, giver, receiver, style, _ = transfers.T
+        also[giver, style] = also[receiver, style] = True
         demand = demand_of(problem, also)
         rows, sent = _rows(problem, demand), np.zeros_like(demand.runs.stock)
         overridden = np.zeros(sent.shape, bool)

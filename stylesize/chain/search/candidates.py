@@ -15,6 +15,9 @@ from stylesize.compiling import inner, kernel
 from stylesize.planning.expected_sales.overflow import SIZE_RECORD
 
 _HASH = 1_000_003
+_ADD_UNITS = 0
+_WAYS_TO_ADD_CARTONS = 3
+_BESIDE_LOOSE, _FOR_SOME_LOOSE, _FOR_ALL_LOOSE = range(_WAYS_TO_ADD_CARTONS)
 _KEPT_SHARES = (0.0, 0.5, 0.75, 1.0)
 
 
@@ -27,7 +30,10 @@ class Reach(NamedTuple):
 
 
 class _Pool(NamedTuple):
-    """The distinct runs tried for one row. `merit` is earnings less the prices."""
+    """The distinct runs tried for one row, hashed in `key`. `merit` is earnings less the prices.
+
+    `tried` holds one number, how many there are: a tuple's own fields cannot change.
+    """
 
     runs: Ints
     key: Ints
@@ -163,22 +169,30 @@ def _look_around(rows: Rows, r: int, pool: _Pool, start: int, reach: Reach, foll
 
 @inner
 def _moves(rows: Rows, reach: Reach) -> int:
+    """Moves are numbered: each size's in turn, and then each pack type's."""
     types, sizes = rows.types.shape
-    return sizes * (2 * reach.sizes + 2) + types * (types + 3)
+    return sizes * _moves_per_size(reach.sizes) + types * (types + _WAYS_TO_ADD_CARTONS)
+
+
+@inner
+def _moves_per_size(reach: int) -> int:
+    """One that adds, and one for each size within reach, the size itself included."""
+    return 1 + (2 * reach + 1)
 
 
 @inner
 def _moved(rows: Rows, r: int, run: Ints, trial: Ints, move: int, times: int, reach: int) -> bool:
     """Put a move's result in `trial`: add to a size, take from it, or shift from it to one within reach."""
-    sizes, kinds = rows.types.shape[1], 2 * reach + 2
+    sizes, kinds = rows.types.shape[1], _moves_per_size(reach)
     if move >= sizes * kinds:
         return _repacked(rows, run, trial, move - sizes * kinds, times)
     k, kind = divmod(move, kinds)
-    amount, target = times * stride(rows, r, k), k + kind - 1 - reach
+    amount = times * stride(rows, r, k)
     copy(run, trial)
-    if kind == 0:
+    if kind == _ADD_UNITS:
         trial[k] += amount
         return True
+    target = k - reach + (kind - 1)
     if not (0 <= target < sizes and run[k] > packed(rows, run, k)):
         return False
     trial[k] -= amount
@@ -193,20 +207,22 @@ def _moved(rows: Rows, r: int, run: Ints, trial: Ints, move: int, times: int, re
 def _repacked(rows: Rows, run: Ints, trial: Ints, move: int, times: int) -> bool:
     """Take cartons out, swap their type, or add some: beside the loose units, or for some or all of them."""
     types, sizes = rows.types.shape
-    pack, kind = divmod(move, types + 3)
+    pack, kind = divmod(move, types + _WAYS_TO_ADD_CARTONS)
     copy(run, trial)
-    if kind < types:
+    if kind < types:  # it names the type to swap to
         add_cartons(rows, trial, pack, -times)
         if kind != pack:
             add_cartons(rows, trial, kind, times)
-    elif kind == types:
+        return trial[sizes + pack] >= 0
+    way = kind - types
+    if way == _BESIDE_LOOSE:
         add_cartons(rows, trial, pack, times)
     else:
-        trial[sizes + pack] += times
-        if kind > types + 1:
-            for k in range(sizes):
-                trial[k] = 0
-    return trial[sizes + pack] >= 0
+        trial[sizes + pack] += times  # `repair` then raises each size to what the cartons hold
+    if way == _FOR_ALL_LOOSE:
+        for k in range(sizes):
+            trial[k] = 0
+    return True
 
 
 @inner
