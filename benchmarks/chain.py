@@ -29,7 +29,7 @@ from testkit.chains import BruteForce, tiny_supply
 from testkit.planning_markets import sparse_chain
 
 SEASONS = 400
-TINY_SEEDS = range(1_100, 1_400)  # lower ones were used to mend the search
+TINY_SEEDS = range(5_000, 5_500)  # lower ones were used to mend the search
 SUPPLIER_RATIO = (0, 1, 1, 1, 2, 1, 1, 1, 0)
 
 
