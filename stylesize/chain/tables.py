@@ -14,17 +14,20 @@ _PACK_COLUMNS = ["store", "style", "pack", "size", "quantity", "units"]
 
 
 def order_lines(allocation: Allocation) -> pd.DataFrame:
+    """The chain's total, by style and size."""
     market = allocation.problem.market
     return with_skus(unit_lines(allocation.order, style=market.styles, size=market.sizes), market)
 
 
 def allocation_lines(allocation: Allocation) -> pd.DataFrame:
+    """What each store gets, by style and size."""
     market = allocation.problem.market
     lines = unit_lines(allocation.units, store=allocation.stores, style=market.styles, size=market.sizes)
     return with_skus(lines, market)
 
 
 def pack_contents(allocation: Allocation) -> pd.DataFrame:
+    """The units of each size in each pack type."""
     packs, sizes = allocation.packs, allocation.problem.market.sizes
     if packs is None:
         return pd.DataFrame(columns=["pack", "size", "units"])
@@ -50,6 +53,7 @@ def pack_lines(allocation: Allocation) -> pd.DataFrame:
 
 
 def store_lines(allocation: Allocation) -> pd.DataFrame:
+    """Each store's units, money and sell-through."""
     return pd.DataFrame(
         {
             "store": name,

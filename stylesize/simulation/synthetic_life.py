@@ -40,6 +40,7 @@ class Life:
 
 
 def draw_life(market: Market, weeks: int, turnover: Turnover, seed: int = 0) -> Life:
+    """Synthetic launches, fading and drift for each style, over these weeks."""
     rng, stores, styles = np.random.default_rng([seed, 1]), max(len(market.stores), 1), len(market.styles)
     week = np.arange(weeks)[:, None]
     age = week - rng.integers(-round(2 * turnover.half_life), weeks - 1, styles)

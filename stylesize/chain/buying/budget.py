@@ -18,6 +18,7 @@ _ROUNDING = 1e-12
 
 
 def chosen_rungs(styles: Sequence[StyleToBuy], ladders: Sequence[Ladder], terms: BuyTerms) -> list[int]:
+    """Each style's rung: the one that earns most, or the best use of a budget."""
     profits = [rung_profits(*pair, terms.leftover_value) for pair in zip(styles, ladders, strict=True)]
     best = [_best_rung(*pair, terms.least_sell_through) for pair in zip(profits, ladders, strict=True)]
     if terms.budget is None:
@@ -38,6 +39,7 @@ def chosen_rungs(styles: Sequence[StyleToBuy], ladders: Sequence[Ladder], terms:
 
 
 def rung_profits(style: StyleToBuy, ladder: Ladder, leftover_value: float) -> Floats:
+    """What each rung should earn; zeros for a style with no price or cost."""
     if not style.has_money:
         return np.zeros(len(ladder.rungs))
     gain, loss = style.gain_and_loss(leftover_value)

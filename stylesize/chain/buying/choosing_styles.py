@@ -28,6 +28,7 @@ Found = tuple[RangeToBuy, int]
 
 
 def styles_to_buy(ranges: Sequence[RangeToBuy], terms: BuyTerms, notes: list[Note]) -> list[StyleToBuy]:
+    """Those on the buyer's list, or without one the continuing styles. It adds to `notes`."""
     if terms.listed:
         catalogue = _Catalogue(ranges)
         styles = [_listed_style(line, catalogue, terms, notes) for line in terms.listed]

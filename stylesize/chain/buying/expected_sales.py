@@ -35,6 +35,8 @@ def demand_levels(variance: float, count: int) -> tuple[Floats, Floats]:
 
 @dataclass(frozen=True, eq=False)
 class StyleSales:
+    """One style's expected sales, under the terms' way of stocking the stores."""
+
     style: StyleToBuy
     terms: BuyTerms
 
@@ -52,6 +54,7 @@ class StyleSales:
 
     @cached_property
     def levels(self) -> tuple[Floats, Floats]:
+        """The factors by which demand may miss the forecast, and their chances."""
         style, by_store = self.style, self.style.demand.sum(axis=1)
         in_places = np.maximum(self.places @ by_store, 1e-300)
         unaveraged = (self.places @ by_store**2 / in_places).sum() / in_places.sum()
@@ -66,6 +69,7 @@ class StyleSales:
         return self._climbed(self._stock_on_arrival, np.where(self.style.made, fixed, 0), **stopping)
 
     def units_sold(self, order: Ints) -> float:
+        """What this order adds to the expected sales."""
         return float(self.levels[1] @ self.climbed(order).sold)
 
     def _refill_groups(self, stores: Ints) -> Ints:

@@ -30,9 +30,11 @@ class Ladder:
 
     @property
     def totals(self) -> Ints:
+        """The units ordered at each rung."""
         return self.fixed.sum() + self.multiple * self.rungs
 
     def order(self, rung: int) -> Ints:
+        """The units by size at this rung."""
         packs = np.bincount(self.packs[: self.rungs[rung]], minlength=len(self.fixed))
         return self.fixed + self.multiple * packs
 

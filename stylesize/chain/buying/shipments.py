@@ -24,10 +24,12 @@ class Shipment:
 
     @property
     def loose(self) -> Ints:
+        """Stores by sizes: the units that no carton holds."""
         return self.units - np.outer(self.cartons, self.ratio)
 
 
 def first_shipment(style: StyleToBuy, order: Ints, terms: BuyTerms) -> Shipment:
+    """What each store gets first of one style's order, in cartons and loose."""
     style = style.as_the_buyer_expects()
     units = _until_refilled(style, order, terms) if terms.holds_back else _pushed(style, order, terms)
     if terms.carton_size == 1 or not order.any():

@@ -58,6 +58,7 @@ class StyleBlock:
         return valuer.runs.stock - self.runs.stock
 
     def on_offer(self, cost: float) -> "Offers":
+        """Value every unit that could move, at this cost of a transfer."""
         first_row = np.searchsorted(self.runs.style, np.arange(len(self.supply) + 1))
         values = np.zeros((3, *self.may_give.shape))
         warehouse = uncounted_warehouse(self.supply, self.levels)
@@ -66,10 +67,12 @@ class StyleBlock:
         return Offers(self, warehouse, givers)
 
     def valuer(self, warehouse: Warehouse) -> Valuer:
+        """The kernels change it, so each task makes its own."""
         future = future_of(self.terms.later_shipments, self.later_variance, self.terms.handling)
         return valuer_of(self.runs, self.levels, future, warehouse)
 
     def own_rules(self) -> ShelfRules:
+        """A copy that the kernels may change."""
         return self.rules._replace(receives=self.rules.receives.copy(), held=self.rules.held.copy())
 
     def _part(self, styles: slice) -> "StyleBlock":

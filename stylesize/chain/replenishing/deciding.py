@@ -49,6 +49,7 @@ def moves_of(problem: WeekProblem, transfers: TransferTerms | None = None) -> In
 def decide(
     problems: Sequence[WeekProblem], transfers: TransferTerms | None, overrides: Overrides, tasks: Tasks
 ) -> list[RangeWeek]:
+    """Each range's week with its shipments and transfers, before any table is made."""
     tasks.begin("Forecasting each store's sizes", 0.15)
     weeks = tasks.map([partial(RangeWeek.begun, problem, overrides) for problem in problems], share=1)
     tasks.begin("Choosing shipments", 0.4 if transfers else 0.9)

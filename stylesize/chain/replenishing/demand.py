@@ -68,6 +68,7 @@ def _stepping_to_made_sizes(market: Market) -> tuple[Floats, Floats]:
 
 
 def sales_of(runs: StoreRuns) -> RunSales:
+    """What these runs sell if nothing more is sent."""
     return first_sales(runs, blank_demand(runs.stock.shape[1]))
 
 

@@ -43,6 +43,7 @@ def transfer_lines(week: RangeWeek) -> pd.DataFrame:
 
 
 def names_of(week: RangeWeek, rows: Ints) -> pd.DataFrame:
+    """The store and style of these rows."""
     runs, problem = week.demand.runs, week.problem
     store, style = pd.Index(problem.stores), pd.Index(problem.market.styles)
     return pd.DataFrame({"store": store[runs.store[rows]], "style": style[runs.style[rows]]})

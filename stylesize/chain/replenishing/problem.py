@@ -58,6 +58,7 @@ class ShippingTerms:
 
     @property
     def later_shipments(self) -> int:
+        """How many follow this one in the weeks left."""
         return math.ceil((self.weeks_left - self.first_weeks) / self.weeks_between - 1e-9)
 
 
@@ -129,6 +130,7 @@ class WeekProblem:
 
     @cached_property
     def stores(self) -> tuple[str, ...]:
+        """Their names."""
         return tuple(store.name for store in stores_of(self.market))
 
     @property

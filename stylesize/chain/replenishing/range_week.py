@@ -73,14 +73,17 @@ class RangeWeek:
 
     @cached_property
     def on_hand(self) -> Ints:
+        """By row and size, without what is in transit."""
         return self.of_rows(self.problem.on_hand)
 
     @cached_property
     def taken(self) -> Ints:
+        """By row and size, the units that transfers take away."""
         return self._summed(self.moves.giver)
 
     @cached_property
     def received(self) -> Ints:
+        """By row and size, the units that transfers bring."""
         return self._summed(self.moves.receiver)
 
     @cached_property
@@ -90,10 +93,12 @@ class RangeWeek:
 
     @cached_property
     def supply_left(self) -> Ints:
+        """By style and size, the warehouse's stock after the shipments."""
         return self.problem.supply - self.by_style(self.sent)
 
     @cached_property
     def has_demand(self) -> Bools:
+        """By row: any shoppers are expected in the weeks left."""
         return (self.demand.runs.first + self.demand.runs.later).sum(axis=1) > 0
 
     @cached_property
@@ -106,15 +111,18 @@ class RangeWeek:
 
     @cached_property
     def sold_lately(self) -> Ints | None:
+        """By row and size, if there is an outlook."""
         outlook = self.problem.market.outlook
         return self._from_outlook(outlook.recent.sold) if outlook else None
 
     @cached_property
     def sales_before(self) -> RunSales:
+        """What the stock would sell without this plan."""
         return sales_of(self.demand.runs)
 
     @cached_property
     def sales_after(self) -> RunSales:
+        """What it would sell with it."""
         return sales_of(self.demand.runs._replace(stock=self.stock))
 
     @cached_property
@@ -126,14 +134,17 @@ class RangeWeek:
         ).sells_out_soon
 
     def of_rows(self, by_store_and_style: np.ndarray) -> np.ndarray:
+        """From stores by styles to rows."""
         return by_store_and_style[self.demand.runs.store, self.demand.runs.style]
 
     def by_style(self, by_row: np.ndarray) -> np.ndarray:
+        """From rows to totals by style."""
         totals = np.zeros(self.problem.supply.shape, by_row.dtype)
         np.add.at(totals, self.demand.runs.style, by_row)
         return totals
 
     def to_ship(self) -> StyleBlock:
+        """What the search for shipments needs. Cells that the planner set are closed to it."""
         block = self._block()
         return replace(block, rules=block.rules._replace(receives=block.rules.receives & ~self.overridden))
 

@@ -37,24 +37,29 @@ class WeekPlan:
 
     @property
     def to_send(self) -> pd.DataFrame:
+        """The shipments, without lines that the planner set to 0."""
         return self.shipments[self.shipments["units"] > 0]
 
     @property
     def to_move(self) -> pd.DataFrame:
+        """The transfers, without lines that the planner set to 0."""
         return self.transfers[self.transfers["units"] > 0]
 
     @property
     def trips(self) -> pd.DataFrame:
+        """Units and gain for each pair of stores, the best first."""
         trips = self.to_move.groupby(["from_store", "to_store"], as_index=False)[["units", "gain"]].sum()
         return trips.sort_values("gain", ascending=False, kind="stable")
 
 
 def tables_of(week: RangeWeek) -> dict[str, pd.DataFrame]:
+    """One size range's part of each of the TABLES."""
     tables = (shipment_lines(week), transfer_lines(week), *broken_runs(week), _idle(week), _totals(week))
     return dict(zip(TABLES, tables, strict=True))
 
 
 def plan_of(weeks: Sequence[RangeWeek], by_range: Sequence[dict[str, pd.DataFrame]]) -> WeekPlan:
+    """All size ranges' tables as one plan."""
     tables = {name: _joined([each[name] for each in by_range]) for name in TABLES}
     return WeekPlan(
         shipments=_by_store(tables["shipments"], ["store"]),
