@@ -1,9 +1,10 @@
 """Which pack types to make, by greedy addition and interchange, as for the p-median problem.
 
 Each store-style is a customer that takes the cartons that suit it best. Types are added one at a time, and
-then replaced while that gains. Allocating every set of types would take too long, so each gets an estimate in
-two parts. Its *merit* is what a sample of store-styles would earn with it, less the prices of what they use
-in the loose allocation (a Lagrangian relaxation). From that comes the cost of the supply that it strands.
+then replaced, or two of them swap a unit, while that gains. Allocating every set of types would take too
+long, so each gets an estimate. Its *merit* is what a sample of store-styles would earn with it, less the
+prices of what they use in the loose allocation (a Lagrangian relaxation). The estimate is that merit less
+the cost of the supply that the set strands.
 """
 
 from dataclasses import dataclass, field
@@ -12,7 +13,15 @@ from functools import cached_property, partial
 import numpy as np
 
 from stylesize.arrays import Floats, Ints
-from stylesize.chain.packs.shapes import Pack, Types, commonest_packs, complementary, neighbours, roundings
+from stylesize.chain.packs.shapes import (
+    Pack,
+    Types,
+    commonest_packs,
+    complementary,
+    exchanges,
+    neighbours,
+    roundings,
+)
 from stylesize.chain.packs.stranding import Stranding
 from stylesize.chain.problem import Packs
 from stylesize.chain.search.candidates import Reach, list_options, merits_with_pack
@@ -25,6 +34,7 @@ _SAMPLE_ROWS = 400
 _COMMON_SHAPES, _LEFT_OUT_SHAPES = 65, 4
 _PACKS_PER_TASK = 16
 _MOST_PASSES = 4
+_MOST_EXCHANGES, _EXCHANGES_JUDGED = 100, 8
 _SHORT_LIST = 24
 _WORTH_A_TRY = 0.002  # of the profit
 _REACH = Reach(options=4, patience=1, sizes=1)
@@ -129,9 +139,20 @@ class PackDesigner:
                 trial = (*others[:slot], pack, *others[slot:])
                 if pack not in types and (better := self._estimate(trial)) > estimate:
                     types, estimate = trial, better
+            for trial in self._stranding_less(types, tasks):
+                if (better := self._estimate(trial)) > estimate:
+                    types, estimate = trial, better
             if types == before:
                 break
         return types
+
+    def _stranding_less(self, types: Types, tasks: Tasks) -> list[Types]:
+        """The best few exchanges. Types that use up a supply together cannot be improved one at a time."""
+        if not (present := self._stranded(types)):
+            return []
+        trials = exchanges(types, _MOST_EXCHANGES)
+        (costs,) = tasks.map([partial(self.stranding.costs, np.array(trials))], share=0.05)
+        return [trials[i] for i in np.argsort(costs, kind="stable")[:_EXCHANGES_JUDGED] if costs[i] < present]
 
     @property
     def _curve(self) -> Floats:
@@ -152,7 +173,10 @@ class PackDesigner:
         return self._response(()).runs
 
     def _estimate(self, types: Types) -> float:
-        return self._merit(types) - self.stranding.cost(self._with(types).types)
+        return self._merit(types) - self._stranded(types)
+
+    def _stranded(self, types: Types) -> float:
+        return self.stranding.cost(self._with(types).types)
 
     def _merit(self, types: Types) -> float:
         return float((self.weight * self._response(types).merits).sum())
@@ -207,7 +231,7 @@ def _judged(
 ) -> tuple[Floats, Floats]:
     """With each of `packs` as the last type: the merit of each row, and the cost of what is stranded."""
     merits = merits_with_pack(rows._replace(types=rows.types.copy()), start, loose, prices, most, packs)
-    return merits, np.array([stranding.cost(np.vstack([rows.types[:-1], pack])) for pack in packs])
+    return merits, stranding.costs(np.array([[*rows.types[:-1], pack] for pack in packs]))
 
 
 def _sample(units: Ints, demand: Floats) -> tuple[Ints, Floats]:

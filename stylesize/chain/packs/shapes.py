@@ -67,3 +67,18 @@ def neighbours(pack: Pack) -> list[Pack]:
     moves = [(old, new) for old, new in itertools.permutations(range(len(pack)), 2) if pack[old]]
     moves.sort(key=lambda move: abs(move[0] - move[1]))
     return [tuple((pack - unit[old] + unit[new]).tolist()) for old, new in moves[:_MOST_NEIGHBOURS]]
+
+
+def exchanges(types: Types, most: int) -> list[Types]:
+    """The sets in which two types swap a unit of different sizes, nearest sizes first."""
+    grid, found = np.array(types), []
+    for first, second in itertools.combinations(range(len(types)), 2):
+        held = itertools.product(np.flatnonzero(grid[first]), np.flatnonzero(grid[second]))
+        found += [(abs(gives - gets), first, second, gives, gets) for gives, gets in held if gives != gets]
+    designs = []
+    for _, first, second, gives, gets in sorted(found)[:most]:
+        swapped = grid.copy()
+        swapped[first, [gives, gets]] += -1, 1
+        swapped[second, [gives, gets]] += 1, -1
+        designs.append(tuple(map(tuple, swapped.tolist())))
+    return [design for design in designs if len(set(design)) == len(types)]

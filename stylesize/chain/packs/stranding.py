@@ -38,6 +38,10 @@ class Stranding:
         sample = styles[every // 2 :: every]
         return Stranding(supply[sample], loss[sample] * at_stake.sum() / (at_stake[sample].sum() or 1))
 
+    def costs(self, designs: Ints) -> Floats:
+        """The `cost` of each of several sets of types."""
+        return np.array([self.cost(types) for types in designs])
+
     def cost(self, types: Ints) -> float:
         """The least loss with cartons of these types, which are types by sizes."""
         at_stake = float((self.supply * self.loss).sum())

@@ -89,6 +89,13 @@ def test_a_chain_too_large_for_long_shots_gets_packs_that_strand_nothing(monkeyp
     assert (allocation.packs.types.tolist(), allocation.total.units) == ([[1, 3]], 80)
 
 
+def test_two_types_that_share_a_supply_swap_sizes(monkeypatch):
+    """Replacing one type at a time ends at 17,300. The pair 001111100 and 110010011 earns 19,400."""
+    monkeypatch.setattr(ways_to_ship, "_ROWS_FOR_LONG_SHOTS", 0)
+    packs = Packs(5, most_types=2, handling_cost=100)
+    assert allocate(short_of_stock(shoe_chain(5, styles=4), 40, packs=packs)).total.profit.mean > 19_000
+
+
 @pytest.mark.parametrize(
     ("types", "lost"),
     [([], 96), ([[1, 1]], 6 * 5 + 2 * 3), ([[1, 1], [0, 2]], 2 * 3), ([[1, 3], [2, 0]], 5), ([[5, 1]], 96)],
