@@ -56,9 +56,10 @@ def order_dates(history: History, weeks: float, most: int) -> list[OrderDate]:
                 for day in chosen
                 if day < edges[-1]
             ]
+    periods = f"{len(edges) - 1} periods" if len(edges) > 2 else "one period"
     raise InputError(
         f"A replay of {weeks:g}-week orders needs {weeks + _LEAST_PAST:g} weeks of sales in several periods. "
-        f"These files have {(edges[-1] - edges[0]) / 7:.0f} weeks in {len(edges) - 1}. "
+        f"These files have {(edges[-1] - edges[0]) / 7:.0f} weeks in {periods}. "
         "Add earlier sales, or shorten the horizon."
     )
 

@@ -18,6 +18,7 @@ from stylesize.ui.buy import (
     current_buy,
     downloads,
     list_editor,
+    own_units,
 )
 from stylesize.ui.plan.levers import levers
 from stylesize.ui.shell import inputs, session, show
@@ -107,5 +108,5 @@ def _once_made(draw: Callable[[Buy], None], buy: Buy | None) -> None:
 
 
 def _change_units(buy: Buy | None) -> None:
-    _once_made(buy_results.size_grid, buy)
-    buy_results.overrides_in_force()
+    _once_made(own_units.size_grid, buy)
+    own_units.overrides_in_force()

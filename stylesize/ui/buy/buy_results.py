@@ -1,20 +1,17 @@
-"""A buy on screen: its totals, its lines beside their evidence, and a grid in which to override them."""
-
-from dataclasses import replace
-from typing import Any
+"""A buy on screen: its totals, and its lines beside their evidence."""
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
-from stylesize.chain.buying import Buy, CellUnits
+from stylesize.chain.buying import Buy
 from stylesize.reports.buy.findings import has_profit, terms_in_force
 from stylesize.reports.buy.sheets import CONTINUING_FORECAST, range_table
 from stylesize.reports.likely import likely_money, money_range
 from stylesize.reports.look import AMBER, GREY
-from stylesize.reports.words import count, counted, in_currency, joined, money, percent
-from stylesize.ui.buy import current_buy
-from stylesize.ui.shell import inputs, session, show
+from stylesize.reports.words import count, counted, in_currency, money, percent
+from stylesize.ui.buy import own_units
+from stylesize.ui.shell import inputs, show
 
 _HEIGHT = 320
 _HANDING_BACK = "Take that back under Change units."
@@ -124,71 +121,6 @@ def by_store(buy: Buy) -> None:
         show.table(_titled(_filled_columns(table), None), height=_HEIGHT)
 
 
-def size_grid(buy: Buy) -> None:
-    """One range's order. A cell that is typed over is kept, and an emptied one is ours to choose again."""
-    picked = session.scenario().size_range
-    name = picked if picked in buy.by_range else next(iter(buy.by_range), picked)
-    grid, key = _grid(buy, name), inputs.fresh_key("buy-grid")
-
-    def edited() -> None:
-        changes = st.session_state[key]["edited_rows"]
-        inputs.renew("buy-grid")
-        _override(
-            {
-                (name, grid.index[row], size): units
-                for row, cells in changes.items()
-                for size, units in cells.items()
-            },
-        )
-
-    show.quiet(f"{name}. Type over any cell, and the rest rebalances. Empty it to hand it back.")
-    columns = {size: st.column_config.NumberColumn(min_value=0, step=1) for size in grid.columns}
-    st.data_editor(
-        grid,
-        key=key,
-        on_change=inputs.guarded(edited),
-        column_config=columns,
-        disabled=["_index"],
-        height=_HEIGHT,
-        placeholder="×",
-    )
-
-
-def overrides_in_force() -> None:
-    if overrides := current_buy.required_settings().terms.overrides:
-        show.text(
-            "Set by you: "
-            + joined([f"{cell.units:,} of {cell.style} in {cell.size}" for cell in overrides], 8)
-            + "."
-        )
-        inputs.action("Clear my units", lambda: current_buy.change_terms(overrides=()))
-
-
-def _grid(buy: Buy, name: str) -> pd.DataFrame:
-    """The styles bought, largest first. Without a list, the range's other styles follow."""
-    market = current_buy.fitted_market(name)
-    lines = buy.lines[buy.lines["range"] == name]
-    sizes = list(dict.fromkeys([*(market.sizes if market else ()), *lines["size"]]))
-    grid = lines.pivot(index="style", columns="size", values="units").reindex(columns=sizes)
-    grid = grid.loc[grid.sum(axis=1).sort_values(ascending=False, kind="stable").index]
-    if market and not buy.terms.listed:
-        others = pd.DataFrame(np.where(market.made, 0, np.nan), market.styles, market.sizes)
-        grid = pd.concat([grid, others.drop(grid.index, errors="ignore")])
-    return grid.astype("Int64").rename_axis(index="Style", columns=None)
-
-
-def _override(cells: dict[Any, int | None]) -> None:
-    """By range, style and size. None hands a cell back."""
-    terms = current_buy.required_settings().terms
-    kept = [each for each in terms.overrides if (each.range, each.style, each.size) not in cells]
-    added = [
-        CellUnits(name, style, size, int(units))
-        for (name, style, size), units in cells.items()
-        if units is not None
-    ]
-    current_buy.change(terms=replace(terms, overrides=(*kept, *added)))
-
-
 def _evidence_table(buy: Buy, table: pd.DataFrame, columns: list[str]) -> None:
     place = st.container()
     with (bar := st.container(horizontal=True, vertical_alignment="center")):
@@ -210,15 +142,11 @@ def _evidence_table(buy: Buy, table: pd.DataFrame, columns: list[str]) -> None:
         )
     with bar:
         if not kept.all() and table["units"][kept].any():
-            inputs.action("Order none of these", lambda: _leave_out(buy, table[kept]), help=_HANDING_BACK)
+            inputs.action(
+                "Order none of these", lambda: own_units.leave_out(buy, table[kept]), help=_HANDING_BACK
+            )
         if buy.weeks_lately:
             show.quiet(f"Sold lately, and the cover, go by the last {counted(buy.weeks_lately, 'week')}.")
-
-
-def _leave_out(buy: Buy, shown: pd.DataFrame) -> None:
-    """`shown` holds styles, or sizes of them."""
-    lines = buy.lines.merge(shown[[name for name in ("range", "style", "size") if name in shown]])
-    _override({(line.range, line.style, line.size): 0 for line in lines.itertuples()})
 
 
 def _filters(table: pd.DataFrame) -> dict[str, pd.Series]:
