@@ -58,6 +58,7 @@ def _buying(parser: Parser) -> None:
     add(
         "--list", type=Path, metavar="LIST.csv", help="style, like, units, price, cost; only these are bought"
     )
+    add("--and-reorders", action="store_true", help="with --list: also reorder the styles that are selling")
     add("--budget", type=amount, metavar="AMOUNT", help="at cost, for all the ranges together")
     add(
         "--sell-through",
@@ -134,6 +135,7 @@ def _terms(options: Namespace, selection: Selection) -> BuyTerms:
         stocking=options.stocking,
         refill_weeks=options.refill_weeks,
         listed=listed,
+        and_reorders=options.and_reorders,
         **given | {name: value for name, value in flags.items() if value is not None},
     )
 

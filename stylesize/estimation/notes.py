@@ -21,6 +21,8 @@ _NOTABLE_SHARE = 0.05
 _NOTABLE_SHORTFALL = 0.2
 _MOSTLY_SOLD_OUT = 0.8
 _NARROW_SHELF = 0.7
+_PERIODS_BEFORE, _CUT_SHORT = 4, 0.5
+_TELLING_UNITS = 50  # half of so many is far beyond chance
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +63,7 @@ def notes_on(
         "censoring": _on_censoring(history, facts),
         "beta": _on_substitution(panel, estimate),
         "curve": chain(_on_size_runs(estimate), _on_thin_data(panel, facts)),
-        "demand": _on_stock_records(history, facts) if facts.usable else (),
+        "demand": chain(_on_stock_records(history, facts) if facts.usable else (), _on_last_period(history)),
         None: chain(
             _on_visitors(panel, options),
             _on_late_sales(history, facts) if facts.usable else (),
@@ -188,9 +190,24 @@ def _on_stock_records(history: RangeHistory, facts: StockFacts) -> Iterator[Note
     if (vanished := _vanished_units(history)) > _NOTABLE_SHORTFALL * facts.units:
         yield Note(
             "warning",
-            f"Stock fell by {vanished:,} units more than the {facts.units:,} sold. If sales are missing "
-            "from the files, the size curve holds but demand, lost sales and plans are too low. Transfers "
-            "do no such harm.",
+            f"Stock fell by {vanished:,} units more than sales explain, counting only the store-sizes where "
+            f"it fell; {facts.units:,} sold. If sales are missing from the files, the size curve holds but "
+            "demand, lost sales and plans are too low. Transfers do no such harm.",
+        )
+
+
+def _on_last_period(history: RangeHistory) -> Iterator[Note]:
+    """An export made in the middle of a week gives no other sign of it."""
+    daily = np.bincount(history.period, history.sold.sum(axis=1)) / history.period_days
+    if len(daily) <= _PERIODS_BEFORE:
+        return
+    quietest = daily[-1 - _PERIODS_BEFORE : -1].min()
+    if daily[-1] < _CUT_SHORT * quietest and quietest * history.period_days[-1] >= _TELLING_UNITS:
+        yield Note(
+            "warning",
+            f"The last period, {history.periods[-1]}, sold under half as much as any of the "
+            f"{_PERIODS_BEFORE} before it. If the files end partway through it, the forecast and 'sold "
+            "lately' are too low: end the estimate a period earlier.",
         )
 
 

@@ -14,6 +14,7 @@ from stylesize.reading.files.grids import read_grids
 from stylesize.reading.files.sources import AnySource, Source, load
 from stylesize.reading.headers import is_total, words
 from stylesize.reading.model_names import name_matcher, without_apostrophe
+from stylesize.reading.questions import Question
 from stylesize.reading.text_table import Column, Table, any_of
 from stylesize.reading.values.numbers import NumberReader
 from stylesize.sizes import parse_sizes
@@ -158,6 +159,20 @@ def _columns(table: Table, headers: list[str], notes: list[Note]) -> dict[str, C
     return columns
 
 
+def _number_reader(table: Table, columns: tuple[Column, ...], notes: list[Note]) -> NumberReader:
+    """Only three digits after a mark can be read two ways, and in a list they are nearly always thousands."""
+    reader = NumberReader(table, columns, None)
+    try:
+        for column in columns:
+            reader.amounts(column)
+    except Question:
+        found = next(filter(None, (re.search(r"[\d.,]*([.,])\d{3}", v) for c in columns for v in c.values)))
+        text = f"{table.name}: in '{found[0]}' and its like, '{found[1]}' is taken to separate thousands."
+        notes.append(Note("warning", text))
+        return NumberReader(table, columns, "point" if found[1] == "," else "comma")
+    return reader
+
+
 def _rows(table: Table, headers: list[str], notes: list[Note]) -> tuple[ListedStyle, ...]:
     columns = _columns(table, headers, notes)
     totals = columns["style"].each(is_total)
@@ -170,7 +185,7 @@ def _rows(table: Table, headers: list[str], notes: list[Note]) -> tuple[ListedSt
     if not 0 < len(table) <= _MOST_STYLES:
         raise InputError(f"{table.name}: it lists {len(table):,} styles. Give from 1 to {_MOST_STYLES:,}.")
     table.refuse(columns["style"], ~columns["style"].filled, "names no style. Fill it in")
-    numbers = NumberReader(table, tuple(columns[name] for name in _NUMBERS if name in columns), None)
+    numbers = _number_reader(table, tuple(columns[name] for name in _NUMBERS if name in columns), notes)
     cells = {name: column.each(_tidied, object).tolist() for name, column in columns.items()}
     for name in (name for name in _NUMBERS if name in columns):
         read, kind = (numbers.units, int) if name == "units" else (numbers.amounts, float)

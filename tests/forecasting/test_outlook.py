@@ -212,3 +212,11 @@ def test_any_history_gives_a_finite_outlook_without_a_warning(seed, weeks, store
     assert np.isfinite(table[["demand", "low", "high"]]).all(axis=None)
     assert (table["low"] <= table["demand"]).all() and (table["demand"] <= table["high"]).all()
     assert table["demand"].sum() <= 8 * 30 * demand.sum(axis=(1, 2)).max()
+
+
+@pytest.mark.parametrize(("last_week", "warned"), [(2 / 7, True), (0.8, False)])
+def test_a_last_week_that_may_be_cut_short_is_warned_of(last_week, warned):
+    demand = steady(weeks=8)
+    demand[-1] *= last_week
+    notes = fit(history_of(demand)).ranges[0].notes_about("demand")
+    assert any("The last period, 2024-02-19" in note.text for note in notes) == warned

@@ -165,3 +165,15 @@ def test_abbreviated_units_and_value_are_not_taken_for_two_stores():
     rows = "Txn Day,Article,Dim 1,Pcs Out,Pcs Val\n2025-03-13,Tee,S,2,40\n2025-03-24,Tee,M,5,100\n"
     with pytest.raises(InputError, match="units"):
         read_history([Source("till.csv", rows.encode())])
+
+
+@pytest.mark.parametrize(("january_30", "days"), [("2023-02", 2), ("2023-01", 7)])
+def test_a_last_week_ends_with_its_month_only_where_weeks_are_split_between_months(january_30, days):
+    weeks = [
+        ("2023-01", "01-30"),
+        (january_30, "01-30"),
+        *(("2023-02", f"02-{d}") for d in ("06", "13", "20", "27")),
+    ]
+    rows = [f"{month},2023-{day},Tee,{'SM'[i % 2]},{i + 1}" for i, (month, day) in enumerate(weeks)]
+    file = Source("sales.csv", "\n".join(["month,week_start,style,size,units", *rows]).encode())
+    assert read_history([file]).ranges[0].period_days.tolist() == [7, 7, 7, 7, days]

@@ -28,18 +28,24 @@ Found = tuple[RangeToBuy, int]
 
 
 def styles_to_buy(ranges: Sequence[RangeToBuy], terms: BuyTerms, notes: list[Note]) -> list[StyleToBuy]:
-    """Those on the buyer's list, or without one the continuing styles. It adds to `notes`."""
+    """Those on the buyer's list, the continuing styles, or both. It adds to `notes`."""
+    styles = []
     if terms.listed:
         catalogue = _Catalogue(ranges)
-        styles = [_listed_style(line, catalogue, terms, notes) for line in terms.listed]
-        _require_each_once(styles)
-    else:
-        overridden = {cell.style for cell in terms.overrides}
         styles = [
+            replace(_listed_style(line, catalogue, terms, notes), is_listed=True) for line in terms.listed
+        ]
+        _require_each_once(styles)
+    if terms.and_reorders or not terms.listed:
+        overridden, listed = (
+            {cell.style for cell in terms.overrides},
+            {(each.range, each.row) for each in styles},
+        )
+        styles += [
             continuing_style(buying, row, terms)
             for buying in ranges
             for row, sells in enumerate(buying.weekly_demand.sum(axis=(0, 2)) > 0)
-            if sells or buying.market.styles[row] in overridden
+            if (sells or buying.market.styles[row] in overridden) and (buying, row) not in listed
         ]
     return _with_money(_with_overrides(styles, terms, notes), terms, notes)
 
@@ -226,8 +232,9 @@ def _with_money(styles: list[StyleToBuy], terms: BuyTerms, notes: list[Note]) ->
         share = sum(style.demand.sum() for style in left) / max(
             sum(each.demand.sum() for each in styles), 1e-12
         )
-        found = f"no price or no cost for {listing((style.name for style in left), 3)}"
-        if terms.listed or not kept:
+        asked_for = [style for style in left if style.is_listed]
+        found = f"no price or no cost for {listing((style.name for style in asked_for or left), 3)}"
+        if asked_for or not kept:
             raise InputError(
                 f"There is {found}, so no quantity can be proposed. Give prices and costs, or a "
                 "markup, or a list with quantities."

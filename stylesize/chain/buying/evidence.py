@@ -16,6 +16,7 @@ from stylesize.chain.buying.terms import BuyTerms
 
 _FAR = 2.0  # times the recent rate of sale, or the forecast
 _FAR_FORECAST = 3.0  # broken size runs alone often halve the sales
+_LOPSIDED = 1 / 3  # of a style's recent sales
 _FEW_SALES = 10  # a rate from fewer has a standard error above 30%
 LINE_COLUMNS = (
     "style", "size", "units", "sku", "range", "unit_cost", "line_cost", "currency", "sold_lately", "on_hand",
@@ -222,5 +223,17 @@ def _unusual(bought: BoughtStyle) -> Iterator[str]:
         yield f"Order is {units / pace:.1f} times the recent pace"
     elif forecast > _FAR_FORECAST * pace:
         yield f"Forecast is {forecast / pace:.1f} times the recent pace"
+    yield from _in_one_store(style)
     if 0 < sold < _FEW_SALES and units > _FAR * sold:
         yield f"Rests on {sold:.0f} recent sale{'s' * (sold > 1)}"
+
+
+def _in_one_store(style: StyleToBuy) -> Iterator[str]:
+    """A bulk order or one store's clearance says little of what the chain's shoppers want."""
+    sold = style.range.sold_lately_by_store
+    if sold is None or style.row is None or (own := sold[:, style.row]).max() < _FEW_SALES:
+        return
+    store, selling = int(own.argmax()), own > 0
+    share, usual = own[store] / own.sum(), sold[store].sum() / sold[selling].sum()
+    if share > max(_LOPSIDED, _FAR_FORECAST * usual):
+        yield f"{share:.0%} of recent sales were in one store, {style.range.stores[store].name}"

@@ -36,7 +36,7 @@ def make_buy(
     shown = [
         number
         for number, style in enumerate(styles)
-        if orders[number].any() or terms.listed or (style.fixed != FREE).any()
+        if orders[number].any() or style.is_listed or (style.fixed != FREE).any()
     ]
     seasons = seasons_of([styles[n] for n in shown], [orders[n] for n in shown], terms, seed)
     bought = evidence.in_order_of_attention(

@@ -88,6 +88,11 @@ class RangeToBuy:
         return self.from_outlook(self.recent.sold).sum(axis=0) if self.recent else None
 
     @cached_property
+    def sold_lately_by_store(self) -> Ints | None:
+        """Stores by styles."""
+        return self.from_outlook(self.recent.sold.sum(axis=2)) if self.recent else None
+
+    @cached_property
     def last_sales(self) -> dict[str, str]:
         outlook = self.fitted.outlook
         return dict(zip(outlook.styles, outlook.recent.last_sale, strict=True)) if outlook else {}

@@ -39,6 +39,7 @@ class StyleToBuy:
     fixed: Ints
     like: str = ""
     quantity: int | None = None
+    is_listed: bool = False
 
     @property
     def has_money(self) -> bool:

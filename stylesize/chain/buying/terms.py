@@ -30,7 +30,8 @@ class BuyTerms:
     if they can also fetch a size that they lack; either way the first shipment covers `refill_weeks`. Or all
     is `pushed` at once. A style is bought to at least `style_minimum` or not at all, each size in a
     `multiple`, and its total in whole cartons of `carton_size`. No style is bought so deep that less than
-    `least_sell_through` of its order is expected to sell. With a list, only the `listed` styles are bought.
+    `least_sell_through` of its order is expected to sell. With a list, only the `listed` styles are bought,
+    unless `and_reorders`.
     """
 
     weeks: float
@@ -45,6 +46,7 @@ class BuyTerms:
     multiple: int = 1
     carton_size: int = 1
     listed: tuple[ListedStyle, ...] = ()
+    and_reorders: bool = False
     overrides: tuple[CellUnits, ...] = ()
 
     def __post_init__(self) -> None:

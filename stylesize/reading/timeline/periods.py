@@ -151,7 +151,7 @@ def days_covered(calendar: Calendar, sales: list[Facts]) -> Floats:
     if any(part.span == 1 for part in sales):
         return _without_unreported_ends(calendar, sales, lengths)
     if not calendar.between_counts:
-        return lengths
+        return _within_booked_months(calendar, sales, lengths)
     start, end = (np.concatenate(days) for days in zip(*map(calendar.covered, sales), strict=True))
     first = grouped(start, end).first()
     period = calendar.period_at((start[first] + end[first] - 1) // 2)
@@ -165,3 +165,15 @@ def _without_unreported_ends(calendar: Calendar, sales: list[Facts], lengths: Fl
         reported = np.diff(np.clip(calendar.edges, days[0], joined(sales, "end").max())).astype(float)
         return np.where((reported > 0) & (reported < lengths - 1), reported, lengths)
     return lengths
+
+
+def _within_booked_months(calendar: Calendar, sales: list[Facts], lengths: Floats) -> Floats:
+    """Where weeks are split between months, the last one ends with the last month in the files."""
+    months = [part.dating.month[part.row] for part in sales if part.dating and part.dating.month is not None]
+    if len(months) < len(sales):
+        return lengths
+    week, month = joined(sales, "day"), np.concatenate(months)
+    if len(grouped(week, month).first()) == len(Distinct.of(week).keys):  # no week is split
+        return lengths
+    days = end_of(int(month.max()), MONTH) - calendar.edges[-2]
+    return np.append(lengths[:-1], days) if 0 < days < lengths[-1] else lengths

@@ -33,23 +33,22 @@ def buy_finding(buy: Buy) -> Finding:
             f": over {weeks} that adds {likely_money(profit, buy.currency)} of profit "
             f"(80% range {money_range(profit, buy.currency)})."
         )
+        if _loses_without_fetching(buy):
+            answer += f" {_without_fetching(buy)}"
     else:
         answer += f": over {weeks}, {units_range(totals.units_sold)} of them should sell (80% range)."
     return Finding(units, answer, f"{cautions(buy)} {_to_check(buy)}".strip())
 
 
+def _loses_without_fetching(buy: Buy) -> bool:
+    return (buy.profit_without_fetching or 0) < 0 < buy.totals.added_profit.mean
+
+
 def cautions(buy: Buy) -> str:
-    """What weakens the order's headline. It may be empty."""
-    return " ".join(
-        filter(
-            None,
-            [
-                _mostly_left_over(buy),
-                _without_fetching(buy),
-                _against_recent_sales(buy) or _on_lost_sales(buy),
-            ],
-        )
-    )
+    """What weakens the order's headline, and is not in it. It may be empty."""
+    fetching = "" if _loses_without_fetching(buy) else _without_fetching(buy)
+    pace = _against_recent_sales(buy) or _on_lost_sales(buy)
+    return " ".join(filter(None, [_mostly_left_over(buy), fetching, pace]))
 
 
 def is_mostly_left_over(buy: Buy) -> bool:

@@ -1,5 +1,7 @@
 """What plans come to, in a sentence or two."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from stylesize.model import Market
@@ -21,6 +23,7 @@ from stylesize.whatif import CLUSTER_PREFIX, Pricing, Scenario, ScoredPlan, Setu
 
 _FIELD_TRIAL_GAIN = 0.04
 _MOSTLY_LOST = 0.5
+_POOLING = "Stores that share stock can carry more: see Orders → Buy."
 _DOMINANT, _FEWEST_STORES = 0.5, 4  # a share of sales that is over twice an even one
 
 
@@ -81,6 +84,8 @@ def place_name(scenario: Scenario) -> str:
 def store_finding(setup: Setup, plan: ScoredPlan, practice: ScoredPlan) -> Finding:
     """The plan, set against what the store has lately sold and what it holds."""
     found, outlook = plan_finding(setup.scenario, plan, practice), setup.fit.market.outlook
+    if len(setup.fit.market.stores) > 1 and _lost_share(plan.outcome) >= _MOSTLY_LOST:
+        found = replace(found, detail=f"{found.detail} {_POOLING}")
     if outlook is None or not plan.outcome.units:
         return found
     recent = outlook.recent
@@ -158,9 +163,12 @@ def _against_practice(plan: ScoredPlan, practice: ScoredPlan) -> str:
     )
 
 
+def _lost_share(outcome: Outcome) -> float:
+    return outcome.lost_units / max(outcome.lost_units + outcome.units_sold, 1e-9)
+
+
 def _thin_cover(plan: ScoredPlan) -> str:
-    outcome = plan.outcome
-    lost = outcome.lost_units / max(outcome.lost_units + outcome.units_sold, 1e-9)
+    outcome, lost = plan.outcome, _lost_share(plan.outcome)
     if lost < _MOSTLY_LOST:
         return ""
     hint = " Leftovers count as worthless: give them a value to buy deeper." * (

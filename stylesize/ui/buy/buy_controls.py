@@ -163,6 +163,7 @@ def _stock() -> None:
     for kind in dict.fromkeys([WAREHOUSE, ON_ORDER, *given, *[ON_HAND] * (not counts)]):
         stock_uploads.control(kind, current_buy.renew)
     stock_uploads.offer_own_warehouse(current_buy.renew)
+    show.quiet("Stock counts against its own style and size, and only for styles that can be bought.")
 
 
 def _supplier_terms(buy: Buy | None) -> None:

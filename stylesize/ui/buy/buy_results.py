@@ -14,7 +14,6 @@ from stylesize.ui.buy import own_units
 from stylesize.ui.shell import inputs, show
 
 _HEIGHT = 320
-_HANDING_BACK = "Take that back under Change units."
 _TITLES = {
     "sku": "SKU",
     "range": "Size range",
@@ -142,9 +141,8 @@ def _evidence_table(buy: Buy, table: pd.DataFrame, columns: list[str]) -> None:
         )
     with bar:
         if not kept.all() and table["units"][kept].any():
-            inputs.action(
-                "Order none of these", lambda: own_units.leave_out(buy, table[kept]), help=_HANDING_BACK
-            )
+            inputs.action("Order none of these", lambda: own_units.leave_out(buy, table[kept]))
+        own_units.offer_to_clear()
         if buy.weeks_lately:
             show.quiet(f"Sold lately, and the cover, go by the last {counted(buy.weeks_lately, 'week')}.")
 
@@ -166,9 +164,7 @@ def _filled_columns(table: pd.DataFrame) -> pd.DataFrame:
 
     def says_something(name: str) -> bool:
         values = table[name].dropna()
-        is_uniform = (
-            name in ("range", "on_order") and values.nunique() == 1 and (name == "range" or not values.any())
-        )
+        is_uniform = values.nunique() == 1 and (name == "range" or (name == "on_order" and not values.any()))
         return table.empty or (bool((values != "").any()) and not is_uniform)
 
     return table[[name for name in table.columns if says_something(name)]]

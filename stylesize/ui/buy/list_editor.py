@@ -36,9 +36,15 @@ def buy_list() -> None:
     listed = current_buy.required_settings().terms.listed
     typed, brought = st.columns([5, 2], gap="large")
     with typed:
-        show.quiet(
-            "With a list, only its styles are bought. With none, every style that is selling is reordered."
-        )
+        if listed:
+            current_buy.term_field(
+                st.toggle, "Also reorder the other styles that are selling", "and_reorders"
+            )
+            show.quiet("A new style is forecast between its like and an average style, as few repeat a hit.")
+        else:
+            show.quiet(
+                "List new styles here, or the only ones to buy. With no list, all that sell are reordered."
+            )
         _editor(listed)
         _suggestions(listed)
     with brought:

@@ -52,6 +52,11 @@ def overrides_in_force() -> None:
             + joined([f"{cell.units:,} of {cell.style} in {cell.size}" for cell in overrides], 8)
             + "."
         )
+    offer_to_clear()
+
+
+def offer_to_clear() -> None:
+    if current_buy.required_settings().terms.overrides:
         inputs.action("Clear my units", lambda: current_buy.change_terms(overrides=()))
 
 
@@ -68,7 +73,7 @@ def _grid(buy: Buy, name: str) -> pd.DataFrame:
     sizes = list(dict.fromkeys([*(market.sizes if market else ()), *lines["size"]]))
     grid = lines.pivot(index="style", columns="size", values="units").reindex(columns=sizes)
     grid = grid.loc[grid.sum(axis=1).sort_values(ascending=False, kind="stable").index]
-    if market and not buy.terms.listed:
+    if market and (buy.terms.and_reorders or not buy.terms.listed):
         others = pd.DataFrame(np.where(market.made, 0, np.nan), market.styles, market.sizes)
         grid = pd.concat([grid, others.drop(grid.index, errors="ignore")])
     return grid.astype("Int64").rename_axis(index="Style", columns=None)

@@ -61,6 +61,8 @@ def one_range(fit: RangeFit) -> None:
     show.notes(fit.notes_about("demand"))
     if len(fit.market.sizes) > 1:
         show.chart(size_curves(fit, height=245 if show.presenting() else 290), "curves")
+        if remark := findings.full_run_remark(fit):
+            show.quiet(remark)
 
 
 def _table(fits: dict[str, RangeFit], ranges: list[RangeHistory]) -> None:

@@ -9,6 +9,7 @@ from stylesize.chain.buying import BuyTerms, RangeToBuy, make_buy
 from stylesize.forecasting import fit, weeks_ahead
 from stylesize.reading.buy_list import ListedStyle
 from stylesize.simulation.synthetic import Stocking, generate_history, synthetic_market
+from tests.forecasting.chains import fitted, steady
 
 
 @pytest.fixture(scope="module", params=[1, 5], ids=["one store", "chain"])
@@ -50,3 +51,12 @@ def test_a_stopped_style_is_bought_only_on_request_but_can_be_a_like_style(histo
     assert styles.loc["New", "units"] > 0
     assert any("'S4' is not selling" in note.text for note in buy.notes)
     assert buy_of(market, listed=(ListedStyle("S4", units=40),)).totals.units == 40
+
+
+def test_a_bulk_sale_in_one_store_is_pointed_out_but_a_large_store_is_not():
+    demand = steady(weeks=8, stores=8, styles=12, rate=1.0)
+    demand[-2, 3, 0] = 60
+    checks = buy_of(fitted(demand)).styles.set_index("style")["check"]
+    assert checks[checks.str.contains("in one store")].index.tolist() == ["T0"] and "Shop 3" in checks["T0"]
+    demand[:, 3] = 60
+    assert not buy_of(fitted(demand)).styles["check"].str.contains("in one store").any()

@@ -128,3 +128,11 @@ def test_a_bad_list(text, message):
 def test_ways_to_name_sizes(text):
     market = chain([1], [0.2] * 5, sizes=("XS", "S", "M", "L", "XL"))
     assert sizes_meant(ListedStyle("A", sizes=text), market).tolist() == [False, True, True, True, False]
+
+
+@pytest.mark.parametrize("mark", ",.")
+def test_a_pasted_list_keeps_excels_thousands_and_says_so(mark):
+    notes = []
+    (line,) = pasted_buy_list(f"Oak\tA\t1{mark}200\t550{mark}000\t374{mark}000", notes)
+    assert (line.units, line.price, line.cost) == (1200, 550_000, 374_000)
+    assert "separate thousands" in notes[0].text

@@ -221,3 +221,13 @@ def test_every_style_reaches_the_least_sell_through_whatever_the_other_terms(see
     buy = bought(market, leftover_value=0.8, least_sell_through=least, **terms)
     assert 0 < buy.totals.units < bought(market, leftover_value=0.8, **terms).totals.units
     assert (buy.styles["sell_through"] >= least - 0.01).all()
+
+
+def test_a_list_with_reorders_is_both_orders_and_they_share_a_budget():
+    market, listed = chain([40, 9], [0.3, 0.7]), (ListedStyle("New", "A", 24), ListedStyle("B", units=3))
+    both = bought(market, listed=listed, and_reorders=True)
+    assert sorted(both.styles["style"]) == ["A", "B", "New"] and sum(by_size(both, "B")) == 3
+    assert by_size(both, "A") == by_size(bought(market), "A")
+    assert by_size(both, "New") == by_size(bought(market, listed=listed), "New")
+    tight = bought(market, listed=listed, and_reorders=True, budget=37 * market.cost[0])
+    assert sum(by_size(tight, "A")) == 10

@@ -115,3 +115,8 @@ def test_an_order_that_rests_on_lost_sales_says_so_and_shows_the_cover_that_it_m
     assert np.allclose(lines["cover_after"], weeks.astype(float), atol=0.05)
     halved = replace(usual, styles=lines.assign(sold_lately=25 * recent.weeks, forecast=50 * 8))
     assert "we expect 2.0 times these styles' recent sales" in buy_finding(halved).detail
+
+
+def test_a_loss_on_refills_alone_is_in_the_answer_itself():
+    found = buy_finding(bought(chain([8], [0.5, 0.5], stores=80, cost=60)))
+    assert "on refills alone it loses" in found.answer and "refills" not in found.detail
