@@ -233,7 +233,7 @@ def _in_one_store(style: StyleToBuy) -> Iterator[str]:
     sold = style.range.sold_lately_by_store
     if sold is None or style.row is None or (own := sold[:, style.row]).max() < _FEW_SALES:
         return
-    store, selling = int(own.argmax()), own > 0
-    share, usual = own[store] / own.sum(), sold[store].sum() / sold[selling].sum()
+    store, others = int(own.argmax()), sold.sum(axis=1) - own
+    share, usual = own[store] / own.sum(), (others[store] + 1) / (others[own > 0].sum() + 1)
     if share > max(_LOPSIDED, _FAR_FORECAST * usual):
         yield f"{share:.0%} of recent sales were in one store, {style.range.stores[store].name}"

@@ -61,7 +61,7 @@ def test_an_order_far_from_recent_sales_says_so():
 
 def test_a_pools_profit_is_qualified_only_where_it_rests_on_fetching():
     thin, deep = (buy_finding(bought(chain([demand], [0.5, 0.5], stores=20), 12)) for demand in (1, 400))
-    assert "on refills alone it loses" in thin.detail
+    assert "on refills alone it loses" in thin.answer and "refills" not in thin.detail
     assert "refills alone" not in deep.detail
 
 
@@ -115,8 +115,3 @@ def test_an_order_that_rests_on_lost_sales_says_so_and_shows_the_cover_that_it_m
     assert np.allclose(lines["cover_after"], weeks.astype(float), atol=0.05)
     halved = replace(usual, styles=lines.assign(sold_lately=25 * recent.weeks, forecast=50 * 8))
     assert "we expect 2.0 times these styles' recent sales" in buy_finding(halved).detail
-
-
-def test_a_loss_on_refills_alone_is_in_the_answer_itself():
-    found = buy_finding(bought(chain([8], [0.5, 0.5], stores=80, cost=60)))
-    assert "on refills alone it loses" in found.answer and "refills" not in found.detail
