@@ -28,10 +28,10 @@ class Stranding:
     def of(loose: Appraisal, handling: float) -> "Stranding":
         """At a loose allocation's prices. Of many styles, an even sample stands for all."""
         network, available = loose.network, loose.network.problem.available
-        may_ship = network.limits[0].highest > 0
+        may_ship, sizes = network.limits[0].highest > 0, len(network.problem.market.sizes)
         supply, loss = may_ship * (0 if available is None else available), np.zeros(may_ship.shape)
         for part, resources, prices in loose.priced_blocks:
-            loss[network.style[part]] = np.clip(prices[resources.ids[:, : loss.shape[1]]], 0, handling)
+            loss[network.style[part]] = np.clip(prices[resources.ids[:, :sizes]], 0, handling)
         at_stake = (supply * loss).sum(axis=1)
         styles = np.argsort(-at_stake, kind="stable")[: np.count_nonzero(at_stake)]
         every = max(1, math.ceil(len(styles) / _MOST_STYLES))
@@ -52,7 +52,8 @@ class Stranding:
         cells = np.arange(styles * sizes, dtype=np.int32).reshape(styles, sizes)
         highs, none = new_highs(), np.empty(0, dtype=np.int32)
         highs.setOptionValue("presolve", "off")
-        highs.addRows(cells.size, np.zeros(cells.size), self.supply.ravel(), 0, none, none, np.empty(0))
+        supply = self.supply.ravel().astype(float)
+        highs.addRows(cells.size, np.zeros(cells.size), supply, 0, none, none, np.empty(0))
         highs.addCols(
             count,
             -(self.loss @ types.T).ravel() / self.loss.max(),
@@ -61,7 +62,7 @@ class Stranding:
             count * sizes,
             np.arange(count, dtype=np.int32) * sizes,
             cells.repeat(len(types), axis=0).ravel(),
-            np.tile(types, (styles, 1)).ravel(),
+            np.tile(types, (styles, 1)).ravel().astype(float),
         )
         highs.run()
         return at_stake + highs.getObjectiveValue() * float(self.loss.max())

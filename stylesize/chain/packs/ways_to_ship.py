@@ -79,9 +79,9 @@ def _best_design(designer: PackDesigner, tried: dict[Types, Appraisal], tasks: T
 
 
 def _boxed_up(way: Appraisal, packs: Packs) -> Appraisal:
-    """The same units, with any pack types to spare spent on those that are loose. That can only gain."""
+    """The same units, with any pack types to spare spent on those that are loose. That cannot lose."""
     placement = _tidied(way.placement)
-    while packs.handling_cost and len(placement.packing.types) < packs.most_types:
+    while len(placement.packing.types) < packs.most_types:
         found = fullest_pack(placement.loose[way.network.eligible], packs.carton_size)
         if found is None:
             break
