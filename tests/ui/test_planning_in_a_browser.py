@@ -3,12 +3,17 @@
 import math
 import re
 
+import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
+from stylesize.reports.plan.summary_page import summary_html
+from stylesize.reports.plan.takeaway import Takeaway
 from stylesize.ui.shell.page_list import PAGES
+from stylesize.whatif import PRACTICE, Pricing, Scenario, score_policies, score_units, set_up
 from testkit.browser import titles
+from tests.estimation.histories import fitted, range_of
 from tests.shops import write_history
 
 BETA, ALPHA, WEEKS = "Would take the next size", "Size fussiness", "Horizon"
@@ -157,21 +162,42 @@ def test_a_cell_is_reached_by_keyboard_and_marked_when_locked(planner):
     expect(framed).to_have_count(2)  # Recommended and IP keep rules
 
 
-@pytest.mark.parametrize(("width", "address"), [(1366, "stock_plan?present=1"), (900, "stock_plan")])
-def test_no_card_wraps_or_is_cut_when_presenting_or_on_a_tablet(planner, width, address):
-    planner.page.set_viewport_size({"width": width, "height": 768})
-    misfits = planner.open(address).page.eval_on_selector_all(
-        ".ss-card > div",
-        """lines => lines.filter(line => line.scrollWidth > line.clientWidth + 1
-            || line.clientHeight > 2 * parseFloat(getComputedStyle(line).fontSize))
-            .map(line => line.innerText)""",
-    )
-    assert planner.page.locator(".ss-card").count() == 4 and misfits == []
+@pytest.mark.parametrize(
+    ("address", "widths"),
+    [("stock_plan?present=1", (1366, 1024)), ("stock_plan", (900,))],
+    ids=["presenting", "tablet"],
+)
+def test_no_card_wraps_or_is_cut_when_presenting_or_on_a_tablet(planner, address, widths):
+    """The demo's amounts are short enough for a laptop in any type, so presenting gets a projector too."""
+    planner.open(address)
+    for width in widths:
+        planner.page.set_viewport_size({"width": width, "height": 768})
+        misfits = planner.settle().page.eval_on_selector_all(
+            ".ss-card > div",
+            """lines => lines.filter(line => line.scrollWidth > line.clientWidth + 1
+                || line.clientHeight > 2 * parseFloat(getComputedStyle(line).fontSize))
+                .map(line => line.innerText)""",
+        )
+        assert planner.page.locator(".ss-card").count() == 4 and misfits == [], width
 
 
-def test_the_printed_summary_fits_the_page(planner):
-    planner.page.set_content(planner.open("take_away").download("Summary to print").read_text("utf-8"))
+def assert_fits_the_page(planner, html):
+    planner.page.set_content(html)
     page_width = planner.page.locator("body").bounding_box()["width"]
     assert (
         max(table.bounding_box()["width"] for table in planner.page.locator("table").all()) <= page_width + 1
     )
+
+
+def test_the_printed_summary_fits_the_page(planner):
+    assert_fits_the_page(planner, planner.open("take_away").download("Summary to print").read_text("utf-8"))
+
+
+def test_so_does_one_with_many_sizes_and_amounts_in_billions(planner):
+    """The demo's tables are narrow enough to fit however they are laid out."""
+    money = {"price": np.array([9e7]), "cost": np.array([4e7]), "currency": "VND"}
+    history = range_of([0], [0], [0], [[100] * 30], **money)
+    setup = set_up(fitted(history), history, Pricing(), Scenario(history.name, policy="fluid"))
+    units = score_policies(setup.problem, ["fluid"])["fluid"].units
+    plans = {key: score_units(setup.problem, key, units) for key in ("recommended", PRACTICE)}
+    assert_fits_the_page(planner, summary_html(Takeaway("Jeans", setup, plans, "recommended")))

@@ -1,0 +1,86 @@
+"""What the pages themselves say, where a test of the sentence alone would not notice a page going wrong."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from stylesize import fit
+from stylesize.history import History
+from stylesize.reports.estimate.curves import curves_of
+from stylesize.ui.shell.frame import page_path
+from stylesize.workspace import Workspace
+from tests.estimation.histories import range_of
+from tests.forecasting.chains import history_of, steady
+
+
+def tees(**fields):
+    return replace(history_of(steady(weeks=4, stores=2, styles=2), stock=40).ranges[0], **fields)
+
+
+def estimated(one_range):
+    history = History((one_range,))
+    return Workspace(history, fit(history))
+
+
+def html_of(app):
+    assert not app.exception
+    return " ".join(each.proto.body for each in app.get("html") if "<style>" not in each.proto.body)
+
+
+def first(kind, text):
+    return re.search(rf'class="ss-{kind}">([^<]*)', text)[1]
+
+
+def test_our_own_units_split_again_are_not_called_todays_practice(page_text):
+    app, text = page_text(estimated(tees()), "your_plan")
+    assert first("headline", text).startswith("Split by sales earns")
+    assert "Our units, by share of sales" in text
+    assert "practice" not in " ".join([text, *(each.label for each in app.button)]).lower()
+
+
+def test_a_plans_headline_and_cards_have_their_currency(page_text):
+    app, text = page_text(estimated(tees(currency="EUR")), "stock_plan")
+    assert first("headline", text).count("€") == 3  # the profit, and both ends of its range
+    assert first("card-value", text).startswith("€")
+    for page in ("what_if", "scenarios"):
+        assert first("card-value", html_of(app.switch_page(str(page_path(page))).run())).startswith("€"), page
+    assert "costing €" in html_of(app.switch_page(str(page_path("take_away"))).run())
+
+
+def test_the_summary_names_the_step_that_is_really_next(page_text):
+    ready = estimated(tees())
+    (only,) = ready.fit.ranges
+    no_outlook = replace(ready.fit, ranges=(replace(only, market=replace(only.market, outlook=None)),))
+    for workspace, page, step in (
+        (ready, "stock_plan", "see the stock plan"),
+        (estimated(tees(cost=np.full(2, np.nan))), "stock_plan", "add the missing costs"),
+        (replace(ready, fit=no_outlook), "estimate", "estimate again"),
+    ):
+        links = [each.proto for each in page_text(workspace, "summary")[0].get("page_link")]
+        (link,) = (each for each in links if each.label.startswith("Next"))
+        assert link.label.startswith(f"Next: {step}") and link.page == page
+
+
+def test_the_summary_warns_that_sales_are_missing_when_presenting(page_text):
+    _, text = page_text(estimated(tees(closing=0 * tees().sold)), "summary", present="1")
+    assert "If sales are missing" in text.split("<details>")[0]
+
+
+def test_store_curves_give_a_rare_size_the_share_that_the_size_curve_gives_it(page_text):
+    """One style in ten comes in the smallest size. The stores differ in the other two."""
+    store, style = np.divmod(np.arange(20), 10)
+    made = (np.arange(10) == 0)[:, None] | (np.arange(3) > 0)
+    sold = np.array([[200, 300, 100], [200, 100, 300]])[store] * made[style]
+    workspace = estimated(range_of(store, 0 * store, style, sold, made=made))
+    (only,) = workspace.fit.ranges
+    curves = curves_of(only)
+    assert curves.full_run[0] > 4 * curves.demand[0]
+    app, text = page_text(workspace, "size_curves")
+    assert f"is {curves.demand[0]:.1%} of these" in text and f"about {curves.full_run[0]:.1%}" in text
+    app.session_state["demand"] = "Store curves"
+    size, in_store, in_chain = re.search(
+        r"differs most: size (\S+) is (\d+)% of its demand, against (\d+)%", html_of(app.run())
+    ).groups()
+    assert size != only.market.sizes[0] and abs(abs(int(in_store) - int(in_chain)) - 24) <= 3
+    assert int(in_chain) == round(100 * curves.demand[only.market.sizes.index(size)])
