@@ -68,13 +68,14 @@ def results(scenario: Scenario, before: ScoredPlan, after: ScoredPlan) -> None:
     old, new, asked = before.outcome, after.outcome, scenario.changes != Changes()
     currency, ends = new.problem.market.currency, new.added_profit_range()
     profit_change = (
-        f"{money(new.added_profit - old.added_profit, signed=True)}, from {money(old.added_profit)}"
+        f"{money(new.added_profit - old.added_profit, currency, signed=True)}, "
+        f"from {money(old.added_profit, currency)}"
     )
     figures = {
         "Profit": (
             money(new.added_profit, currency),
             profit_change,
-            f"80% range {money_range(ends.low, ends.high)}",
+            f"80% range {money_range(ends.low, ends.high, currency)}",
         ),
         "Units to order": (count(new.units), _change(old.units, new.units)),
         "Lost sales": (count(new.lost_units), _change(old.lost_units, new.lost_units)),
