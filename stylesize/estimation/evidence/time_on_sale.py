@@ -75,8 +75,8 @@ def time_on_sale(
         visitors=None if visitors is None else visitors[is_open],
     )
     offered = np.zeros((len(history.styles), len(weeks)), bool)
-    trade = (units if visitors is None else visitors * is_open).sum(axis=0)
-    offered[:, in_time_order] = _launched(history, trade, in_time_order)
+    traffic = (units if visitors is None else visitors * is_open).sum(axis=0)
+    offered[:, in_time_order] = _launched(history, traffic, in_time_order)
     offered[:, : len(history.periods)] &= ~_filtered_out(history, unfiltered)
     return TimeOnSale(open_shelves, offered[:, : period.max() + 1])
 
@@ -121,10 +121,10 @@ def _visitors(history: RangeHistory, shelves: Shelves, weeks: Floats) -> Floats 
     return visitors
 
 
-def _launched(history: RangeHistory, trade: Floats, in_time_order: Ints) -> Bools:
-    """Styles by periods in time order. `trade` is each period's traffic, on any scale."""
-    since_first_row = np.maximum.accumulate(_listed(history, len(trade))[:, in_time_order], axis=1)
-    share_before = ~since_first_row @ trade[in_time_order] / trade.sum()
+def _launched(history: RangeHistory, traffic: Floats, in_time_order: Ints) -> Bools:
+    """Styles by periods in time order. `traffic` is by period, on any scale."""
+    since_first_row = np.maximum.accumulate(_listed(history, len(traffic))[:, in_time_order], axis=1)
+    share_before = ~since_first_row @ traffic[in_time_order] / traffic.sum()
     units_missed = sum_by(history.style, history.sold.sum(axis=1)) * share_before
     return since_first_row | (units_missed < _UNITS_MISSED_IF_NOT_LAUNCHED)[:, None]
 

@@ -123,17 +123,17 @@ class PaperLikelihood:
 
     def gradient(self, at: Parameters, completed: Completed, denominators: Denominators) -> Floats:
         """Of the complete-data likelihood. At the E step's own parameters it is that of the observed one."""
-        pressure = completed.visitors * denominators.no_purchase
-        rated = pressure * at.period_rate[self.period, None]
+        non_buyers = completed.visitors * denominators.no_purchase
+        rated = non_buyers * at.period_rate[self.period, None]
         seen = self.first.T @ rated.sum(axis=0).ravel()
         seen += at.beta * sum(each.T @ side.ravel() for each, side in zip(self.second, rated, strict=True))
-        buyers = (completed.visitors - pressure).sum(axis=(0, 2))
+        buyers = (completed.visitors - non_buyers).sum(axis=(0, 2))
         by_size = completed.visitors.sum(axis=(0, 1))
         return np.concatenate([
             self.style_units - at.attraction * seen,
             self.period_units - np.bincount(self.period, buyers),
             by_size - at.shares * by_size.sum(),
-            [completed.substituted_over_beta - np.vdot(pressure, denominators.second)],
+            [completed.substituted_over_beta - np.vdot(non_buyers, denominators.second)],
         ])  # fmt: skip
 
 
