@@ -6,7 +6,8 @@ from stylesize.ui.shell.frame import link_to
 from stylesize.ui.week import controls, line_tables, results, running, state
 from stylesize.whatif.stock_files import ON_HAND
 
-fit = needs.estimate()
+needs.estimate()
+needs.outlook(st.container())
 if all(needs.missing_money(market) == "prices" for market in state.model().ranges):
     needs.money()
 if ON_HAND not in state.files() and all(each.on_hand is None for each in session.workspace().history.ranges):
@@ -23,7 +24,6 @@ if not show.presenting():
     with settings:
         controls.controls()
 with st.container():
-    needs.offer_outlook(fit)
     plan = running.plan_on_screen()
     if plan:
         results.results(plan)

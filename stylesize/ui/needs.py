@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from stylesize.estimation import RangeFit
 from stylesize.messages import Note
@@ -40,6 +41,18 @@ def offer_outlook(fit: RangeFit) -> None:
             [Note("warning", "This estimate has no forecast, so plans are for the history's average week.")]
         )
         link_to("estimate", "Estimate again to plan for the weeks ahead")
+
+
+def outlook(answer: DeltaGenerator) -> None:
+    """An average week puts every style in every store, so a chain's order on it can be ten times too big."""
+    fit = session.workspace().fit
+    assert fit is not None
+    if any(market.outlook is None for market in fit.model.ranges):
+        with answer:
+            show.headline("An order for the chain needs a forecast, and this estimate was saved without one.")
+        if not running.show_progress():
+            running.offer_outlook(fit.options)
+        st.stop()
 
 
 def missing_money(market: Market) -> str:

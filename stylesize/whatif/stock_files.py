@@ -42,6 +42,12 @@ class StockFile:
         np.add.at(units, tuple(places[:, known]), self.lines["units"].to_numpy()[known])
         return units
 
+    def unmatched(self, model: Model) -> list[Note]:
+        """A correction can merge or rename sizes after the file was read."""
+        missing = self.total - sum(int(self.of(market).sum()) for market in model.ranges)
+        text = f"{self.name}: {missing:,} units no longer match a style and size, and are left out."
+        return [Note("warning", f"{text} Upload it again.")] * (missing > 0)
+
 
 def as_of(history: History) -> str:
     """Names the history's end. Of two dated histories, the later has the greater name."""

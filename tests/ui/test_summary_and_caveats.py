@@ -2,14 +2,17 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from stylesize import fit, read_history
 from stylesize.chain.buying import BuyTerms
 from stylesize.history import History, StockCount
 from stylesize.reading import QUESTIONS
+from stylesize.whatif.stock_files import StockFile, as_of
 from stylesize.workspace import Workspace, WorkspaceStore
 from stylesize.workspace.saved_buy import BUY, BuySettings, with_buy_settings
+from stylesize.workspace.week_runs import stock_bytes
 from tests.forecasting.chains import history_of, steady
 
 
@@ -174,3 +177,26 @@ def test_an_answer_that_is_emptied_is_not_taken_for_the_first_choice(page_text):
     box.set_value(QUESTIONS[box.key.removeprefix("answer-")].choices[1].value).run()
     app.selectbox(key=box.key).set_value(None).run()
     assert not app.exception and dict(app.session_state["draft_options"].answers) == {"currency": "SEK"}
+
+
+def test_a_buy_warns_of_a_stock_file_that_has_lapsed_or_no_longer_matches(page_text):
+    history = history_of(steady(weeks=8, stores=2, styles=2))
+    workspace = with_buy_settings(Workspace(history, fit(history)), BuySettings(BuyTerms(4), "Written off"))
+    lines = pd.DataFrame({"style": ["T0", "T0"], "size": ["M", "Medium"], "units": [5, 7]})
+    for week, said in (
+        ("2024-01-01+007", "Warehouse stock is not counted"),
+        (as_of(history), "7 units no longer match"),
+    ):
+        saved = workspace.with_run("week_warehouse", stock_bytes(StockFile("w.csv", week, lines)))
+        assert said in in_sight(page_text(saved, "chain")[1])
+
+
+@pytest.mark.parametrize("page", ["chain", "this_week"])
+def test_no_order_for_the_chain_is_shown_on_an_estimate_without_a_forecast(page_text, page):
+    history = history_of(steady(weeks=8, stores=2, styles=2))
+    estimate = fit(history)
+    earlier = replace(estimate.ranges[0], market=replace(estimate.model.ranges[0], outlook=None))
+    app, text = page_text(Workspace(history, replace(estimate, ranges=(earlier,))), page)
+    assert "needs a forecast" in text and [each.label for each in app.button] == [
+        "Estimate again, with an outlook"
+    ]

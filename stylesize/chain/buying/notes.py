@@ -37,8 +37,8 @@ def notes_on(
     if any(style.range.market.spread is None for style in continuing):
         yield Note(
             "warning",
-            "This buy is for the history's average week, with no outlook, so its ranges leave out "
-            "forecast error.",
+            "This buy is for the history's average week, with no outlook: every style sells in every store, "
+            "stopped ones too, and the ranges leave out forecast error. It can be many times too large.",
         )
     if uncosted := [
         each.style.name for each in bought if each.order.any() and _cost_is_supplied(each.style, terms)

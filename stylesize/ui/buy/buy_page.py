@@ -22,11 +22,11 @@ from stylesize.ui.buy import (
 )
 from stylesize.ui.plan.levers import levers
 from stylesize.ui.shell import inputs, session, show
-from stylesize.ui.shell.frame import link_to
 from stylesize.workspace import saved_buy
 
 
 def order_from_suppliers(answer: DeltaGenerator) -> None:
+    needs.outlook(answer)
     try:
         saved_buy.buy_settings(session.workspace())
         saved_buy.saved_buy(session.workspace())
@@ -54,8 +54,6 @@ def order_from_suppliers(answer: DeltaGenerator) -> None:
                 "The order is not worked out yet.", "Its progress, or what stands in the way, is below."
             )
     show.notes([note for note in buy.notes if note.kind == "warning"] if buy else (), folded=True)
-    if any(market.outlook is None for market in current_buy.fitted_markets()):
-        link_to("estimate", "Estimate again to buy for the weeks ahead")
     show.tabs(_parts(), "part", buy)
     if buy:
         with st.container(horizontal=True):

@@ -101,7 +101,7 @@ def result() -> Buy | None:
             _offer_to_renew()
         return saved.buy
     digest, save = saved_buy.settings_digest(workspace), session.saver()
-    on_files = _on_stock_files(files) if chosen.net_of_stock else []
+    on_files = _on_stock_files() if chosen.net_of_stock else []
 
     def work(job: jobs.Job) -> Buy:
         ranges = _ranges(workspace, chosen, scenarios, files)
@@ -168,9 +168,9 @@ def _ranges(
     return [to_buy(market) for market in markets if chosen.size_range in ("", market.name)]
 
 
-def _on_stock_files(files: dict[str, StockFile]) -> list[Note]:
+def _on_stock_files() -> list[Note]:
     made_up = [Note("assumption", "The demo's warehouse is made up.")] * stock_uploads.has_made_up_warehouse()
-    return [*made_up, *(note for file in files.values() for note in file.notes)]
+    return [*made_up, *stock_uploads.notes(stock_uploads.FOR_THE_BUY)]
 
 
 def _what_ifs(scenarios: dict[str, Scenario], buy: Buy) -> list[Note]:

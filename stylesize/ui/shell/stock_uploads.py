@@ -6,6 +6,7 @@ from hashlib import sha256
 
 import streamlit as st
 
+from stylesize.messages import Note
 from stylesize.reading import FILE_TYPES, Source
 from stylesize.reports.words import counted
 from stylesize.ui.shell import inputs, session, show
@@ -47,6 +48,19 @@ def has_made_up_warehouse() -> bool:
     return session.workspace().is_demo and not _uploaded(WAREHOUSE)
 
 
+def notes(kinds: Iterable[str]) -> list[Note]:
+    """What was left out of the files, and the files that no longer hold."""
+    fit, found = session.workspace().fit, list[Note]()
+    assert fit is not None
+    for kind in kinds:
+        if file := _uploaded(kind):
+            found += [*file.notes, *file.unmatched(fit.model)]
+        elif lapsed := _saved(kind):
+            text = f"{_TITLES[kind]} is not counted: {lapsed.name} was for another week's data."
+            found.append(Note("warning", f"{text} Upload this week's."))
+    return found
+
+
 def digests(kinds: Iterable[str]) -> list[str]:
     runs = session.workspace().runs
     return [sha256(run.content).hexdigest() for kind in kinds if (run := runs.get(_run_name(kind)))]
@@ -65,7 +79,9 @@ def control(kind: str, then: Callable[[], None] | None = None) -> None:
                 )
         return
     if lapsed := _saved(kind):
-        show.quiet(f"{lapsed.name} was for another week's data. Upload this week's.")
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            show.quiet(f"{lapsed.name} was for another week.", width="content")
+            inputs.action("Forget it", partial(_use, kind, then, None), key=f"forget-{kind}", type="tertiary")
     label = f"{_TITLES[kind]}: {'store, ' * (kind in BY_STORE)}SKU or style and size, units"
     inputs.upload(label, f"stock-{kind}", partial(_use, kind, then), type=FILE_TYPES)
 

@@ -73,7 +73,7 @@ def results(plan: WeekPlan) -> None:
         if len(plan.to_send) or len(plan.to_move):
             inputs.download("Pick lists by store", "pick-lists.zip", partial(pick_lists, plan))
         inputs.download("Broken runs, CSV", "broken-runs.csv", lambda: csv_bytes(plan.broken_runs.round(2)))
-    on_files = [note for file in state.files().values() for note in file.notes]
+    on_files = stock_uploads.notes(stock_uploads.FOR_THE_WEEK)
     others = [note for note in plan.notes if note not in on_trips]
     show.notes([*_on_what_ifs(), *_on_the_sales(plan), *others, *on_files], folded=True)
 
