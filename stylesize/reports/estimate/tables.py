@@ -6,6 +6,7 @@ import pandas as pd
 from stylesize.estimation import LostSales, RangeFit
 from stylesize.reports.estimate.curves import curves_of
 from stylesize.reports.estimate.findings import size_reasons
+from stylesize.reports.words import in_currency
 
 
 def curve_table(fit: RangeFit) -> pd.DataFrame:
@@ -34,5 +35,5 @@ def lost_sales_table(lost: LostSales, what: str, currency: str | None = None) ->
     """Sizes in their order; styles and stores with the largest loss first."""
     table = pd.DataFrame({what: lost.names, "Units lost": lost.units})
     if not np.isnan(lost.money).all():
-        table[f"At full price, {currency}" if currency else "At full price"] = lost.money
+        table[in_currency("At full price", currency)] = lost.money
     return table if what == "Size" else table.sort_values("Units lost", ascending=False)

@@ -1,5 +1,7 @@
 """A buy on screen: its totals, and its lines beside their evidence."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import streamlit as st
@@ -14,11 +16,11 @@ from stylesize.ui.buy import own_units
 from stylesize.ui.shell import inputs, show
 
 _HEIGHT = 320
+_LONGEST_CHECK = 60  # letters
 _TITLES = {
     "sku": "SKU",
     "range": "Size range",
     "weeks_of_cover": "Cover, weeks",
-    "cover_after": "Cover after",
     "forecast_low": "Low",
     "forecast_high": "High",
     "sell_through": "Sell-through %",
@@ -38,17 +40,11 @@ def cards(buy: Buy) -> None:
     net = f"net of {count(totals.stock)} owned" if totals.stock else counted(totals.styles, "style")
     items = [show.Card("Units to order", count(totals.units), [net])]
     if has_profit(buy):
-        dearest = max(buy.term_costs, key=lambda each: each.profit, default=None)
-        forgone = (
-            dearest
-            and dearest.profit
-            and f"{_SHORT_TERMS.get(dearest.term, 'a term')} forgoes {money(dearest.profit, currency)}"
-        )
         items += [
             show.Card(
                 "Cost",
                 money(totals.cost, currency),
-                [forgone or ("within your terms" if terms_in_force(terms, currency) else "no terms set")],
+                [_on_terms(buy)],
             ),
             show.Card(
                 "Profit added",
@@ -67,6 +63,13 @@ def cards(buy: Buy) -> None:
         show.Card("First shipment", count(totals.first_shipment), [held], AMBER),
     ]
     show.cards(items)
+
+
+def _on_terms(buy: Buy) -> str:
+    dearest = max(buy.term_costs, key=lambda each: each.profit, default=None)
+    if dearest and dearest.profit:
+        return f"{_SHORT_TERMS.get(dearest.term, 'a term')} forgoes {money(dearest.profit, buy.currency)}"
+    return "within your terms" if terms_in_force(buy.terms, buy.currency) else "no terms set"
 
 
 def by_style(buy: Buy) -> None:
@@ -135,16 +138,23 @@ def _evidence_table(buy: Buy, table: pd.DataFrame, columns: list[str]) -> None:
         if name in table
     ]
     kept = filters[chosen] & np.any(named, axis=0)
+    shown = _titled(_filled_columns(table.reindex(columns=columns))[kept], buy.currency)
     with place:
-        show.table(
-            _titled(_filled_columns(table.reindex(columns=columns))[kept], buy.currency), height=_HEIGHT
-        )
+        show.table(shown, column_config=_room_for_checks(shown), height=_HEIGHT)
     with bar:
         if not kept.all() and table["units"][kept].any():
             inputs.action("Order none of these", lambda: own_units.leave_out(buy, table[kept]))
         own_units.offer_to_clear()
         if buy.weeks_lately:
             show.quiet(f"Sold lately, and the cover, go by the last {counted(buy.weeks_lately, 'week')}.")
+
+
+def _room_for_checks(shown: pd.DataFrame) -> dict[str, Any]:
+    """The grid sizes a column by its usual cell, and most of these are empty."""
+    if "Check" not in shown or shown.empty:
+        return {}
+    letters = min(shown["Check"].str.len().max(), _LONGEST_CHECK)
+    return {"Check": st.column_config.TextColumn(width=int(24 + letters * (7.5 if show.presenting() else 6)))}
 
 
 def _filters(table: pd.DataFrame) -> dict[str, pd.Series]:

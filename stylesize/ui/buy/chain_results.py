@@ -21,7 +21,7 @@ from stylesize.reports.look import AMBER, GREY, TEAL
 from stylesize.reports.plan.charts import units_by_size
 from stylesize.reports.plan.findings import gain_figure
 from stylesize.reports.plan.heatmaps import Grid, plan_heatmaps
-from stylesize.reports.words import count, counted, joined, money, percent
+from stylesize.reports.words import count, counted, in_currency, joined, money, percent
 from stylesize.ui import needs
 from stylesize.ui.buy import current_buy, downloads
 from stylesize.ui.plan import board
@@ -138,7 +138,7 @@ def _stores(allocation: Allocation) -> None:
 
 def _in_currency(allocation: Allocation, *titles: str) -> list[str]:
     currency = allocation.problem.market.currency
-    return [f"{title}, {currency}" if currency else title for title in titles]
+    return [in_currency(title, currency) for title in titles]
 
 
 def _shortage(allocation: Allocation) -> None:

@@ -11,7 +11,7 @@ from stylesize.chain import Allocation, ChainProblem, Packs, allocate, stock_on_
 from stylesize.messages import InputError
 from stylesize.model import Market
 from stylesize.reading import FILE_TYPES, Source
-from stylesize.reports.words import counted
+from stylesize.reports.words import counted, in_currency
 from stylesize.ui.shell import inputs, jobs, session, show, stock_uploads, unit_uploads
 from stylesize.whatif import busiest_start, chain_market, parse_ratio
 from stylesize.whatif.cell_units import cell_grid, named_cells
@@ -43,7 +43,7 @@ def _pack_controls(market: Market) -> None:
     _field(right.number_input, "Pack types", "most_types", min_value=1, max_value=8)
     _field(
         st.number_input,
-        f"Handling cost of a loose unit{f', {market.currency}' * bool(market.currency)}",
+        in_currency("Handling cost of a loose unit", market.currency),
         "handling_cost",
         min_value=0.0,
         step=0.5,

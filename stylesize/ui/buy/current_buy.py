@@ -152,7 +152,8 @@ def _ranges(
     def to_buy(fitted: Market) -> RangeToBuy:
         market = ahead(fitted, terms.weeks, terms.lead_weeks)
         stock = {kind: file.of(market) for kind, file in files.items()}
-        in_stores = stock.get(ON_HAND, stock_on_hand(workspace.history.range(fitted.name), market))
+        history = workspace.history.range(fitted.name)
+        in_stores = stock[ON_HAND] if ON_HAND in stock else stock_on_hand(history, market)
         if IN_TRANSIT in stock:
             stock[ON_ORDER] = stock.get(ON_ORDER, 0) + stock[IN_TRANSIT].sum(axis=0)
         return RangeToBuy(

@@ -69,7 +69,8 @@ def _table(fits: dict[str, RangeFit], ranges: list[RangeHistory]) -> None:
     worth = [float(np.nansum(each.price[each.style] * each.sold.sum(axis=1))) for each in ranges]
     table = overview_table([fits[each.name] for each in ranges], worth)
     written = ("At full price", "Lost to missing sizes", "Would take the next size")
-    show.table(table, written, row_height=28, height="content")
+    aligned = dict.fromkeys(written, st.column_config.TextColumn(alignment="right"))
+    show.table(table, column_config=aligned, row_height=28, height="content")
 
 
 def _next_step(largest: RangeFit) -> tuple[str, str]:

@@ -17,7 +17,6 @@ from stylesize.reports.look import TEAL
 from stylesize.reports.plan.heatmaps import LABEL_WIDTH
 
 _WARNINGS_IN_SIGHT = 3
-_LONGEST_REMARK = 60
 _NOTE_PREFIX = {"assumption": "Assumed", "warning": "Take care"}
 
 
@@ -116,7 +115,7 @@ def chart(figure: go.Figure, key: str, **options: Any) -> Any:
     return st.plotly_chart(figure, key=key, config={"displayModeBar": False}, **options)
 
 
-def table(frame: pd.DataFrame, written_numbers: Sequence[str] = (), **options: Any) -> None:
+def table(frame: pd.DataFrame, column_config: Mapping[str, Any] | None = None, **options: Any) -> None:
     """A column whose name ends in % holds shares; other numbers get the decimals that their size deserves."""
     percent = [name for name in frame.select_dtypes("number") if name.endswith("%")]
     shown = frame.assign(**{name: frame[name] * 100 for name in percent})
@@ -126,10 +125,7 @@ def table(frame: pd.DataFrame, written_numbers: Sequence[str] = (), **options: A
         name: st.column_config.NumberColumn(name.removesuffix(" %"), format=pattern)
         for name, pattern in formats.items()
     }
-    columns |= dict.fromkeys(written_numbers, st.column_config.TextColumn(alignment="right"))
-    if "Check" in frame and len(frame):  # the grid sizes a column by its usual cell, and most here are empty
-        letters = min(frame["Check"].str.len().max(), _LONGEST_REMARK)
-        columns["Check"] = st.column_config.TextColumn(width=int(24 + letters * (7.5 if presenting() else 6)))
+    columns |= column_config or {}
     st.dataframe(shown, hide_index=True, column_config=columns, placeholder="–", **options)
 
 

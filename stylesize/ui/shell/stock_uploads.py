@@ -9,7 +9,7 @@ import streamlit as st
 from stylesize.messages import Note
 from stylesize.reading import FILE_TYPES, Source
 from stylesize.reports.words import counted
-from stylesize.ui.shell import inputs, session, show
+from stylesize.ui.shell import cached_plans, inputs, session, show
 from stylesize.whatif.stock_files import (
     BY_STORE,
     IN_TRANSIT,
@@ -54,7 +54,8 @@ def notes(kinds: Iterable[str]) -> list[Note]:
     assert fit is not None
     for kind in kinds:
         if file := _uploaded(kind):
-            found += [*file.notes, *file.unmatched(fit.model)]
+            key = ("unmatched", *digests([kind]), *(market.digest for market in fit.model.ranges))
+            found += [*file.notes, *cached_plans.remembered(partial(file.unmatched, fit.model), *key)]
         elif lapsed := _saved(kind):
             text = f"{_TITLES[kind]} is not counted: {lapsed.name} was for another week's data."
             found.append(Note("warning", f"{text} Upload this week's."))

@@ -8,6 +8,7 @@ from stylesize.chain.replenishing.range_week import RangeWeek
 from stylesize.forecasting import Adjustments
 from stylesize.messages import Note
 from stylesize.model import Model
+from stylesize.reports import words
 from stylesize.ui.shell import session, stock_uploads
 from stylesize.ui.shell.stock_uploads import this_week
 from stylesize.whatif.stock_files import StockFile
@@ -29,7 +30,7 @@ def currency() -> str | None:
 
 
 def in_currency(title: str) -> str:
-    return f"{title}, {currency()}" if currency() else title
+    return words.in_currency(title, currency())
 
 
 def settings() -> WeekSettings:
