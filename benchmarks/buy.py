@@ -13,8 +13,8 @@ from stylesize.chain.buying import Buy, BuyTerms, RangeToBuy, make_buy
 from stylesize.choice import weekly_demand
 from stylesize.forecasting import fit, weeks_ahead
 from stylesize.model import Market
-from stylesize.outlook import Spread
 from stylesize.planning.formulas.stock_targets import poisson_quantile
+from stylesize.range_forecast import Spread
 from stylesize.reading import read_history
 from stylesize.reading.buy_list import ListedStyle
 from stylesize.simulation.synthetic import Stocking, generate_history, history_table, synthetic_market

@@ -20,7 +20,6 @@ from benchmarks.timing import cpu_seconds
 from stylesize.messages import InputError
 from stylesize.model import Market
 from stylesize.model_file import load_model
-from stylesize.outlook import Spread
 from stylesize.planning import (
     POLICIES,
     Outcome,
@@ -35,6 +34,7 @@ from stylesize.planning import (
 from stylesize.planning.expected_sales.approximation import ExpectedSales
 from stylesize.planning.integer_program.solving import objective
 from stylesize.planning.search.highs import Effort, solve_program
+from stylesize.range_forecast import Spread
 from testkit.brute_force import exact_profits, real_search, tiny_problem
 from testkit.planning_markets import BETAS, TOY_VISITORS, category, sparse_chain, toy
 

@@ -16,11 +16,11 @@ import numpy as np
 
 from benchmarks.timing import cpu_seconds
 from stylesize.arrays import Ints
+from stylesize.backtesting.weekly import made_up_buy
+from stylesize.backtesting.weekly_policies import our_moves, rate_in_stock, rationed, weeks_of_cover
+from stylesize.backtesting.weekly_season import Selling, WeeklyPolicy, WeekMoves, WeeksSoFar, play
 from stylesize.chain.replenishing import ShippingTerms, TransferTerms, WeekProblem, replenish
 from stylesize.choice import shoppers_of, type_shares, weekly_demand
-from stylesize.replay.weekly import made_up_buy
-from stylesize.replay.weekly_policies import our_moves, rate_in_stock, rationed, weeks_of_cover
-from stylesize.replay.weekly_season import Selling, WeeklyPolicy, WeekMoves, WeeksSoFar, play
 from stylesize.simulation.synthetic import generate_history, synthetic_market
 from stylesize.simulation.synthetic_shoppers import Crowd, sell_to
 from testkit.planning_markets import sparse_chain
@@ -126,7 +126,7 @@ def on_real_files(folder: Path) -> None:
         for name, flags in (
             ("shipments", []),
             ("and transfers", moving),
-            ("in 300 trips", [*moving, "--most-trips", 300]),
+            ("in 300 routes", [*moving, "--route-limit", 300]),
         ):
             seconds, gigabytes = cost_of(*week, *flags)
             print(f"{name}: {seconds:.1f} s, {seconds / fitting:.2f} times fit, {gigabytes:.1f} GB")

@@ -9,6 +9,6 @@ if session.workspace().fit is None:
 answer = st.container()
 jobs = {
     "Order from suppliers": buy_page.order_from_suppliers,
-    "Share out a supply, and prepacks": buy_page.share_out,
+    "Allocate a supply, and prepacks": buy_page.allocate_supply,
 }
 show.tabs(jobs, "job", answer)

@@ -22,8 +22,8 @@ if all(each.name != session.scenario().size_range for each in estimate.ranges):
 fit = needs.estimate()
 show.finding(substitution_finding(fit))
 show.cards(details.cards(fit))
-if fit.market.outlook is None:
-    running.offer_outlook(estimate.options)
+if fit.market.forecast is None:
+    running.offer_forecast(estimate.options)
 show.notes([*fit.notes_about(None), *estimate.notes], folded=True)
 if not show.presenting():
     show.tabs(

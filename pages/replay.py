@@ -1,5 +1,5 @@
-from stylesize.ui.replay.orders import orders
+from stylesize.ui.backtest.orders import orders
 from stylesize.ui.shell import show
-from stylesize.ui.week.replay import weekly_replay
+from stylesize.ui.week.backtest import weekly_backtest
 
-show.tabs({"One order": orders, "Week by week": weekly_replay}, "replay")
+show.tabs({"One order": orders, "Week by week": weekly_backtest}, "replay")

@@ -34,7 +34,7 @@ board(setup.market, plans, "plan")
 picked_cell(setup)
 on_the_estimate = set(setup.fit.notes) - set(setup.fit.notes_about("demand"))
 show.notes([*setup.market.notes, *plans[0].notes], folded=True, elsewhere=on_the_estimate)
-needs.offer_outlook(setup.fit)
+needs.offer_forecast(setup.fit)
 
 if not show.presenting():
     tabs = {

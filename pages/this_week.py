@@ -7,7 +7,7 @@ from stylesize.ui.week import controls, line_tables, results, running, state
 from stylesize.whatif.stock_files import ON_HAND
 
 needs.estimate()
-needs.outlook(st.container())
+needs.forecast(st.container())
 if all(needs.missing_money(market) == "prices" for market in state.model().ranges):
     needs.money()
 if ON_HAND not in state.files() and all(each.on_hand is None for each in session.workspace().history.ranges):

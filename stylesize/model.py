@@ -12,7 +12,7 @@ import numpy as np
 from stylesize.arrays import Bools, Floats, Ints, added_later, content_digest, frozen
 from stylesize.catalogue import Skus
 from stylesize.messages import InputError, Note, listing
-from stylesize.outlook import Outlook, Spread
+from stylesize.range_forecast import RangeForecast, Spread
 from stylesize.range_names import range_named
 
 PAPER_BETA = 0.249
@@ -83,7 +83,7 @@ class Market:
     -1 for one that runs large. Consecutive sizes are neighbours only within one of the `lanes`.
     With no `shopper_types` this is the average model (6).
 
-    A fitted market has an `outlook`, which no planner reads. `weeks_ahead` turns it into a market of the
+    A fitted market has a `forecast`, which no planner reads. `weeks_ahead` turns it into a market of the
     coming weeks, which has a `spread` instead, and a `taste` in each store.
     """
 
@@ -106,7 +106,7 @@ class Market:
     notes: tuple[Note, ...] = ()
     skus: Skus | None = added_later(repr=False)
     currency: str | None = added_later()
-    outlook: Outlook | None = added_later(repr=False)
+    forecast: RangeForecast | None = added_later(repr=False)
     spread: Spread | None = added_later(repr=False)
 
     def __post_init__(self) -> None:
@@ -153,7 +153,7 @@ class Market:
             attraction=self.attraction * store.appeal,
             size_shares=self.size_shares if store.size_shares is None else np.array(store.size_shares),
             stores=(),
-            outlook=None,
+            forecast=None,
         )
 
     def with_styles(self, rows: Ints, names: Sequence[str] | None = None) -> "Market":

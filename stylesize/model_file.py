@@ -12,14 +12,14 @@ import numpy as np
 from stylesize.atomic import read_file, write_atomically
 from stylesize.catalogue import Skus
 from stylesize.documents import Document, parse_document
-from stylesize.messages import Note, listing
-from stylesize.model import Market, Model, Period, ShopperType, Store, average_beta
-from stylesize.outlook_file import (
-    outlook_from_document,
-    outlook_to_dict,
+from stylesize.forecast_file import (
+    forecast_from_document,
+    forecast_to_dict,
     spread_from_document,
     spread_to_dict,
 )
+from stylesize.messages import Note, listing
+from stylesize.model import Market, Model, Period, ShopperType, Store, average_beta
 
 FORMAT = 1
 
@@ -53,7 +53,7 @@ def market_to_dict(market: Market) -> dict[str, Any]:
         "season": [asdict(period) for period in market.season],
         "notes": [asdict(note) for note in market.notes],
         "currency": market.currency,
-        "outlook": market.outlook and outlook_to_dict(market.outlook),
+        "outlook": market.forecast and forecast_to_dict(market.forecast),
         "spread": market.spread and spread_to_dict(market.spread),
     }
     return {
@@ -110,7 +110,7 @@ def market_from_document(entry: Document) -> Market:
         "currency": entry.text("currency", None),
     }
     if entry.raw("outlook") is not None:
-        fields["outlook"] = outlook_from_document(entry.entry("outlook"))
+        fields["forecast"] = forecast_from_document(entry.entry("outlook"))
     if entry.raw("spread") is not None:
         fields["spread"] = spread_from_document(entry.entry("spread"), len(styles))
     with entry.blamed():

@@ -25,9 +25,9 @@ def main():
         planner = Planner(launch(playwright), server).open("data").upload(file).sees("Use these data")
         picture(planner, "data")
         planner.click("Use these data").go("Estimate").click("Run the estimate").sees("Size fussiness")
-        for title in ("Size curves", "Weeks ahead", "Stock plan"):
+        for title in ("Size curves", "Forecast", "Stock plan"):
             picture(planner.go(title), title.lower().replace(" ", "-"))
-        picture(planner.go("Replay").sees("would have earned"), "replay")
+        picture(planner.go("Backtest").sees("would have earned"), "backtest")
         picture(planner.go("Buy").toggle("Marked down").click("Work out the order").sees("80% range"), "buy")
 
 

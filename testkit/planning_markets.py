@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from stylesize.model import PAPER_BETA, Market, Store
-from stylesize.outlook import Spread
+from stylesize.range_forecast import Spread
 
 WEEKLY_VISITORS = 4_000
 BETAS = (0.0, PAPER_BETA, 0.6, 1.0)

@@ -13,7 +13,7 @@ PACKAGE = Path(stylesize.__file__).parent
 ROOT = Path(__file__).parents[1]
 # Each folder's parts, lowest first. A part imports only those before it; "a|b" are side by side.
 ORDER = {
-    "": "reading simulation estimation forecasting planning parallel chain replay whatif workspace "
+    "": "reading simulation estimation forecasting planning parallel chain backtesting whatif workspace "
     "reports ui cli",
     "reading": "limits questions text_table headers values files options layouts columns ledger timeline "
     "ranges pipeline joining",
@@ -21,8 +21,9 @@ ORDER = {
     "planning": "rules problem breaches outcome formulas search expected_sales integer_program|recommended",
     "chain": "problem results store_tasks search scoring supply packs clusters notes tables allocation "
     "buying|replenishing",
-    "reports": "words look finding likely csv_file workbook estimate outlook plan buy allocation|week|replay",
-    "ui": "shell estimate needs data plan buy|week replay",
+    "reports": "words look finding likely csv_file workbook estimate forecast "
+    "plan buy allocation|week|backtest",
+    "ui": "shell estimate needs data plan buy|week backtest",
 }
 
 

@@ -13,8 +13,8 @@ from stylesize.chain.problem import ChainProblem
 from stylesize.chain.results import Allocation
 from stylesize.chain.scoring import scored
 from stylesize.chain.search.conflicts import check_rules
-from stylesize.chain.search.network import Network, Packing, Rivalry
-from stylesize.chain.search.placement import Appraisal, Placement, first_rivalry, placed, placed_loose
+from stylesize.chain.search.network import Cannibalisation, Network, Packing
+from stylesize.chain.search.placement import Appraisal, Placement, first_cannibalisation, placed, placed_loose
 from stylesize.chain.store_tasks import PLANNED_CELLS_PER_TASK, for_each_store, own_plan
 from stylesize.chain.supply import split_by_traffic, supply_report
 from stylesize.messages import InputError
@@ -62,8 +62,8 @@ def allocate_ranges(
 def _allocation(problem: ChainProblem, seed: int, tasks: Tasks) -> Allocation:
     tasks.begin("Planning the stores", until=0.3 if problem.packs else 0.75)
     network = Network.of(problem, tasks)
-    rivalry = None if problem.supply is None else first_rivalry(network, tasks)
-    ideal = _all_loose(network, rivalry, seed, tasks)
+    cannibalisation = None if problem.supply is None else first_cannibalisation(network, tasks)
+    ideal = _all_loose(network, cannibalisation, seed, tasks)
     ways = ways_to_ship(_priced(network, ideal, tasks), problem.packs, tasks) if problem.packs else {}
     placements = ways | {_IDEAL: ideal}
     if problem.supply is not None:
@@ -77,15 +77,19 @@ def _allocation(problem: ChainProblem, seed: int, tasks: Tasks) -> Allocation:
         units=frozen(ours.placement.units, np.int64),
         total=ours.total(),
         by_store=ours.by_store(),
-        supply=supply_report(network, rivalry, ours, scores[_BY_TRAFFIC], tasks) if rivalry else None,
+        supply=supply_report(network, cannibalisation, ours, scores[_BY_TRAFFIC], tasks)
+        if cannibalisation
+        else None,
         packs=pack_report({name: scores[name] for name in ways}, scores[_IDEAL]) if ways else None,
         notes=(),
     )
     return replace(allocation, notes=tuple(notes_on(allocation)))
 
 
-def _all_loose(network: Network, rivalry: Rivalry | None, seed: int, tasks: Tasks) -> Placement:
-    """A few stores, or stores with strong rivalry, get their own recommended plans. Others are searched.
+def _all_loose(
+    network: Network, cannibalisation: Cannibalisation | None, seed: int, tasks: Tasks
+) -> Placement:
+    """A few stores, or strong cannibalisation, get each store's recommended plan. Others are searched.
 
     Under forecast error the stores' own plans earn under 0.1% more than the search, in several times as long.
     """
@@ -97,7 +101,7 @@ def _all_loose(network: Network, rivalry: Rivalry | None, seed: int, tasks: Task
             np.array(for_each_store(tasks, problem, plan, cells_per_task=PLANNED_CELLS_PER_TASK, share=0.9))
         )
     check_rules(network, tasks)
-    return placed_loose(network, tasks, rivalry)
+    return placed_loose(network, tasks, cannibalisation)
 
 
 def _priced(network: Network, ideal: Placement, tasks: Tasks) -> Appraisal:
@@ -106,5 +110,6 @@ def _priced(network: Network, ideal: Placement, tasks: Tasks) -> Appraisal:
     if ideal.prices or not len(network.shared):
         return appraisal
     return replace(
-        appraisal, placement=replace(ideal, prices=placed(network, appraisal.rivalry, ideal, tasks).prices)
+        appraisal,
+        placement=replace(ideal, prices=placed(network, appraisal.cannibalisation, ideal, tasks).prices),
     )

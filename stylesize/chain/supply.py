@@ -8,7 +8,7 @@ from stylesize.arrays import Floats, Ints
 from stylesize.chain.problem import ChainProblem
 from stylesize.chain.results import SupplyReport
 from stylesize.chain.scoring import Score
-from stylesize.chain.search.network import Network, Rivalry
+from stylesize.chain.search.network import Cannibalisation, Network
 from stylesize.chain.search.placement import topped_up
 from stylesize.parallel.tasks import Tasks
 from stylesize.planning.problem import among
@@ -36,7 +36,7 @@ def split_by_traffic(problem: ChainProblem) -> Ints:
 
 
 def supply_report(
-    network: Network, rivalry: Rivalry, ours: Score, by_traffic: Score, tasks: Tasks
+    network: Network, cannibalisation: Cannibalisation, ours: Score, by_traffic: Score, tasks: Tasks
 ) -> SupplyReport:
     """Our allocation against the split by traffic, and what the supply lacks."""
     problem = network.problem
@@ -50,18 +50,18 @@ def supply_report(
         revenue_gain=ours.revenue_gain_over(by_traffic),
         short=short,
         short_sizes=_worst_first(problem.market.sizes, short.sum(axis=0), network.demand.sum(axis=(0, 1))),
-        worth_buying=_worth_buying(network, rivalry, ours.placement.units, tasks),
+        worth_buying=_worth_buying(network, cannibalisation, ours.placement.units, tasks),
         placing_gain=ours.before_handling().gain_over(by_traffic.before_handling()),
         handling_saved=by_traffic.total().handling - ours.total().handling,
     )
 
 
-def _worth_buying(network: Network, rivalry: Rivalry, sent: Ints, tasks: Tasks) -> Ints:
+def _worth_buying(network: Network, cannibalisation: Cannibalisation, sent: Ints, tasks: Tasks) -> Ints:
     """What the stores would take at cost on top of what they are sent, beyond what the supply still has."""
     problem = network.problem
     assert problem.available is not None
     at_cost = replace(network, problem=replace(problem, supply=None, holdback=0.0, warehouse_value=None))
-    return np.maximum(topped_up(at_cost, rivalry, sent, tasks).sum(axis=0) - problem.available, 0)
+    return np.maximum(topped_up(at_cost, cannibalisation, sent, tasks).sum(axis=0) - problem.available, 0)
 
 
 def _on_sale(problem: ChainProblem) -> np.ndarray:

@@ -68,8 +68,22 @@ def _buying(parser: Parser) -> None:
     )
     add("--minimum", type=number(int, 0), metavar="N", help="a style is bought to N units or not at all")
     add("--multiple", type=number(int, 1), metavar="N", help="each size is ordered in multiples of N")
-    add("--carton-size", type=number(int, 2), metavar="N", help="each style is ordered in cartons of N")
-    add("--lead-weeks", type=amount, default=0.0, metavar="W", help="until the order arrives (default 0)")
+    add(
+        "--case-pack",
+        "--carton-size",
+        dest="carton_size",
+        type=number(int, 2),
+        metavar="N",
+        help="each style is ordered in cartons of N",
+    )
+    add(
+        "--lead-weeks",
+        "--lead-time",
+        type=amount,
+        default=0.0,
+        metavar="W",
+        help="until the order arrives (default 0)",
+    )
     add(
         "--stocking",
         choices=list(STOCKING_NAMES),
@@ -78,6 +92,7 @@ def _buying(parser: Parser) -> None:
     )
     add(
         "--refill-weeks",
+        "--weeks-between",
         type=positive,
         default=2.0,
         metavar="W",

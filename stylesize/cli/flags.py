@@ -75,8 +75,8 @@ def demand_flags(parser: Parser) -> None:
     add, level = group.add_argument, group.add_mutually_exclusive_group().add_argument
     add(
         "--demand",
-        choices=("outlook", "average"),
-        help="average: the history's average week (default: outlook)",
+        choices=("forecast", "outlook", "average"),
+        help="average: the history's average week (default: forecast)",
     )
     level("--lift", type=positive, default=1.0, metavar="X", help="multiplies demand, as for a planned sale")
     level("--total", type=positive, metavar="UNITS", help="one range's demand in the chain over the horizon")

@@ -16,7 +16,7 @@ from stylesize.messages import Note
 from stylesize.model_file import load_model
 from stylesize.reports.csv_file import csv_bytes
 from stylesize.reports.estimate.range_lines import said_once
-from stylesize.reports.outlook.findings import demand_finding
+from stylesize.reports.forecast.findings import demand_finding
 
 _NO_FORECAST = Note(
     "warning",

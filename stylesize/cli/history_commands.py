@@ -80,7 +80,9 @@ def fit(options: Namespace) -> None:
         say("\n".join(estimate_lines(each)))
     if small:
         say(f"{folded_line(small)} They are in the model too.")
-    say_notes(said_once({each.name: (*each.notes, *forecasting.outlook_notes(each.market)) for each in fits}))
+    say_notes(
+        said_once({each.name: (*each.notes, *forecasting.forecast_notes(each.market)) for each in fits})
+    )
     say_notes(estimate.notes)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from stylesize.atomic import read_file
 from stylesize.cli.console import say_notes
-from stylesize.forecasting import outlook_notes, weeks_ahead
+from stylesize.forecasting import forecast_notes, weeks_ahead
 from stylesize.forecasting.adjustments import NO_ADJUSTMENTS, Adjustments
 from stylesize.history import RangeHistory
 from stylesize.messages import InputError, Note, listing
@@ -63,7 +63,7 @@ def select(options: Namespace, *, need_money: bool = True, need_costs: bool = Tr
     notes = {
         market.name: [
             *(note for note in market.notes if need_money and note.kind != "info"),
-            *outlook_notes(market, getattr(options, "weeks", None) or 0, adjustments),
+            *forecast_notes(market, getattr(options, "weeks", None) or 0, adjustments),
         ]
         for market in markets
     }
@@ -86,8 +86,12 @@ def adjustments_of(options: Namespace, markets: Sequence[Market]) -> Adjustments
     if options.total and len(markets) > 1:
         names = listing((market.name for market in markets), most=20)
         raise InputError(f"--total is for one size range. Choose one of {names} with --range.")
-    if options.demand == "outlook" and (lacking := [each.name for each in markets if not each.outlook]):
-        raise InputError(f"{options.model} has no outlook for {listing(lacking)}. Run `stylesize fit` again.")
+    if options.demand in ("forecast", "outlook") and (
+        lacking := [each.name for each in markets if not each.forecast]
+    ):
+        raise InputError(
+            f"{options.model} has no forecast for {listing(lacking)}. Run `stylesize fit` again."
+        )
     return Adjustments(
         average=options.demand == "average",
         total=options.total,

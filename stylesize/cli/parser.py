@@ -6,18 +6,20 @@ from pathlib import Path
 from typing import Any
 
 from stylesize.cli import (
+    backtest_command,
     buy_commands,
     chain_command,
     dashboard,
     forecast_command,
     history_commands,
     plan_commands,
-    replay_command,
     replenish_command,
 )
 from stylesize.cli.flags import Parser, file_flags, json_flag, model_flags, number, positive, share
 from stylesize.estimation import FitOptions
 from stylesize.planning import POLICIES
+
+_EARLIER_NAMES = {"backtest": ["replay"]}
 
 
 def build_parser() -> Parser:
@@ -29,7 +31,8 @@ def build_parser() -> Parser:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
 
     def command(name: str, run: Callable[[Any], None], about: str, *groups: Callable[[Parser], None]) -> None:
-        sub = commands.add_parser(name, help=about, description=about, allow_abbrev=False)
+        aliases = _EARLIER_NAMES.get(name, [])
+        sub = commands.add_parser(name, aliases=aliases, help=about, description=about, allow_abbrev=False)
         sub.set_defaults(run=run)
         for add in groups:
             add(sub)
@@ -46,7 +49,7 @@ def build_parser() -> Parser:
         json_flag,
         _one_store,
     )
-    for module in (forecast_command, chain_command, buy_commands, replenish_command, replay_command):
+    for module in (forecast_command, chain_command, buy_commands, replenish_command, backtest_command):
         module.add_commands(command)
     command("workspaces", dashboard.list_workspaces, "list the saved workspaces and their links")
     return parser

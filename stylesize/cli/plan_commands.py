@@ -15,10 +15,10 @@ from stylesize.cli.markets import Selection, select
 from stylesize.forecasting import recent_rate
 from stylesize.messages import InputError, Note, listing
 from stylesize.model import Market
-from stylesize.outlook import Outlook
 from stylesize.planning import Outcome, Plan, Problem
+from stylesize.range_forecast import RangeForecast
 from stylesize.reports.csv_file import csv_bytes
-from stylesize.reports.outlook.findings import far_from_recent
+from stylesize.reports.forecast.findings import far_from_recent
 from stylesize.reports.plan.findings import promise
 from stylesize.reports.plan.tables import order_lines
 from stylesize.reports.words import counted
@@ -38,7 +38,7 @@ def plan(options: Namespace) -> None:
     lines, selection = [], select(options)
     for problem in _problems(options, selection):
         made = _make(problem, options)
-        _report(problem, made, options, selection.model.range(problem.market.name).outlook)
+        _report(problem, made, options, selection.model.range(problem.market.name).forecast)
         lines.append(order_lines(problem.market, made.units))
     write_atomically(options.out, csv_bytes(pd.concat(lines)))
 
@@ -74,9 +74,9 @@ def _make(problem: Problem, options: Namespace) -> Plan:
     return planning.make_plan(problem, options.policy, seed=options.seed)
 
 
-def _report(problem: Problem, made: Plan, options: Namespace, outlook: Outlook | None) -> None:
+def _report(problem: Problem, made: Plan, options: Namespace, forecast: RangeForecast | None) -> None:
     name, outcome = problem.market.name, planning.evaluate(problem, made.units, seed=options.seed)
-    lately = recent_rate(outlook, problem.market.styles, [options.store] if options.store else [])
+    lately = recent_rate(forecast, problem.market.styles, [options.store] if options.store else [])
     far = far_from_recent(outcome.units_sold, problem.visitors / problem.market.weekly_visitors, lately)
     say(f"{name}: {counted(outcome.units, 'unit')}. The order {promise(outcome)}. {far}".strip())
     if solver := made.solver:

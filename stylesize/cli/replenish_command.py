@@ -18,7 +18,7 @@ from stylesize.reports.week.findings import added_sales, broken_runs_finding, we
 from stylesize.reports.week.pick_lists import pick_lists
 from stylesize.whatif.store_stock import stock_by_store, store_names
 
-_NEED_A_COST = ("transfers_out", "least_trip_gain", "most_trips", "regions", "last_transfers")
+_NEED_A_COST = ("transfers_out", "least_route_gain", "route_limit", "regions", "last_transfers")
 
 
 def add_commands(command: AddCommand) -> None:
@@ -31,7 +31,9 @@ def add_commands(command: AddCommand) -> None:
 def _shipments(parser: Parser) -> None:
     add = parser.add_argument
     add(
+        "--warehouse",
         "--supply",
+        dest="supply",
         type=Path,
         metavar="WAREHOUSE",
         help="the warehouse's stock; leave out for transfers alone",
@@ -39,13 +41,23 @@ def _shipments(parser: Parser) -> None:
     add("--in-transit", type=Path, metavar="FILE", help="stock on its way to each store")
     add("--weeks-left", type=positive, required=True, metavar="W", help="in which the stock can still sell")
     add(
+        "--lead-weeks",
         "--lead-time",
+        dest="lead_time",
         type=amount,
         default=0.0,
         metavar="WEEKS",
         help="until what is sent arrives (default 0)",
     )
-    add("--weeks-between", type=positive, default=1.0, metavar="WEEKS", help="two shipments (default 1)")
+    add(
+        "--refill-weeks",
+        "--weeks-between",
+        dest="weeks_between",
+        type=positive,
+        default=1.0,
+        metavar="WEEKS",
+        help="two shipments (default 1)",
+    )
     add(
         "--handling",
         type=share,
@@ -63,9 +75,13 @@ def _transfers(parser: Parser) -> None:
     add("--transfer-cost", type=amount, metavar="COST", help="of each unit; without it nothing is moved")
     add("--transfers-out", type=Path, metavar="TRANSFERS.csv")
     add(
-        "--least-trip-gain", type=amount, metavar="AMOUNT", help="for all that goes from one store to another"
+        "--least-route-gain",
+        "--least-trip-gain",
+        type=amount,
+        metavar="AMOUNT",
+        help="for all that goes from one store to another",
     )
-    add("--most-trips", type=number(int, 0), metavar="N")
+    add("--route-limit", "--most-trips", type=number(int, 0), metavar="N")
     add("--regions", type=Path, metavar="FILE", help="a table of store and region; stock stays within each")
     add("--last-transfers", type=Path, metavar="FILE", help="last week's; those units stay where they went")
 
@@ -148,8 +164,8 @@ def _transfer_terms(options: Namespace, selection: Selection) -> TransferTerms |
     say_notes([*notes, *more_notes])
     return TransferTerms(
         options.transfer_cost,
-        least_trip_gain=options.least_trip_gain or 0.0,
-        most_trips=options.most_trips,
+        least_route_gain=options.least_route_gain or 0.0,
+        route_limit=options.route_limit,
         regions=regions,
         last_time=last_time,
     )
@@ -159,7 +175,7 @@ def _figures(plan: WeekPlan) -> dict[str, Any]:
     return {
         "units_sent": int(plan.to_send["units"].sum()),
         "units_moved": int(plan.to_move["units"].sum()),
-        "trips": len(plan.trips),
+        "trips": len(plan.routes),
         "transfer_gain": float(plan.to_move["gain"].sum()),
         "added_sales": added_sales(plan),
         "broken_runs": len(plan.broken_runs),

@@ -1,9 +1,9 @@
-"""From a history and its estimate to the weeks ahead, with their spread. docs/outlook.md has the method."""
+"""From a history and its estimate to the weeks ahead, with their spread. docs/forecast.md has the method."""
 
 from stylesize.forecasting.adjustments import NO_ADJUSTMENTS, Adjustments
 from stylesize.forecasting.ahead import weeks_ahead
 from stylesize.forecasting.fitting import fit
-from stylesize.forecasting.notes import closed_stores, outlook_notes, stopped_styles
+from stylesize.forecasting.notes import closed_stores, forecast_notes, stopped_styles
 from stylesize.forecasting.recent import is_far, recent_rate
 
 __all__ = [
@@ -11,8 +11,8 @@ __all__ = [
     "Adjustments",
     "closed_stores",
     "fit",
+    "forecast_notes",
     "is_far",
-    "outlook_notes",
     "recent_rate",
     "stopped_styles",
     "weeks_ahead",

@@ -10,7 +10,7 @@ _NAME_LISTS = ("revived", "reopened", "everywhere")
 
 @dataclass(frozen=True, kw_only=True)
 class Adjustments:
-    """`average` plans on the history's average week instead of the outlook.
+    """`average` plans on the history's average week instead of the forecast.
 
     `total` is the whole chain's demand for the range over the horizon, in units. Without one, `lift`
     multiplies demand, as for a planned sale. `revived` names stopped styles to plan after all, `reopened`

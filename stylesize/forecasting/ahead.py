@@ -1,6 +1,6 @@
 """The market of the coming weeks, which every policy plans on.
 
-The outlook gives units. The planners want the paper's visitors and attractions, so Equation (4) is inverted:
+The forecast gives units. The planners want the paper's visitors and attractions, so Equation (4) is inverted:
 attractions are scaled until, with every size in stock, each store sells its forecast of each style.
 """
 
@@ -12,11 +12,11 @@ from stylesize.arrays import Floats
 from stylesize.choice import considered_sizes, fits, shoppers_of, type_shares, weekly_demand
 from stylesize.forecasting.adjustments import NO_ADJUSTMENTS, Adjustments
 from stylesize.forecasting.exposure import TINY
-from stylesize.forecasting.notes import outlook_notes
+from stylesize.forecasting.notes import forecast_notes
 from stylesize.forecasting.range_level import TRIAL_WEEKS
 from stylesize.messages import InputError
 from stylesize.model import Market, Store
-from stylesize.outlook import Outlook, Spread, aligned
+from stylesize.range_forecast import RangeForecast, Spread, aligned
 
 _MOST_BUYERS = 0.5  # of the visitors who have a size in the range; beyond that, the visitors are raised
 _MOST_VARIANCE = 4.0
@@ -28,51 +28,51 @@ def weeks_ahead(
 ) -> Market:
     """The average week of the `weeks` that begin `start` weeks after the history ends.
 
-    It has the same styles, sizes and stores, in the same order. With no outlook it is the average week.
+    It has the same styles, sizes and stores, in the same order. With no forecast it is the average week.
     """
     if not (0 < weeks < np.inf and 0 <= start < np.inf):
         raise InputError(f"The horizon is {weeks:g} weeks from week {start:g}. Give a number above 0.")
-    outlook = market.outlook
-    if outlook is None or adjustments.average:
+    forecast = market.forecast
+    if forecast is None or adjustments.average:
         return _average_week(market, weeks, adjustments)
-    stores = tuple(store.name for store in market.stores) or outlook.stores
-    by_store, by_style = (outlook.stores, stores), (outlook.styles, market.styles)
-    traffic, course = _course(outlook, weeks, start)
-    demand = planned_rates(outlook, adjustments) * course
+    stores = tuple(store.name for store in market.stores) or forecast.stores
+    by_store, by_style = (forecast.stores, stores), (forecast.styles, market.styles)
+    traffic, course = _course(forecast, weeks, start)
+    demand = planned_rates(forecast, adjustments) * course
     scale = adjustments.scale(weeks * demand.sum())
-    demand, visitors = aligned(demand, by_store, by_style), aligned(traffic * outlook.visitors, by_store)
-    demand, visitors = _with_additions(market, outlook, demand, visitors)
-    spread = _spread(outlook, weeks, start)
+    demand, visitors = aligned(demand, by_store, by_style), aligned(traffic * forecast.visitors, by_store)
+    demand, visitors = _with_additions(market, forecast, demand, visitors)
+    spread = _spread(forecast, weeks, start)
     spread = Spread(spread.common, aligned(spread.style, by_style), aligned(spread.local, by_style))
-    ahead = replace(market, outlook=None, spread=spread).noting(
-        *outlook_notes(market, weeks + start, adjustments)
+    ahead = replace(market, forecast=None, spread=spread).noting(
+        *forecast_notes(market, weeks + start, adjustments)
     )
     return _selling(ahead, stores, scale * demand, scale * visitors)
 
 
-def planned_rates(outlook: Outlook, adjustments: Adjustments) -> Floats:
-    """The outlook's rates without what has stopped or closed, and with what the planner added."""
-    weight, opened = outlook.store_weight, np.isin(outlook.styles, adjustments.everywhere)
-    per_weight = outlook.rate.sum(axis=0) / (weight @ outlook.carried + TINY)
-    rate = np.where(outlook.carried, outlook.rate, np.outer(weight, per_weight * opened))
-    stopped = outlook.stopped & ~opened & ~np.isin(outlook.styles, adjustments.revived)
-    closed = outlook.closed & ~np.isin(outlook.stores, adjustments.reopened)
+def planned_rates(forecast: RangeForecast, adjustments: Adjustments) -> Floats:
+    """The forecast's rates without what has stopped or closed, and with what the planner added."""
+    weight, opened = forecast.store_weight, np.isin(forecast.styles, adjustments.everywhere)
+    per_weight = forecast.rate.sum(axis=0) / (weight @ forecast.carried + TINY)
+    rate = np.where(forecast.carried, forecast.rate, np.outer(weight, per_weight * opened))
+    stopped = forecast.stopped & ~opened & ~np.isin(forecast.styles, adjustments.revived)
+    closed = forecast.closed & ~np.isin(forecast.stores, adjustments.reopened)
     return rate * ~stopped * ~closed[:, None]
 
 
 def _average_week(market: Market, weeks: float, adjustments: Adjustments) -> Market:
-    market = replace(market, outlook=None) if market.outlook else market
+    market = replace(market, forecast=None) if market.forecast else market
     if adjustments.total is None and adjustments.lift == 1:
         return market
     return market.with_traffic(adjustments.scale(weeks * weekly_demand(market).sum()))
 
 
 def _with_additions(
-    market: Market, outlook: Outlook, demand: Floats, visitors: Floats
+    market: Market, forecast: RangeForecast, demand: Floats, visitors: Floats
 ) -> tuple[Floats, Floats]:
     """A store or style that was added to the model by hand has its average week."""
-    new_styles = ~np.isin(market.styles, outlook.styles)
-    new_stores = ~np.isin([store.name for store in market.stores], outlook.stores)
+    new_styles = ~np.isin(market.styles, forecast.styles)
+    new_stores = ~np.isin([store.name for store in market.stores], forecast.stores)
     if not (new_styles.any() or new_stores.any()):
         return demand, visitors
     average = weekly_demand(market).sum(axis=2)
@@ -83,18 +83,18 @@ def _with_additions(
     return np.where(new_stores[:, None], average, demand), np.where(new_stores, usual, visitors)
 
 
-def _course(outlook: Outlook, weeks: float, start: float) -> tuple[float, Floats]:
+def _course(forecast: RangeForecast, weeks: float, start: float) -> tuple[float, Floats]:
     """Over the horizon, against the first week: the range's average level, and each style's."""
-    whole = np.arange(int(start), min(int(np.ceil(start + weeks)), int(start) + 20 * len(outlook.path)))
+    whole = np.arange(int(start), min(int(np.ceil(start + weeks)), int(start) + 20 * len(forecast.path)))
     weight = np.minimum(whole + 1, start + weeks) - np.maximum(whole, start)
-    level = weight * outlook.path[whole % len(outlook.path)] / weight.sum()
-    return float(level.sum()), np.exp(-np.outer(outlook.fade, whole + 0.5)) @ level
+    level = weight * forecast.path[whole % len(forecast.path)] / weight.sum()
+    return float(level.sum()), np.exp(-np.outer(forecast.fade, whole + 0.5)) @ level
 
 
-def _spread(outlook: Outlook, weeks: float, start: float) -> Spread:
+def _spread(forecast: RangeForecast, weeks: float, start: float) -> Spread:
     """A style's drift builds up with the distance; the range's level and a store's share wander back."""
-    distance, drift = (2 * start + weeks) / TRIAL_WEEKS, outlook.drift
-    style = np.minimum(outlook.doubt + drift.style * distance, _MOST_VARIANCE)
+    distance, drift = (2 * start + weeks) / TRIAL_WEEKS, forecast.drift
+    style = np.minimum(forecast.doubt + drift.style * distance, _MOST_VARIANCE)
     return Spread(drift.common * distance**0.25, style, drift.local)
 
 

@@ -1,4 +1,4 @@
-"""From a size range's history and estimate to its outlook."""
+"""From a size range's history and estimate to its forecast."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -30,21 +30,21 @@ from stylesize.forecasting.style_levels import StyleLevels, style_levels
 from stylesize.forecasting.weeks import A_SEASON, Weeks, weeks_of
 from stylesize.history import RangeHistory
 from stylesize.model import Market
-from stylesize.outlook import Outlook, RecentSales, Spread
+from stylesize.range_forecast import RangeForecast, RecentSales, Spread
 
 RECENT_WEEKS = 4.0
 _USUAL_LOCAL_VARIANCE = 0.15  # beyond the doubt in a store's taste, where there is no past to forecast
 _MOST_LOCAL_VARIANCE = 3.0
 
 
-def outlook_of(
+def forecast_of(
     history: RangeHistory,
     market: Market,
     *,
     others: Iterable[RangeHistory] = (),
     use_stock: bool = True,
     buying_rate: float = 0.02,
-) -> Outlook:
+) -> RangeForecast:
     """`market` gives the size curves and β. `others` are the other ranges, which tell when the files end."""
     weeks = weeks_of(history, others)
     sales, use_stock = sales_of(history, weeks), use_stock and history.has_stock
@@ -60,7 +60,7 @@ def outlook_of(
     share = shares.share if use_stock else _gathered(shares.share, carried & ~closed[:, None], closed)
     rate = carried * share * levels.rate
     live = rate * ~stopped * ~closed[:, None]
-    return Outlook(
+    return RangeForecast(
         stores=history.stores,
         styles=history.styles,
         sizes=history.sizes,

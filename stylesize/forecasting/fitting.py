@@ -1,4 +1,4 @@
-"""An estimate with its outlook."""
+"""An estimate with its forecast."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,17 +7,17 @@ from stylesize import estimation
 from stylesize.estimation import Fit, FitOptions, RangeFit, Step
 from stylesize.estimation.evidence.filters import at_any_price
 from stylesize.estimation.options import DEFAULTS
-from stylesize.forecasting.building import outlook_of
+from stylesize.forecasting.building import forecast_of
 from stylesize.history import History, RangeHistory
 
 
 def fit(
     history: History, options: FitOptions = DEFAULTS, *, progress: Callable[[Step], None] | None = None
 ) -> Fit:
-    """Estimate each size range's market, and its outlook. A range that cannot be is left out, with a note."""
+    """Estimate each size range's market and forecast. A range that cannot be is left out, with a note."""
     estimate = estimation.fit(history, options, progress=progress)
     kept = {each.name: _kept(history.range(each.name), options) for each in estimate.ranges}
-    return replace(estimate, ranges=tuple(_with_outlook(each, kept, options) for each in estimate.ranges))
+    return replace(estimate, ranges=tuple(_with_forecast(each, kept, options) for each in estimate.ranges))
 
 
 def _kept(history: RangeHistory, options: FitOptions) -> RangeHistory:
@@ -27,12 +27,12 @@ def _kept(history: RangeHistory, options: FitOptions) -> RangeHistory:
     return replace(kept, on_hand=None) if stops_early else kept
 
 
-def _with_outlook(estimate: RangeFit, histories: dict[str, RangeHistory], options: FitOptions) -> RangeFit:
-    outlook = outlook_of(
+def _with_forecast(estimate: RangeFit, histories: dict[str, RangeHistory], options: FitOptions) -> RangeFit:
+    forecast = forecast_of(
         histories[estimate.name],
         estimate.market,
         others=histories.values(),
         use_stock=estimate.out_of_stock is not None,
         buying_rate=options.buying_rate,
     )
-    return replace(estimate, market=replace(estimate.market, outlook=outlook))
+    return replace(estimate, market=replace(estimate.market, forecast=forecast))

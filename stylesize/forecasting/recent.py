@@ -4,18 +4,20 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stylesize.outlook import Outlook
+from stylesize.range_forecast import RangeForecast
 
 _FAR = 1.5
 
 
-def recent_rate(outlook: Outlook | None, styles: Sequence[str], stores: Sequence[str] = ()) -> float | None:
+def recent_rate(
+    forecast: RangeForecast | None, styles: Sequence[str], stores: Sequence[str] = ()
+) -> float | None:
     """Units a week of these styles in the average open one of these `stores`, or of all."""
-    if outlook is None:
+    if forecast is None:
         return None
-    chosen = np.isin(outlook.stores, stores or outlook.stores)
-    sold = outlook.recent.sold.sum(axis=2)[chosen][:, np.isin(outlook.styles, styles)].sum()
-    return float(sold / outlook.recent.weeks / max((chosen & outlook.live.any(axis=1)).sum(), 1))
+    chosen = np.isin(forecast.stores, stores or forecast.stores)
+    sold = forecast.recent.sold.sum(axis=2)[chosen][:, np.isin(forecast.styles, styles)].sum()
+    return float(sold / forecast.recent.weeks / max((chosen & forecast.live.any(axis=1)).sum(), 1))
 
 
 def is_far(expected: float, at_recent_rate: float) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import digamma, gammainc, gammaincinv
 
 from stylesize.arrays import Floats, Ints
-from stylesize.outlook import Spread
+from stylesize.range_forecast import Spread
 from stylesize.simulation import kernels
 
 _FEWEST_SEASONS, _MOST_SEASONS = 128, 4_096

@@ -1,4 +1,4 @@
-"""Take away: the chain's order first, then an allocation and one store's plan, as files."""
+"""Export: the chain's order first, then an allocation and one store's plan, as files."""
 
 from collections.abc import Iterable
 

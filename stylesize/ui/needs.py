@@ -34,24 +34,24 @@ def estimate() -> RangeFit:
     return fit.range(name)
 
 
-def offer_outlook(fit: RangeFit) -> None:
+def offer_forecast(fit: RangeFit) -> None:
     """An estimate saved by an earlier StyleSize plans as it did, on the average week."""
-    if fit.market.outlook is None:
+    if fit.market.forecast is None:
         show.notes(
             [Note("warning", "This estimate has no forecast, so plans are for the history's average week.")]
         )
         link_to("estimate", "Estimate again to plan for the weeks ahead")
 
 
-def outlook(answer: DeltaGenerator) -> None:
+def forecast(answer: DeltaGenerator) -> None:
     """An average week puts every style in every store, so a chain's order on it can be ten times too big."""
     fit = session.workspace().fit
     assert fit is not None
-    if any(market.outlook is None for market in fit.model.ranges):
+    if any(market.forecast is None for market in fit.model.ranges):
         with answer:
             show.headline("An order for the chain needs a forecast, and this estimate was saved without one.")
         if not running.show_progress():
-            running.offer_outlook(fit.options)
+            running.offer_forecast(fit.options)
         st.stop()
 
 

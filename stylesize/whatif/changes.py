@@ -9,7 +9,7 @@ import numpy as np
 from stylesize.arrays import Floats
 from stylesize.messages import InputError, Note, listing
 from stylesize.model import Market, Store
-from stylesize.outlook import NEW_STYLE_VARIANCE
+from stylesize.range_forecast import NEW_STYLE_VARIANCE
 from stylesize.sizes import arrange, parse_sizes
 from stylesize.whatif.pricing import overridden
 

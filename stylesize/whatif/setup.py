@@ -57,7 +57,7 @@ def _ahead(market: Market, pricing: Pricing, scenario: Scenario, start: float, n
     market = pricing.ready_to_plan(market) if need_money else pricing.filled_in(market)
     if scenario.beta is not None:
         market = market.with_beta(scenario.beta)
-    # A what-if on a past season's weeks takes the outlook's place.
+    # A what-if on a past season's weeks takes the forecast's place.
     adjustments = replace(scenario.ahead, average=True) if scenario.changes.first_period else scenario.ahead
     return weeks_ahead(market, scenario.weeks, start=start, adjustments=adjustments)
 
@@ -79,7 +79,7 @@ def set_up(fit: RangeFit, history: RangeHistory, pricing: Pricing, scenario: Sce
         )
     visitors = market.weekly_visitors * scenario.weeks
     problem = Problem(market, visitors, leftover_value=scenario.leftover_value, rules=rules)
-    return Setup(scenario, fit, problem, recent_rate(fit.market.outlook, market.styles, members))
+    return Setup(scenario, fit, problem, recent_rate(fit.market.forecast, market.styles, members))
 
 
 def _cluster_named(market: Market, place: str) -> Cluster | None:

@@ -1,4 +1,4 @@
-"""What a planner sets on the This week page, and the problems that it makes of an estimate."""
+"""What a planner sets on the Replenish page, and the problems that it makes of an estimate."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -25,8 +25,8 @@ class WeekSettings:
 
     terms: ShippingTerms = field(default_factory=lambda: ShippingTerms(12.0))
     transfer_cost: float | None = None
-    least_trip_gain: float = 0.0
-    most_trips: int | None = None
+    least_route_gain: float = 0.0
+    route_limit: int | None = None
     regions: Mapping[str, str] = field(default_factory=dict)
     rules: Mapping[str, Rules] = field(default_factory=dict)
     overrides: Overrides = field(default_factory=Overrides)
@@ -37,8 +37,8 @@ class WeekSettings:
             return None
         return TransferTerms(
             self.transfer_cost,
-            least_trip_gain=self.least_trip_gain,
-            most_trips=self.most_trips,
+            least_route_gain=self.least_route_gain,
+            route_limit=self.route_limit,
             regions=self.regions,
         )
 

@@ -1,4 +1,4 @@
-"""The This week page's settings, stock files and plan as a workspace's runs: format 1.
+"""The Replenish page's settings, stock files and plan as a workspace's runs: format 1.
 
 Each is a zip archive of `run.json` and a Parquet file for each table.
 """
@@ -25,7 +25,7 @@ from stylesize.workspace.history_file import open_archive
 from stylesize.workspace.manifest import reporting_damage
 
 FORMAT = 1
-_FILE = "The saved run of This week"
+_FILE = "The saved run of Replenish"
 _SHIPMENT, _TRANSFER = ["store", "style", "size"], ["from_store", "to_store", "style", "size"]
 
 
@@ -48,9 +48,10 @@ class SavedWeek:
 def settings_bytes(settings: WeekSettings) -> bytes:
     content = {
         "terms": asdict(settings.terms),
-        **{
-            key: getattr(settings, key) for key in ("transfer_cost", "least_trip_gain", "most_trips", "as_of")
-        },
+        "transfer_cost": settings.transfer_cost,
+        "least_trip_gain": settings.least_route_gain,
+        "most_trips": settings.route_limit,
+        "as_of": settings.as_of,
         "regions": dict(settings.regions),
         "rules": {name: rules_content(rules) for name, rules in settings.rules.items()},
         "shipments": _override_entries(settings.overrides.shipments, _SHIPMENT),
@@ -66,8 +67,8 @@ def settings_from(content: bytes) -> WeekSettings:
     return WeekSettings(
         terms=ShippingTerms(**run.named_numbers("terms")),
         transfer_cost=run.number("transfer_cost", None),
-        least_trip_gain=run.number("least_trip_gain"),
-        most_trips=run.whole("most_trips", None),
+        least_route_gain=run.number("least_trip_gain"),
+        route_limit=run.whole("most_trips", None),
         regions={store: regions.text(store) for store in regions.content},
         rules={name: rules_from_document(rules.entry(name)) for name in rules.content},
         overrides=Overrides(_overrides(run, "shipments", _SHIPMENT), _overrides(run, "transfers", _TRANSFER)),

@@ -8,16 +8,16 @@ import pytest
 
 from stylesize.chain import ChainProblem
 from stylesize.chain.buying.expected_sales import demand_levels
-from stylesize.chain.buying.marginal_analysis import climb
+from stylesize.chain.buying.marginal_analysis import add_best_units
 from stylesize.chain.replenishing import ShippingTerms, WeekProblem
 from stylesize.chain.replenishing.demand import demand_of, sales_of
 from stylesize.chain.search.greedy import fill
 from stylesize.chain.search.network import NO_PACKS, Network
 from stylesize.chain.search.placement import Appraisal, Placement
 from stylesize.choice import stepping_shares, weekly_demand
-from stylesize.outlook import Spread
 from stylesize.parallel.tasks import Tasks
 from stylesize.planning import Problem, evaluate
+from stylesize.range_forecast import Spread
 from testkit.markets import market_of
 
 SHARES = np.array([0.1, 0.25, 0.3, 0.25, 0.1])
@@ -26,8 +26,8 @@ SHARES = np.array([0.1, 0.25, 0.3, 0.25, 0.1])
 def by_the_chains_search(market, shelf):
     tasks, cost_free = Tasks(None, threading.Event()), replace(market, cost=[0.0])
     network = Network.of(ChainProblem(cost_free, 1), tasks)
-    rivalry = Appraisal.of(network, Placement(shelf[None]), tasks).rivalry
-    block = network.block(network.parts[0], rivalry, NO_PACKS)
+    cannibalisation = Appraisal.of(network, Placement(shelf[None]), tasks).cannibalisation
+    block = network.block(network.parts[0], cannibalisation, NO_PACKS)
     nothing_more = block.resources._replace(high=np.zeros(len(SHARES)))
     return fill(block.rows, nothing_more, shelf.copy(), np.zeros(len(SHARES))).earned[0] / market.price[0]
 
@@ -40,7 +40,7 @@ def by_the_weekly_run(market, shelf):
 def by_the_buy(market, shelf):
     levels, chances = demand_levels(float(market.spread.style[0]), 32)
     mean, stepping = weekly_demand(market)[0][:, :, None] * levels, np.array(stepping_shares(market))
-    return chances @ climb(mean, np.zeros((1, len(SHARES), 1)), chances, stepping, shelf[0]).sold
+    return chances @ add_best_units(mean, np.zeros((1, len(SHARES), 1)), chances, stepping, shelf[0]).sold
 
 
 @pytest.mark.parametrize("cover", [(1, 1, 1, 1, 1), (2, 0, 2, 0, 2), (0.5, 0.5, 2, 2, 0)])

@@ -69,7 +69,7 @@ def test_check_shows_rows_as_read_and_totals_by_store(tmp_path, capsys):
     assert (said["units_by_store"], said["on_hand_by_store"]) == ({"York": 9, "Leeds": 7}, None)
 
 
-def test_fit_says_what_the_outlook_leaves_out(tmp_path, capsys):
+def test_fit_says_what_the_forecast_leaves_out(tmp_path, capsys):
     weeks = pd.date_range("2025-01-06", periods=30, freq="7D").strftime("%Y-%m-%d")
     lines = [f"{week},Alder,{size},9" for week in weeks for size in "SM"]
     lines += [f"{week},Birch,{size},9" for week in weeks[:5] for size in "SM"]

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.stats import gamma, nbinom
 
-from stylesize.outlook import Spread
 from stylesize.planning import Problem, Rules, evaluate
+from stylesize.range_forecast import Spread
 from stylesize.simulation import demand_factors, one_factor, simulate
 from testkit.markets import market_of
 from testkit.planning_markets import category

@@ -74,11 +74,11 @@ def test_the_buying_rate_box_allows_only_what_the_estimate_takes(open_page):
     assert estimation.FitOptions(buying_rate=box.max / 100).buying_rate == HIGHEST_BUYING_RATE
 
 
-def test_an_estimate_with_no_outlook_is_offered_one_with_the_same_settings(open_page):
+def test_an_estimate_with_no_forecast_is_offered_one_with_the_same_settings(open_page):
     options = estimation.FitOptions(assumed_beta=0.4)
     app = open_page("estimate", small_history().ranges[0], lambda whole: estimation.fit(whole, options))
-    next(each for each in app.button if each.label == "Estimate again, with an outlook").click().run()
+    next(each for each in app.button if each.label == "Estimate again, with a forecast").click().run()
     deadline = time.monotonic() + 60
-    while (fit := app.run().session_state["tab_state"].workspace.fit).ranges[0].market.outlook is None:
+    while (fit := app.run().session_state["tab_state"].workspace.fit).ranges[0].market.forecast is None:
         assert time.monotonic() < deadline
-    assert fit.options == options and "has no outlook" not in text_of(app.run())
+    assert fit.options == options and "has no forecast" not in text_of(app.run())

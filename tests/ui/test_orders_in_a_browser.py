@@ -28,7 +28,7 @@ def test_from_upload_to_a_purchase_order_for_new_styles_which_outlasts_a_restart
     assert "have changed since" not in planner.text
     assert pd.read_csv(planner.download("Purchase order, CSV")).equals(order)
 
-    planner.open("chain").click("Share out a supply", "tab").toggle("Ship in prepacks")
+    planner.open("chain").click("Allocate a supply", "tab").toggle("Ship in prepacks")
     expect(planner.page.get_by_label("Carton size", exact=True)).to_have_attribute("min", "2")
 
 
@@ -52,13 +52,13 @@ def test_a_week_is_added_shipped_for_and_undone(planner, tmp_path):
     assert "made up for the demo" in planner.open("this_week").sees("This week, send").text
     planner.load(tmp_path / "history.csv").go("Stock plan").slide("Horizon", +3)
     planner.go("Scenarios").type("Scenario name", "Long season")
-    planner.go("This week").sees("Upload the warehouse's stock")
+    planner.go("Replenish").sees("Upload the warehouse's stock")
     week_before = with_warehouse().headline
 
     planner.go("Data").upload(tmp_path / "week.csv").click("Add to the history")
     planner.go("Scenarios").sees("Long season")
     expect(planner.page.get_by_role("row", name="Weeks 15")).to_be_visible()
-    planner.go("This week").sees("warehouse.csv was for another week")
+    planner.go("Replenish").sees("warehouse.csv was for another week")
     headline, lines = with_warehouse().headline, shipments()
     assert f"send {lines['units'].sum()} units" in headline != week_before
     assert lines.groupby(["style", "size"])["units"].sum().between(1, 9).all()
@@ -71,5 +71,5 @@ def test_a_week_is_added_shipped_for_and_undone(planner, tmp_path):
     assert planner.open("this_week").sees("Clear 1 override").headline == overridden
 
     planner.go("Data").click("Undo the last load").sees("The last load was undone")
-    planner.go("Scenarios").sees("Long season").go("This week").sees("was for another week")
+    planner.go("Scenarios").sees("Long season").go("Replenish").sees("was for another week")
     assert with_warehouse().headline == week_before

@@ -94,7 +94,7 @@ def test_rules_that_conflict_are_named_and_can_be_mended(planner):
 def test_a_ratio_is_scored_and_an_exported_plan_scores_the_same(planner):
     planner.open("your_plan").type("A ratio", "1-2-2-1")
     assert "less than the Recommended plan" in planner.sees("Your plan earns").headline
-    workbook = planner.go("Take away").download("Excel workbook")
+    workbook = planner.go("Export").download("Excel workbook")
     planner.go("Your plan").click("Upload a plan").upload(workbook)
     assert planner.headline == "Your plan earns the same as the Recommended plan."
 
@@ -102,7 +102,7 @@ def test_a_ratio_is_scored_and_an_exported_plan_scores_the_same(planner):
 def test_the_chain_shares_out_a_limited_supply(planner):
     order = pd.read_csv(
         planner.open("chain")
-        .click("Share out a supply", "tab")
+        .click("Allocate a supply", "tab")
         .sees("Units to stores")
         .download("Order lines"),
         dtype={"size": str},
@@ -127,12 +127,12 @@ def test_presenting_has_larger_type_and_only_the_main_levers(planner):
 
 def test_the_top_has_seven_entries_and_every_released_address_opens(planner):
     entries = planner.open().page.get_by_test_id("stTopNavLink").filter(visible=True).all_inner_texts()
-    assert entries == ["Summary", "Data", "Estimate", "Size curves", "Stock plan", "Orders", "Replay"]
+    assert entries == ["Summary", "Data", "Estimate", "Size curves", "Stock plan", "Orders", "Backtest"]
     released = {
         "what_if": "What if",
         "your_plan": "Your plan",
         "scenarios": "Scenarios",
-        "take_away": "Take away",
+        "take_away": "Export",
     }
     for address, title in released.items():
         assert planner.open(address).page.title().startswith(title)
@@ -144,10 +144,10 @@ def test_a_lift_a_revived_style_and_the_average_week_reach_the_plan(planner):
 
     planner.open("stock_plan").sees("80% range")
     usual = units()
-    planner.go("Weeks ahead").sees("stopped selling").type("Or the total you expect, in units", "60000")
+    planner.go("Forecast").sees("stopped selling").type("Or the total you expect, in units", "60000")
     planner.sees("about 60,000 units").go("Stock plan").sees("far above")
     assert units() > 2.5 * usual
-    planner.go("Weeks ahead").type("Or the total you expect, in units", "").click("Revive or widen", "tab")
+    planner.go("Forecast").type("Or the total you expect, in units", "").click("Revive or widen", "tab")
     planner.choose("Revive stopped styles", "Birch Lace-Up Black").sees("3 styles have stopped")
     planner.open(planner.go("Stock plan").page.url).sees("Revived 'Birch Lace-Up Black'")
     planner.toggle("Average week").sees("chance alone")

@@ -30,7 +30,7 @@ def test_browsers_see_only_their_own_data_unless_given_the_link_or_the_file(plan
     assert "Demo" in second.text and "first.csv" not in second.text
     second.load(write_history(tmp_path / "second.csv", OTHER_STYLES))
     for each, own, other in ((first, "Birch", "Yew"), (second, "Yew", "Birch")):
-        shown = each.open("stock_plan").sees(own).text + each.go("Take away").text
+        shown = each.open("stock_plan").sees(own).text + each.go("Export").text
         assert other not in shown and "Your other workspaces" not in shown
     second.upload(first.download("Workspace file")).sees("Your other workspaces")
     second.go("Stock plan").sees("Birch")

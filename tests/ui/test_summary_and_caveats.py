@@ -34,10 +34,10 @@ def test_a_caveat_on_the_estimate_is_not_repeated_beside_the_plan(page_text):
     assert "Today's practice" not in text
 
 
-def test_an_estimate_saved_without_an_outlook_says_so(page_text):
+def test_an_estimate_saved_without_a_forecast_says_so(page_text):
     history = history_of(steady(weeks=8))
     estimate = fit(history)
-    earlier = replace(estimate.ranges[0], market=replace(estimate.model.ranges[0], outlook=None))
+    earlier = replace(estimate.ranges[0], market=replace(estimate.model.ranges[0], forecast=None))
     _, text = page_text(Workspace(history, replace(estimate, ranges=(earlier,))), "stock_plan")
     assert "has no forecast" in text and "chance alone" in text
 
@@ -58,15 +58,15 @@ def test_the_summary_lists_ranges_by_stake_and_folds_the_tiny_ones(page_text):
 
 def with_recent(workspace, **fields):
     (only,) = workspace.fit.ranges
-    outlook = replace(only.market.outlook, recent=replace(only.market.outlook.recent, **fields))
-    changed = replace(only, market=replace(only.market, outlook=outlook))
+    forecast = replace(only.market.forecast, recent=replace(only.market.forecast.recent, **fields))
+    changed = replace(only, market=replace(only.market, forecast=forecast))
     return replace(workspace, fit=replace(workspace.fit, ranges=(changed,)))
 
 
 def test_a_stores_plan_says_what_it_is_not_net_of_and_what_lately_means(page_text):
     history = history_of(steady(weeks=8))
     plain = Workspace(history, fit(history))
-    sold = plain.fit.model.ranges[0].outlook.recent.sold
+    sold = plain.fit.model.ranges[0].forecast.recent.sold
     assert "not taken off" not in page_text(plain, "stock_plan")[1]
     _, text = page_text(with_recent(plain, on_hand=sold, sold=3 * sold, sale_weeks=2), "stock_plan")
     assert "Stock on hand is not taken off." in text
@@ -102,7 +102,7 @@ def test_lines_left_out_of_a_warehouse_file_stay_in_sight_beside_the_order(page_
     text = " ".join(each.proto.body for each in app.run().get("html"))
     assert "net of 5 owned" in text and "77 units" in in_sight(text)
 
-    # Another tab works the order out afresh, and This week has the same file.
+    # Another tab works the order out afresh, and Replenish has the same file.
     saved = WorkspaceStore(tmp_path).load(app.session_state["tab_state"].workspace_id)
     assert "77 units" in in_sight(page_text(saved.with_run(BUY, None), "chain")[1])
     counted = replace(
@@ -195,8 +195,8 @@ def test_a_buy_warns_of_a_stock_file_that_has_lapsed_or_no_longer_matches(page_t
 def test_no_order_for_the_chain_is_shown_on_an_estimate_without_a_forecast(page_text, page):
     history = history_of(steady(weeks=8, stores=2, styles=2))
     estimate = fit(history)
-    earlier = replace(estimate.ranges[0], market=replace(estimate.model.ranges[0], outlook=None))
+    earlier = replace(estimate.ranges[0], market=replace(estimate.model.ranges[0], forecast=None))
     app, text = page_text(Workspace(history, replace(estimate, ranges=(earlier,))), page)
     assert "needs a forecast" in text and [each.label for each in app.button] == [
-        "Estimate again, with an outlook"
+        "Estimate again, with a forecast"
     ]

@@ -51,11 +51,11 @@ def test_a_plans_headline_and_cards_have_their_currency(page_text):
 def test_the_summary_names_the_step_that_is_really_next(page_text):
     ready = estimated(tees())
     (only,) = ready.fit.ranges
-    no_outlook = replace(ready.fit, ranges=(replace(only, market=replace(only.market, outlook=None)),))
+    no_forecast = replace(ready.fit, ranges=(replace(only, market=replace(only.market, forecast=None)),))
     for workspace, page, step in (
         (ready, "stock_plan", "see the stock plan"),
         (estimated(tees(cost=np.full(2, np.nan))), "stock_plan", "add the missing costs"),
-        (replace(ready, fit=no_outlook), "estimate", "estimate again"),
+        (replace(ready, fit=no_forecast), "estimate", "estimate again"),
     ):
         links = [each.proto for each in page_text(workspace, "summary")[0].get("page_link")]
         (link,) = (each for each in links if each.label.startswith("Next"))

@@ -20,7 +20,7 @@ SAMPLES = Path(__file__).parents[1] / "samples"
 SETTINGS = WeekSettings(
     ShippingTerms(6.0, lead_time=0.5),
     transfer_cost=2.5,
-    most_trips=4,
+    route_limit=4,
     regions={"001": "North", "002": "North"},
     rules={"Synthetic": Rules(core_sizes=("7",))},
     overrides=Overrides({("001", "Alder", "6"): 2}, {("001", "002", "Elm", "7"): 0}),
@@ -71,5 +71,5 @@ def test_format_1_still_opens():
 
 
 def test_a_damaged_run_is_a_clear_error():
-    with pytest.raises(InputError, match="saved run of This week"):
+    with pytest.raises(InputError, match="saved run of Replenish"):
         week_runs.week_from((SAMPLES / "week-plan-1.zip").read_bytes()[:-900])

@@ -43,7 +43,7 @@ EVERYTHING = Scenario(
     top_up=True,
     own_plan={("Alder", "M"): 3},
 )
-WITH_OUTLOOK = replace(
+WITH_FORECAST = replace(
     EVERYTHING,
     ahead=Adjustments(total=500.0, lift=1.5, revived=("Birch",), reopened=("South",), everywhere=("Alder",)),
 )
@@ -80,7 +80,7 @@ def test_format_2_opens_whole_takes_another_week_and_undoes_its_last():
     workspace = unpack((SAMPLES / "workspace-2.stylesize").read_bytes(), "sample")
     history, (saved,) = workspace.history.range("Boots"), workspace.scenarios
     assert (history.units_by_size.tolist(), history.currency) == ([12, 24, 12], "EUR")
-    assert (saved.name, saved.pinned, saved.scenario) == ("All set", True, WITH_OUTLOOK)
+    assert (saved.name, saved.pinned, saved.scenario) == ("All set", True, WITH_FORECAST)
     assert (saved.runs["sample"].content, workspace.runs["sample"].content) == (b"as saved", b"latest")
     assert (workspace.pricing, workspace.fit_options.assumed_beta) == (Pricing({}, {"Alder": 40.0}, 1.2), 0.3)
     week = as_text("store,week,sku,units_sold\nNorth,2026-01-26,B-2,5")
@@ -94,7 +94,7 @@ def test_format_2_opens_whole_takes_another_week_and_undoes_its_last():
     assert undone.fit.history_digest == undone.history.digest and workspace.continues(undone.mark)
 
 
-@pytest.mark.parametrize(("version", "scenario"), [(1, EVERYTHING), (2, WITH_OUTLOOK)])
+@pytest.mark.parametrize(("version", "scenario"), [(1, EVERYTHING), (2, WITH_FORECAST)])
 def test_a_folder_and_a_view_of_each_format_open(tmp_path, version, scenario):
     workspace_id = name = "0" * 32
     folder = tmp_path / "workspaces" / workspace_id

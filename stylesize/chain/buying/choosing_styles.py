@@ -19,7 +19,7 @@ from stylesize.chain.buying.styles import StyleToBuy, continuing_style
 from stylesize.chain.buying.terms import MOST_UNITS, BuyTerms
 from stylesize.chain.clusters import cluster_stores
 from stylesize.messages import InputError, Note, listing
-from stylesize.outlook import NEW_STYLE_VARIANCE
+from stylesize.range_forecast import NEW_STYLE_VARIANCE
 from stylesize.reading.buy_list import ListedStyle, sizes_meant
 from stylesize.reading.model_names import name_matcher
 

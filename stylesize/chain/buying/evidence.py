@@ -54,7 +54,7 @@ class BoughtStyle:
 
 
 def sold_lately(style: StyleToBuy) -> Floats:
-    """By size. NaN where there is no history, or no outlook."""
+    """By size. NaN where there is no history, or no forecast."""
     sold = style.range.sold_lately
     return np.full(len(style.made), np.nan) if sold is None or style.row is None else sold[style.row] * 1.0
 

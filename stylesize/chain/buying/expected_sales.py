@@ -14,7 +14,7 @@ import numpy as np
 from scipy.special import pdtr
 
 from stylesize.arrays import Floats, Ints
-from stylesize.chain.buying.marginal_analysis import Climb, climb
+from stylesize.chain.buying.marginal_analysis import AddedUnits, add_best_units
 from stylesize.chain.buying.styles import StyleToBuy
 from stylesize.chain.buying.terms import BuyTerms
 from stylesize.simulation.factors import slice_means
@@ -64,13 +64,13 @@ class StyleSales:
         count = _LEVELS if (self.places @ style.demand).max() > _THIN else _LEVELS_IF_THIN
         return demand_levels(float(f"{factors - 1:.2g}"), count)  # rounded, so that styles share tables
 
-    def climbed(self, fixed: Ints, **stopping: Any) -> Climb:
+    def marginal_analysis(self, fixed: Ints, **stopping: Any) -> AddedUnits:
         """On top of the stock that is left when the order arrives. A size that is not made gets nothing."""
-        return self._climbed(self._stock_on_arrival, np.where(self.style.made, fixed, 0), **stopping)
+        return self._added_to(self._stock_on_arrival, np.where(self.style.made, fixed, 0), **stopping)
 
     def units_sold(self, order: Ints) -> float:
         """What this order adds to the expected sales."""
-        return float(self.levels[1] @ self.climbed(order).sold)
+        return float(self.levels[1] @ self.marginal_analysis(order).sold)
 
     def _refill_groups(self, stores: Ints) -> Ints:
         """Pooling m like stores divides the variance that each has to cover by m."""
@@ -80,9 +80,11 @@ class StyleSales:
         share_of_a_group = (np.minimum(refilled, unrefilled).sum(axis=1) / unrefilled.sum(axis=1)) ** 2
         return np.floor(share_of_a_group.cumsum() - share_of_a_group + 1e-9).astype(np.int64)
 
-    def _climbed(self, stock: Floats, fixed: Ints, **stopping: Any) -> Climb:
+    def _added_to(self, stock: Floats, fixed: Ints, **stopping: Any) -> AddedUnits:
         stepping = self.style.range.willing_to_step
-        return climb(self._by_level(self.style.demand), stock, self.levels[1], stepping, fixed, **stopping)
+        return add_best_units(
+            self._by_level(self.style.demand), stock, self.levels[1], stepping, fixed, **stopping
+        )
 
     def _by_level(self, demand: Floats) -> Floats:
         return (self.places @ demand)[:, :, None] * self.levels[0]
@@ -95,7 +97,7 @@ class StyleSales:
         if central.any():
             stock = (
                 stock
-                + (central[None] if len(stock) == 1 else self._climbed(stock, central).placed)[:, :, None]
+                + (central[None] if len(stock) == 1 else self._added_to(stock, central).placed)[:, :, None]
             )
         if not (style.demand_waiting.any() and stock.any()):
             return stock

@@ -67,19 +67,19 @@ def toward_the_average(buying: RangeToBuy, like: int) -> float:
 
 
 def store_sizes(buying: RangeToBuy) -> Floats:
-    """Like for like where the outlook knows it, and 0 for a store that has closed."""
+    """Like for like where the forecast knows it, and 0 for a store that has closed."""
     demand = buying.weekly_demand.sum(axis=(1, 2))
-    if buying.fitted.outlook is not None:
-        demand = buying.from_outlook(buying.fitted.outlook.store_weight) * (demand > 0)
+    if buying.fitted.forecast is not None:
+        demand = buying.from_forecast(buying.fitted.forecast.store_weight) * (demand > 0)
     return demand if demand.any() else np.ones(len(demand))
 
 
 def _when_selling(buying: RangeToBuy, row: int) -> Floats:
     """A week's units by store. A style that has stopped counts at the rate it would have if revived."""
-    ahead, outlook = buying.weekly_demand[:, row].sum(axis=1), buying.fitted.outlook
-    if outlook is None or ahead.any():
+    ahead, forecast = buying.weekly_demand[:, row].sum(axis=1), buying.fitted.forecast
+    if forecast is None or ahead.any():
         return ahead
-    return buying.from_outlook(outlook.rate * ~outlook.closed[:, None])[:, row]
+    return buying.from_forecast(forecast.rate * ~forecast.closed[:, None])[:, row]
 
 
 def _words(name: str) -> set[str]:

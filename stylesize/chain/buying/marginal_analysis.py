@@ -54,7 +54,7 @@ class _Spare(NamedTuple):
 _SPARE_RECORD = np.dtype([(name, float) for name in _Spare._fields])
 
 
-class Climb(NamedTuple):
+class AddedUnits(NamedTuple):
     """The free units in the order they were added, each with its size and its gain in expected sales.
 
     `placed` is places by sizes, fixed units too. By level, all of them sell `sold` more, with variance
@@ -80,7 +80,7 @@ class _Tally(NamedTuple):
     second: Floats
 
 
-def climb(
+def add_best_units(
     mean: Floats,
     stock: Floats,
     weights: Floats,
@@ -90,7 +90,7 @@ def climb(
     least_gain: float = math.inf,
     least_units: int = 0,
     further: int = 0,
-) -> Climb:
+) -> AddedUnits:
     """Place the `fixed` units of each size, then add to the sizes where that is negative.
 
     Adding goes on to `least_units` and while a unit gains `least_gain`. If anything is then ordered, it goes
@@ -121,13 +121,13 @@ def climb(
             owed,
             int(owed.sum()),
             math.inf,
-            *_blank_ladder(int(owed.sum())),
+            *_blank_curve(int(owed.sum())),
             len(mean) > 1 or bool((fixed < 0).any()),
         )
     room = least_units + int(2 * mean[:, :, -1].sum())  # twice the demand at its highest level
     if least_gain < math.inf:
         room += 10 * tally.gains.size
-    sizes, gains = _blank_ladder(room + further)
+    sizes, gains = _blank_curve(room + further)
     count, free = 0, np.where(fixed < 0, room + further, 0)
     if free.any():
         count = _add_units(shelves, tally, free, least_units, least_gain, sizes[:room], gains[:room], True)
@@ -135,10 +135,10 @@ def climb(
         count += _add_units(shelves, tally, free, further, math.inf, sizes[count:], gains[count:], True)
     _count_sales(shelves, after)
     noise = (tally.second - tally.first**2).sum(axis=(0, 1))
-    return Climb(sizes[:count].copy(), gains[:count].copy(), tally.placed, after - before, noise)
+    return AddedUnits(sizes[:count].copy(), gains[:count].copy(), tally.placed, after - before, noise)
 
 
-def _blank_ladder(length: int) -> tuple[Ints, Floats]:
+def _blank_curve(length: int) -> tuple[Ints, Floats]:
     return np.empty(length, np.int64), np.empty(length)
 
 

@@ -37,7 +37,7 @@ def notes_on(
     if any(style.range.market.spread is None for style in continuing):
         yield Note(
             "warning",
-            "This buy is for the history's average week, with no outlook: every style sells in every store, "
+            "This buy is for the history's average week, with no forecast: every style sells in every store, "
             "stopped ones too, and the ranges leave out forecast error. It can be many times too large.",
         )
     if uncosted := [

@@ -7,12 +7,12 @@ import numpy as np
 
 from stylesize.arrays import Ints
 from stylesize.chain.buying import evidence
-from stylesize.chain.buying.budget import chosen_rungs, rung_profits
+from stylesize.chain.buying.budget import chosen_points, point_profits
 from stylesize.chain.buying.choosing_styles import styles_to_buy
 from stylesize.chain.buying.evidence import BoughtStyle
 from stylesize.chain.buying.expected_sales import StyleSales
-from stylesize.chain.buying.ladders import Ladder, ladder_of
 from stylesize.chain.buying.notes import notes_on
+from stylesize.chain.buying.profit_curves import ProfitCurve, profit_curve_of
 from stylesize.chain.buying.ranges import RangeToBuy
 from stylesize.chain.buying.results import Buy, BuyTotals, TermCost
 from stylesize.chain.buying.risk import likely, seasons_of
@@ -45,8 +45,8 @@ def make_buy(
             for n, played in zip(shown, seasons, strict=True)
         ]
     )
-    outlooks = [each.fitted.outlook for each in ranges if each.fitted.outlook]
-    largest = max(outlooks, key=lambda outlook: outlook.recent.sold.sum(), default=None)
+    forecasts = [each.fitted.forecast for each in ranges if each.fitted.forecast]
+    largest = max(forecasts, key=lambda forecast: forecast.recent.sold.sum(), default=None)
     is_pool = terms.stocking == "pooled" and any(len(each.stores) > 1 for each in ranges)
     return Buy(
         terms=terms,
@@ -65,42 +65,42 @@ def make_buy(
         profit_without_fetching=buyer.profit(styles, orders, replace(terms, stocking="refilled"))
         if is_pool
         else None,
-        weeks_lately=max((outlook.recent.weeks for outlook in outlooks), default=None),
+        weeks_lately=max((forecast.recent.weeks for forecast in forecasts), default=None),
         notes=tuple(dict.fromkeys([*notes, *notes_on(ranges, styles, bought, terms)])),
         sale_weeks_lately=largest.recent.sale_weeks if largest else 0.0,
-        counts_lost_sales=any(outlook.knows_stock for outlook in outlooks),
+        counts_lost_sales=any(forecast.knows_stock for forecast in forecasts),
     )
 
 
 def cost_of_writing_off(ranges: Sequence[RangeToBuy], terms: BuyTerms) -> tuple[int, float]:
     """If a leftover kept half its cost: the units to order, and how much less the order for `terms` earns."""
     kinder, styles = replace(terms, leftover_value=TRIAL_LEFTOVER_VALUE), styles_to_buy(ranges, terms, [])
-    ladders = [ladder_of(style, kinder) for style in styles]
+    curves = [profit_curve_of(style, kinder) for style in styles]
     units, lost = 0, 0.0
-    rungs = chosen_rungs(styles, ladders, terms), chosen_rungs(styles, ladders, kinder)
-    for style, ladder, cautious, deep in zip(styles, ladders, *rungs, strict=True):
-        profits = rung_profits(style, ladder, TRIAL_LEFTOVER_VALUE)
-        units, lost = units + int(ladder.totals[deep]), lost + profits[deep] - profits[cautious]
+    points = chosen_points(styles, curves, terms), chosen_points(styles, curves, kinder)
+    for style, curve, cautious, deep in zip(styles, curves, *points, strict=True):
+        profits = point_profits(style, curve, TRIAL_LEFTOVER_VALUE)
+        units, lost = units + int(curve.totals[deep]), lost + profits[deep] - profits[cautious]
     return units, max(float(lost), 0.0)
 
 
 class _Buyer:
-    """Keeps ladders and expected sales, most of which are the same when one term changes."""
+    """Keeps curves and expected sales, most of which are the same when one term changes."""
 
     def __init__(self, progress: Progress) -> None:
         self._progress = progress
-        self._ladders: dict[tuple[object, ...], Ladder] = {}
+        self._profit_curves: dict[tuple[object, ...], ProfitCurve] = {}
         self._sold: dict[tuple[object, ...], float] = {}
 
     def orders(self, styles: Sequence[StyleToBuy], terms: BuyTerms, stage: str) -> list[Ints]:
-        ladders, shape = [], (terms.leftover_value, terms.style_minimum, terms.multiple, terms.carton_size)
+        curves, shape = [], (terms.leftover_value, terms.style_minimum, terms.multiple, terms.carton_size)
         for done, style in enumerate(styles):
             self._progress(done, len(styles), stage)
-            if (style, shape) not in self._ladders:
-                self._ladders[style, shape] = ladder_of(style, terms)
-            ladders.append(self._ladders[style, shape])
-        rungs = chosen_rungs(styles, ladders, terms)
-        return [ladder.order(rung) for ladder, rung in zip(ladders, rungs, strict=True)]
+            if (style, shape) not in self._profit_curves:
+                self._profit_curves[style, shape] = profit_curve_of(style, terms)
+            curves.append(self._profit_curves[style, shape])
+        points = chosen_points(styles, curves, terms)
+        return [curve.order(point) for curve, point in zip(curves, points, strict=True)]
 
     def profit(self, styles: Sequence[StyleToBuy], orders: Sequence[Ints], terms: BuyTerms) -> float:
         total = 0.0

@@ -17,15 +17,15 @@ from stylesize.choice import (
     weekly_demand,
 )
 from stylesize.model import Market, Store
-from stylesize.outlook import RecentSales, aligned
+from stylesize.range_forecast import RecentSales, aligned
 
 
 @dataclass(frozen=True, eq=False)
 class RangeToBuy:
-    """`fitted` has the outlook. `market` is the weeks that the order sells in, and `waiting` the lead time.
+    """`fitted` has the forecast. `market` is the weeks that the order sells in, and `waiting` the lead time.
 
-    Prices and costs may be NaN. `in_stores` is stores by styles by sizes, and by default the outlook's latest
-    count; `warehouse` and `on_order` are styles by sizes. Without `net_of_stock`, none of them counts.
+    Prices and costs may be NaN. `in_stores` is stores by styles by sizes, and by default the forecast's
+    latest count; `warehouse` and `on_order` are styles by sizes. Without `net_of_stock`, none of them counts.
     """
 
     fitted: Market
@@ -59,7 +59,7 @@ class RangeToBuy:
 
     @property
     def recent(self) -> RecentSales | None:
-        return self.fitted.outlook.recent if self.fitted.outlook else None
+        return self.fitted.forecast.recent if self.fitted.forecast else None
 
     @property
     def knows_stock(self) -> bool:
@@ -71,7 +71,7 @@ class RangeToBuy:
         if self.net_of_stock and self.in_stores is not None:
             return self.in_stores
         if self.net_of_stock and self.recent and self.recent.on_hand is not None:
-            return self.from_outlook(self.recent.on_hand)
+            return self.from_forecast(self.recent.on_hand)
         return np.zeros(self.weekly_demand.shape, np.int32)
 
     @cached_property
@@ -85,36 +85,36 @@ class RangeToBuy:
     @cached_property
     def sold_lately(self) -> Ints | None:
         """Styles by sizes."""
-        return self.from_outlook(self.recent.sold).sum(axis=0) if self.recent else None
+        return self.from_forecast(self.recent.sold).sum(axis=0) if self.recent else None
 
     @cached_property
     def sold_lately_by_store(self) -> Ints | None:
         """Stores by styles."""
-        return self.from_outlook(self.recent.sold.sum(axis=2)) if self.recent else None
+        return self.from_forecast(self.recent.sold.sum(axis=2)) if self.recent else None
 
     @cached_property
     def last_sales(self) -> dict[str, str]:
-        outlook = self.fitted.outlook
-        return dict(zip(outlook.styles, outlook.recent.last_sale, strict=True)) if outlook else {}
+        forecast = self.fitted.forecast
+        return dict(zip(forecast.styles, forecast.recent.last_sale, strict=True)) if forecast else {}
 
     @cached_property
     def weeks_lately(self) -> dict[str, float]:
         """By style, how many of the recent weeks it was on sale."""
-        if (outlook := self.fitted.outlook) is None:
+        if (forecast := self.fitted.forecast) is None:
             return {}
-        weeks = np.minimum(outlook.recent.weeks_on_sale, outlook.recent.weeks)
-        return dict(zip(outlook.styles, weeks.tolist(), strict=True))
+        weeks = np.minimum(forecast.recent.weeks_on_sale, forecast.recent.weeks)
+        return dict(zip(forecast.styles, weeks.tolist(), strict=True))
 
     @cached_property
     def willing_to_step(self) -> Floats:
         return stepping_shares(self.market)
 
-    def from_outlook(self, values: np.ndarray) -> np.ndarray:
-        """From the outlook's stores, styles and perhaps sizes to the market's."""
-        outlook, market = self.fitted.outlook, self.market
-        assert outlook is not None
-        stores = tuple(store.name for store in market.stores) or outlook.stores[:1]
-        axes = (outlook.stores, stores), (outlook.styles, market.styles), (outlook.sizes, market.sizes)
+    def from_forecast(self, values: np.ndarray) -> np.ndarray:
+        """From the forecast's stores, styles and perhaps sizes to the market's."""
+        forecast, market = self.fitted.forecast, self.market
+        assert forecast is not None
+        stores = tuple(store.name for store in market.stores) or forecast.stores[:1]
+        axes = (forecast.stores, stores), (forecast.styles, market.styles), (forecast.sizes, market.sizes)
         return aligned(values, *axes[: values.ndim])
 
     @cached_property
@@ -122,7 +122,7 @@ class RangeToBuy:
         """Only a stock count can tell a size that is not wanted from one that was not there."""
         if self.recent is None or self.recent.on_hand is None or self.market.spread is None:
             return None
-        sold, left = self.from_outlook(self.recent.sold), self.from_outlook(self.recent.on_hand)
+        sold, left = self.from_forecast(self.recent.sold), self.from_forecast(self.recent.on_hand)
         return size_leans(self.recent.weeks * weekly_demand(self.market), sold, left)
 
     def _leaned(self, demand: Floats) -> Floats:

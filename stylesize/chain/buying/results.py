@@ -23,7 +23,7 @@ class BuyTotals:
 
     The last three are over all styles considered, bought or not. `recent_pace` is what the continuing ones
     would sell over the horizon at their recent rate of sale, and `forecast` their demand; None without an
-    outlook.
+    forecast.
     """
 
     units: int

@@ -10,7 +10,7 @@ from stylesize.chain.buying.expected_sales import StyleSales
 from stylesize.chain.buying.results import Likely
 from stylesize.chain.buying.styles import StyleToBuy
 from stylesize.chain.buying.terms import BuyTerms
-from stylesize.outlook import Spread
+from stylesize.range_forecast import Spread
 from stylesize.simulation import demand_factors
 
 _SEASONS = 1_024
@@ -46,16 +46,16 @@ def likely(seasons: Floats) -> Likely:
 
 
 def _seasons(sales: StyleSales, order: Ints, level: Floats, rng: np.random.Generator) -> StyleSeasons:
-    (levels, chances), climbed = sales.levels, sales.climbed(order)
+    (levels, chances), added = sales.levels, sales.marginal_analysis(order)
     demand, units = rng.poisson(level * sales.style.demand.sum()).astype(float), int(order.sum())
     if not units:
         return StyleSeasons(demand, 0 * demand)
-    share = np.clip(np.interp(level, levels, climbed.sold) / units, _TINY, 1 - _TINY)
-    noise = np.maximum(np.interp(level, levels, climbed.noise) / units**2, _TINY**2)
+    share = np.clip(np.interp(level, levels, added.sold) / units, _TINY, 1 - _TINY)
+    noise = np.maximum(np.interp(level, levels, added.noise) / units**2, _TINY**2)
     # The share that sells is drawn from a beta distribution with that mean and variance.
     firmness = np.maximum(share * (1 - share) / noise - 1, 1e-3)
     sold = units * rng.beta(share * firmness, (1 - share) * firmness)
-    return StyleSeasons(demand, _with_mean(sold, float(chances @ climbed.sold), units))
+    return StyleSeasons(demand, _with_mean(sold, float(chances @ added.sold), units))
 
 
 def _with_mean(sold: Floats, mean: float, most: int) -> Floats:

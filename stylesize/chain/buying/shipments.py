@@ -42,7 +42,7 @@ def first_shipment(style: StyleToBuy, order: Ints, terms: BuyTerms) -> Shipment:
 
 def _pushed(style: StyleToBuy, order: Ints, terms: BuyTerms) -> Ints:
     sales, units = StyleSales(style, terms), np.zeros(style.demand.shape, np.int64)
-    units[sales.places.argmax(axis=1)] = sales.climbed(order).placed
+    units[sales.places.argmax(axis=1)] = sales.marginal_analysis(order).placed
     return units
 
 

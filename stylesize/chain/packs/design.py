@@ -70,7 +70,7 @@ class PackDesigner:
     def of(loose: Appraisal, packs: Packs) -> "PackDesigner":
         """Sample the rows of a loose allocation."""
         network, every = loose.network, np.arange(len(loose.network.store))
-        block = network.block(every, loose.rivalry, Packing((), packs.handling_cost))
+        block = network.block(every, loose.cannibalisation, Packing((), packs.handling_cost))
         rows, units = block.rows, loose.placement.units[network.eligible]
         sample, weight = _sample(units.sum(axis=1), rows.cells["own"].sum(axis=1))
         unit_prices = np.zeros(units.shape)

@@ -94,7 +94,7 @@ def _boxed_up(way: Appraisal, packs: Packs) -> Appraisal:
 
 def _filled(loose: Appraisal, packing: Packing, tasks: Tasks) -> Appraisal:
     start = loose.placement.unpacked_for(packing)
-    return Appraisal.of(loose.network, placed(loose.network, loose.rivalry, start, tasks), tasks)
+    return Appraisal.of(loose.network, placed(loose.network, loose.cannibalisation, start, tasks), tasks)
 
 
 def _allocated(

@@ -1,7 +1,7 @@
 """This week's shipments from the warehouse, transfers between stores, and broken runs.
 
 The stages, in order: problem, demand, range_week (overrides and rules), blocks and kernels (the search),
-deciding (tasks and trips), and lines, broken_runs and results. docs/weekly.md has the method.
+deciding (tasks and routes), and lines, broken_runs and results. docs/weekly.md has the method.
 """
 
 from stylesize.chain.replenishing.deciding import replenish

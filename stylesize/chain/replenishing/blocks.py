@@ -10,15 +10,15 @@ import numpy as np
 from stylesize.arrays import Bools, Floats, Ints
 from stylesize.chain.replenishing.kernels.bundles import ShelfRules
 from stylesize.chain.replenishing.kernels.future import future_of
-from stylesize.chain.replenishing.kernels.moving import Givers, move, value_units
+from stylesize.chain.replenishing.kernels.moving import Sources, move, value_units
 from stylesize.chain.replenishing.kernels.run_demand import StoreRuns
 from stylesize.chain.replenishing.kernels.shipping import ship
 from stylesize.chain.replenishing.kernels.unit_values import (
     DemandLevels,
-    Valuer,
+    ValueFunction,
     Warehouse,
     uncounted_warehouse,
-    valuer_of,
+    value_function_of,
 )
 from stylesize.chain.replenishing.problem import ShippingTerms
 from stylesize.planning.problem import UNLIMITED
@@ -31,7 +31,7 @@ _BY_ROW = ("store", "stock", "gone", "first", "later")
 class StyleBlock:
     """Some styles as they stand at one stage of the plan. Their rows begin at `offset` in the whole range.
 
-    `may_give` is by row and size, and `stocked_up` by row: see `Givers`.
+    `may_give` is by row and size, and `stocked_up` by row: see `Sources`.
     """
 
     runs: StoreRuns
@@ -53,23 +53,23 @@ class StyleBlock:
 
     def shipments(self) -> Ints:
         """Units by row and size."""
-        valuer = self.valuer(uncounted_warehouse(self.supply, self.levels))
-        ship(valuer, self.own_rules())
-        return valuer.runs.stock - self.runs.stock
+        value_function = self.value_function(uncounted_warehouse(self.supply, self.levels))
+        ship(value_function, self.own_rules())
+        return value_function.runs.stock - self.runs.stock
 
     def on_offer(self, cost: float) -> "Offers":
         """Value every unit that could move, at this cost of a transfer."""
         first_row = np.searchsorted(self.runs.style, np.arange(len(self.supply) + 1))
         values = np.zeros((3, *self.may_give.shape))
         warehouse = uncounted_warehouse(self.supply, self.levels)
-        givers = Givers(self.may_give, self.stocked_up, first_row, float(cost), *values)
-        value_units(self.valuer(warehouse), self.own_rules(), givers)
-        return Offers(self, warehouse, givers)
+        sources = Sources(self.may_give, self.stocked_up, first_row, float(cost), *values)
+        value_units(self.value_function(warehouse), self.own_rules(), sources)
+        return Offers(self, warehouse, sources)
 
-    def valuer(self, warehouse: Warehouse) -> Valuer:
+    def value_function(self, warehouse: Warehouse) -> ValueFunction:
         """The kernels change it, so each task makes its own."""
         future = future_of(self.terms.later_shipments, self.later_variance, self.terms.handling)
-        return valuer_of(self.runs, self.levels, future, warehouse)
+        return value_function_of(self.runs, self.levels, future, warehouse)
 
     def own_rules(self) -> ShelfRules:
         """A copy that the kernels may change."""
@@ -99,7 +99,7 @@ class StyleBlock:
 class MovedUnits(NamedTuple):
     """For each unit: its giving and receiving rows in the range, its size, its gain after the cost."""
 
-    giver: Ints
+    source: Ints
     receiver: Ints
     size: Ints
     gain: Floats
@@ -111,12 +111,12 @@ class Offers:
 
     block: StyleBlock
     warehouse: Warehouse
-    givers: Givers
+    sources: Sources
 
     def transfers(self, routes: Bools) -> MovedUnits:
         """The best transfers on these routes, which are from store by to store."""
         block, rules = self.block, self.block.own_rules()._replace(multiple=1)
-        found = move(block.valuer(self.warehouse), rules, deepcopy(self.givers), routes)
-        giver, receiver, size, gain = np.array(found).reshape(-1, len(MovedUnits._fields)).T
-        giver, receiver, size = (places.astype(np.int64) for places in (giver, receiver, size))
-        return MovedUnits(giver + block.offset, receiver + block.offset, size, gain)
+        found = move(block.value_function(self.warehouse), rules, deepcopy(self.sources), routes)
+        source, receiver, size, gain = np.array(found).reshape(-1, len(MovedUnits._fields)).T
+        source, receiver, size = (places.astype(np.int64) for places in (source, receiver, size))
+        return MovedUnits(source + block.offset, receiver + block.offset, size, gain)

@@ -15,7 +15,7 @@ from stylesize.chain.replenishing.range_week import RangeWeek
 from stylesize.chain.replenishing.results import WeekPlan, plan_of, tables_of
 from stylesize.parallel.tasks import Progress, Tasks, run_jobs
 
-_TRIPS_KEPT = 1 / 5  # at each pruning, at least
+_ROUTES_KEPT = 1 / 5  # at each pruning, at least
 
 
 def replenish(
@@ -68,8 +68,8 @@ def _with_shipments(week: RangeWeek, tasks: Tasks, share: float) -> RangeWeek:
 
 
 def _with_transfers(weeks: list[RangeWeek], terms: TransferTerms, tasks: Tasks) -> list[RangeWeek]:
-    """Limits on trips are met by pruning: close the routes that gain least and match again on the rest, so
-    that their units find a place on the trips that stay. The planner's own lines are outside the limits."""
+    """Limits on routes are met by pruning: close the routes that gain least and match again on the rest, so
+    that their units find a place on the routes that stay. The planner's own lines are outside the limits."""
     stores = pd.Index(dict.fromkeys(store for week in weeks for store in week.problem.stores))
     places = [stores.get_indexer(week.problem.stores) for week in weeks]
     ends = [place[week.demand.runs.store] for place, week in zip(places, weeks, strict=True)]
@@ -84,9 +84,9 @@ def _with_transfers(weeks: list[RangeWeek], terms: TransferTerms, tasks: Tasks) 
         found = [(i, moves) for (i, _), moves in zip(blocks, tasks.map(calls, share=0.5), strict=True)]
         gains, used = np.zeros(routes.shape), np.zeros(routes.shape, bool)
         for i, moved in found:
-            trips = ends[i][moved.giver], ends[i][moved.receiver]
-            np.add.at(gains, trips, moved.gain)
-            used[trips] = True
+            route = ends[i][moved.source], ends[i][moved.receiver]
+            np.add.at(gains, route, moved.gain)
+            used[route] = True
         routes = _pruned(gains, used, terms)
         if routes.sum() == used.sum():
             return [
@@ -101,12 +101,12 @@ def _routes(stores: list[str], terms: TransferTerms) -> Bools:
 
 
 def _pruned(gains: Floats, used: Bools, terms: TransferTerms) -> Bools:
-    """The trips to keep: all that are used, if they are within the limits."""
-    paying = (gains[used] >= terms.least_trip_gain).sum() if terms.least_trip_gain else used.sum()
-    allowed = paying if terms.most_trips is None else min(paying, terms.most_trips)
+    """The routes to keep: all that are used, if they are within the limits."""
+    paying = (gains[used] >= terms.least_route_gain).sum() if terms.least_route_gain else used.sum()
+    allowed = paying if terms.route_limit is None else min(paying, terms.route_limit)
     best_first = np.argsort(np.where(used, -gains, np.inf), axis=None, kind="stable")
     kept = np.zeros(used.size, bool)
-    kept[best_first[: max(allowed, int(_TRIPS_KEPT * used.sum()))]] = True
+    kept[best_first[: max(allowed, int(_ROUTES_KEPT * used.sum()))]] = True
     return kept.reshape(used.shape)
 
 

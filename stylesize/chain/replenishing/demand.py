@@ -1,4 +1,4 @@
-"""The outlook as the kernels want it: a row for each store and style that has demand or stock."""
+"""The forecast as the kernels want it: a row for each store and style that has demand or stock."""
 
 from dataclasses import dataclass, replace
 
@@ -11,7 +11,7 @@ from stylesize.chain.replenishing.problem import WeekProblem
 from stylesize.choice import stepped, stepping_shares, weekly_demand
 from stylesize.forecasting import weeks_ahead
 from stylesize.model import Market
-from stylesize.outlook import Spread
+from stylesize.range_forecast import Spread
 from stylesize.simulation.factors import slice_means
 
 _LEVEL_CHANCES = np.array([0.3, 0.5, 0.2])  # of low, middling and high demand; five levels did no better

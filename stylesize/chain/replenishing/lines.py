@@ -29,12 +29,12 @@ def shipment_lines(week: RangeWeek) -> pd.DataFrame:
 def transfer_lines(week: RangeWeek) -> pd.DataFrame:
     """`gain` is in money, after the cost of the transfer."""
     moves = week.moves
-    giver, receiver, size = moves.giver, moves.receiver, moves.size
+    source, receiver, size = moves.source, moves.receiver, moves.size
     names = names_of(week, receiver).rename(columns={"store": "to_store"})
-    names.insert(0, "from_store", names_of(week, giver)["store"])
+    names.insert(0, "from_store", names_of(week, source)["store"])
     return _named(week, names, size, moves.units).assign(
-        from_on_hand=week.on_hand[giver, size],
-        from_sold_lately=sold_lately(week, giver, size),
+        from_on_hand=week.on_hand[source, size],
+        from_sold_lately=sold_lately(week, source, size),
         to_on_hand=week.on_hand[receiver, size],
         to_sold_lately=sold_lately(week, receiver, size),
         gain=moves.gain.round(2),
@@ -57,7 +57,7 @@ def _named(week: RangeWeek, names: pd.DataFrame, size: Ints, units: Ints) -> pd.
 
 
 def sold_lately(week: RangeWeek, row: Ints, size: Ints | None = None) -> pd.Series:
-    """In one size or in all. Empty for a model with no outlook."""
+    """In one size or in all. Empty for a model with no forecast."""
     if (sold := week.sold_lately) is None:
         return pd.Series([None] * len(row), dtype="Int64")
     return pd.Series(sold[row].sum(axis=1) if size is None else sold[row, size], dtype="Int64")
@@ -75,11 +75,11 @@ def _why_moved(week: RangeWeek) -> pd.Series:
     """The chances are those of the last unit to arrive, and of the first to leave."""
     moves = week.moves
     there = _percent(week.sales_after.sells_out_ever[moves.receiver, moves.size])
-    here = _percent(week.sales_before.sells_out_ever[moves.giver, moves.size])
-    giver = ("against " + here + " where it is").where(
-        week.has_demand[moves.giver], "and the giver no longer sells it"
+    here = _percent(week.sales_before.sells_out_ever[moves.source, moves.size])
+    source = ("against " + here + " where it is").where(
+        week.has_demand[moves.source], "and the source no longer sells it"
     )
-    return _state(week, moves.receiver, moves.size) + "; " + there + " chance to sell there, " + giver
+    return _state(week, moves.receiver, moves.size) + "; " + there + " chance to sell there, " + source
 
 
 def _state(week: RangeWeek, row: Ints, size: Ints) -> pd.Series:

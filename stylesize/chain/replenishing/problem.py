@@ -64,7 +64,7 @@ class ShippingTerms:
 
 @dataclass(frozen=True)
 class TransferTerms:
-    """`cost` is for each unit. A trip is all that goes from one store to another, in any size range.
+    """`cost` is for each unit. A route is all that goes from one store to another, in any size range.
 
     With `regions`, by store, stock stays within each, and a store that has none is left out. What moved
     `last_time` stays where it went, and is not replaced from another store.
@@ -72,16 +72,16 @@ class TransferTerms:
 
     cost: float
     _: KW_ONLY
-    least_trip_gain: float = 0.0
-    most_trips: int | None = None
+    least_route_gain: float = 0.0
+    route_limit: int | None = None
     regions: Mapping[str, str] = field(default_factory=dict)
     last_time: tuple[Transfer, ...] = ()
 
     def __post_init__(self) -> None:
         for what, amount in (
             ("cost of a transfer", self.cost),
-            ("least gain of a trip", self.least_trip_gain),
-            ("most number of trips", self.most_trips or 0),
+            ("least gain of a route", self.least_route_gain),
+            ("route limit", self.route_limit or 0),
         ):
             if not 0 <= amount < math.inf:
                 raise InputError(f"The {what} is {amount:g}. Give 0 or more.")
@@ -100,7 +100,7 @@ NO_OVERRIDES = Overrides()
 
 @dataclass(frozen=True, eq=False)
 class WeekProblem:
-    """One size range. `market` is as fitted, with its outlook if it has one, and with prices.
+    """One size range. `market` is as fitted, with its forecast if it has one, and with prices.
 
     `on_hand` and `in_transit` are stores by styles by sizes, and `supply`, the warehouse's stock, styles by
     sizes. Each of the `rules` applies to each store.

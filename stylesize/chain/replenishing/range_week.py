@@ -13,8 +13,8 @@ from stylesize.chain.replenishing.kernels.bundles import ShelfRules
 from stylesize.chain.replenishing.kernels.run_demand import RunSales
 from stylesize.chain.replenishing.problem import Overrides, Transfer, WeekProblem
 from stylesize.messages import InputError
-from stylesize.outlook import aligned
 from stylesize.planning.problem import UNLIMITED, among, room
+from stylesize.range_forecast import aligned
 
 _SELLABLE_SHARE = 0.7  # of a style's shoppers, whose sizes make a run that a store can open with
 
@@ -23,7 +23,7 @@ _SELLABLE_SHARE = 0.7  # of a style's shoppers, whose sizes make a run that a st
 class Moves:
     """Units between rows. `gain` is NaN on a line that the planner set."""
 
-    giver: Ints
+    source: Ints
     receiver: Ints
     size: Ints
     units: Ints
@@ -31,7 +31,7 @@ class Moves:
 
     def with_units(self, moved: MovedUnits) -> "Moves":
         """With these units too. Alike ones become one line."""
-        places = np.column_stack([moved.giver, moved.receiver, moved.size])
+        places = np.column_stack([moved.source, moved.receiver, moved.size])
         lines, line = np.unique(places, axis=0, return_inverse=True)
         more = (*lines.T, np.bincount(line, minlength=len(lines)), np.bincount(line, moved.gain, len(lines)))
         return Moves(*(np.append(*both) for both in zip(vars(self).values(), more, strict=True)))
@@ -55,8 +55,8 @@ class RangeWeek:
         also = np.zeros(problem.on_hand.shape[:2], bool)
         _, store, style, _ = shipments.T
         also[store, style] = True
-        _, giver, receiver, style, _ = transfers.T
-        also[giver, style] = also[receiver, style] = True
+        _, source, receiver, style, _ = transfers.T
+        also[source, style] = also[receiver, style] = True
         demand = demand_of(problem, also)
         rows, sent = _rows(problem, demand), np.zeros_like(demand.runs.stock)
         overridden = np.zeros(sent.shape, bool)
@@ -64,9 +64,9 @@ class RangeWeek:
         line, store, style, size = shipments.T
         sent[rows[store, style], size] = np.array(list(overrides.shipments.values()), np.int64)[line]
         overridden[rows[store, style], size] = True
-        line, giver, receiver, style, size = transfers.T
+        line, source, receiver, style, size = transfers.T
         units = np.array(list(overrides.transfers.values()), np.int64)[line]
-        moves = Moves(rows[giver, style], rows[receiver, style], size, units, np.full(len(line), np.nan))
+        moves = Moves(rows[source, style], rows[receiver, style], size, units, np.full(len(line), np.nan))
         week = RangeWeek(problem, demand, sent, overridden, moves)
         week._check_overrides()
         return week
@@ -79,7 +79,7 @@ class RangeWeek:
     @cached_property
     def taken(self) -> Ints:
         """By row and size, the units that transfers take away."""
-        return self._summed(self.moves.giver)
+        return self._summed(self.moves.source)
 
     @cached_property
     def received(self) -> Ints:
@@ -104,16 +104,16 @@ class RangeWeek:
     @cached_property
     def opening(self) -> Bools:
         """By row: the store does not carry the style, and the planner asked that it may."""
-        outlook, runs = self.problem.market.outlook, self.demand.runs
-        if outlook is None:
+        forecast, runs = self.problem.market.forecast, self.demand.runs
+        if forecast is None:
             return np.zeros(len(runs.style), bool)
-        return ~self._from_outlook(outlook.carried) & self.has_demand & ~runs.stock.any(axis=1)
+        return ~self._from_forecast(forecast.carried) & self.has_demand & ~runs.stock.any(axis=1)
 
     @cached_property
     def sold_lately(self) -> Ints | None:
-        """By row and size, if there is an outlook."""
-        outlook = self.problem.market.outlook
-        return self._from_outlook(outlook.recent.sold) if outlook else None
+        """By row and size, if there is a forecast."""
+        forecast = self.problem.market.forecast
+        return self._from_forecast(forecast.recent.sold) if forecast else None
 
     @cached_property
     def sales_before(self) -> RunSales:
@@ -153,21 +153,21 @@ class RangeWeek:
         replaced from another store. With core sizes, a store takes a transfer only into a whole core."""
         block, moves = self._block(), self.moves
         stays, closed = self.sent > 0, self.overridden.copy()
-        for row in (moves.giver, moves.receiver):
+        for row in (moves.source, moves.receiver):
             stays[row, moves.size] = closed[row, moves.size] = True
         rows = _rows(self.problem, self.demand)
-        _, giver, receiver, style, size = _located(self.problem, list(last_time), 2).T
-        for marks, row in ((closed, rows[giver, style]), (stays, rows[receiver, style])):
+        _, source, receiver, style, size = _located(self.problem, list(last_time), 2).T
+        for marks, row in ((closed, rows[source, style]), (stays, rows[receiver, style])):
             marks[row[row >= 0], size[row >= 0]] = True
         rules = block.rules._replace(receives=block.rules.receives & ~closed, opening=self.has_demand)
         return replace(block, rules=rules, may_give=np.where(stays, 0, self.on_hand))
 
-    def _from_outlook(self, values: np.ndarray) -> np.ndarray:
-        """By row, from stores by styles, or by sizes too, under the outlook's own labels."""
-        market, outlook = self.problem.market, self.problem.market.outlook
-        assert outlook is not None
-        stores = self.problem.stores if market.stores else outlook.stores
-        axes = (outlook.stores, stores), (outlook.styles, market.styles), (outlook.sizes, market.sizes)
+    def _from_forecast(self, values: np.ndarray) -> np.ndarray:
+        """By row, from stores by styles, or by sizes too, under the forecast's own labels."""
+        market, forecast = self.problem.market, self.problem.market.forecast
+        assert forecast is not None
+        stores = self.problem.stores if market.stores else forecast.stores
+        axes = (forecast.stores, stores), (forecast.styles, market.styles), (forecast.sizes, market.sizes)
         return self.of_rows(aligned(values, *axes[: values.ndim]))
 
     def _block(self) -> StyleBlock:

@@ -9,13 +9,13 @@ import pandas as pd
 from stylesize.chain.replenishing.broken_runs import broken_runs
 from stylesize.chain.replenishing.lines import shipment_lines, transfer_lines
 from stylesize.chain.replenishing.range_week import RangeWeek
-from stylesize.forecasting import outlook_notes
+from stylesize.forecasting import forecast_notes
 from stylesize.messages import Note, listing
-from stylesize.outlook import aligned
+from stylesize.range_forecast import aligned
 from stylesize.sizes import natural_key
 
 TABLES = ("shipments", "transfers", "broken_runs", "holes", "idle", "totals")
-_MANY_TRIPS = 5  # from each giving store
+_MANY_ROUTES = 5  # from each sending store
 _RULES_FOR_BUYING = ("on_hand", "budget", "fixed_buy", "locked", "forced_styles")
 
 
@@ -46,10 +46,10 @@ class WeekPlan:
         return self.transfers[self.transfers["units"] > 0]
 
     @property
-    def trips(self) -> pd.DataFrame:
+    def routes(self) -> pd.DataFrame:
         """Units and gain for each pair of stores, the best first."""
-        trips = self.to_move.groupby(["from_store", "to_store"], as_index=False)[["units", "gain"]].sum()
-        return trips.sort_values("gain", ascending=False, kind="stable")
+        routes = self.to_move.groupby(["from_store", "to_store"], as_index=False)[["units", "gain"]].sum()
+        return routes.sort_values("gain", ascending=False, kind="stable")
 
 
 def tables_of(week: RangeWeek) -> dict[str, pd.DataFrame]:
@@ -70,7 +70,7 @@ def plan_of(weeks: Sequence[RangeWeek], by_range: Sequence[dict[str, pd.DataFram
         holes=tables["holes"],
         idle=tables["idle"].sort_values("units", ascending=False, kind="stable", ignore_index=True),
         totals=tables["totals"],
-        notes=(*trip_notes(tables["transfers"]), *_idle_notes(tables["idle"]), *_notes(weeks)),
+        notes=(*route_notes(tables["transfers"]), *_idle_notes(tables["idle"]), *_notes(weeks)),
     )
 
 
@@ -89,10 +89,12 @@ def _idle(week: RangeWeek) -> pd.DataFrame:
     market, units = week.problem.market, week.supply_left.sum(axis=1)
     idle = (units > 0) & ~np.isin(np.arange(len(units)), week.demand.runs.style[week.has_demand])
     why = np.full(len(units), "No store has demand for it", object)
-    if outlook := market.outlook:
-        by_style = (outlook.styles, market.styles)
-        why[~aligned(outlook.carried[~outlook.closed].sum(axis=0) > 0, by_style)] = "No open store carries it"
-        why[aligned(outlook.stopped, by_style)] = "It has stopped selling"
+    if forecast := market.forecast:
+        by_style = (forecast.styles, market.styles)
+        why[~aligned(forecast.carried[~forecast.closed].sum(axis=0) > 0, by_style)] = (
+            "No open store carries it"
+        )
+        why[aligned(forecast.stopped, by_style)] = "It has stopped selling"
     lines = {
         "style": pd.Index(market.styles),
         "units": units,
@@ -116,14 +118,14 @@ def _totals(week: RangeWeek) -> pd.DataFrame:
     return pd.DataFrame([line])
 
 
-def trip_notes(transfers: pd.DataFrame) -> list[Note]:
-    """A warning if the transfers take more trips than stores could make."""
-    trips = transfers.groupby(["from_store", "to_store"])["units"].sum()
-    if len(trips) <= _MANY_TRIPS * transfers["from_store"].nunique():
+def route_notes(transfers: pd.DataFrame) -> list[Note]:
+    """A warning if the transfers take more routes than stores could make."""
+    routes = transfers.groupby(["from_store", "to_store"])["units"].sum()
+    if len(routes) <= _MANY_ROUTES * transfers["from_store"].nunique():
         return []
     text = (
-        f"The transfers take {len(trips):,} trips, half of them with {trips.median():.0f} units or fewer, "
-        "and only the units are costed. Set a least gain of a trip, a most number of trips, or regions."
+        f"The transfers take {len(routes):,} routes, half of them with {routes.median():.0f} units or fewer, "
+        "and only the units are costed. Set a least gain of a route, a route limit, or regions."
     )
     return [Note("warning", text.replace(" 1 units or fewer", " a single unit"))]
 
@@ -153,7 +155,7 @@ def _range_notes(week: RangeWeek) -> list[Note]:
     if idle := [name for name in problem.rules.in_force() if name in _RULES_FOR_BUYING]:
         rules = ", ".join(problem.rules.describe(*idle))
         notes.append(Note("warning", f"These rules are for a buy, and do not apply to shipments: {rules}."))
-    if problem.market.outlook is None or problem.adjustments.average:
+    if problem.market.forecast is None or problem.adjustments.average:
         text = "Demand is the history's average week, taken as certain, with no trend or sale weeks."
         return [*notes, Note("assumption", text)]
-    return [*notes, *outlook_notes(problem.market, problem.terms.weeks_left, problem.adjustments)]
+    return [*notes, *forecast_notes(problem.market, problem.terms.weeks_left, problem.adjustments)]

@@ -28,19 +28,19 @@ def exchange(rows: Rows, runs: Ints, earned: Floats, last_gain: Floats) -> None:
         for r in range(count):
             loss[r], gain[r] = -_change(rows, runs, earned, r, k, -1, flows), last_gain[r, k]
         for _ in range(_TRIES_PER_ROW * count):
-            giver, taker = int(loss.argmin()), int(gain.argmax())
-            if gain[taker] <= loss[giver] + _SLIGHT:
+            source, receiver = int(loss.argmin()), int(gain.argmax())
+            if gain[receiver] <= loss[source] + _SLIGHT:
                 break
-            hoped, gain[taker] = gain[taker], _change(rows, runs, earned, taker, k, 1, flows)
-            if taker == giver:
-                gain[taker] = -np.inf
-            elif gain[taker] >= hoped:
-                runs[giver, k] -= 1
-                runs[taker, k] += 1
-                earned[giver] -= loss[giver]
-                earned[taker] += gain[taker]
-                gain[giver], loss[taker] = loss[giver], gain[taker]
-                loss[giver] = -_change(rows, runs, earned, giver, k, -1, flows)
+            hoped, gain[receiver] = gain[receiver], _change(rows, runs, earned, receiver, k, 1, flows)
+            if receiver == source:
+                gain[receiver] = -np.inf
+            elif gain[receiver] >= hoped:
+                runs[source, k] -= 1
+                runs[receiver, k] += 1
+                earned[source] -= loss[source]
+                earned[receiver] += gain[receiver]
+                gain[source], loss[receiver] = loss[source], gain[receiver]
+                loss[source] = -_change(rows, runs, earned, source, k, -1, flows)
 
 
 @inner

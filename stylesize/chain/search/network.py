@@ -21,7 +21,9 @@ _TINY_CELLS, _TINY_DEMAND, _SMALL_CELLS = 48, 100, 25_000
 _FEW_ROWS = 24
 _STYLE_RULES = ("style_least", "style_most", "must_order")
 _CELL_RULES = ("lowest", "least", "highest", "core", "fringe")
-_WEAK_RIVALRY = 0.1  # summed attraction, below which a first guess at the rivalry is good enough
+_WEAK_CANNIBALISATION = (
+    0.1  # summed attraction, below which a first guess at the cannibalisation is good enough
+)
 _WEAK_SUBSTITUTION = 0.35
 _SURE_SALES = 2.5  # standard deviations under the mean demand
 
@@ -42,7 +44,7 @@ NO_PACKS = Packing()
 
 
 @dataclass(frozen=True, eq=False)
-class Rivalry:
+class Cannibalisation:
     """Each row's `demand` and a sale's `worth`, with its rival styles held fixed. (rows, channels, sizes)"""
 
     demand: Floats
@@ -113,7 +115,7 @@ class Network:
     def styles_compete(self) -> bool:
         """Whether one style's stock noticeably changes another's sales in some store."""
         attraction = self.problem.market.attraction
-        return any((attraction * store.appeal).sum() > _WEAK_RIVALRY for store in self.problem.stores)
+        return any((attraction * store.appeal).sum() > _WEAK_CANNIBALISATION for store in self.problem.stores)
 
     @cached_property
     def spread(self) -> Floats:
@@ -159,11 +161,13 @@ class Network:
         sure = self.within_supply(sure * (limits.highest > 0) * pays[:, None])
         return (sure // limits.step).astype(np.int64) * limits.step
 
-    def block(self, part: Ints, rivalry: Rivalry, packing: Packing) -> Block:
+    def block(self, part: Ints, cannibalisation: Cannibalisation, packing: Packing) -> Block:
         """The search problem of a part."""
-        return Block(self.rows(part, rivalry, packing), self.resources(part), self._thoroughness(packing))
+        return Block(
+            self.rows(part, cannibalisation, packing), self.resources(part), self._thoroughness(packing)
+        )
 
-    def rows(self, part: Ints, rivalry: Rivalry, packing: Packing) -> Rows:
+    def rows(self, part: Ints, cannibalisation: Cannibalisation, packing: Packing) -> Rows:
         """A part as the compiled search takes it."""
         on_hand, style = self.problem.stock[self.at(part)], self.style[part]
         styles, cells = np.zeros(len(part), STYLE_RECORD), np.zeros(on_hand.shape, CELL_RECORD)
@@ -177,7 +181,10 @@ class Network:
         for name in _CELL_RULES:
             cells[name] = self.limit_of(name, part)
         for name, channel in (("own", OWN), ("up", UP), ("down", DOWN)):
-            cells[name], cells[f"{name}_worth"] = rivalry.demand[part, channel], rivalry.worth[part, channel]
+            cells[name], cells[f"{name}_worth"] = (
+                cannibalisation.demand[part, channel],
+                cannibalisation.worth[part, channel],
+            )
         return Rows(
             styles, cells, self.limits[0].step, packing.grid(len(self.problem.market.sizes)), packing.handling
         )

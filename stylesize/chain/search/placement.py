@@ -1,6 +1,6 @@
-"""Where the units go, by fixed-point iteration on the rivalry between styles.
+"""Where the units go, by fixed-point iteration on the cannibalisation between styles.
 
-Every block is searched with the rivalry held fixed. Where styles compete, the rivalry is then worked out
+Every block is searched with the cannibalisation held fixed. Where styles compete, the cannibalisation is then worked out
 again for the result and the search repeated, for as long as expected profit rises.
 """
 
@@ -12,7 +12,7 @@ import numpy as np
 from stylesize.arrays import Floats, Ints
 from stylesize.chain.search.block import Block, State
 from stylesize.chain.search.conflicts import allowed_runs
-from stylesize.chain.search.network import NO_PACKS, Network, Packing, Rivalry
+from stylesize.chain.search.network import NO_PACKS, Cannibalisation, Network, Packing
 from stylesize.chain.search.runs import Resources
 from stylesize.chain.store_tasks import CELLS_PER_TASK, ShelfValue, for_each_store, shelf_value
 from stylesize.parallel.tasks import Tasks
@@ -71,9 +71,9 @@ class Appraisal:
         return Appraisal(network, placement, values)
 
     @cached_property
-    def rivalry(self) -> Rivalry:
-        """The rivalry between styles that this placement brings about."""
-        return Rivalry(
+    def cannibalisation(self) -> Cannibalisation:
+        """The cannibalisation between styles that this placement brings about."""
+        return Cannibalisation(
             np.concatenate([value.demand for value in self.values]),
             np.concatenate([value.worth for value in self.values]),
         )
@@ -96,18 +96,23 @@ class Appraisal:
         return float(sum(value.takings for value in self.values) - cost - handling)
 
 
-def first_rivalry(network: Network, tasks: Tasks) -> Rivalry:
-    """The rivalry if every store got its mean demand, or its share of the supply."""
+def first_cannibalisation(network: Network, tasks: Tasks) -> Cannibalisation:
+    """The cannibalisation if every store got its mean demand, or its share of the supply."""
     guess = np.rint(network.within_supply(network.demand - network.problem.stock)).astype(np.int64)
-    return Appraisal.of(network, Placement(guess), tasks).rivalry
+    return Appraisal.of(network, Placement(guess), tasks).cannibalisation
 
 
-def placed_loose(network: Network, tasks: Tasks, rivalry: Rivalry | None = None) -> Placement:
+def placed_loose(network: Network, tasks: Tasks, cannibalisation: Cannibalisation | None = None) -> Placement:
     """The best placement found with no packs."""
-    return placed(network, rivalry or first_rivalry(network, tasks), Placement(network.first_runs()), tasks)
+    return placed(
+        network,
+        cannibalisation or first_cannibalisation(network, tasks),
+        Placement(network.first_runs()),
+        tasks,
+    )
 
 
-def topped_up(network: Network, rivalry: Rivalry, units: Ints, tasks: Tasks) -> Ints:
+def topped_up(network: Network, cannibalisation: Cannibalisation, units: Ints, tasks: Tasks) -> Ints:
     """These units and any more that pay and fit, by marginal allocation alone."""
     by_store = network.parts
     parts = [
@@ -117,16 +122,16 @@ def topped_up(network: Network, rivalry: Rivalry, units: Ints, tasks: Tasks) -> 
     filled = units.copy()
     for first in range(0, len(parts), _BLOCKS_AT_ONCE):
         some = parts[first : first + _BLOCKS_AT_ONCE]
-        blocks = [replace(network.block(part, rivalry, NO_PACKS), thoroughness=None) for part in some]
+        blocks = [replace(network.block(part, cannibalisation, NO_PACKS), thoroughness=None) for part in some]
         states = [State(units[network.at(part)], None) for part in some]
         for part, state in zip(some, _finished(blocks, states, tasks), strict=True):
             filled[network.at(part)] = state.solution.runs
     return filled
 
 
-def placed(network: Network, rivalry: Rivalry, start: Placement, tasks: Tasks) -> Placement:
-    """The best placement found from `start`, with its packing. `rivalry` is a first guess."""
-    found = _searched(network, rivalry, start, tasks)
+def placed(network: Network, cannibalisation: Cannibalisation, start: Placement, tasks: Tasks) -> Placement:
+    """The best placement found from `start`, with its packing. `cannibalisation` is a first guess."""
+    found = _searched(network, cannibalisation, start, tasks)
     if not network.styles_compete:
         return found
     best = Appraisal.of(network, found, tasks)
@@ -139,7 +144,7 @@ def placed(network: Network, rivalry: Rivalry, start: Placement, tasks: Tasks) -
 
 def _improved(present: Appraisal, tasks: Tasks) -> Appraisal:
     """Let every style move; or, as rivals that move together overshoot, a third of them; or one by one."""
-    proposal = _searched(present.network, present.rivalry, present.placement, tasks)
+    proposal = _searched(present.network, present.cannibalisation, present.placement, tasks)
     change = np.abs(proposal.runs - present.placement.runs).sum(axis=(0, 2))
     movers = np.argsort(-change, kind="stable")[: np.count_nonzero(change)]
     for count in (len(movers), len(movers) // 3):
@@ -160,9 +165,11 @@ def _with_styles_of(proposal: Placement, styles: Ints, present: Appraisal, tasks
     return moved if moved.profit > present.profit else present
 
 
-def _searched(network: Network, rivalry: Rivalry, start: Placement, tasks: Tasks) -> Placement:
+def _searched(
+    network: Network, cannibalisation: Cannibalisation, start: Placement, tasks: Tasks
+) -> Placement:
     parts = network.parts
-    blocks = [network.block(part, rivalry, start.packing) for part in parts]
+    blocks = [network.block(part, cannibalisation, start.packing) for part in parts]
     states = [
         State(np.ascontiguousarray(start.runs[network.at(part)]), prices)
         for part, prices in zip(parts, start.prices or [None] * len(parts), strict=True)

@@ -4,7 +4,7 @@ A sales file has no row for a week in which nothing sold, yet that week is evide
 is not one a week. So a stretch with no sale counts as time on sale, unless it is too long to be chance. A
 store was closed, or its sales are missing, if at its own average pace it would have sold seven units in the
 stretch. A style was not yet launched if it would have sold three before its first sale. Once launched, a
-style stays on sale to the end: whether it has stopped is for the outlook to say.
+style stays on sale to the end: whether it has stopped is for the forecast to say.
 """
 
 from collections.abc import Iterable

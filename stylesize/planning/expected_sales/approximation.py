@@ -43,7 +43,7 @@ class ExpectedSales:
         return _settled(channels, order, (channels.pull * offered).sum(axis=0))
 
     def moved_to(self, order: Ints) -> "ExpectedSales":
-        """Value another order, starting from this one's rivalry."""
+        """Value another order, starting from this one's cannibalisation."""
         return _settled(self.channels, order, self.presence)
 
     def retuned(self, cost: Floats) -> "ExpectedSales":
@@ -79,7 +79,7 @@ class ExpectedSales:
 
 
 def _settled(channels: Channels, order: Ints, presence: Floats) -> ExpectedSales:
-    """Iterate until the styles' sales agree with the rivalry that each was computed against."""
+    """Iterate until the styles' sales agree with the cannibalisation that each was computed against."""
     shelf = (order + channels.problem.on_hand).astype(float)
     for _ in range(_MOST_ROUNDS):
         rivals = of_others(presence)

@@ -1,7 +1,7 @@
 """Simulated annealing over which cells are ordered, on the exact objective of program (19).
 
 Whole sales make that objective a staircase: opening one size can tip a rival's demand just under a whole
-unit. Prices on rivalry cannot see this, and in a small market it is worth several percent.
+unit. Prices on cannibalisation cannot see this, and in a small market it is worth several percent.
 """
 
 import math

@@ -20,9 +20,9 @@ from stylesize.planning.search.local_search import Search
 from stylesize.simulation import expected_shoppers
 
 _LEAST_COST = 1e-4  # of the price: free stock would otherwise be ordered without end
-_STRONG_RIVALRY = 0.25  # summed attraction, from which the formula's errors are worth correcting
+_STRONG_CANNIBALISATION = 0.25  # summed attraction, from which the formula's errors are worth correcting
 _MOST_CELLS_CORRECTED = 200  # with more, the corrections are mostly noise
-_CLOSE_CONTEST = 0.005  # of expected takings, and ten times that under strong rivalry
+_CLOSE_CONTEST = 0.005  # of expected takings, and ten times that under strong cannibalisation
 _NOISE_THAT_MATTERS = 0.002  # of the profit
 _FEW_SHOPPERS, _SHOPPERS_PER_TIE = 16, 2_500_000
 
@@ -35,7 +35,7 @@ def recommended_order(problem: Problem, rivals: Iterable[Ints], seed: int) -> In
     best = search.best_from(_fluid_start(search))
     valued = [best.moved_to(order) for order in rivals if not search.limits.breach(order)]
     best = max([best, *map(search.climbed, _above(search, valued, search.profit(best)))], key=search.merit)
-    strong = _rivalry_is_strong(problem)
+    strong = _cannibalisation_is_strong(problem)
     doubt = _CLOSE_CONTEST * (10 if strong else 1) * abs(best.takings)
     contenders = [each.order for each in _above(search, [best, *valued], search.profit(best) - doubt)]
     favourite = best.order
@@ -44,13 +44,13 @@ def recommended_order(problem: Problem, rivals: Iterable[Ints], seed: int) -> In
     return _winner(problem, favourite, contenders, seed, head_start=0 if strong else 1)
 
 
-def _rivalry_is_strong(problem: Problem) -> bool:
-    return bool(problem.market.attraction.sum() > _STRONG_RIVALRY)
+def _cannibalisation_is_strong(problem: Problem) -> bool:
+    return bool(problem.market.attraction.sum() > _STRONG_CANNIBALISATION)
 
 
 def _correctable(problem: Problem) -> bool:
     """Whether simulation knows better than the formula."""
-    return _rivalry_is_strong(problem) and problem.on_hand.size <= _MOST_CELLS_CORRECTED
+    return _cannibalisation_is_strong(problem) and problem.on_hand.size <= _MOST_CELLS_CORRECTED
 
 
 def _above(search: Search, valued: list[ExpectedSales], profit: float) -> list[ExpectedSales]:

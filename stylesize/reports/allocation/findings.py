@@ -2,7 +2,7 @@
 
 from stylesize.chain import Allocation
 from stylesize.model import Market
-from stylesize.outlook import aligned
+from stylesize.range_forecast import aligned
 from stylesize.reports.buy.findings import far_from_pace
 from stylesize.reports.finding import Finding
 from stylesize.reports.likely import likely_money, money_range
@@ -11,7 +11,7 @@ from stylesize.reports.words import counted, money, sizes_named
 
 
 def allocation_finding(allocation: Allocation, fitted: Market | None = None) -> Finding:
-    """`fitted` is the range's market with its outlook, which knows what sold lately."""
+    """`fitted` is the range's market with its forecast, which knows what sold lately."""
     problem, total, currency = allocation.problem, allocation.total, allocation.problem.market.currency
     units, stores = counted(total.units, "unit"), stores_served(allocation)
     weeks = counted(problem.weeks, "week")
@@ -61,10 +61,10 @@ def _against_a_split(allocation: Allocation) -> str:
 
 
 def _against_recent_sales(allocation: Allocation, fitted: Market | None) -> str:
-    if fitted is None or (outlook := fitted.outlook) is None:
+    if fitted is None or (forecast := fitted.forecast) is None:
         return ""
-    problem, recent = allocation.problem, outlook.recent
+    problem, recent = allocation.problem, forecast.recent
     weekly = recent.sold.sum(axis=(0, 2)) / recent.weeks_on_sale.clip(1, max(recent.weeks, 1))
-    pace = problem.weeks * aligned(weekly, (outlook.styles, problem.market.styles)).sum()
+    pace = problem.weeks * aligned(weekly, (forecast.styles, problem.market.styles)).sum()
     is_top_up = bool(problem.stock.any())
     return far_from_pace("the order", allocation.total.units, pace, recent.sale_weeks, is_top_up=is_top_up)

@@ -47,7 +47,9 @@ def overview_table(fits: Sequence[RangeFit], sales_at_full_price: Sequence[float
             "At full price": money(worth, currency) if worth else None,
             "Lost to missing sizes": money(_lost_money(fit), currency) if _lost_money(fit) else None,
             "Under-bought sizes": _under_bought(fit),
-            "Styles on sale": int(fit.market.outlook.live.any(axis=0).sum()) if fit.market.outlook else None,
+            "Styles on sale": int(fit.market.forecast.live.any(axis=0).sum())
+            if fit.market.forecast
+            else None,
             "Would take the next size": _beta(fit),
         }
         for fit, worth in zip(fits, sales_at_full_price, strict=True)

@@ -52,10 +52,10 @@ def estimate_lines(fit: RangeFit) -> list[str]:
             f"{percent(fit.market.beta)} would take the next size: β₀ = {fit.market.beta:.2f}, "
             f"95% interval {interval.low:.2f} to {interval.high:.2f}."
         )
-    if outlook := fit.market.outlook:
-        styles, stores = outlook.live.any(axis=0), outlook.live.any(axis=1)
+    if forecast := fit.market.forecast:
+        styles, stores = forecast.live.any(axis=0), forecast.live.any(axis=1)
         lines.append(
-            f"Outlook: {styles.sum():,} of {counted(styles.size, 'style')} still on sale, "
+            f"RangeForecast: {styles.sum():,} of {counted(styles.size, 'style')} still on sale, "
             f"in {stores.sum():,} of {counted(stores.size, 'store')}."
         )
     lines += [f"Left out, {each.reason}: {counted(each.units, 'unit')}." for each in fit.removed]

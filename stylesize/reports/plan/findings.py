@@ -7,7 +7,7 @@ import numpy as np
 from stylesize.model import Market
 from stylesize.planning import Gain, Outcome, gain
 from stylesize.reports.finding import Finding
-from stylesize.reports.outlook.findings import far_from_recent
+from stylesize.reports.forecast.findings import far_from_recent
 from stylesize.reports.words import (
     PLAN_NAMES,
     count,
@@ -83,12 +83,12 @@ def place_name(scenario: Scenario) -> str:
 
 def store_finding(setup: Setup, plan: ScoredPlan, practice: ScoredPlan) -> Finding:
     """The plan, set against what the store has lately sold and what it holds."""
-    found, outlook = plan_finding(setup.scenario, plan, practice), setup.fit.market.outlook
+    found, forecast = plan_finding(setup.scenario, plan, practice), setup.fit.market.forecast
     if len(setup.fit.market.stores) > 1 and _lost_share(plan.outcome) >= _MOSTLY_LOST:
         found = replace(found, detail=f"{found.detail} {_POOLING}")
-    if outlook is None or not plan.outcome.units:
+    if forecast is None or not plan.outcome.units:
         return found
-    recent = outlook.recent
+    recent = forecast.recent
     far = far_from_recent(plan.outcome.units_sold, setup.scenario.weeks, setup.recent_rate, recent.sale_weeks)
     ignores_stock = recent.on_hand is not None and not (setup.scenario.top_up or setup.problem.on_hand.any())
     uneven = "" if setup.scenario.place else uneven_stores(setup.fit.market)
@@ -110,9 +110,7 @@ def plan_finding(scenario: Scenario, plan: ScoredPlan, practice: ScoredPlan) -> 
 
 def _why_nothing(outcome: Outcome) -> str:
     if not outcome.problem.market.attraction.any():
-        return (
-            "Nothing in this range is still selling here. The Weeks ahead page lists what stopped or closed."
-        )
+        return "Nothing in this range is still selling here. The Forecast page lists what stopped or closed."
     return "No extra unit is likely to earn back its cost. Try a longer horizon, or give leftovers a value."
 
 
@@ -139,13 +137,13 @@ def change_finding(plan: ScoredPlan, practice: ScoredPlan, scenario: Scenario) -
 
 def uneven_stores(fitted: Market) -> str:
     """Empty unless one store, such as a web shop, makes the average store unlike any real one."""
-    if fitted.outlook is None or len(fitted.outlook.stores) < _FEWEST_STORES:
+    if fitted.forecast is None or len(fitted.forecast.stores) < _FEWEST_STORES:
         return ""
-    sold = fitted.outlook.recent.sold.sum(axis=(1, 2))
+    sold = fitted.forecast.recent.sold.sum(axis=(1, 2))
     if sold.max() <= _DOMINANT * sold.sum():
         return ""
     return (
-        f"{fitted.outlook.stores[sold.argmax()]} made {percent(sold.max() / sold.sum())} of recent sales, "
+        f"{fitted.forecast.stores[sold.argmax()]} made {percent(sold.max() / sold.sum())} of recent sales, "
         "so few stores are like the average: pick one."
     )
 

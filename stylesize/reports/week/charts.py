@@ -1,11 +1,11 @@
-"""Charts of the week's broken runs, and of the weekly replay."""
+"""Charts of the week's broken runs, and of the weekly backtest."""
 
 from collections.abc import Mapping
 
 import plotly.graph_objects as go
 
+from stylesize.backtesting.weekly import CEILING, OURS, WITH_TRANSFERS, WeeklyBacktest
 from stylesize.chain.replenishing.broken_runs import ON_ITS_WAY, REORDER, SHIPMENT, TRANSFER
-from stylesize.replay.weekly import CEILING, OURS, WITH_TRANSFERS, WeeklyReplay
 from stylesize.reports.look import AMBER, GREY, SERIES, TEAL, figure, label_axis, literal, value_axis
 from stylesize.reports.words import money
 
@@ -30,11 +30,11 @@ def lost_by_mend_bars(lost: Mapping[str, float], currency: str | None) -> go.Fig
     return figure([bars], 50 + 26 * len(lost), xaxis=xaxis, yaxis=label_axis(lost, 40, autorange="reversed"))
 
 
-def replay_lead(replay: WeeklyReplay) -> go.Figure:
+def backtest_lead(backtest: WeeklyBacktest) -> go.Figure:
     """Each policy's running lead over the best rule, through all the seasons."""
-    revenue = replay.takings.pivot_table("revenue", "period", "policy", "sum", sort=False).sort_index()
-    lead = revenue.sub(revenue[replay.best_rule], axis=0).cumsum().drop(columns=CEILING)
-    colours = {OURS: TEAL, WITH_TRANSFERS: TEAL, replay.best_rule: GREY}
+    revenue = backtest.takings.pivot_table("revenue", "period", "policy", "sum", sort=False).sort_index()
+    lead = revenue.sub(revenue[backtest.best_rule], axis=0).cumsum().drop(columns=CEILING)
+    colours = {OURS: TEAL, WITH_TRANSFERS: TEAL, backtest.best_rule: GREY}
     others = iter(SERIES[1:])
     lines = [
         go.Scatter(
@@ -51,5 +51,5 @@ def replay_lead(replay: WeeklyReplay) -> go.Figure:
         )
         for policy in lead
     ]
-    title = "Running lead over the best rule" + f", {replay.currency}" * bool(replay.currency)
+    title = "Running lead over the best rule" + f", {backtest.currency}" * bool(backtest.currency)
     return figure(lines, 300, yaxis=value_axis(title), xaxis={"fixedrange": True}, hovermode="x unified")

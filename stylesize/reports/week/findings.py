@@ -8,14 +8,14 @@ from stylesize.reports.words import count, counted, joined, money, percent
 
 def week_finding(plan: WeekPlan, terms: ShippingTerms, currency: str | None) -> Finding:
     sent, moved = plan.to_send["units"].sum(), plan.to_move["units"].sum()
-    stores, trips = plan.to_send["store"].nunique(), len(plan.trips)
+    stores, routes = plan.to_send["store"].nunique(), len(plan.routes)
     if not (sent or moved):
         why = "The warehouse has no stock of these styles."
         if plan.totals["warehouse"].any():
             why = "Within your terms and rules, no unit is worth more in a store now than where it is."
         return Finding("", "Nothing is worth sending this week.", why)
     actions = [f"send {counted(sent, 'unit')} to {counted(stores, 'store')}"] * bool(sent)
-    actions += [f"move {counted(moved, 'unit')} between stores in {counted(trips, 'trip')}"] * bool(moved)
+    actions += [f"move {counted(moved, 'unit')} between stores in {counted(routes, 'route')}"] * bool(moved)
     added, weeks = added_sales(plan), weeks_named(terms.first_weeks)
     detail = f"That serves {money(added, currency)} more of the forecast demand in the next {weeks}. "
     detail += "Some of those shoppers would have bought another style, so the chain gains less."

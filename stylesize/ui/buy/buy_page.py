@@ -26,7 +26,7 @@ from stylesize.workspace import saved_buy
 
 
 def order_from_suppliers(answer: DeltaGenerator) -> None:
-    needs.outlook(answer)
+    needs.forecast(answer)
     try:
         saved_buy.buy_settings(session.workspace())
         saved_buy.saved_buy(session.workspace())
@@ -62,9 +62,9 @@ def order_from_suppliers(answer: DeltaGenerator) -> None:
         show.notes([note for note in buy.notes if note.kind != "warning"], folded=True)
 
 
-def share_out(answer: DeltaGenerator) -> None:
+def allocate_supply(answer: DeltaGenerator) -> None:
     fit = needs.money()
-    needs.offer_outlook(fit)
+    needs.offer_forecast(fit)
     levers(fit)
     outcome = st.container()
     if not show.presenting():

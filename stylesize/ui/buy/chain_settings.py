@@ -118,7 +118,7 @@ def _supply_controls(market: Market) -> None:
         _set("supply", named_cells(unit_uploads.units_in(file, market, "supply").of(market.name), market))
 
     if (supply := _settings().supply) is None:
-        inputs.upload("A supply to share out, by SKU or style and size", "supply", use, type=FILE_TYPES)
+        inputs.upload("A supply to allocate, by SKU or style and size", "supply", use, type=FILE_TYPES)
         warehouse = stock_uploads.in_force([WAREHOUSE]).get(WAREHOUSE)
         if warehouse and (held := named_cells(warehouse.of(market), market)):
             inputs.action("Use the warehouse stock", partial(_set, "supply", held))

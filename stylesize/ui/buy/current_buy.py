@@ -186,7 +186,7 @@ def _what_ifs(scenarios: dict[str, Scenario], buy: Buy) -> list[Note]:
 
 
 def _on_the_forecast(workspace: Workspace, ranges: list[RangeToBuy], buy: Buy) -> list[Note]:
-    """Sales that seem to be missing, and what the outlook leaves out. The range with most at stake leads."""
+    """Sales that seem to be missing, and what the forecast leaves out. The range with most at stake leads."""
     assert workspace.fit is not None
     bought = sorted(
         (each for each in ranges if each.name in buy.by_range), key=lambda each: -buy.by_range[each.name].cost

@@ -1,4 +1,4 @@
-"""The files of a buy and of an allocation, for the Buy page and Take away alike."""
+"""The files of a buy and of an allocation, for the Buy page and Export alike."""
 
 import re
 from collections.abc import Callable

@@ -73,14 +73,14 @@ def run_control() -> None:
         inputs.action("Run the estimate", lambda: start(latest_options()), type="primary")
 
 
-def offer_outlook(options: FitOptions) -> None:
-    """For an estimate saved by an earlier release, which has no outlook."""
+def offer_forecast(options: FitOptions) -> None:
+    """For an estimate saved by an earlier release, which has no forecast."""
     with st.container(horizontal=True, vertical_alignment="center"):
         show.text(
-            "This estimate has no outlook, so plans use the history's average week. Estimate again, with the "
+            "This estimate has no forecast, so plans use the history's average week. Estimate again, with the "
             "same settings, to plan for the weeks ahead. The plans of saved scenarios may then change."
         )
-        inputs.action("Estimate again, with an outlook", lambda: start(options), type="primary")
+        inputs.action("Estimate again, with a forecast", lambda: start(options), type="primary")
 
 
 def settings_form(now: FitOptions, label: str) -> None:

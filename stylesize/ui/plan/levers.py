@@ -38,7 +38,7 @@ def levers(fit: RangeFit) -> None:
 
 
 def average_week_toggle(fit: RangeFit) -> None:
-    ahead, lacking = session.scenario().ahead, fit.market.outlook is None
+    ahead, lacking = session.scenario().ahead, fit.market.forecast is None
     inputs.bound(
         st.toggle,
         "Average week",

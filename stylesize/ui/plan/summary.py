@@ -12,8 +12,8 @@ from stylesize.reports.estimate.charts import size_curves
 from stylesize.reports.estimate.overview import overview_finding, overview_table
 from stylesize.reports.estimate.range_lines import by_stake
 from stylesize.reports.finding import Finding
+from stylesize.reports.forecast.findings import demand_finding
 from stylesize.reports.look import AMBER, GREY, TEAL
-from stylesize.reports.outlook.findings import demand_finding
 from stylesize.reports.words import counted
 from stylesize.ui import needs
 from stylesize.ui.shell import session, show
@@ -74,7 +74,7 @@ def _table(fits: dict[str, RangeFit], ranges: list[RangeHistory]) -> None:
 
 
 def _next_step(largest: RangeFit) -> tuple[str, str]:
-    if largest.market.outlook is None:
+    if largest.market.forecast is None:
         return "estimate", "Next: estimate again, to plan for the weeks ahead"
     if lacking := needs.missing_money(largest.market):
         return "stock_plan", f"Next: add the missing {lacking}, for a stock plan"

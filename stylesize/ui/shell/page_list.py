@@ -17,7 +17,7 @@ SECTIONS = {
     "Summary": (PageEntry("summary", "Summary"),),
     "Data": (PageEntry("data", "Data"),),
     "Estimate": (PageEntry("estimate", "Estimate"),),
-    "Size curves": (PageEntry("size_curves", "Size curves"), PageEntry("weeks_ahead", "Weeks ahead")),
+    "Size curves": (PageEntry("size_curves", "Size curves"), PageEntry("weeks_ahead", "Forecast")),
     "Stock plan": (
         PageEntry("stock_plan", "Stock plan", by_store=True),
         PageEntry("what_if", "What if", by_store=True),
@@ -26,10 +26,10 @@ SECTIONS = {
     ),
     "Orders": (
         PageEntry("chain", "Buy"),
-        PageEntry("this_week", "This week"),
-        PageEntry("take_away", "Take away", by_store=True),
+        PageEntry("this_week", "Replenish"),
+        PageEntry("take_away", "Export", by_store=True),
     ),
-    "Replay": (PageEntry("replay", "Replay"),),
+    "Backtest": (PageEntry("replay", "Backtest"),),
 }
 PAGES = {page.name: page for pages in SECTIONS.values() for page in pages}
 

@@ -1,4 +1,4 @@
-"""The workspace's stock files. One that is uploaded on Buy or on This week counts on both."""
+"""The workspace's stock files. One that is uploaded on Buy or on Replenish counts on both."""
 
 from collections.abc import Callable, Iterable
 from functools import lru_cache, partial

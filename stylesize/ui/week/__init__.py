@@ -1,1 +1,1 @@
-"""The This week page, and the weekly replay."""
+"""The Replenish page, and the weekly backtest."""

@@ -79,9 +79,9 @@ def _setting(label: str, name: str, if_empty: float | None = None, **options: An
 
 
 def _transfer_limits() -> None:
-    show.quiet("A trip is all that goes from one store to another.")
-    _setting(state.in_currency("Least gain of a trip"), "least_trip_gain", 0.0, min_value=0.0)
-    _setting("Most trips", "most_trips", min_value=0, step=1, placeholder="Any number")
+    show.quiet("A route is all that goes from one store to another.")
+    _setting(state.in_currency("Least gain of a route"), "least_route_gain", 0.0, min_value=0.0)
+    _setting("Route limit", "route_limit", min_value=0, step=1, placeholder="Any number")
     if regions := state.settings().regions:
         show.text(f"{counted(len(regions), 'store')} in {counted(len(set(regions.values())), 'region')}.")
         inputs.action("Remove the regions", lambda: state.change(regions={}))

@@ -45,15 +45,20 @@ def transfers(plan: WeekPlan) -> None:
         lines = filtered(
             plan.transfers.sort_values("gain", ascending=False, na_position="first"), "transfers"
         )
-    evidence = {"gain": "Gain", "why": "Why", "from_on_hand": "Giver has", "from_sold_lately": "Giver sold"}
+    evidence = {
+        "gain": "Gain",
+        "why": "Why",
+        "from_on_hand": "Sending store has",
+        "from_sold_lately": "Sending store sold",
+    }
     evidence |= {"to_on_hand": "Receiver has", "to_sold_lately": "Receiver sold"}
     _editor(lines, _TRANSFER, evidence, lambda changed: _override({}, changed))
 
 
-def trips(plan: WeekPlan) -> None:
-    table = plan.trips
+def routes(plan: WeekPlan) -> None:
+    table = plan.routes
     middle = money(table["gain"].median(), state.currency())
-    show.text(f"The middle trip gains {middle}. For fewer, fuller ones, see Transfer limits.")
+    show.text(f"The middle route gains {middle}. For fewer, fuller ones, see Transfer limits.")
     columns = {"from_store": "From", "to_store": "To", "units": "Units", "gain": state.in_currency("Gain")}
     show.table(table.round().astype({"gain": "Int64"}).rename(columns=columns), height=_HEIGHT)
 

@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from stylesize.chain.replenishing import WeekPlan
-from stylesize.chain.replenishing.results import trip_notes
+from stylesize.chain.replenishing.results import route_notes
 from stylesize.messages import Note
 from stylesize.reports.csv_file import csv_bytes
 from stylesize.reports.estimate.range_lines import said_once
@@ -44,7 +44,7 @@ def finding(plan: WeekPlan | None) -> Finding:
 
 
 def _catching_up(plan: WeekPlan) -> str:
-    recent = [market.outlook.recent for market in state.model().ranges if market.outlook]
+    recent = [market.forecast.recent for market in state.model().ranges if market.forecast]
     return catch_up_sentence(
         plan, sum(each.sold.sum() / each.weeks for each in recent), state.settings().terms
     )
@@ -52,9 +52,11 @@ def _catching_up(plan: WeekPlan) -> str:
 
 def results(plan: WeekPlan) -> None:
     show.cards(_cards(plan))
-    show.notes(on_trips := trip_notes(plan.transfers))
+    show.notes(on_routes := route_notes(plan.transfers))
     parts = {"Shipments": line_tables.shipments} if WAREHOUSE in state.files() else {}
-    later = {"Transfers": line_tables.transfers} | ({"Trips": line_tables.trips} if len(plan.to_move) else {})
+    later = {"Transfers": line_tables.transfers} | (
+        {"Routes": line_tables.routes} if len(plan.to_move) else {}
+    )
     broken = {"Broken runs": _broken_runs}
     parts |= later | broken if parts or len(plan.to_move) else broken | later
     parts |= {"Unplaced stock": _idle} if len(plan.idle) else {}
@@ -74,7 +76,7 @@ def results(plan: WeekPlan) -> None:
             inputs.download("Pick lists by store", "pick-lists.zip", partial(pick_lists, plan))
         inputs.download("Broken runs, CSV", "broken-runs.csv", lambda: csv_bytes(plan.broken_runs.round(2)))
     on_files = stock_uploads.notes(stock_uploads.FOR_THE_WEEK)
-    others = [note for note in plan.notes if note not in on_trips]
+    others = [note for note in plan.notes if note not in on_routes]
     show.notes([*_on_what_ifs(), *_on_the_sales(plan), *others, *on_files], folded=True)
 
 

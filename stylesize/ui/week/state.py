@@ -16,7 +16,7 @@ from stylesize.whatif.week_setup import WeekSettings, week_problems
 from stylesize.workspace.week_runs import settings_bytes, settings_from
 
 SETTINGS_RUN = "week_settings"
-_DEMO_SETTINGS = WeekSettings(transfer_cost=10.0, least_trip_gain=300.0)
+_DEMO_SETTINGS = WeekSettings(transfer_cost=10.0, least_route_gain=300.0)
 
 
 def model() -> Model:
@@ -68,7 +68,7 @@ def files() -> dict[str, StockFile]:
 
 
 def adjustments() -> dict[str, Adjustments]:
-    """The scenarios' changes to the outlook. An expected total is for another horizon, so it is left out."""
+    """The scenarios' changes to the forecast. An expected total is for another horizon, so it is left out."""
     return {each.name: replace(session.scenario_for(each.name).ahead, total=None) for each in model().ranges}
 
 

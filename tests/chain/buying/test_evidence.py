@@ -22,7 +22,7 @@ def history_and_market(request):
         truth, weeks=20, life=life, stocking=Stocking(depth=12, refill_chance=1)
     ).history
     market = fit(history).model.ranges[0]
-    return history.ranges[0], replace(market, outlook=replace(market.outlook, stopped=np.arange(4) == 3))
+    return history.ranges[0], replace(market, forecast=replace(market.forecast, stopped=np.arange(4) == 3))
 
 
 def buy_of(market, **terms):

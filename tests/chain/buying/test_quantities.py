@@ -9,8 +9,8 @@ from scipy import stats
 
 from stylesize.chain.buying import CellUnits
 from stylesize.messages import InputError
-from stylesize.outlook import Spread
 from stylesize.planning import Problem, evaluate
+from stylesize.range_forecast import Spread
 from stylesize.reading.buy_list import ListedStyle
 from testkit.brute_force import exact_profits
 from testkit.markets import market_of

@@ -15,7 +15,7 @@ from stylesize.chain.replenishing import (
 )
 from stylesize.forecasting import Adjustments, fit
 from stylesize.messages import InputError
-from stylesize.outlook import Spread
+from stylesize.range_forecast import Spread
 from stylesize.simulation.synthetic import generate_history, synthetic_market
 from testkit.planning_markets import sparse_chain
 from testkit.weekly_optimum import expected_units, our_policy, random_tiny_case

@@ -43,18 +43,18 @@ def test_what_moved_last_week_does_not_bounce_back():
     assert moved(planned(problem, TransferTerms(5, last_time=(("S1", "S0", "A", "6"),)))) == []
 
 
-def test_with_one_trip_allowed_the_units_share_it():
+def test_with_one_route_allowed_the_units_share_it():
     problem = one_style([0.01, 0.02, 4], [[2, 1], [2, 3], [0, 0]], [0, 0], weeks=1)
-    assert len(planned(problem, TransferTerms(20)).trips) == 2
-    one = planned(problem, TransferTerms(20, most_trips=1))
-    assert len(one.trips) == 1 and set(one.to_move["size"]) == {"6", "7"}
+    assert len(planned(problem, TransferTerms(20)).routes) == 2
+    one = planned(problem, TransferTerms(20, route_limit=1))
+    assert len(one.routes) == 1 and set(one.to_move["size"]) == {"6", "7"}
 
 
-def test_a_trip_counts_once_for_all_size_ranges():
+def test_a_route_counts_once_for_all_size_ranges():
     boots = one_style([0.1, 1.5], [[1], [0]], [0], weeks=1)
     market = replace(boots.market, name="Shoes", styles=("B",), stores=boots.market.stores[::-1])
     shoes = replace(boots, market=market, on_hand=boots.on_hand[::-1])
-    terms = TransferTerms(8, least_trip_gain=100, most_trips=1)  # each unit gains 60
+    terms = TransferTerms(8, least_route_gain=100, route_limit=1)  # each unit gains 60
     assert moved(planned(boots, terms)) == []
     assert moved(replenish([boots, shoes], terms)) == [["S0", "S1", "6", 1]] * 2
 
@@ -87,8 +87,8 @@ def weeks_with_rules(draw):
     terms = ShippingTerms(int(rng.choice([2, 5])), lead_time=float(rng.choice([0, 1])))
     supply, in_transit = rng.poisson(rng.choice([0, 3, 20], (4, 1)), (4, 4)), rng.poisson(0.1, on_hand.shape)
     limits = {
-        "least_trip_gain": 40,
-        "most_trips": 3,
+        "least_route_gain": 40,
+        "route_limit": 3,
         "regions": {f"Store {m}": "NS"[m % 2] for m in range(1, 6)},
     }
     transfers = TransferTerms(4, **{name: value for name, value in limits.items() if rng.random() < 0.3})
@@ -111,8 +111,8 @@ def test_nothing_is_sent_that_is_not_there_and_every_rule_holds(case):
         ):
             held = {(market.styles[j], market.sizes[k]): n for (j, k), n in np.ndenumerate(shelf)}
             assert broken_rules(Problem(market, 100, rules=replace(in_force, on_hand=held)), units) == ()
-    trips = plan.trips
-    assert len(trips) <= (terms.most_trips or 99) and (trips["gain"] >= terms.least_trip_gain - 0.1).all()
+    routes = plan.routes
+    assert len(routes) <= (terms.route_limit or 99) and (routes["gain"] >= terms.least_route_gain - 0.1).all()
     assert plan.transfers["gain"].sum() >= 0
     if terms.regions:
-        assert all(terms.regions[giver] == terms.regions[to] for giver, to in trips.values[:, :2])
+        assert all(terms.regions[source] == terms.regions[to] for source, to in routes.values[:, :2])

@@ -12,7 +12,7 @@ from stylesize.chain.search import network
 from stylesize.chain.search.exchange import exchange
 from stylesize.chain.search.greedy import fill
 from stylesize.chain.search.network import NO_PACKS, Network
-from stylesize.chain.search.placement import Appraisal, Placement, first_rivalry
+from stylesize.chain.search.placement import Appraisal, Placement, first_cannibalisation
 from stylesize.chain.store_tasks import full_range_demand
 from stylesize.choice import choice_probabilities
 from stylesize.messages import InputError
@@ -120,7 +120,7 @@ def test_the_chain_sees_the_same_demand_and_takings_as_the_single_store(seed):
     tasks = Tasks(None, threading.Event())
     chain = Network.of(problem, tasks)
     appraisal = Appraisal.of(chain, Placement(units[None]), tasks)
-    block = chain.block(chain.parts[0], appraisal.rivalry, NO_PACKS)
+    block = chain.block(chain.parts[0], appraisal.cannibalisation, NO_PACKS)
     closed = block.resources._replace(high=0 * block.resources.ids.ravel().astype(float))
     earned = fill(block.rows, closed, units[chain.style], np.zeros(len(closed.high)))[0]
     takings = earned.sum() + chain.unit_cost[chain.style] @ units[chain.style].sum(axis=1)
@@ -175,7 +175,7 @@ def test_an_exchange_keeps_the_totals_and_gains_what_it_says(seed, units):
     tasks = Tasks(None, threading.Event())
     chain = Network.of(problem, tasks)
     for part in chain.parts:
-        block = chain.block(part, first_rivalry(chain, tasks), NO_PACKS)
+        block = chain.block(part, first_cannibalisation(chain, tasks), NO_PACKS)
         runs, high = np.zeros((len(part), 5), np.int64), block.resources.high
         filled = fill(block.rows, block.resources, runs, np.zeros(len(high)))
         totals, earned = runs.sum(axis=0), filled.earned.copy()

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from scipy.stats import nbinom
 
-from stylesize.outlook import Spread
 from stylesize.planning import (
     Problem,
     Rules,
@@ -15,6 +14,7 @@ from stylesize.planning import (
 from stylesize.planning.expected_sales.approximation import ExpectedSales
 from stylesize.planning.expected_sales.overflow import unmet
 from stylesize.planning.search.local_search import Search
+from stylesize.range_forecast import Spread
 from testkit.brute_force import exact_profits, random_market
 from testkit.planning_markets import category, crowded
 

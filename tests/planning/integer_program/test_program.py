@@ -76,7 +76,7 @@ def test_a_rival_is_dropped_to_lift_a_dear_style_over_a_whole_unit():
     assert solving.fast_order(problem, whole_sales=True).tolist() == [[1, 1], [0, 0]]
 
 
-def test_strong_rivalry_reaches_the_proved_optimum():
+def test_strong_cannibalisation_reaches_the_proved_optimum():
     problem = Problem(toy(2, styles=4, sizes=3), 30)
     proved = prove_ip(problem, seconds=60, warm_start=False).solver
     assert (proved.status, proved.route) == ("optimal", "HiGHS")

@@ -5,7 +5,6 @@ import pytest
 from scipy.stats import nbinom
 
 from stylesize.messages import InputError
-from stylesize.outlook import Spread
 from stylesize.planning import (
     POLICIES,
     Problem,
@@ -17,6 +16,7 @@ from stylesize.planning import (
 )
 from stylesize.planning.expected_sales.approximation import ExpectedSales
 from stylesize.planning.search.local_search import Search
+from stylesize.range_forecast import Spread
 from testkit.brute_force import best_allowed, exact_profits, real_search, tiny_problem
 from testkit.markets import market_of
 from testkit.planning_markets import category, crowded, toy
@@ -45,7 +45,16 @@ def test_tiny_cases_reach_the_optimum_by_enumeration(seed):
         Problem(crowded(50, 30), 2_000),
         Problem(category(5), 1e10),
     ],
-    ids=["category", "short", "leftovers", "toy", "busy toy", "rivalry", "nearly all buy", "web shop"],
+    ids=[
+        "category",
+        "short",
+        "leftovers",
+        "toy",
+        "busy toy",
+        "cannibalisation",
+        "nearly all buy",
+        "web shop",
+    ],
 )
 def test_no_policy_earns_clearly_more(problem):
     """Largely true by construction: this checks that the contest between the policies works."""
@@ -55,7 +64,7 @@ def test_no_policy_earns_clearly_more(problem):
         assert lead.amount <= 3 * lead.standard_error
 
 
-def test_simulation_corrects_the_formula_under_strong_rivalry():
+def test_simulation_corrects_the_formula_under_strong_cannibalisation():
     problem = Problem(toy(1), 20)
     uncorrected = (
         Search.of(problem).best_from(ExpectedSales.of(problem, make_plan(problem, "fluid").units)).order

@@ -50,7 +50,7 @@ def test_an_order_far_from_recent_sales_says_so():
 
     def details(times):
         ahead = weeks_ahead(
-            market, 40, adjustments=Adjustments(total=times * 10 * market.outlook.recent.sold.sum())
+            market, 40, adjustments=Adjustments(total=times * 10 * market.forecast.recent.sold.sum())
         )
         buy = make_buy([RangeToBuy(market, ahead)], BuyTerms(40))
         return buy_finding(buy).detail, allocation_finding(allocate(ChainProblem(ahead, 40)), market).detail
@@ -80,8 +80,8 @@ def test_an_order_that_is_mostly_left_over_says_so():
 
 def test_a_recent_pace_from_sale_weeks_is_named_and_sales_alone_claim_no_full_shelves():
     market = fitted(steady())
-    recent = replace(market.outlook.recent, sold=3 * market.outlook.recent.sold, sale_weeks=3)
-    market = replace(market, outlook=replace(market.outlook, recent=recent))
+    recent = replace(market.forecast.recent, sold=3 * market.forecast.recent.sold, sale_weeks=3)
+    market = replace(market, forecast=replace(market.forecast, recent=recent))
     to_buy = RangeToBuy(market, weeks_ahead(market, 8), warehouse=np.ones(market.shape, int))
     detail = buy_finding(make_buy([to_buy], BuyTerms(8))).detail
     assert "the forecast" in detail and "every size in stock" not in detail
@@ -107,7 +107,7 @@ def test_a_store_that_gets_nothing_is_not_counted_as_stocked():
 
 def test_an_order_that_rests_on_lost_sales_says_so_and_shows_the_cover_that_it_makes():
     market = fitted(steady(weeks=8, stores=2, styles=2), stock=40)
-    recent = market.outlook.recent
+    recent = market.forecast.recent
     usual = make_buy([RangeToBuy(market, weeks_ahead(market, 8), net_of_stock=False)], BuyTerms(8))
     assert "times these styles" not in buy_finding(usual).detail
     lines = usual.styles

@@ -1,7 +1,7 @@
 """The weeks after this shipment, for one size in one store.
 
-This is a Lagrangian relaxation of the warehouse's limit. Suppose that the store could call for any number of
-units at a fixed shadow price, as a share of the selling price. What it should call for, week by week, is then
+This is a Lagrangian relaxation of the warehouse's limit. Suppose that the store could request any number of
+units at a fixed shadow price, as a share of the selling price. What it should request, week by week, is then
 a lost-sales inventory problem, which a small dynamic program solves exactly. It is solved once for a grid of
 rates of sale and shadow prices, and every store looks its answer up.
 """
@@ -26,14 +26,14 @@ class Future(NamedTuple):
     the first row, and then from LEAST_DEMAND up to `most_demand`, beyond which units are counted in lots.
 
     `regret` is the shadow price less what the last unit in stock is worth there: 0 if the store would have
-    called for it anyway. `calls` is the units that it will call for, on average.
+    requested it anyway. `requests` is the units that it will request, on average.
     """
 
     prices: Floats
     most_demand: float
     regret: Floats
-    calls: Floats
-    calls_variance: Floats
+    requests: Floats
+    requests_variance: Floats
 
 
 @lru_cache(maxsize=8)
@@ -43,16 +43,20 @@ def future_of(shipments: int, variance: float, least_price: float) -> Future:
     most_demand = float(np.clip(4 * shipments, 24, 100))
     steps = math.ceil(math.log(most_demand / LEAST_DEMAND) / DEMAND_STEP) + 1
     shape = (steps + 1, _MOST_STOCK + 2, len(prices))
-    regret, calls, calls_variance = np.broadcast_to(prices, shape).copy(), np.zeros(shape), np.zeros(shape)
+    regret, requests, requests_variance = (
+        np.broadcast_to(prices, shape).copy(),
+        np.zeros(shape),
+        np.zeros(shape),
+    )
     for row in range(1, steps + 1 if shipments else 0):
         demand = LEAST_DEMAND * math.exp(DEMAND_STEP * (row - 1))
         reach = demand + 6 * math.sqrt(demand + variance * demand**2 / shipments) + 3
         depth = min(int(reach), _MOST_STOCK) + 1
-        value, calls[row, :depth], calls_variance[row, :depth] = _solved(
+        value, requests[row, :depth], requests_variance[row, :depth] = _solved(
             _chances(demand / shipments, variance, depth), shipments, prices
         )
         regret[row, 1:depth] = np.maximum(prices - np.diff(value, axis=0), 0)
-    return Future(prices, most_demand, regret, calls, calls_variance)
+    return Future(prices, most_demand, regret, requests, requests_variance)
 
 
 def _chances(mean: float, variance: float, count: int) -> Floats:
@@ -68,12 +72,12 @@ def _solved(chances: Floats, shipments: int, prices: Floats) -> tuple[Floats, Fl
     leaves = np.tril(chances[np.abs(stock - stock.T)])  # from the stock before a week to that after it
     leaves[:, 0] = 1 - leaves[:, 1:].sum(axis=1)
     sales = stock - leaves @ stock
-    value, calls, variance = np.zeros((3, len(chances), len(prices)))
+    value, requests, variance = np.zeros((3, len(chances), len(prices)))
     for _ in range(shipments):
         value = sales + leaves @ value
-        mean = leaves @ calls
-        variance = leaves @ (variance + calls**2) - mean**2
+        mean = leaves @ requests
+        variance = leaves @ (variance + requests**2) - mean**2
         filled = np.maximum(stock, np.argmax(value - (prices + _TINY) * stock, axis=0))
         value = value[filled, columns] - prices * (filled - stock)
-        calls, variance = mean[filled, columns] + filled - stock, variance[filled, columns]
-    return value, calls, np.maximum(variance, 0)
+        requests, variance = mean[filled, columns] + filled - stock, variance[filled, columns]
+    return value, requests, np.maximum(variance, 0)

@@ -16,7 +16,12 @@ from stylesize.arrays import Bools, Floats, Ints
 from stylesize.chain.replenishing.kernels.bundles import ShelfRules, fill_bundle, total
 from stylesize.chain.replenishing.kernels.run_demand import StoreRuns, chance_of_sale, look_at
 from stylesize.chain.replenishing.kernels.shipping import STILL_BEST
-from stylesize.chain.replenishing.kernels.unit_values import UNKNOWN, Valuer, count_all_calls, unit_value
+from stylesize.chain.replenishing.kernels.unit_values import (
+    UNKNOWN,
+    ValueFunction,
+    count_all_requests,
+    unit_value,
+)
 from stylesize.compiling import allocating, inner, kernel
 from stylesize.planning.problem import UNLIMITED
 
@@ -27,7 +32,7 @@ Move = tuple[int, int, int, float]
 had to go together share their gain evenly."""
 
 
-class Givers(NamedTuple):
+class Sources(NamedTuple):
     """By row and size: the units that a store `may_give`, the `worth` there of its last unit and the chance
     that it `sells_soon`, and the `next_worth` of one more. `stocked_up` rows got units this week. A style's
     rows begin at its `first_row`."""
@@ -42,37 +47,37 @@ class Givers(NamedTuple):
 
 
 @kernel
-def value_units(valuer: Valuer, rules: ShelfRules, givers: Givers) -> None:
-    """Count the warehouse's calls and fill in the givers' values, none of which depend on the routes."""
-    count_all_calls(valuer)
-    for row in range(len(valuer.runs.style)):
-        _revalue(valuer, rules, givers, row, 0, valuer.runs.stock.shape[1])
+def value_units(value_function: ValueFunction, rules: ShelfRules, sources: Sources) -> None:
+    """Count the warehouse's requests and fill in the sources' values, none of which depend on the routes."""
+    count_all_requests(value_function)
+    for row in range(len(value_function.runs.style)):
+        _revalue(value_function, rules, sources, row, 0, value_function.runs.stock.shape[1])
 
 
 @kernel
-def move(valuer: Valuer, rules: ShelfRules, givers: Givers, routes: Bools) -> list[Move]:
-    """Move units between the valuer's stores, one to a `Move`. `routes` is from store by to store."""
-    runs, sizes = valuer.runs, valuer.runs.stock.shape[1]
+def move(value_function: ValueFunction, rules: ShelfRules, sources: Sources, routes: Bools) -> list[Move]:
+    """Move units between the value_function's stores, one to a `Move`. `routes` is from store by to store."""
+    runs, sizes = value_function.runs, value_function.runs.stock.shape[1]
     bundle, unlimited = np.zeros(sizes, np.int64), np.full(sizes, UNLIMITED)
     moves = [(0, 0, 0, 0.0) for _ in range(0)]  # empty, in a form that tells numba what it will hold
     queue = [(0.0, 0, 0) for _ in range(0)]
     for row in range(len(runs.style)):
         for k in range(sizes):
-            if givers.next_worth[row, k] > 0:
-                giver, gain = _best_giver(runs, givers, routes, row, k)
+            if sources.next_worth[row, k] > 0:
+                source, gain = _best_source(runs, sources, routes, row, k)
                 if gain > 0:
                     heapq.heappush(queue, (-gain, row, k))
     while queue:
         promised, row, k = heapq.heappop(queue)
-        giver, gain = _best_giver(runs, givers, routes, row, k)
+        source, gain = _best_source(runs, sources, routes, row, k)
         if gain <= _LEAST_GAIN * runs.price[runs.style[row]] or not rules.receives[row, k]:
             continue
         if gain >= STILL_BEST * min(-promised, -queue[0][0] if queue else 0.0):
             before = len(moves)
-            if _is_due(valuer, givers, giver, row, k) and fill_bundle(
+            if _is_due(value_function, sources, source, row, k) and fill_bundle(
                 runs, rules, row, k, 1, unlimited, bundle
             ):
-                _gather(valuer, rules, givers, routes, row, bundle, moves)
+                _gather(value_function, rules, sources, routes, row, bundle, moves)
             if len(moves) == before:
                 continue
         heapq.heappush(queue, (-gain, row, k))
@@ -81,9 +86,9 @@ def move(valuer: Valuer, rules: ShelfRules, givers: Givers, routes: Bools) -> li
 
 @allocating
 def _gather(
-    valuer: Valuer,
+    value_function: ValueFunction,
     rules: ShelfRules,
-    givers: Givers,
+    sources: Sources,
     routes: Bools,
     row: int,
     bundle: Ints,
@@ -93,77 +98,92 @@ def _gather(
     first, gain = len(moves), 0.0
     for k in range(len(bundle)):
         for _ in range(bundle[k]):
-            giver, more = _best_giver(valuer.runs, givers, routes, row, k)
+            source, more = _best_source(value_function.runs, sources, routes, row, k)
             gain += more
-            if giver >= 0:
-                moves.append((giver, row, k, 0.0))
-                _shift(valuer, rules, givers, giver, row, k, _FORTH)
+            if source >= 0:
+                moves.append((source, row, k, 0.0))
+                _shift(value_function, rules, sources, source, row, k, _FORTH)
     while gain <= 0 and len(moves) > first:
-        giver, _, k, _ = moves.pop()
-        _shift(valuer, rules, givers, giver, row, k, _BACK)
+        source, _, k, _ = moves.pop()
+        _shift(value_function, rules, sources, source, row, k, _BACK)
     for i in range(first, len(moves)):
-        giver, _, k, _ = moves[i]
-        moves[i] = (giver, row, k, gain / (len(moves) - first))
-        givers.may_give[row, k], givers.stocked_up[row], rules.receives[giver, k] = 0, True, False
-    _revalue(valuer, rules, givers, row, 0, 0)  # no value has changed, but what may go has
+        source, _, k, _ = moves[i]
+        moves[i] = (source, row, k, gain / (len(moves) - first))
+        sources.may_give[row, k], sources.stocked_up[row], rules.receives[source, k] = 0, True, False
+    _revalue(value_function, rules, sources, row, 0, 0)  # no value has changed, but what may go has
 
 
 @inner
-def _best_giver(runs: StoreRuns, givers: Givers, routes: Bools, row: int, k: int) -> tuple[int, float]:
+def _best_source(runs: StoreRuns, sources: Sources, routes: Bools, row: int, k: int) -> tuple[int, float]:
     """The row that would miss a unit least, or -1, and the gain in money of moving it to this one."""
     j, store, best, least = runs.style[row], runs.store[row], -1, np.inf
-    for other in range(givers.first_row[j], givers.first_row[j + 1]):
-        if givers.worth[other, k] < least and routes[runs.store[other], store]:
-            best, least = other, givers.worth[other, k]
-    return best, (givers.next_worth[row, k] - least) * runs.price[j] - givers.cost
+    for other in range(sources.first_row[j], sources.first_row[j + 1]):
+        if sources.worth[other, k] < least and routes[runs.store[other], store]:
+            best, least = other, sources.worth[other, k]
+    return best, (sources.next_worth[row, k] - least) * runs.price[j] - sources.cost
 
 
 @inner
-def _is_due(valuer: Valuer, givers: Givers, giver: int, row: int, k: int) -> bool:
+def _is_due(value_function: ValueFunction, sources: Sources, source: int, row: int, k: int) -> bool:
     """Whether moving the unit now beats moving it next week, which gives it a last chance where it is."""
-    runs, prices, step = valuer.runs, valuer.future.prices, 0
-    price = givers.worth[giver, k] + givers.cost / runs.price[runs.style[row]]
+    runs, prices, step = value_function.runs, value_function.future.prices, 0
+    price = sources.worth[source, k] + sources.cost / runs.price[runs.style[row]]
     while step + 1 < len(prices) and prices[step + 1] <= price:
         step += 1
-    look_at(runs, row, valuer.demand)
-    now = unit_value(valuer, row, k, runs.stock[row, k] + 1, step)
-    return now.in_store - now.in_warehouse > givers.sells_soon[giver, k] * (1 - givers.worth[giver, k])
+    look_at(runs, row, value_function.demand)
+    now = unit_value(value_function, row, k, runs.stock[row, k] + 1, step)
+    return now.in_store - now.in_warehouse > sources.sells_soon[source, k] * (1 - sources.worth[source, k])
 
 
 @inner
 def _shift(
-    valuer: Valuer, rules: ShelfRules, givers: Givers, giver: int, row: int, k: int, units: int
+    value_function: ValueFunction,
+    rules: ShelfRules,
+    sources: Sources,
+    source: int,
+    row: int,
+    k: int,
+    units: int,
 ) -> None:
-    runs = valuer.runs
-    givers.may_give[giver, k] -= units
-    for each, change in ((giver, -units), (row, units)):
+    runs = value_function.runs
+    sources.may_give[source, k] -= units
+    for each, change in ((source, -units), (row, units)):
         runs.stock[each, k] += change
         rules.held[runs.store[each], k] += change
-        _revalue(valuer, rules, givers, each, max(k - 1, 0), min(k + 2, runs.stock.shape[1]))
+        _revalue(value_function, rules, sources, each, max(k - 1, 0), min(k + 2, runs.stock.shape[1]))
 
 
 @inner
-def _revalue(valuer: Valuer, rules: ShelfRules, givers: Givers, row: int, first: int, end: int) -> None:
+def _revalue(
+    value_function: ValueFunction, rules: ShelfRules, sources: Sources, row: int, first: int, end: int
+) -> None:
     """Sizes `first` to before `end`, and any that the rules have just freed or tied. A unit that may not go
     is worth infinity: the last of a whole core, or of a minimum made up this week."""
-    runs, j, stock, whole = valuer.runs, valuer.runs.style[row], valuer.runs.stock[row], True
+    runs, j, stock, whole = (
+        value_function.runs,
+        value_function.runs.style[row],
+        value_function.runs.stock[row],
+        True,
+    )
     for k in range(len(stock)):
         if rules.core[row, k] and stock[k] == 0:
             whole = False
-    at_minimum = givers.stocked_up[row] and total(stock) <= rules.style_minimum
-    look_at(runs, row, valuer.demand)
+    at_minimum = sources.stocked_up[row] and total(stock) <= rules.style_minimum
+    look_at(runs, row, value_function.demand)
     for k in range(len(stock)):
-        if givers.may_give[row, k] == 0 or at_minimum or (whole and rules.core[row, k] and stock[k] == 1):
-            givers.worth[row, k] = np.inf
-        elif first <= k < end or givers.worth[row, k] == np.inf:
-            value = unit_value(valuer, row, k, stock[k], UNKNOWN)
-            givers.worth[row, k], givers.sells_soon[row, k] = value.in_store, value.sells_soon
+        if sources.may_give[row, k] == 0 or at_minimum or (whole and rules.core[row, k] and stock[k] == 1):
+            sources.worth[row, k] = np.inf
+        elif first <= k < end or sources.worth[row, k] == np.inf:
+            value = unit_value(value_function, row, k, stock[k], UNKNOWN)
+            sources.worth[row, k], sources.sells_soon[row, k] = value.in_store, value.sells_soon
     for k in range(first, end):
-        givers.next_worth[row, k] = 0.0
+        sources.next_worth[row, k] = 0.0
         if rules.receives[row, k]:
             unit = stock[k] - runs.gone[row, k] + 1
             if (
-                chance_of_sale(valuer.demand.whole[k], runs.whole_variance[j], unit) * runs.price[j]
-                > givers.cost
+                chance_of_sale(value_function.demand.whole[k], runs.whole_variance[j], unit) * runs.price[j]
+                > sources.cost
             ):
-                givers.next_worth[row, k] = unit_value(valuer, row, k, stock[k] + 1, UNKNOWN).in_store
+                sources.next_worth[row, k] = unit_value(
+                    value_function, row, k, stock[k] + 1, UNKNOWN
+                ).in_store

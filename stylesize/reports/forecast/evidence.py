@@ -1,0 +1,101 @@
+"""The forecast as a chart and as tables, each forecast beside its evidence."""
+
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from stylesize.choice import weekly_demand
+from stylesize.forecasting import Adjustments, weeks_ahead
+from stylesize.forecasting.shelf_time import hidden_sales
+from stylesize.forecasting.tables import demand_by_style, total_demand
+from stylesize.history import RangeHistory
+from stylesize.model import Market
+from stylesize.range_forecast import aligned
+from stylesize.reports.look import AMBER, TEAL, band, figure, value_axis
+
+_MOST_POINTS = 6
+
+
+def forecast_chart(history: RangeHistory, fitted: Market, weeks: int, adjustments: Adjustments) -> go.Figure:
+    """Sales by week, and then demand by week with its range."""
+    first_day = fitted.forecast and fitted.forecast.first_day
+    starts = np.cumsum(history.period_days) - history.period_days.sum() - history.period_days
+    if isinstance(first_day, str):
+        today = date.fromisoformat(first_day)
+        starts = np.array([(date.fromisoformat(name) - today).days for name in history.periods])
+
+    def on_axis(days: np.ndarray) -> list[object]:
+        return [today + timedelta(float(day)) if first_day else day / 7 for day in days]
+
+    def by_week(units: np.ndarray) -> np.ndarray:
+        return np.bincount(history.period, units.sum(axis=1), len(starts)) * 7 / history.period_days
+
+    sold = by_week(history.sold)
+    coming = np.unique(np.linspace(0, weeks - 1, min(weeks, _MOST_POINTS) + weeks // 4).round())
+    steady = adjustments.as_lift(
+        total_demand(weeks_ahead(fitted, weeks, adjustments=adjustments.unscaled), weeks)[0]
+    )
+    mean, low, high = np.transpose(
+        [total_demand(weeks_ahead(fitted, 1, start=week, adjustments=steady), 1) for week in coming]
+    )
+    hover = {"hovertemplate": "%{y:,.0f} a week<extra></extra>", "mode": "lines+markers"}
+    traces = [
+        band(on_axis(7 * coming), low.tolist(), high.tolist()),
+        go.Scatter(x=on_axis(starts), y=sold, name="Sold", line_color=AMBER, **hover),
+        go.Scatter(x=on_axis(7 * coming), y=mean, name="Demand for today's styles", line_color=TEAL, **hover),
+    ]
+    if fitted.forecast and fitted.forecast.knows_stock:
+        wanted = sold + by_week(hidden_sales(history, fitted))
+        line = {"color": TEAL, "dash": "dot", "width": 1.5}
+        mode = "lines" if len(wanted) > 1 else "markers"
+        traces.insert(
+            2,
+            go.Scatter(x=on_axis(starts), y=wanted, name="With missing sizes counted", line=line, mode=mode),
+        )
+    xaxis = value_axis("" if first_day else "Weeks from now")
+    return figure(traces, 250, xaxis=xaxis, yaxis=value_axis("Units a week", ",", rangemode="tozero"))
+
+
+def style_table(fitted: Market, ahead: Market, weeks: float) -> pd.DataFrame:
+    assert fitted.forecast is not None
+    forecast, demand = fitted.forecast, demand_by_style(ahead, weeks)
+    by_style, recent = (forecast.styles, ahead.styles), forecast.recent
+    last_sale = dict(zip(forecast.styles, recent.last_sale, strict=True))
+    table = pd.DataFrame(
+        {
+            "Style": ahead.styles,
+            "Demand": demand["demand"],
+            "80% from": demand["low"].round().astype(int),
+            "80% to": demand["high"].round().astype(int),
+            "Demand a week": demand["demand"] / weeks,
+            "Sold a week lately": aligned(
+                recent.sold.sum(axis=(0, 2)) / np.minimum(recent.weeks_on_sale, recent.weeks), by_style
+            ),
+            "Stores": np.count_nonzero(weekly_demand(ahead).sum(axis=2), axis=0),
+            "Last sale": [last_sale.get(style) or "never" for style in ahead.styles],
+            "Status": np.where(aligned(forecast.stopped, by_style), "stopped", "selling"),
+        }
+    )
+    if recent.on_hand is not None:
+        table.insert(6, "On hand", aligned(recent.on_hand.sum(axis=(0, 2)), by_style))
+    return table.sort_values("Demand", ascending=False, kind="stable")
+
+
+def store_table(fitted: Market, ahead: Market, weeks: float) -> pd.DataFrame:
+    assert fitted.forecast is not None
+    forecast, demand = fitted.forecast, weekly_demand(ahead).sum(axis=2)
+    by_store = forecast.stores, tuple(store.name for store in ahead.stores)
+    table = pd.DataFrame(
+        {
+            "Store": by_store[1],
+            "Demand": weeks * demand.sum(axis=1),
+            "Demand a week": demand.sum(axis=1),
+            "Sold a week lately": aligned(forecast.recent.sold.sum(axis=(1, 2)), by_store)
+            / forecast.recent.weeks,
+            "Styles": np.count_nonzero(demand, axis=1),
+            "Status": np.where(aligned(forecast.closed, by_store), "closed", "open"),
+        }
+    )
+    return table.sort_values("Demand", ascending=False, kind="stable")

@@ -1,0 +1,44 @@
+"""The weekly backtest, for a tab of the Backtest page."""
+
+import streamlit as st
+
+from stylesize.arrays import content_digest
+from stylesize.backtesting.weekly import WeeklyBacktest, backtest_weeks
+from stylesize.reports.backtest.weekly import LIMITS, backtest_finding, seasons_table
+from stylesize.reports.week.charts import backtest_lead
+from stylesize.reports.words import in_currency
+from stylesize.ui.shell import jobs, session, show
+from stylesize.ui.week import state
+
+
+def weekly_backtest() -> None:
+    """It needs no estimate, and takes the cost of a transfer from the Replenish page."""
+    workspace, cost = session.workspace(), state.settings().transfer_cost
+    answer = st.container()
+    longest = max(float(each.period_days.sum()) / 7 for each in workspace.history.ranges)
+    weeks = st.number_input("Weeks in a season", 2, 26, max(2, min(8, int(longest) - 4)), width=200)
+
+    def work(job: jobs.Job) -> WeeklyBacktest:
+        return backtest_weeks(
+            workspace.history,
+            weeks,
+            prices=workspace.pricing.prices,
+            transfer_cost=cost,
+            progress=job.report,
+            cancelled=job.cancelled.is_set,
+        )
+
+    subject = content_digest(workspace.history.digest, workspace.pricing.prices, weeks, cost)
+    backtest = jobs.result_of(
+        "weekly-backtest", subject, "Backtest week by week", work, at_once=workspace.is_demo
+    )
+    with answer:
+        if backtest is None:
+            show.headline("Replenish your own past weeks, with our shipments and with weeks of cover.")
+            return
+        show.finding(backtest_finding(backtest))
+    show.chart(backtest_lead(backtest), "weekly-backtest")
+    show.quiet(in_currency("Sales by season", backtest.currency))
+    show.table(seasons_table(backtest))
+    show.quiet(LIMITS)
+    show.notes(backtest.notes, folded=True)
