@@ -1,4 +1,4 @@
-"""Internal. The chain's purchase order: terms, styles to buy, curves, quantities, shipments, evidence.
+"""Internal. The chain's purchase order: terms, styles, profit curves, quantities, shipments, evidence.
 
 docs/buy.md has the method.
 """

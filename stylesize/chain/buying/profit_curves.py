@@ -78,7 +78,7 @@ def _worthwhile_packs(style: StyleToBuy, terms: BuyTerms, least: int) -> tuple[I
 
 
 def _in_packs(sizes: Ints, gains: Floats, multiple: int) -> tuple[Ints, Floats]:
-    """Each size's units in packs, best first. Units past the end of the analysis are taken to sell nothing."""
+    """Each size's units in packs, best first. Units past the last one analysed count as selling nothing."""
     if multiple == 1 or not sizes.size:
         return sizes, np.minimum.accumulate(gains)
     pack_sizes, pack_gains = [], []

@@ -22,7 +22,7 @@ class BuyTotals:
     """Sales and profit are what the order adds to those of the stock already owned.
 
     The last three are over all styles considered, bought or not. `recent_pace` is what the continuing ones
-    would sell over the horizon at their recent rate of sale, and `forecast` their demand; None without an
+    would sell over the horizon at their recent rate of sale, and `forecast` their demand; None without a
     forecast.
     """
 

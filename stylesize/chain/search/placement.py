@@ -1,6 +1,6 @@
 """Where the units go, by fixed-point iteration on the cannibalisation between styles.
 
-Every block is searched with the cannibalisation held fixed. Where styles compete, the cannibalisation is then worked out
+Every block is searched with the cannibalisation held fixed. Where styles compete, it is then worked out
 again for the result and the search repeated, for as long as expected profit rises.
 """
 

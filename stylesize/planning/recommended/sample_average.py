@@ -1,8 +1,8 @@
 """Improving an order on simulated seasons, where the formula for expected sales is least exact.
 
 The formula gives a style's rivals their average presence, and so misses that a busy season empties them too.
-That matters only under strong cannibalisation. Both steps here are sample average approximation: they fix one set of
-seasons and keep a change only if it earns more on them.
+That matters only under strong cannibalisation. Both steps here are sample average approximation: they fix
+one set of seasons and keep a change only if it earns more on them.
 """
 
 from collections.abc import Iterator

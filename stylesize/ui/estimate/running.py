@@ -77,8 +77,8 @@ def offer_forecast(options: FitOptions) -> None:
     """For an estimate saved by an earlier release, which has no forecast."""
     with st.container(horizontal=True, vertical_alignment="center"):
         show.text(
-            "This estimate has no forecast, so plans use the history's average week. Estimate again, with the "
-            "same settings, to plan for the weeks ahead. The plans of saved scenarios may then change."
+            "This estimate has no forecast, so plans use the history's average week. Estimate again, with "
+            "the same settings, to plan for the weeks ahead. The plans of saved scenarios may then change."
         )
         inputs.action("Estimate again, with a forecast", lambda: start(options), type="primary")
 
