@@ -13,11 +13,10 @@ from stylesize.reading import limits
 from stylesize.reading.files.grids import read_grids
 from stylesize.reading.files.sources import AnySource, Source, load
 from stylesize.reading.headers import is_total, words
-from stylesize.reading.model_names import name_matcher, without_apostrophe
+from stylesize.reading.model_names import size_matcher, without_apostrophe
 from stylesize.reading.questions import Question
 from stylesize.reading.text_table import Column, Table, any_of
 from stylesize.reading.values.numbers import NumberReader
-from stylesize.sizes import parse_sizes
 
 _HEADERS = {
     "style": ("style", "new style", "style name", "style code", "product", "article", "item", "name"),
@@ -92,8 +91,7 @@ def sizes_meant(line: ListedStyle, market: Market) -> Bools:
     """Labels between commas, semicolons or spaces, or spans such as '36-41' and 'S to XL'."""
 
     def place(label: str) -> int:
-        parsed = parse_sizes([*market.sizes, label, label[1:]])
-        return name_matcher(market.sizes, lambda text: parsed[text].key)(label)
+        return size_matcher(market.sizes, [label])(label)
 
     def span(text: str) -> range:
         if (at := place(text)) >= 0:

@@ -1,6 +1,6 @@
 """Finding a model's styles, sizes and SKUs in what a file calls them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from stylesize.history import RangeHistory
 from stylesize.model import Market
 from stylesize.reading.columns.products import loose_name
 from stylesize.reading.columns.sheets import Sheet
+from stylesize.sizes import parse_sizes
 
 
 class Places(NamedTuple):
@@ -75,6 +76,20 @@ def name_matcher(names: Sequence[str], key: Callable[[str], str] = loose_name) -
         )
 
     return match
+
+
+def size_matcher(sizes: Sequence[str], labels: Iterable[str]) -> Callable[[str], int]:
+    """Finds a label's place among `sizes` in any spelling, such as '2XL' for 'XXL'. -1 if it has none.
+
+    `labels` are all that the file has: they settle a label with two meanings, as '1X' does for '2X'.
+    """
+    parsed = parse_sizes([*sizes, *(label.removeprefix("'") for label in labels)])
+
+    def key(label: str) -> str:
+        size = parsed.get(label) or parse_sizes([*parsed, label])[label]
+        return size.key
+
+    return name_matcher(sizes, key)
 
 
 def without_apostrophe(text: str) -> str:

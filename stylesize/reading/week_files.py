@@ -7,9 +7,8 @@ from stylesize.model import Market
 from stylesize.reading.columns.table_bounds import read_tables
 from stylesize.reading.files.sources import AnySource
 from stylesize.reading.headers import words
-from stylesize.reading.model_names import name_matcher
+from stylesize.reading.model_names import name_matcher, size_matcher
 from stylesize.reading.text_table import Column, Table
-from stylesize.sizes import parse_sizes
 
 
 def read_regions(source: AnySource, stores: Sequence[str]) -> tuple[dict[str, str], list[Note]]:
@@ -45,12 +44,10 @@ def read_transfers(
     lines = []
     for market in markets:
         stores = [store.name for store in market.stores]
-        parsed = parse_sizes([*market.sizes, *size.values, *(label[1:] for label in size.values)])
-        keys = {label: each.key for label, each in parsed.items()}
         places = (
             *(column.each(name_matcher(stores), int) for column in (giver, receiver)),
             style.each(name_matcher(market.styles), int),
-            size.each(name_matcher(market.sizes, keys.__getitem__), int),
+            size.each(size_matcher(market.sizes, size.values), int),
         )
         lines += [
             (stores[m], stores[n], market.styles[j], market.sizes[k])
