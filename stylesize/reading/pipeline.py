@@ -23,6 +23,7 @@ from stylesize.reading.ledger.money import read_money
 from stylesize.reading.ledger.repeats import settle_repeats
 from stylesize.reading.ledger.row_dates import Dating, date_sheets
 from stylesize.reading.ledger.skus import read_skus
+from stylesize.reading.ledger.swapped_dates import with_dates_in_line
 from stylesize.reading.options import ColumnPreview, ReadOptions, TablePreview
 from stylesize.reading.ranges.assembly import assemble
 from stylesize.reading.ranges.edits import reviewed, with_remembered_edits
@@ -40,7 +41,8 @@ def read_history(sources: AnySource | Iterable[AnySource], options: ReadOptions 
     notes: list[Note] = []
     sources = _listed(sources)
     try:
-        history = history_of(*read_sheets(sources, options, notes), options, notes)
+        files, sheets = read_sheets(sources, options, notes)
+        history = history_of(files, with_dates_in_line(sheets, options, notes), options, notes)
     except MissingRole as refusal:
         raise with_likely_columns(refusal, sources, options) from None
     return reviewed(with_remembered_edits(history, options.edits))

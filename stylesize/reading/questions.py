@@ -37,6 +37,10 @@ _TOPICS = {
         "month-first": "Month first: 03/04/25 is 4 March 2025",
         "year-first": "Year first: 25/04/03 is 3 April 2025",
     },
+    ("swapped_dates", "whether a table whose dates do not fit the others has day and month swapped"): {
+        "yes": "Yes: swap them back",
+        "no": "No: read them as they stand",
+    },
     ("period_numbers", "how to read a period such as 202506"): {
         "weeks": "Weeks: 202506 is week 6 of 2025",
         "months": "Months: 202506 is June 2025",

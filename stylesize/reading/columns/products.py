@@ -13,6 +13,7 @@ from stylesize.reading.columns.row_sizes import (
 )
 from stylesize.reading.columns.sheets import Sheet
 from stylesize.reading.columns.spellings import loose_name, with_common_names
+from stylesize.reading.columns.zero_sizes import with_zero_sizes_restored
 from stylesize.reading.headers import UNIT_ROLES
 
 __all__ = ["identify", "loose_name"]
@@ -28,6 +29,7 @@ def identify(sheets: list[Sheet], notes: list[Note]) -> list[Sheet]:
     sheets = [_completed(sheet, notes) if sheet.has("style", "sku") else sheet for sheet in sheets]
     for role in ("style", "store", "colour"):
         sheets = with_common_names(sheets, role, notes)
+    sheets = with_zero_sizes_restored(sheets, notes)
     sheets = with_fits(sheets, notes)
     for role in ("colour", "fit", "gender"):
         sheets = _told_apart(sheets, role, notes)

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections import Counter, defaultdict
+from collections.abc import Container
 
 from stylesize.messages import Note, listing
 from stylesize.reading.columns.sheets import Sheet
@@ -24,8 +25,13 @@ def loose_name(text: str) -> str:
     return re.sub(r"^0+(?=\d+$)|(?<=\w)\.$", "", text)
 
 
-def with_common_names(sheets: list[Sheet], role: str, notes: list[Note]) -> list[Sheet]:
-    """Join the spellings of one name. Codes with digits that stand side by side in a table stay apart."""
+def with_common_names(
+    sheets: list[Sheet], role: str, notes: list[Note], preferred: Container[str] = ()
+) -> list[Sheet]:
+    """Join the spellings of one name, under a `preferred` one or else the plainest.
+
+    Codes with digits that stand side by side in a table stay apart.
+    """
     columns = [s.columns[role].mapped(plain_name) if s.has(role) else None for s in sheets]
     spellings: dict[str, set[str]] = defaultdict(set)
     apart: set[str] = set()
@@ -41,7 +47,8 @@ def with_common_names(sheets: list[Sheet], role: str, notes: list[Note]) -> list
         notes.append(
             Note("info", f"These spellings were read as one {role}: {listing(map(' = '.join, groups))}.")
         )
-    common = {name: max(group, key=_plainness) for group in groups for name in group}
+    shown = (max(group, key=lambda name: (name in preferred, _plainness(name))) for group in groups)
+    common = {name: best for group, best in zip(groups, shown, strict=True) for name in group}
     return [
         sheet.having(**{role: column.mapped(lambda name: common.get(name, name))}) if column else sheet
         for sheet, column in zip(sheets, columns, strict=True)
@@ -49,4 +56,4 @@ def with_common_names(sheets: list[Sheet], role: str, notes: list[Note]) -> list
 
 
 def _plainness(name: str) -> tuple[bool | int, ...]:
-    return name.isascii(), not name.endswith("."), len(name), not name.isupper(), not name.islower()
+    return name.isascii(), not name.endswith("."), len(name), not name.islower(), not name.isupper()

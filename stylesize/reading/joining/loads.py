@@ -13,9 +13,11 @@ from stylesize.reading.joining.kept_rows import KeptRows, OpenedRows, require_ro
 from stylesize.reading.joining.overlap import OnOverlap, Overlap, without_overlap
 from stylesize.reading.joining.range_names import moves_back, named_as_before
 from stylesize.reading.joining.rebuilt_rows import goes_on_from, rebuilt_rows
+from stylesize.reading.joining.respelling import spelled_as_before
 from stylesize.reading.joining.stacking import MEASURES, stack
 from stylesize.reading.joining.undated import beside_sales, is_snapshot, is_undated, with_dated_sales
 from stylesize.reading.ledger.row_dates import Dating, date_sheets
+from stylesize.reading.ledger.swapped_dates import with_dates_following, with_dates_in_line
 from stylesize.reading.options import ReadOptions
 from stylesize.reading.pipeline import history_of, read_sheets
 from stylesize.reading.ranges.edits import reviewed, with_remembered_edits
@@ -44,9 +46,10 @@ def load_alone(sources: Iterable[AnySource], options: ReadOptions) -> Load:
     """What `read_history` gives, with the rows that later files can be added to."""
     notes: list[Note] = []
     files, sheets = read_sheets(sources, options, notes)
+    sheets = with_dates_in_line(sheets, options, notes)
     rows = KeptRows.of(OpenedRows(sheets, _lasting(notes)))
     history = with_remembered_edits(history_of(files, sheets, options, notes), options.edits)
-    return Load(reviewed(history), options, rows)
+    return Load(reviewed(history), _remembered(options), rows)
 
 
 def load_added(
@@ -60,10 +63,14 @@ def load_added(
         read_sheets(sources, options, [])  # which refuses them, and says why
     added = with_dated_sales(added, _DATE_THE_NEW)
     kept = earlier.rows.opened() if earlier.rows else rebuilt_rows(earlier.history, added)
-    sides = _Sides.of(with_dated_sales(kept.sheets, _DATE_THE_OLD), added, options)
+    before = with_dated_sales(kept.sheets, _DATE_THE_OLD)
+    assumed: list[Note] = []
+    before, added = with_dates_following(before, earlier.options, added, options, assumed)
+    sides = _Sides.of(*spelled_as_before(before, added, assumed), options)
+    notes += assumed
     new_sales = list(sides.new_sales.values())
     goes_on = not earlier.rows and bool(new_sales) and goes_on_from(earlier.history, new_sales)
-    remarks = [] if new_sales else _on_no_sales(added)
+    remarks = list(assumed) if new_sales else [*assumed, *_on_no_sales(added)]
     has_stock = any(each.has_stock for each in earlier.history.ranges)
     stacks = stack(*sides.dated(has_stock, remarks))
     sheets, overlap = without_overlap(stacks, options, "both" if goes_on else on_overlap)
@@ -75,7 +82,7 @@ def load_added(
     history = with_remembered_edits(history, options.edits)
     if kept.is_rebuilt:  # such rows lack the categories that made the ranges
         history = with_remembered_edits(history, moves_back(history, earlier.history))
-    return Load(reviewed(history), options, rows, None if goes_on else overlap, tuple(remarks))
+    return Load(reviewed(history), _remembered(options), rows, None if goes_on else overlap, tuple(remarks))
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,6 +134,11 @@ def _on_no_sales(added: list[Sheet]) -> list[Note]:
     dated = [s.table.name for s in added if s.has("date", "store") and not s.has(*MEASURES)]
     text = f"{listing(dated)} was read as a product table. If it holds sales, say which column has the units."
     return [Note("warning", text)] if dated else []
+
+
+def _remembered(options: ReadOptions) -> ReadOptions:
+    """That one file had day and month swapped says nothing of next week's."""
+    return options.with_answer("swapped_dates", None)
 
 
 def _lasting(notes: Iterable[Note]) -> tuple[Note, ...]:

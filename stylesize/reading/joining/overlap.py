@@ -6,29 +6,35 @@ and a row goes when it has no figure left.
 """
 
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 
 from stylesize.arrays import Bools, Floats, Ints
 from stylesize.messages import InputError
 from stylesize.reading.columns.products import identify
 from stylesize.reading.columns.sheets import Sheet
-from stylesize.reading.headers import STOCK_ROLES, UNIT_ROLES
+from stylesize.reading.headers import STOCK_ROLES
+from stylesize.reading.joining.compared_rows import (
+    DAYS,
+    ComparedRows,
+    common_periods,
+    distinct,
+    in_common_terms,
+    values_in,
+)
+from stylesize.reading.joining.corrections import is_correction
 from stylesize.reading.joining.product_tables import with_latest_products
 from stylesize.reading.joining.stacking import MEASURES, Stack, overwritten
-from stylesize.reading.ledger.facts import codes_in
-from stylesize.reading.ledger.row_dates import Dating, date_sheets
 from stylesize.reading.options import ReadOptions
-from stylesize.reading.text_table import Distinct, any_of
-from stylesize.reading.values.dates import MONTH, TIME_OF_DAY, day_name, end_of, month_start
+from stylesize.reading.text_table import any_of
+from stylesize.reading.values.dates import TIME_OF_DAY, day_name
 
 OnOverlap = Literal["fuller", "new", "both"]
 _FLOWS = tuple(role for role in MEASURES if role not in STOCK_ROLES)
 _STRUCK = "-"  # which the reader takes as "not carried": no figure, and no warning
-_DAYS = 10**6  # more than any day's number
 
 
 @dataclass(frozen=True)
@@ -47,36 +53,6 @@ class Overlap:
     added_up: bool = False
 
 
-@dataclass(frozen=True, eq=False)
-class _Rows:
-    """One sheet's rows in common terms.
-
-    `is_common`: both sides name the row's style. `struck` has, by measure, the figures that have lost so far.
-    """
-
-    sheet: Sheet
-    is_new: Bools
-    store: Ints
-    is_common: Bools
-    dating: Dating
-    struck: dict[str, Bools]
-
-    def side(self, role: str, *, new: bool) -> Bools:
-        return (self.is_new == new) & ~self.struck[role]
-
-    def keys(self, days: Ints) -> Ints:
-        return self.store.astype(np.int64) * _DAYS + days
-
-    @property
-    def ends(self) -> Ints:
-        days = Distinct.of(self.dating.day)
-        return np.array([end_of(day, self.dating.span) for day in days.keys.tolist()])[days.index]
-
-    @property
-    def units_sold(self) -> Floats:
-        return np.maximum(np.nan_to_num(self.sheet.numbers.units(self.sheet.columns["sold"])), 0)
-
-
 def without_overlap(
     stacks: list[Stack], options: ReadOptions, choice: OnOverlap
 ) -> tuple[list[Sheet], Overlap | None]:
@@ -84,7 +60,9 @@ def without_overlap(
     stacks = with_latest_products(stacks)
     named = identify([each.sheet for each in stacks], [])
     counting = [i for i, sheet in enumerate(named) if sheet.has(*MEASURES)]
-    tables = _in_common_terms([Stack(named[i], stacks[i].is_new) for i in counting], options, choice)
+    tables = in_common_terms(
+        [Stack(named[i], stacks[i].is_new) for i in counting], options, by_name=choice != "new"
+    )
     overlap = _settle_sales([rows for rows in tables if rows.sheet.has("sold")], choice)
     for role in _FLOWS:
         if role != "sold" and not (role == "received" and overlap and overlap.added_up):
@@ -97,78 +75,25 @@ def without_overlap(
     return [sheet for sheet in sheets if len(sheet)], overlap
 
 
-def _in_common_terms(stacks: list[Stack], options: ReadOptions, choice: OnOverlap) -> list[_Rows]:
-    datings = date_sheets([each.sheet for each in stacks], options)
-    by_name = choice != "new"
-    by_store = by_name and all(each.sheet.has("store") for each in stacks if each.sheet.has(*UNIT_ROLES))
-    stores = sorted({name for each in stacks for name in _values(each.sheet, "store")})
-    earlier, new = (
-        {name for each in stacks for name in _values(each.sheet, "style", each.is_new == side)}
-        for side in (False, True)
-    )
-    styles = {""} | (earlier & new)
-    tables = []
-    for each in stacks:
-        sheet, nothing = each.sheet, np.zeros(len(each.sheet), np.int32)
-        tables.append(
-            _Rows(
-                sheet,
-                each.is_new,
-                codes_in(sheet.columns["store"], stores) if by_store and sheet.has("store") else nothing,
-                sheet.columns["style"].each(styles.__contains__)
-                if by_name and sheet.has("style")
-                else nothing == 0,
-                datings.get(sheet) or Dating(nothing + 1, 1),
-                {role: np.zeros(len(sheet), bool) for role in MEASURES if sheet.has(role)},
-            )
-        )
-    return tables
-
-
-def _values(sheet: Sheet, role: str, rows: Bools | slice = slice(None)) -> list[str]:
-    return sheet.columns[role].take(rows).values if sheet.has(role) else []
-
-
-def _distinct(parts: Iterable[Ints]) -> Ints:
-    return np.unique(np.concatenate([np.empty(0, np.int64), *(Distinct.of(part).keys for part in parts)]))
-
-
-def _periods(tables: list[_Rows]) -> list[Ints]:
-    """Each row's first day, or that of the week or month around it if another table is that coarse."""
-    months = [rows.dating.month for rows in tables if rows.dating.month is not None]
-    if len(months) == len(tables):  # a week that spans two months comes in two parts
-        return [np.maximum(rows.dating.day, month) for rows, month in zip(tables, months, strict=True)]
-    coarsest = max((rows.dating for rows in tables), key=lambda dating: dating.span)
-    span, anchor = coarsest.span, int(coarsest.day[0])
-
-    def around(dating: Dating) -> Ints:
-        middle = Distinct.of(dating.day + (dating.span - 1) // 2)
-        if span == MONTH:
-            return np.array([month_start(day) for day in middle.keys.tolist()])[middle.index]
-        return (middle.keys - (middle.keys - anchor) % span)[middle.index]
-
-    return [rows.dating.day if rows.dating.span == span else around(rows.dating) for rows in tables]
-
-
-def _outdated(tables: list[_Rows], periods: list[Ints], role: str) -> list[Bools]:
+def _outdated(tables: list[ComparedRows], periods: list[Ints], role: str) -> list[Bools]:
     """The earlier rows for whose store and period there are new ones."""
     pairs = list(zip(tables, periods, strict=True))
-    anew = _distinct(rows.keys(days)[rows.side(role, new=True)] for rows, days in pairs)
+    anew = distinct(rows.keys(days)[rows.side(role, new=True)] for rows, days in pairs)
     return [
         rows.side(role, new=False) & np.isin(rows.keys(days), anew) & (rows.is_common | (role == "visitors"))
         for rows, days in pairs
     ]
 
 
-def _settle_sales(tables: list[_Rows], choice: OnOverlap) -> Overlap | None:
+def _settle_sales(tables: list[ComparedRows], choice: OnOverlap) -> Overlap | None:
     _require_same_weeks(tables)
-    periods = _periods(tables)
+    periods = common_periods(tables)
     shared_days = np.intersect1d(*_by_side(tables, periods))
     if not len(shared_days):
         return None
     outdated = _outdated(tables, periods, "sold")
     sides = list(zip(tables, periods, outdated, strict=True))
-    shared = _distinct(rows.keys(days)[old] for rows, days, old in sides)
+    shared = distinct(rows.keys(days)[old] for rows, days, old in sides)
     rivals = [rows.is_new & rows.is_common & np.isin(rows.keys(days), shared) for rows, days, _ in sides]
     others = [~rows.is_new & ~old & np.isin(days, shared_days) for rows, days, old in sides]
     earlier, new, unmatched = (
@@ -177,6 +102,10 @@ def _settle_sales(tables: list[_Rows], choice: OnOverlap) -> Overlap | None:
     added_up = choice == "both" or (choice == "fuller" and _meet_within_a_day(tables, shared_days))
     is_cut = np.isin(shared_days, _open_ends(tables, periods)) & (earlier > new)
     is_cut &= choice == "fuller" and not added_up
+    for at in np.flatnonzero(is_cut):
+        is_cut[at] = not is_correction(
+            *(_lines(tables, periods, side, shared_days[at]) for side in (outdated, rivals))
+        )
     for (rows, days, old), rival in zip(sides, rivals, strict=True):
         in_cut = np.isin(days, shared_days[is_cut])
         rows.struck["sold"] |= old & ~in_cut & (not added_up)
@@ -190,15 +119,15 @@ def _settle_sales(tables: list[_Rows], choice: OnOverlap) -> Overlap | None:
     return Overlap(names[0], names[-1], *units, cut_short, added_up)
 
 
-def _by_side(tables: list[_Rows], periods: list[Ints]) -> tuple[Ints, Ints]:
+def _by_side(tables: list[ComparedRows], periods: list[Ints]) -> tuple[Ints, Ints]:
     """The periods of the earlier rows, and those of the new."""
     pairs = list(zip(tables, periods, strict=True))
-    return _distinct(days[~rows.is_new] for rows, days in pairs), _distinct(
+    return distinct(days[~rows.is_new] for rows, days in pairs), distinct(
         days[rows.is_new] for rows, days in pairs
     )
 
 
-def _units_by_day(tables: list[_Rows], periods: list[Ints], masks: list[Bools], days: Ints) -> Floats:
+def _units_by_day(tables: list[ComparedRows], periods: list[Ints], masks: list[Bools], days: Ints) -> Floats:
     parts = [
         np.bincount(np.searchsorted(days, own[mask]), rows.units_sold[mask], len(days))
         for rows, own, mask in zip(tables, periods, masks, strict=True)
@@ -206,21 +135,45 @@ def _units_by_day(tables: list[_Rows], periods: list[Ints], masks: list[Bools], 
     return np.sum(parts, axis=0)
 
 
-def _open_ends(tables: list[_Rows], periods: list[Ints]) -> list[int]:
-    """The periods that the new export may have cut through. One period alone is taken as a correction."""
+def _lines(tables: list[ComparedRows], periods: list[Ints], masks: list[Bools], day: int) -> pd.DataFrame:
+    """One period's units sold and opening stock, by store, style and size."""
+    frames = []
+    for rows, days, mask in zip(tables, periods, masks, strict=True):
+        kept = mask & (days == day)
+        sheet = rows.sheet.take(kept)
+        has_opening = sheet.has("opening") and rows.dating.span > 1
+        opening = sheet.numbers.units(sheet.columns["opening"]) if has_opening else np.nan
+        names = {role: sheet.columns[role].each(str, object) for role in ("style", "size")}
+        frames.append(
+            pd.DataFrame(
+                {"store": rows.store[kept], **names, "sold": rows.units_sold[kept], "opening": opening}
+            )
+        )
+    return pd.concat(frames).groupby(["store", "style", "size"]).sum(min_count=1)
+
+
+def _open_ends(tables: list[ComparedRows], periods: list[Ints]) -> list[int]:
+    """The periods that the new export may have cut through: the ends of a run of them.
+
+    A period on its own, be it in a table of its own or well apart from the rest, is a correction.
+    """
     earlier, new = _by_side(tables, periods)
-    if len(new) == 1 and len({rows.dating.span for rows in tables}) == 1:
-        return []
-    return [new[0], new[-1]] if earlier[-1] > new[-1] else [new[0]]
+    span = max(rows.dating.span for rows in tables)
+    ends = [new[0], new[-1]] if earlier[-1] > new[-1] else [new[0]]
+    if any(rows.dating.span != span for rows in tables):
+        return ends
+    runs = [np.unique(days[rows.is_new]) for rows, days in zip(tables, periods, strict=True)]
+    reach = max(span, 7) + 1  # a month may have 31 days
+    return [end for end in ends if any(end in run and (np.abs(run - end) <= reach).sum() > 1 for run in runs)]
 
 
-def _meet_within_a_day(tables: list[_Rows], days: Ints) -> bool:
+def _meet_within_a_day(tables: list[ComparedRows], days: Ints) -> bool:
     """One export ends and the next begins on the same day, and no time of day stands in both."""
     earlier, new = (
         {
             match[0].strip(" T,")
             for rows in tables
-            for text in _values(rows.sheet, "date", (rows.is_new == side) & (rows.dating.day == days[0]))
+            for text in values_in(rows.sheet, "date", (rows.is_new == side) & (rows.dating.day == days[0]))
             if (match := re.search(TIME_OF_DAY, text))
         }
         for side in (False, True)
@@ -228,16 +181,16 @@ def _meet_within_a_day(tables: list[_Rows], days: Ints) -> bool:
     return len(days) == 1 and bool(earlier) and bool(new) and not earlier & new
 
 
-def _is_weekly(rows: _Rows) -> bool:
+def _is_weekly(rows: ComparedRows) -> bool:
     """Two runs of weeks that start on different days look, one below the other, like daily sales."""
     sides = (np.unique(rows.dating.day[rows.is_new == side]) for side in (False, True))
     gaps = np.concatenate([np.diff(days) for days in sides])
     return rows.dating.span == 7 or (rows.dating.span == 1 and len(gaps) > 2 and bool((gaps == 7).all()))
 
 
-def _require_same_weeks(tables: list[_Rows]) -> None:
+def _require_same_weeks(tables: list[ComparedRows]) -> None:
     earlier, new = (
-        _distinct(rows.dating.day[rows.is_new == side] for rows in tables if _is_weekly(rows))
+        distinct(rows.dating.day[rows.is_new == side] for rows in tables if _is_weekly(rows))
         for side in (False, True)
     )
     apart = np.abs(new[:, None] - earlier)
@@ -249,37 +202,37 @@ def _require_same_weeks(tables: list[_Rows]) -> None:
         )
 
 
-def _settle_flow(tables: list[_Rows], role: str, overlap: Overlap | None) -> None:
+def _settle_flow(tables: list[ComparedRows], role: str, overlap: Overlap | None) -> None:
     """Receipts, visitors and days in stock go the way that the sales of their period went."""
     if not tables:
         return
-    periods = _periods(tables)
+    periods = common_periods(tables)
     sides = list(zip(tables, periods, strict=True))
-    earlier = _distinct(rows.keys(days)[~rows.is_new] for rows, days in sides)
+    earlier = distinct(rows.keys(days)[~rows.is_new] for rows, days in sides)
     cut_short = overlap.cut_short if overlap else ()
-    in_cut = earlier[[day_name(day) in cut_short for day in (earlier % _DAYS).tolist()]]
+    in_cut = earlier[[day_name(day) in cut_short for day in (earlier % DAYS).tolist()]]
     for rows, days in sides:
         rows.struck[role] |= rows.is_new & np.isin(rows.keys(days), in_cut)
     for rows, old in zip(tables, _outdated(tables, periods, role), strict=True):
         rows.struck[role] |= old
 
 
-def _settle_counts(tables: list[_Rows], role: str) -> None:
+def _settle_counts(tables: list[ComparedRows], role: str) -> None:
     """A count with no date is the stock on hand, and gives way whole. 'stock' may be either kind."""
     rivals = STOCK_ROLES if role == "stock" else (role, "stock")
 
-    def moments(rows: _Rows) -> Ints:
+    def moments(rows: ComparedRows) -> Ints:
         return rows.keys(rows.ends if role == "closing" else rows.dating.day)
 
     new = [(rows, rows.side(rival, new=True)) for rows in tables for rival in rivals if rows.sheet.has(rival)]
-    labels = _distinct(rows.keys(rows.dating.day)[mask] for rows, mask in new)
-    taken = _distinct(moments(rows)[mask] for rows, mask in new)
+    labels = distinct(rows.keys(rows.dating.day)[mask] for rows, mask in new)
+    taken = distinct(moments(rows)[mask] for rows, mask in new)
     for rows in (rows for rows in tables if rows.sheet.has(role)):
         if rows.sheet.has("date"):
             again = np.isin(rows.keys(rows.dating.day), labels) | np.isin(moments(rows), taken)
             rows.struck[role] |= ~rows.is_new & again & rows.is_common
         else:
-            rows.struck[role] |= ~rows.is_new & np.isin(rows.store, labels // _DAYS)
+            rows.struck[role] |= ~rows.is_new & np.isin(rows.store, labels // DAYS)
 
 
 def _struck_out(sheet: Sheet, struck: dict[str, Bools]) -> Sheet:
