@@ -13,7 +13,6 @@ from stylesize.chain.tables import (
     unit_lines,
 )
 from stylesize.parallel.tasks import Cancelled
-from stylesize.simulation import SimulatedMean
 
 __all__ = [
     "Allocation",
@@ -24,7 +23,6 @@ __all__ = [
     "PackOption",
     "PackReport",
     "Packs",
-    "SimulatedMean",
     "SupplyReport",
     "allocate",
     "allocate_ranges",

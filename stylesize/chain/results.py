@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from stylesize.arrays import Ints
 from stylesize.chain.problem import ChainProblem
+from stylesize.intervals import Interval
 from stylesize.messages import Note
 from stylesize.planning import Gain
-from stylesize.simulation import Bounds, SimulatedMean
 
 
 @dataclass(frozen=True)
@@ -20,11 +20,11 @@ class Figures:
     units: int
     cost: float
     handling: float
-    profit: SimulatedMean
-    revenue: SimulatedMean
-    units_sold: SimulatedMean
+    profit: Interval
+    revenue: Interval
+    units_sold: Interval
     lost_units: float
-    added_profit: SimulatedMean
+    added_profit: Interval
     shelf_units: int
 
     @property
@@ -32,10 +32,12 @@ class Figures:
         """The share of the shelf that sells."""
         return self.units_sold.mean / max(self.shelf_units, 1)
 
-    def sell_through_range(self) -> Bounds:
+    def sell_through_range(self) -> Interval:
         """The 80% range of `sell_through`."""
         shelf = max(self.shelf_units, 1)
-        return Bounds(self.units_sold.low / shelf, self.units_sold.high / shelf)
+        return Interval(
+            self.units_sold.mean / shelf, self.units_sold.low / shelf, self.units_sold.high / shelf
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +76,7 @@ class PackOption:
 
     name: str
     types: Ints
-    profit: SimulatedMean
+    profit: Interval
     cartons: int
     loose_units: int
     handling: float

@@ -16,10 +16,11 @@ from stylesize.chain.results import Figures
 from stylesize.chain.search.network import Network
 from stylesize.chain.search.placement import Placement
 from stylesize.chain.store_tasks import for_each_store
+from stylesize.intervals import Interval
 from stylesize.parallel.tasks import Tasks
 from stylesize.planning import Gain, Problem
 from stylesize.planning.outcome import Draw, simulated
-from stylesize.simulation import SimulatedMean, stratified_seasons, summarised
+from stylesize.simulation import stratified_seasons, summarised
 
 _FIRST_STREAM = 16  # the streams below it are those that a single store's plan is chosen on
 _SHOPPERS_PER_RUN, _CELLS_PER_RUN = 2_500_000, 30_000_000
@@ -94,9 +95,9 @@ class Score:
         """How much more revenue this earns, on the same seasons."""
         return _gain(self._summary(self.revenue - baseline.revenue), self._summary(baseline.revenue))
 
-    def _summary(self, by_store: Floats, plus: float = 0.0) -> SimulatedMean:
+    def _summary(self, by_store: Floats, plus: float = 0.0) -> Interval:
         found = summarised(by_store, stratified=self.problem.market.spread is not None)
-        return SimulatedMean(found.mean + plus, found.standard_error, found.low + plus, found.high + plus)
+        return Interval(found.mean + plus, found.low + plus, found.high + plus, found.standard_error)
 
     @cached_property
     def _cost(self) -> Floats:
@@ -160,5 +161,5 @@ def _played(
     return [*(play(order + stock) for order in orders), untouched]
 
 
-def _gain(gained: SimulatedMean, baseline: SimulatedMean) -> Gain:
+def _gain(gained: Interval, baseline: Interval) -> Gain:
     return Gain.over(gained.mean, gained.standard_error, baseline.mean, baseline.standard_error)

@@ -10,10 +10,11 @@ import pandas as pd
 from stylesize import chain
 from stylesize.arrays import Ints
 from stylesize.atomic import write_together
-from stylesize.chain import Allocation, ChainProblem, Packs, SimulatedMean
+from stylesize.chain import Allocation, ChainProblem, Packs
 from stylesize.cli.console import check_outputs, print_json, say, say_notes
 from stylesize.cli.flags import AddCommand, Parser, amount, json_flag, model_flags, number, positive, share
 from stylesize.cli.markets import Selection, select
+from stylesize.intervals import Interval
 from stylesize.messages import InputError, Note, listing
 from stylesize.model import Market
 from stylesize.reading import Units
@@ -172,5 +173,5 @@ def _figures(allocation: Allocation) -> dict[str, Any]:
     }
 
 
-def _with_range(key: str, figure: SimulatedMean) -> dict[str, float]:
+def _with_range(key: str, figure: Interval) -> dict[str, float]:
     return {key: figure.mean, f"{key}_low": figure.low, f"{key}_high": figure.high}

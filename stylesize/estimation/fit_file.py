@@ -15,7 +15,6 @@ from stylesize.estimation.results import (
     DemandFlows,
     FarSpill,
     Fit,
-    Interval,
     LostSales,
     RangeFit,
     Removed,
@@ -23,12 +22,14 @@ from stylesize.estimation.results import (
     Substitution,
     Topic,
 )
+from stylesize.intervals import Interval
 from stylesize.model import Market
 from stylesize.model_file import market_to_dict, model_from_document, notes_from_document
 
 FORMAT = 1
 _FLOWS = ("bought", "sized_up", "sized_down", "other_style")
 _LOSSES = ("lost_by_size", "lost_by_style", "lost_by_store")
+_INTERVAL_KEYS = ("estimate", "low", "high")
 _FLAGS = ("uncensored", "visitors_counted", "converged")
 _OPTIONAL_ARRAYS = ("out_of_stock", "made_curve_errors")
 _UNKNOWN_MONEY = -1.0  # JSON has no NaN
@@ -76,11 +77,20 @@ def _range_to_dict(fit: RangeFit) -> dict[str, Any]:
             key: None if (values := getattr(fit, key)) is None else values.tolist()
             for key in _OPTIONAL_ARRAYS
         },
-        "substitution": asdict(fit.substitution),
+        "substitution": _substitution_to_dict(fit.substitution),
         "trace": [{"log_likelihood": step.log_likelihood, "gradient": step.gradient} for step in fit.trace],
         "removed": [asdict(each) for each in fit.removed],
         "demand": None if fit.demand is None else _demand_to_dict(fit.demand),
         "note_topics": None if fit.note_topics is None else _topics_to_list(fit.note_topics),
+    }
+
+
+def _substitution_to_dict(found: Substitution) -> dict[str, Any]:
+    intervals = {key: getattr(found, key) for key in ("interval", "up", "down")}
+    return asdict(found) | {
+        key: {end: getattr(interval, end) for end in _INTERVAL_KEYS}
+        for key, interval in intervals.items()
+        if interval
     }
 
 
@@ -145,7 +155,7 @@ def _far_spill(entry: Document) -> FarSpill:
 def _interval(entry: Document, key: str) -> Interval | None:
     if entry.raw(key) is None:
         return None
-    return Interval(*(entry.entry(key).number(end) for end in ("estimate", "low", "high")))
+    return Interval(*(entry.entry(key).number(end) for end in _INTERVAL_KEYS))
 
 
 def _demand(market: Market, entry: Document) -> DemandFlows:

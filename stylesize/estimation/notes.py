@@ -10,8 +10,9 @@ from stylesize.arrays import Bools
 from stylesize.estimation.evidence.panel import Panel
 from stylesize.estimation.options import FitOptions
 from stylesize.estimation.parameters import Estimate
-from stylesize.estimation.results import Interval, Topic
+from stylesize.estimation.results import Topic
 from stylesize.history import RangeHistory
+from stylesize.intervals import Interval
 from stylesize.messages import Note, listing
 
 _LEAST_STOCKED_SALES = 0.2

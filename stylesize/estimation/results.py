@@ -10,6 +10,7 @@ import numpy as np
 
 from stylesize.arrays import Floats, Ints, added_later
 from stylesize.estimation.options import FitOptions
+from stylesize.intervals import Interval
 from stylesize.messages import Note
 from stylesize.model import Market, Model
 
@@ -29,19 +30,10 @@ class Step:
     gradient: float
 
 
-@dataclass(frozen=True)
-class Interval:
-    """A substitution rate and its 95% interval."""
-
-    estimate: float
-    low: float
-    high: float
-
-    @classmethod
-    def around(cls, estimate: float, error: float) -> "Interval":
-        """From a standard error, cut to what a rate can be."""
-        reach = Z_95 * error
-        return cls(float(estimate), float(max(0, estimate - reach)), float(min(1, estimate + reach)))
+def rate_interval(estimate: float, error: float) -> Interval:
+    """A substitution rate's 95% interval, from its standard error, cut to what a rate can be."""
+    reach = Z_95 * error
+    return Interval(float(estimate), float(max(0, estimate - reach)), float(min(1, estimate + reach)))
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ from stylesize.planning.rules.rules_file import (
 )
 from stylesize.planning.rules.store_rules import Rules
 from stylesize.planning.studies import IGNORING_SUBSTITUTION, StudyPoint, cost_of_rules, substitution_study
-from stylesize.simulation import DESTINATIONS, Bounds, Sales
+from stylesize.simulation import DESTINATIONS, Sales
 
 __all__ = [
     "DESTINATIONS",
@@ -31,7 +31,6 @@ __all__ = [
     "MAIN_POLICIES",
     "POLICIES",
     "Assortment",
-    "Bounds",
     "CellStory",
     "Gain",
     "Outcome",

@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stylesize.arrays import Floats, Ints
+from stylesize.intervals import LIKELY, Interval
 from stylesize.messages import InputError, Note, listing
 from stylesize.planning.problem import Problem
-from stylesize.simulation import Bounds, Sales, SimulatedMean, simulate, summarised
-from stylesize.simulation.summary import LIKELY, middle
+from stylesize.simulation import Sales, simulate, summarised
+from stylesize.simulation.summary import middle
 
 # Separate random streams: a plan is never scored on the seasons that chose it.
 SCORING, SEARCHING, CHECKING = range(3)
@@ -78,23 +79,23 @@ class Outcome:
         """What the order adds over ordering nothing. With no stock on hand it is the profit."""
         return float(self.season_added_profits.mean())
 
-    def profit_range(self, share: float = LIKELY) -> Bounds:
+    def profit_range(self, share: float = LIKELY) -> Interval:
         """The likely range of `profit`."""
         return middle(self.season_profits, share)
 
-    def added_profit_range(self, share: float = LIKELY) -> Bounds:
+    def added_profit_range(self, share: float = LIKELY) -> Interval:
         """The likely range of `added_profit`."""
         return middle(self.season_added_profits, share)
 
-    def revenue_range(self, share: float = LIKELY) -> Bounds:
+    def revenue_range(self, share: float = LIKELY) -> Interval:
         """The likely range of `revenue`."""
         return middle(self.sales.season_revenue, share)
 
-    def units_sold_range(self, share: float = LIKELY) -> Bounds:
+    def units_sold_range(self, share: float = LIKELY) -> Interval:
         """The likely range of `units_sold`."""
         return middle(self.sales.season_units_sold, share)
 
-    def sell_through_range(self, share: float = LIKELY) -> Bounds:
+    def sell_through_range(self, share: float = LIKELY) -> Interval:
         """The likely range of `sell_through`."""
         return middle(self.sales.season_units_sold / max(self.shelf_units, 1), share)
 
@@ -258,5 +259,5 @@ def _index(kind: str, name: str, names: tuple[str, ...]) -> int:
     return names.index(name)
 
 
-def _summary(problem: Problem, by_season: Floats) -> SimulatedMean:
+def _summary(problem: Problem, by_season: Floats) -> Interval:
     return summarised(by_season, stratified=problem.market.spread is not None)

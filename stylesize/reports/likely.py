@@ -1,23 +1,21 @@
 """Figures with an 80% range, in words."""
 
-from stylesize.chain import SimulatedMean
-from stylesize.chain.buying import Likely
-from stylesize.planning import Bounds
+from stylesize.intervals import Interval
 from stylesize.reports import words
 from stylesize.reports.words import count, percent
 
 
-def likely_money(figure: Likely | SimulatedMean, currency: str | None) -> str:
+def likely_money(figure: Interval, currency: str | None) -> str:
     return words.rough_money(figure.mean, figure.high - figure.low, currency)
 
 
-def money_range(figure: Likely | Bounds, currency: str | None) -> str:
+def money_range(figure: Interval, currency: str | None) -> str:
     return words.money_range(figure.low, figure.high, currency)
 
 
-def units_range(figure: Likely | Bounds) -> str:
+def units_range(figure: Interval) -> str:
     return f"{count(round(figure.low))} to {count(round(figure.high))}"
 
 
-def share_range(figure: Bounds) -> str:
+def share_range(figure: Interval) -> str:
     return f"{percent(figure.low)} to {percent(figure.high)}"

@@ -2,13 +2,11 @@
 
 from stylesize.simulation.factors import demand_factors, one_factor, stratified_seasons
 from stylesize.simulation.seasons import DESTINATIONS, Sales, default_seasons, expected_shoppers, simulate
-from stylesize.simulation.summary import Bounds, SimulatedMean, summarised
+from stylesize.simulation.summary import summarised
 
 __all__ = [
     "DESTINATIONS",
-    "Bounds",
     "Sales",
-    "SimulatedMean",
     "default_seasons",
     "demand_factors",
     "expected_shoppers",

@@ -1,6 +1,7 @@
 """Size labels: which spellings are one size, what order sizes fit in, and which styles share a range."""
 
 from stylesize.sizes.codes import size_it_replaces, stray_numbers
+from stylesize.sizes.core import core_sizes
 from stylesize.sizes.labels import (
     NO_SIZE,
     ONE_SIZE,
@@ -22,6 +23,7 @@ __all__ = [
     "Size",
     "SizeOrder",
     "arrange",
+    "core_sizes",
     "group_by_run",
     "is_romance_letter",
     "natural_key",

@@ -6,7 +6,6 @@ import pytest
 from stylesize.messages import InputError
 from stylesize.planning import (
     IGNORING_SUBSTITUTION,
-    Bounds,
     Problem,
     Rules,
     cost_of_rules,
@@ -101,10 +100,15 @@ def test_what_an_order_adds_to_the_stock_on_hand_against_the_exact_recursion():
     assert (nothing.low, nothing.high) == (0, 0)
 
 
+def ends(interval):
+    return interval.low, interval.high
+
+
 def test_ranges_by_hand():
     """Poisson(4) is 2 at its 10% point and 7 at its 90% point."""
     outcome = evaluate(Problem(market_of([1.0], [1.0]), 8), [[10]])
-    assert outcome.units_sold_range() == Bounds(2, 7)
-    assert outcome.revenue_range() == Bounds(200, 700)
-    assert outcome.profit_range() == outcome.added_profit_range() == Bounds(-200, 300)
-    assert outcome.sell_through_range() == Bounds(0.2, 0.7)
+    assert ends(outcome.units_sold_range()) == (2, 7)
+    assert ends(outcome.revenue_range()) == (200, 700)
+    assert ends(outcome.profit_range()) == ends(outcome.added_profit_range()) == (-200, 300)
+    assert ends(outcome.sell_through_range()) == (0.2, 0.7)
+    assert outcome.units_sold_range().mean == pytest.approx(4, abs=0.1)

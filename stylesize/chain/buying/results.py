@@ -5,21 +5,15 @@ from dataclasses import dataclass
 import pandas as pd
 
 from stylesize.chain.buying.terms import BuyTerms
+from stylesize.intervals import Interval
 from stylesize.messages import Note
-
-
-@dataclass(frozen=True)
-class Likely:
-    """An expected value and its 80% range, which includes the forecast's error."""
-
-    mean: float
-    low: float
-    high: float
 
 
 @dataclass(frozen=True)
 class BuyTotals:
     """Sales and profit are what the order adds to those of the stock already owned.
+
+    Their 80% intervals include the forecast's error.
 
     The last three are over all styles considered, bought or not. `recent_pace` is what the continuing ones
     would sell over the horizon at their recent rate of sale, and `forecast` their demand; None without a
@@ -30,8 +24,8 @@ class BuyTotals:
     cost: float
     styles: int
     first_shipment: int
-    added_profit: Likely
-    units_sold: Likely
+    added_profit: Interval
+    units_sold: Interval
     stock: int
     forecast: float
     recent_pace: float | None

@@ -7,9 +7,9 @@ import numpy as np
 
 from stylesize.arrays import Floats, Ints
 from stylesize.chain.buying.expected_sales import StyleSales
-from stylesize.chain.buying.results import Likely
 from stylesize.chain.buying.styles import StyleToBuy
 from stylesize.chain.buying.terms import BuyTerms
+from stylesize.intervals import Interval
 from stylesize.range_forecast import Spread
 from stylesize.simulation import demand_factors
 
@@ -40,9 +40,9 @@ def seasons_of(
     ]
 
 
-def likely(seasons: Floats) -> Likely:
+def likely(seasons: Floats) -> Interval:
     ranked, tenth = np.sort(seasons), len(seasons) // 10
-    return Likely(float(seasons.mean()), float(ranked[tenth]), float(ranked[-1 - tenth]))
+    return Interval(float(seasons.mean()), float(ranked[tenth]), float(ranked[-1 - tenth]))
 
 
 def _seasons(sales: StyleSales, order: Ints, level: Floats, rng: np.random.Generator) -> StyleSeasons:

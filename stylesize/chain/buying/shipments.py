@@ -9,9 +9,9 @@ from stylesize.chain.buying.expected_sales import StyleSales
 from stylesize.chain.buying.styles import StyleToBuy
 from stylesize.chain.buying.terms import BuyTerms
 from stylesize.planning import split_units
+from stylesize.sizes import core_sizes
 
 _SAFETY = 1.28  # standard deviations: a size lasts until its first refill nine times in ten
-_CORE = 2 / 3  # of the order: a store gets a style that is new to it only with the sizes that make up this
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,14 +59,9 @@ def _until_refilled(style: StyleToBuy, order: Ints, terms: BuyTerms) -> Ints:
 def _supplied(demand: Floats, has_it: Bools, wanted: Ints, order: Ints) -> Bools:
     """The stores that have the style, and as many others as can get its core sizes, the busiest first."""
     spare = order - wanted[has_it].sum(axis=0)
-    runs = spare[_core(demand.sum(axis=0) if has_it.any() else order)].min()
+    runs = spare[core_sizes(demand.sum(axis=0) if has_it.any() else order)].min()
     rank = np.argsort(np.lexsort((-demand.sum(axis=1), has_it)))
     return has_it | (rank < runs)
-
-
-def _core(by_size: Floats | Ints) -> Ints:
-    ranked = np.argsort(-by_size, kind="stable")
-    return ranked[: np.searchsorted(by_size[ranked].cumsum(), _CORE * by_size.sum()) + 1]
 
 
 def _rationed(supply: int, wanted: Ints, demand: Floats, stock: Ints) -> Ints:

@@ -15,8 +15,7 @@ from stylesize.chain.replenishing.problem import Overrides, Transfer, WeekProble
 from stylesize.messages import InputError
 from stylesize.planning.problem import UNLIMITED, among, room
 from stylesize.range_forecast import aligned
-
-_SELLABLE_SHARE = 0.7  # of a style's shoppers, whose sizes make a run that a store can open with
+from stylesize.sizes import core_sizes
 
 
 @dataclass(frozen=True, eq=False)
@@ -189,7 +188,7 @@ class RangeWeek:
         receives = on_sale[runs.style] & self.has_demand[:, None]
         core = receives & among(market.sizes, rules.core_sizes)
         opens_without_core = self.opening & ~core.any(axis=1)
-        core[opens_without_core] = _sellable_runs(market.made * market.size_shares)[
+        core[opens_without_core] = core_sizes(market.made * market.size_shares)[
             runs.style[opens_without_core]
         ]
         held = np.zeros((len(self.problem.stores), len(market.sizes)), np.int64)
@@ -242,11 +241,3 @@ def _rows(problem: WeekProblem, demand: WeekDemand) -> Ints:
     rows = np.full(problem.on_hand.shape[:2], -1)
     rows[demand.runs.store, demand.runs.style] = np.arange(len(demand.runs.store))
     return rows
-
-
-def _sellable_runs(shares: Floats) -> Bools:
-    """Styles by sizes: the best-selling sizes that together fit most of the style's shoppers."""
-    order = np.argsort(-shares, axis=1, kind="stable")
-    ranked = np.take_along_axis(shares, order, axis=1)
-    needed = ranked.cumsum(axis=1) - ranked < _SELLABLE_SHARE * shares.sum(axis=1, keepdims=True)
-    return np.take_along_axis(needed, np.argsort(order, axis=1), axis=1)

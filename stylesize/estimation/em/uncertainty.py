@@ -16,7 +16,7 @@ from stylesize.estimation.em.scores import ScoreTally
 from stylesize.estimation.evidence.panel import Panel, ShelfBlock
 from stylesize.estimation.evidence.stock_records import Singles
 from stylesize.estimation.parameters import boundary_p_value
-from stylesize.estimation.results import Interval, Substitution
+from stylesize.estimation.results import Substitution, rate_interval
 
 _EVEN_PRECISION = 12.0  # of a β that could be anything from 0 to 1
 
@@ -59,11 +59,11 @@ class Uncertainty:
         separate = self._shape.free is FreeBetas.SEPARATE
         return Substitution(
             estimated=True,
-            interval=Interval.around((up + down) / 2, errors[2]),
+            interval=rate_interval((up + down) / 2, errors[2]),
             likelihood_ratio=float(ratio),
             p_value=boundary_p_value(ratio, self._both_free() if separate else 0),
-            up=Interval.around(up, errors[0]) if separate else None,
-            down=Interval.around(down, errors[1]) if separate else None,
+            up=rate_interval(up, errors[0]) if separate else None,
+            down=rate_interval(down, errors[1]) if separate else None,
             far_spill=self._far_spill.result(),
         )
 

@@ -21,7 +21,7 @@ from stylesize.estimation.evidence.panel import Panel
 from stylesize.estimation.options import FitOptions
 from stylesize.estimation.paper.likelihood import NEVER, Completed, PaperLikelihood, Parameters
 from stylesize.estimation.parameters import TOLERANCE, Curve, Estimate, Popularity, Trace, boundary_p_value
-from stylesize.estimation.results import DemandFlows, Interval, Substitution
+from stylesize.estimation.results import DemandFlows, Substitution, rate_interval
 
 _RIDGE = 1e-3  # v_j + v_t and the log shares are each known only up to a constant
 
@@ -155,7 +155,7 @@ def paper_estimate(panel: Panel, options: FitOptions, trace: Trace, *, ever_out:
 def _substitution(likelihood: PaperLikelihood, best: Maximum, covariance: Floats) -> Substitution:
     without = accelerated_em(likelihood, np.append(best.vector[:-1], 0), Trace(""), hold_beta=True)
     ratio = max(0.0, 2 * (best.log_likelihood - without.log_likelihood)) if best.vector[-1] > 0 else 0.0
-    interval = Interval.around(best.vector[-1], np.sqrt(covariance[-1, -1]))
+    interval = rate_interval(best.vector[-1], np.sqrt(covariance[-1, -1]))
     return Substitution(True, interval, ratio, boundary_p_value(ratio))
 
 

@@ -86,7 +86,7 @@ def _cards(allocation: Allocation) -> list[show.Card]:
         show.Card(
             "Return added" if supply else "Profit added",
             likely_money(total.added_profit, currency),
-            [f"80%: {money_range(total.added_profit.range, currency)}"],
+            [f"80%: {money_range(total.added_profit, currency)}"],
         ),
         show.Card(
             "Sell-through",
