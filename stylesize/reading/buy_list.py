@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,7 @@ from stylesize.reading.headers import is_total, words
 from stylesize.reading.model_names import size_matcher, without_apostrophe
 from stylesize.reading.questions import Question
 from stylesize.reading.text_table import Column, Table, any_of
+from stylesize.reading.values.list_amounts import list_reader, open_numbers, reader_with_mark
 from stylesize.reading.values.numbers import NumberReader
 
 _HEADERS = {
@@ -32,6 +34,7 @@ _HEADERS = {
 LIST_COLUMNS = tuple(_HEADERS)
 _NUMBERS = ("units", "price", "cost")
 _NO_HEADER = "(no header)"
+_RULE_OR_FENCE = r"^[`~=_-]{3,}$"  # around a table that was copied from a chat or an e-mail
 _HEADER_ROWS = 20
 _MOST_STYLES = 20_000
 
@@ -66,9 +69,11 @@ class ListedStyle:
 def read_buy_list(source: AnySource, notes: list[Note]) -> tuple[ListedStyle, ...]:
     """From the first sheet that has a column for the style."""
     source = load(source)
-    for grid in read_grids(source, None, limits.ReadSoFar(), notes):
-        if found := _below_header(grid):
-            return _rows(*found, notes)
+    grids = read_grids(source, None, limits.ReadSoFar(), notes)
+    if lists := [found for grid in grids if (found := _below_header(grid))]:
+        for other, _ in lists[1:]:
+            notes.append(Note("warning", f"{other.name} was not used: only the first list of a file is."))
+        return _rows(*lists[0], notes)
     raise InputError(
         f"{source.name}: no column is headed 'style'. Give a table with the columns style, like, "
         "units, price and cost."
@@ -77,7 +82,7 @@ def read_buy_list(source: AnySource, notes: list[Note]) -> tuple[ListedStyle, ..
 
 def pasted_buy_list(text: str, notes: list[Note]) -> tuple[ListedStyle, ...]:
     """Cells copied from a spreadsheet. Without a header row they are in the order of LIST_COLUMNS."""
-    lines = [line for line in text.splitlines() if line.strip()]
+    lines = [line for line in text.splitlines() if line.strip() and not line.startswith("```")]
     if not lines:
         raise InputError("Nothing was pasted. Copy the rows from your spreadsheet first.")
     separator = next((mark for mark in "\t;," if mark in text), "\t")
@@ -115,7 +120,7 @@ def sizes_meant(line: ListedStyle, market: Market) -> Bools:
 
 
 def _tidied(text: str) -> str:
-    return " ".join(without_apostrophe(text).split())
+    return " ".join(unicodedata.normalize("NFC", without_apostrophe(text)).split())
 
 
 def _field(header: str) -> str | None:
@@ -157,18 +162,15 @@ def _columns(table: Table, headers: list[str], notes: list[Note]) -> dict[str, C
     return columns
 
 
-def _number_reader(table: Table, columns: tuple[Column, ...], notes: list[Note]) -> NumberReader:
-    """Only three digits after a mark can be read two ways, and in a list they are nearly always thousands."""
-    reader = NumberReader(table, columns, None)
+def _number_reader(table: Table, columns: dict[str, Column], notes: list[Note]) -> NumberReader:
+    """Round amounts such as 550.000 are thousands, unless commas part the cells and points mark decimals."""
     try:
-        for column in columns:
-            reader.amounts(column)
+        return list_reader(table, columns, None, notes)
     except Question:
-        found = next(filter(None, (re.search(r"[\d.,]*([.,])\d{3}", v) for c in columns for v in c.values)))
-        text = f"{table.name}: in '{found[0]}' and its like, '{found[1]}' is taken to separate thousands."
-        notes.append(Note("warning", text))
-        return NumberReader(table, columns, "point" if found[1] == "," else "comma")
-    return reader
+        texts = open_numbers(columns)
+        if table.separator == "," or not all(re.search(r"[.,]000\b", text) for text in texts):
+            raise
+        return reader_with_mark(table, columns, "point" if "," in texts[0] else "comma", notes)
 
 
 def _rows(table: Table, headers: list[str], notes: list[Note]) -> tuple[ListedStyle, ...]:
@@ -179,11 +181,12 @@ def _rows(table: Table, headers: list[str], notes: list[Note]) -> tuple[ListedSt
             Note("info", f"{table.name}: row {table.rows[totals.argmax()]} is a total, and is left out.")
         )
     kept = any_of((column.filled for column in columns.values()), len(table)) & ~totals
+    kept &= ~columns["style"].matches(_RULE_OR_FENCE)
     table, columns = table.take(kept), {name: column.take(kept) for name, column in columns.items()}
     if not 0 < len(table) <= _MOST_STYLES:
         raise InputError(f"{table.name}: it lists {len(table):,} styles. Give from 1 to {_MOST_STYLES:,}.")
     table.refuse(columns["style"], ~columns["style"].filled, "names no style. Fill it in")
-    numbers = _number_reader(table, tuple(columns[name] for name in _NUMBERS if name in columns), notes)
+    numbers = _number_reader(table, {name: columns[name] for name in _NUMBERS if name in columns}, notes)
     cells = {name: column.each(_tidied, object).tolist() for name, column in columns.items()}
     for name in (name for name in _NUMBERS if name in columns):
         read, kind = (numbers.units, int) if name == "units" else (numbers.amounts, float)

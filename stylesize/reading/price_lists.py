@@ -9,14 +9,22 @@ import pandas as pd
 from stylesize.history import RangeHistory
 from stylesize.messages import Note, listing
 from stylesize.model import Market
+from stylesize.reading.columns.layout import Layout
 from stylesize.reading.columns.roles import guess_layouts
 from stylesize.reading.columns.sheets import Sheet, to_sheets
 from stylesize.reading.columns.table_bounds import read_tables
 from stylesize.reading.files.sources import AnySource
+from stylesize.reading.headers import MONEY_ROLES
+from stylesize.reading.ledger.currency import settle_currency
 from stylesize.reading.model_names import SkuIndex, name_matcher
 from stylesize.reading.options import ReadOptions
 from stylesize.reading.plan_files import wrong_file
+from stylesize.reading.questions import Question
 from stylesize.reading.text_table import Column, counted
+from stylesize.reading.values.list_amounts import list_reader
+from stylesize.reading.values.numbers import NumberReader
+
+_ROLES = {"price": ("full_price", "price", "amount"), "cost": ("unit_cost", "cost")}
 
 
 @dataclass(frozen=True)
@@ -39,15 +47,16 @@ def read_prices(
 
     Names are matched to `styles`, and to the markets' styles, where they can be.
     """
-    options, skus = options or ReadOptions(), SkuIndex(markets)
-    layouts = guess_layouts(read_tables([source], options.answer("encoding"), []), options)
-    columns = {"price": ("full_price", "price", "amount"), "cost": ("unit_cost", "cost")}
+    options, skus, notes = options or ReadOptions(), SkuIndex(markets), list[Note]()
+    layouts = guess_layouts(read_tables([source], options.answer("encoding"), notes), options)
     keys = ("style", "sku") if skus else ("style",)
-    layout = next((o for o in layouts if o.has(*keys) and o.has(*columns["price"], *columns["cost"])), None)
-    if layout is None:
+    lists = [o for o in layouts if o.has(*keys) and o.has(*_ROLES["price"], *_ROLES["cost"])]
+    if not lists:
         raise wrong_file(layouts[0].table, f"{' or '.join(keys)}, price and cost")
+    for other in (layout for layout in layouts if layout is not lists[0]):
+        notes.append(Note("warning", f"{other.table.name} was not used: only {lists[0].table.name} is read."))
     styles = list(dict.fromkeys([*styles, *(style for market in markets for style in market.styles)]))
-    sheet, match, notes = to_sheets(layout, options, [])[0], name_matcher(styles), list[Note]()
+    sheet, match = to_sheets(lists[0], options, notes)[0], name_matcher(styles)
     if sheet.has("style"):
         sheet = sheet.having(
             style=sheet.columns["style"].mapped(lambda name: styles[at] if (at := match(name)) >= 0 else name)
@@ -55,8 +64,47 @@ def read_prices(
     sheet = _with_styles_of_skus(sheet, skus, set(styles), notes) if skus else sheet.without("sku")
     if markets and (unknown := sorted(set(sheet.columns["style"].values) - {"", *styles})):
         notes.append(Note("warning", f"{sheet.table.name}: the model has no style {listing(unknown)}."))
-    amounts = {what: _by_style(sheet, what, roles, notes) for what, roles in columns.items()}
-    return Prices(amounts["price"], amounts["cost"], tuple(notes))
+    roles = {what: role for what, known in _ROLES.items() if (role := next(filter(sheet.has, known), None))}
+    columns = {what: sheet.columns[role] for what, role in roles.items()}
+    notes += _on_unread(lists[0], columns)
+    notes += _on_currency(sheet, list(roles.values()), markets[0].currency if markets else None)
+    numbers = _number_reader(sheet, columns, notes)
+    amounts = {what: _by_style(sheet, what, column, numbers, notes) for what, column in columns.items()}
+    return Prices(amounts.get("price", {}), amounts.get("cost", {}), tuple(notes))
+
+
+def _number_reader(sheet: Sheet, columns: dict[str, Column], notes: list[Note]) -> NumberReader:
+    """The table's other numbers show its decimal mark, or else the prices and costs must."""
+    try:
+        for column in columns.values():
+            sheet.numbers.amounts(column)
+    except Question:
+        return list_reader(sheet.table, columns, None, notes)
+    return sheet.numbers
+
+
+def _on_unread(layout: Layout, read: dict[str, Column]) -> list[Note]:
+    """Columns that may have been meant as the price or the cost."""
+    headers = {column.header for column in read.values()}
+    candidates = (*layout.columns(*MONEY_ROLES), *layout.unknown())
+    unread = [c.header for c in candidates if c.header not in headers and c.matches(r"\d").any()]
+    if not unread:
+        return []
+    taken = " and ".join(f"the {what} from '{column.header}'" for what, column in read.items())
+    text = (
+        f"{layout.table.name}: the column {listing(unread)} is not read, only {taken}. "
+        "To use it, head it 'price' or 'cost'."
+    )
+    return [Note("warning", text)]
+
+
+def _on_currency(sheet: Sheet, roles: list[str], own: str | None) -> list[Note]:
+    amounts = sheet.without(*(role for role in MONEY_ROLES if role not in roles))
+    written = settle_currency([amounts], own, [])
+    if own is None or written is None or (written.code == own and not written.foreign):
+        return []
+    text = f"{sheet.table.name}: it has amounts in another currency than {own}. They are not converted."
+    return [Note("warning", text)]
 
 
 def _with_styles_of_skus(sheet: Sheet, skus: SkuIndex, styles: set[str], notes: list[Note]) -> Sheet:
@@ -75,11 +123,10 @@ def _with_styles_of_skus(sheet: Sheet, skus: SkuIndex, styles: set[str], notes: 
     return sheet.having(style=style).take(~unknown)
 
 
-def _by_style(sheet: Sheet, what: str, roles: tuple[str, ...], notes: list[Note]) -> dict[str, float]:
-    column = next((sheet.columns[role] for role in roles if sheet.has(role)), None)
-    if column is None:
-        return {}
-    style, amount = sheet.columns["style"], sheet.numbers.amounts(column)
+def _by_style(
+    sheet: Sheet, what: str, column: Column, numbers: NumberReader, notes: list[Note]
+) -> dict[str, float]:
+    style, amount = sheet.columns["style"], numbers.amounts(column)
     given = ~np.isnan(amount)
     sheet.table.refuse(column, amount < 0, "is below zero. Correct it")
     sheet.table.refuse(style, given & ~style.filled, "names no style. Fill it in")
