@@ -2,7 +2,7 @@
 
 It is a mixture of multinomial logits. A shopper considers each style in her own size, or where that is
 missing in the next size, at β times the attraction. She buys in proportion to attraction, and buying nothing
-has 1.
+has 1. Beyond the paper, a style may attract the shoppers of some sizes more than others: its size effects.
 """
 
 from collections.abc import Sequence
@@ -33,6 +33,7 @@ class Shoppers:
 
     `size`, `direction` (+1 or -1), `beta` and `weight` run over types. `first` and `second` are
     (styles, types): the label that fits best in each style and the one tried next, or NO_SIZE.
+    `size_effects` is (styles, types) too, and multiplies each style's attraction to each type.
     """
 
     size: Ints
@@ -41,6 +42,7 @@ class Shoppers:
     weight: Floats
     first: Ints
     second: Ints
+    size_effects: Floats
 
 
 def shoppers_of(market: Market) -> Shoppers:
@@ -55,6 +57,7 @@ def shoppers_of(market: Market) -> Shoppers:
         weight=np.concatenate([market.size_shares * np.asarray(group.share) for group in groups]),
         first=first.copy(),
         second=second.copy(),
+        size_effects=np.tile(market.effects_by_size, len(groups)),
     )
 
 
@@ -94,8 +97,9 @@ def considered_sizes(shoppers: Shoppers, available: Bools) -> Ints:
 
 
 def fits(shoppers: Shoppers, considered: Ints) -> Floats:
-    """The share of a style's attraction that each type feels: 1, β or 0. (styles, types)"""
-    return np.where(considered == shoppers.first, 1.0, shoppers.beta) * (considered != NO_SIZE)
+    """What multiplies a style's attraction: its size effect times 1, β or 0. (styles, types)"""
+    tolerance = np.where(considered == shoppers.first, 1.0, shoppers.beta) * (considered != NO_SIZE)
+    return shoppers.size_effects * tolerance
 
 
 def pulls(market: Market, shoppers: Shoppers, considered: Ints) -> Floats:
@@ -132,6 +136,15 @@ def weekly_demand(market: Market) -> Floats:
     non_buyers = visitors[:, None] * type_shares(market, stores) / (1 + attraction @ fit)
     fit_by_size = fit[:, :, None] * (considered[:, :, None] == np.arange(len(market.sizes)))
     return attraction[:, :, None] * np.tensordot(non_buyers, fit_by_size, axes=(1, 1))
+
+
+def style_curves(market: Market) -> Floats:
+    """Each style's demand as shares of the size labels that it is made in, with all of them in stock."""
+    shoppers, (styles, sizes) = shoppers_of(market), market.shape
+    considered = considered_sizes(shoppers, market.made)
+    demand = np.zeros((styles, sizes + 1))  # NO_SIZE indexes the padding
+    np.add.at(demand, (np.arange(styles)[:, None], considered), shoppers.weight * fits(shoppers, considered))
+    return demand[:, :-1] / np.maximum(demand.sum(axis=1, keepdims=True), 1e-300)
 
 
 def stepping_shares(market: Market) -> Floats:

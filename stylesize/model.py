@@ -81,7 +81,8 @@ class Market:
     Arrays run over styles, sizes, or both. An unknown price or cost is NaN. `made` says which sizes a
     style comes in. `size_shift` is +1 for a style that runs small (shoppers need the next label up) and
     -1 for one that runs large. Consecutive sizes are neighbours only within one of the `lanes`.
-    With no `shopper_types` this is the average model (6).
+    With no `shopper_types` this is the average model (6). `size_effects` gives each style a size curve of its
+    own: by style and the shopper's size, it multiplies the style's attraction. None is all 1.
 
     A fitted market has a `forecast`, which no planner reads. `weeks_ahead` turns it into a market of the
     coming weeks, which has a `spread` instead, and a `taste` in each store.
@@ -108,6 +109,7 @@ class Market:
     currency: str | None = added_later()
     forecast: RangeForecast | None = added_later(repr=False)
     spread: Spread | None = added_later(repr=False)
+    size_effects: Floats | None = added_later(repr=False)
 
     def __post_init__(self) -> None:
         for name, value in self._coerced().items():
@@ -121,6 +123,11 @@ class Market:
     @property
     def shape(self) -> tuple[int, int]:
         return len(self.styles), len(self.sizes)
+
+    @property
+    def effects_by_size(self) -> Floats:
+        """`size_effects`, also where the market has none."""
+        return np.ones(self.shape) if self.size_effects is None else self.size_effects
 
     @cached_property
     def digest(self) -> str:
@@ -167,6 +174,7 @@ class Market:
                 for store in self.stores
             ),
             spread=self.spread and self.spread.of_styles(rows),
+            size_effects=None if self.size_effects is None else self.size_effects[rows],
             **arrays,
         )
 
@@ -198,6 +206,7 @@ class Market:
             "weekly_visitors": float(self.weekly_visitors),
             "made": frozen(made if made.size else np.ones(self.shape), bool),
             "size_shift": frozen(shift if shift.size else np.zeros(len(self.styles)), np.int64),
+            "size_effects": None if self.size_effects is None else frozen(self.size_effects, float),
             "lanes": tuple(self.lanes) or (0,) * len(self.sizes),
         }
 
@@ -224,6 +233,9 @@ class Market:
             bad = (values < 0) | np.isinf(values) | (np.isnan(values) & (what == "attraction"))
             names = listing(self.styles[j] for j in np.flatnonzero(bad))
             self._require(not bad.any(), f"the {what} of {names} must be a number of 0 or more")
+        if (effects := self.size_effects) is not None:
+            self._require(effects.shape == self.shape, "size_effects needs one value per style and size")
+            self._require(((effects >= 0) & (effects < math.inf)).all(), "size effects must be 0 or more")
 
     def _check_shopper_types(self) -> None:
         if not self.shopper_types:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from stylesize.arrays import Floats
 from stylesize.atomic import read_file, write_atomically
 from stylesize.catalogue import Skus
 from stylesize.documents import Document, parse_document
@@ -20,8 +21,10 @@ from stylesize.forecast_file import (
 )
 from stylesize.messages import Note, listing
 from stylesize.model import Market, Model, Period, ShopperType, Store, average_beta
+from stylesize.range_forecast import aligned
 
 FORMAT = 1
+_STYLE_CURVES_FORMAT = 1
 
 
 def load_model(path: str | os.PathLike[str]) -> Model:
@@ -53,6 +56,7 @@ def market_to_dict(market: Market) -> dict[str, Any]:
         "season": [asdict(period) for period in market.season],
         "notes": [asdict(note) for note in market.notes],
         "currency": market.currency,
+        "style_curves": _style_curves_to_dict(market),
         "outlook": market.forecast and forecast_to_dict(market.forecast),
         "spread": market.spread and spread_to_dict(market.spread),
     }
@@ -79,6 +83,14 @@ def _style_to_dict(market: Market, j: int) -> dict[str, Any]:
     if skus := {size: known[cell] for size in market.sizes if (cell := (market.styles[j], size)) in known}:
         style["skus"] = skus
     return style
+
+
+def _style_curves_to_dict(market: Market) -> dict[str, Any] | None:
+    if market.size_effects is None:
+        return None
+    by_style = zip(market.styles, market.size_effects, strict=True)
+    effects = {style: row.tolist() for style, row in by_style if (row != 1).any()}
+    return {"format": _STYLE_CURVES_FORMAT, "sizes": list(market.sizes), "effects": effects}
 
 
 def _store_to_dict(store: Store) -> dict[str, Any]:
@@ -109,6 +121,8 @@ def market_from_document(entry: Document) -> Market:
         "skus": {cell: codes for style in styles for cell, codes in _skus(style).items()} or None,
         "currency": entry.text("currency", None),
     }
+    if entry.raw("style_curves") is not None:
+        fields["size_effects"] = _size_effects(entry.entry("style_curves"), fields["styles"], sizes)
     if entry.raw("outlook") is not None:
         fields["forecast"] = forecast_from_document(entry.entry("outlook"))
     if entry.raw("spread") is not None:
@@ -127,6 +141,20 @@ def _made(style: Document, sizes: tuple[str, ...]) -> list[bool]:
     if unknown := [size for size in made if size not in sizes]:
         raise style.error("sizes", f"has {listing(unknown)}, which the range's sizes lack. Add or remove it")
     return [size in made for size in sizes]
+
+
+def _size_effects(entry: Document, styles: tuple[str, ...], sizes: tuple[str, ...]) -> Floats:
+    """The table has its own labels, so a style or size that is added by hand follows the range's curve."""
+    if (version := entry.whole("format")) > _STYLE_CURVES_FORMAT:
+        raise entry.error("format", f"is {version}, newer than this StyleSize reads. Upgrade StyleSize")
+    own_sizes, by_style = entry.texts("sizes"), entry.entry("effects")
+    table = np.ones((len(styles), len(own_sizes)))
+    for row, style in zip(table, styles, strict=True):
+        effects = by_style.numbers(style, row)
+        if len(effects) != len(own_sizes):
+            raise by_style.error(style, f"has {len(effects)} numbers. Give {len(own_sizes)}, one per size")
+        row[:] = effects
+    return np.where(np.isin(sizes, own_sizes), aligned(table.T, (own_sizes, sizes)).T, 1.0)
 
 
 def _skus(style: Document) -> Skus:

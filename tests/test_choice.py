@@ -4,7 +4,14 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from stylesize.choice import NO_SIZE, choice_probabilities, considered_sizes, shoppers_of, type_probabilities
+from stylesize.choice import (
+    NO_SIZE,
+    choice_probabilities,
+    considered_sizes,
+    shoppers_of,
+    style_curves,
+    type_probabilities,
+)
 from stylesize.model import ShopperType
 from testkit.markets import market_of, markets_with_shelves
 
@@ -45,6 +52,18 @@ def test_lemma_1_adding_a_product_helps_no_other_choice(case):
         after = choice_probabilities(market, larger)
         assert (after[shelf] <= before[shelf] + 1e-12).all()
         assert 1 - after.sum() <= 1 - before.sum() + 1e-12
+
+
+def test_a_style_that_sells_large_keeps_its_effect_in_the_size_that_a_shopper_steps_to():
+    market = replace(market_of([1, 1], [0.5, 0.5], beta=0.5), size_effects=[[0.5, 2], [1, 1]])
+    small_shoppers = 0.5 * np.array([0.5, 1]) / 2.5
+    large_going_down, large_going_up = 0.25 * np.array([2 * 0.5, 1]) / 3, 0.25 * np.array([0, 1]) / 2
+    by_hand = [
+        [small_shoppers[0] + large_going_down[0], 0],
+        [small_shoppers[1], large_going_down[1] + large_going_up[1]],
+    ]
+    assert choice_probabilities(market, [[1, 0], [1, 1]]) == pytest.approx(np.array(by_hand))
+    assert style_curves(market) == pytest.approx(np.array([[0.2, 0.8], [0.5, 0.5]]))
 
 
 def test_lemma_1_fails_for_negative_alpha():

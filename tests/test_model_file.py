@@ -9,6 +9,11 @@ from stylesize.model import Period, Store
 from stylesize.model_file import load_model, save_model
 
 SAMPLE = Path(__file__).parent / "samples" / "model-1.json"
+ONE_STYLE = [{"name": "A", "attraction": 1}]
+
+
+def curves_of_a(effects):
+    return {"format": 1, "sizes": ["7"], "effects": {"A": effects}}
 
 
 def test_format_1_opens_whole_and_saves_unchanged(tmp_path):
@@ -22,6 +27,15 @@ def test_format_1_opens_whole_and_saves_unchanged(tmp_path):
     assert [shopper.beta for shopper in market.shopper_types] == [0.4, 0.2]
     save_model(model, tmp_path / "again.json")
     assert load_model(tmp_path / "again.json").ranges[0].digest == market.digest
+
+
+def test_style_curves_open_by_their_own_labels_and_save_unchanged(tmp_path):
+    """The sample's table lacks one style and one size, as after an edit by hand."""
+    model = load_model(SAMPLE.with_name("style-curves-1.json"))
+    assert model.ranges[0].size_effects.tolist() == [[1, 1, 1, 1], [1, 0.7, 1.0, 1.4]]
+    save_model(model, tmp_path / "again.json")
+    assert load_model(tmp_path / "again.json").ranges[0].digest == model.ranges[0].digest
+    assert load_model(SAMPLE).ranges[0].size_effects is None
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
@@ -38,6 +52,9 @@ def test_a_model_saved_by_notepad_opens(tmp_path, encoding):
         ({"size_shares": [30, 30, 30, 10]}, "add up to 100"),
         ({"size_shares": [0.5, 0.5]}, "2 values for 4 sizes"),
         ({"sizes": [6, 6.5, 7, 8]}, r"ranges\[0\].sizes is \[6, 6.5, 7, 8\]"),
+        ({"style_curves": {"format": 2}}, "style_curves.format is 2.*Upgrade"),
+        ({"styles": ONE_STYLE, "style_curves": curves_of_a([1, 2])}, "effects.A has 2 numbers"),
+        ({"styles": ONE_STYLE, "style_curves": curves_of_a([-1])}, "size effects must be 0 or more"),
         ({"weekly_visitors": None}, "weekly_visitors is missing"),
         ({"styles": [{"name": "A", "attraction": "high"}]}, r'styles\[0\].attraction is "high"'),
         ({"styles": [{"name": "A", "attraction": -1}]}, "attraction of 'A'"),

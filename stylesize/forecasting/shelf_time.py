@@ -16,6 +16,7 @@ from stylesize.forecasting.exposure import TINY, RowValues, sales_of, store_size
 from stylesize.forecasting.weeks import Weeks, weeks_of
 from stylesize.history import RangeHistory
 from stylesize.model import Market
+from stylesize.range_forecast import aligned
 
 _SELL_OUT_ROUNDS = 4
 _ROW_PRIOR = 2.0  # units of weight on the style's and store's rate, against a row's own sales
@@ -62,10 +63,13 @@ def hidden_sales(history: RangeHistory, market: Market) -> Floats:
 
 
 def _shares_by_row(history: RangeHistory, market: Market) -> np.ndarray:
-    """The size curve of each row's store, under the labels that its style is bought in."""
+    """The size curve of each row's store and style, under the labels that its style is bought in."""
     own = {store.name: store.size_shares for store in market.stores}
     curves = np.array([own.get(name) or market.size_shares for name in history.stores], np.float32)
     shares = curves[history.store]
+    if market.size_effects is not None:
+        effects = 1 + aligned(market.size_effects - 1, (market.styles, history.styles))
+        shares *= effects.astype(np.float32)[history.style]
     shifts = dict(zip(market.styles, market.size_shift.tolist(), strict=True))
     shift = np.array([shifts.get(style, 0) for style in history.styles])[history.style]
     for step in set(shifts.values()) - {0}:

@@ -32,7 +32,10 @@ class Sampler(NamedTuple):
 class Floor(NamedTuple):
     """A market and its opening shelf by flat cell number; the last cell is always empty.
 
-    `first` and `second` are (styles, types): the cell that fits best and the one tried next.
+    `first` and `second` are (styles, types): the cell that fits best and the one tried next. Types that
+    rank the styles alike form a `group`: one for each size, or one in all where styles share a curve.
+    `size_effects`, `styles` and `buying_chance` have a row for each group. `arriving` is each type's share of
+    the visitors, over the denominator of Equation (4) with everything in stock.
     """
 
     shelf: Floats
@@ -41,7 +44,10 @@ class Floor(NamedTuple):
     types: Sampler
     styles: Sampler
     attraction: Floats
-    buying_chance: float
+    size_effects: Floats
+    group: Ints
+    arriving: Floats
+    buying_chance: Floats
     beta: Floats
     stepped_to: Ints
     first: Ints
@@ -83,19 +89,40 @@ def _drawn(cumulative: Floats, guide: Ints, chance: float) -> int:
     return index
 
 
-@kernel
-def fill_sampler(sampler: Sampler, weights: Floats) -> None:
-    """Give each index a chance in proportion to its weight. The guide's length is a power of two."""
-    cumulative, guide, total, index = sampler.cumulative, sampler.guide, 0.0, 0
-    for i in range(len(weights)):
-        total += weights[i]
+@inner
+def _drawn_in_row(cumulative: Floats, guide: Ints, row: int, chance: float) -> int:
+    return _drawn(cumulative[row], guide[row], chance)
+
+
+@inner
+def _fill_sampler(cumulative: Floats, guide: Ints) -> float:
+    """`cumulative` comes holding the weights, whose total is returned. The guide's length is a power of 2."""
+    total, index = 0.0, 0
+    for i in range(len(cumulative)):
+        total += cumulative[i]
         cumulative[i] = total
-    for i in range(len(weights)):
+    for i in range(len(cumulative)):
         cumulative[i] = cumulative[i] / total if total > 0 else 1.0
     for i in range(len(guide)):
         while cumulative[index] <= i / len(guide):
             index += 1
         guide[i] = index
+    return total
+
+
+@inner
+def _fill_samplers(floor: Floor) -> None:
+    """From the present attractions: each group's picks among the styles, and who makes a first pick."""
+    (type_chances, type_guide), (style_chances, style_guide) = floor.types, floor.styles
+    groups = len(floor.size_effects)
+    for group in range(groups):
+        for j in range(len(floor.attraction)):
+            style_chances[group, j] = floor.attraction[j] * floor.size_effects[group, j]
+        total = _fill_sampler(style_chances[group], style_guide[group])
+        floor.buying_chance[group] = total / (1 + total)
+        for shopper in range(group, len(floor.group), groups):  # types run through the sizes in turn
+            type_chances[shopper] = floor.arriving[shopper] * total
+    _fill_sampler(type_chances, type_guide)
 
 
 @kernel
@@ -134,23 +161,29 @@ def sell_to_picks(stock: Floats, shopper: Ints, best: Ints, next_best: Ints, tim
 
 
 @inner
-def _fit(stock: Floats, first: int, second: int, beta: float) -> float:
-    """The share of a style's attraction that is left for a shopper, by the sizes in stock."""
-    if stock[first] > 0:
-        return 1.0
-    return beta if stock[second] > 0 else 0.0
+def _attraction(floor: Floor, j: int, shopper: int) -> float:
+    return floor.attraction[j] * floor.size_effects[floor.group[shopper], j]
+
+
+@inner
+def _pull(floor: Floor, stock: Floats, j: int, shopper: int) -> float:
+    """What is left of a style's attraction to a shopper, by the sizes in stock."""
+    if stock[floor.first[j, shopper]] > 0:
+        return _attraction(floor, j, shopper)
+    if stock[floor.second[j, shopper]] > 0:
+        return _attraction(floor, j, shopper) * floor.beta[shopper]
+    return 0.0
 
 
 @inner
 def _chosen_directly(floor: Floor, stock: Floats, shopper: int, chance: float) -> int:
     """Equation (4) by one pass over the shelf: a style, or -1."""
-    attraction, first, second, beta = floor.attraction, floor.first, floor.second, floor.beta[shopper]
     total = 1.0
-    for j in range(len(attraction)):
-        total += attraction[j] * _fit(stock, first[j, shopper], second[j, shopper], beta)
+    for j in range(len(floor.attraction)):
+        total += _pull(floor, stock, j, shopper)
     left = chance * total
-    for j in range(len(attraction)):
-        left -= attraction[j] * _fit(stock, first[j, shopper], second[j, shopper], beta)
+    for j in range(len(floor.attraction)):
+        left -= _pull(floor, stock, j, shopper)
         if left < 0:
             return j
     return -1
@@ -210,13 +243,15 @@ def sell_one_by_one(
         if len(attractions):
             for j in range(len(floor.attraction)):
                 floor.attraction[j] = attractions[season, j]
-            fill_sampler(floor.styles, floor.attraction)
+        if len(attractions) or season == 0:
+            _fill_samplers(floor)
         counter, length = np.uint64(keys[season]), 0
         for _ in range(crowds[season]):
             counter += _STRIDE
             type_chance, style_chance = _uniforms(counter)
             shopper = _drawn(type_chances, type_guide, type_chance)
-            style = wanted = _drawn(style_chances, style_guide, style_chance)
+            group = floor.group[shopper]
+            style = wanted = _drawn_in_row(style_chances, style_guide, group, style_chance)
             own_counter, length_before = _scrambled(counter), length
             cell = best = nothing
             for pick in range(1, _MOST_PICKS + 1):
@@ -235,8 +270,8 @@ def sell_one_by_one(
                     if style >= 0:
                         best = first[style, shopper]
                         cell = take(stock, best, second[style, shopper])
-                elif chance < buying_chance:
-                    style = _drawn(style_chances, style_guide, chance / buying_chance)
+                elif chance < buying_chance[group]:
+                    style = _drawn_in_row(style_chances, style_guide, group, chance / buying_chance[group])
                 else:
                     break
             if cell == nothing:
@@ -275,13 +310,7 @@ def sell_in_waves(floor: Floor, waves: Floats, tally: Tally, season: int) -> Non
     This is tau-leaping. First picks are random; those who miss are split by their expected shares, and pick
     again in the next step.
     """
-    first, second, beta, attraction, went = (
-        floor.first,
-        floor.second,
-        floor.beta,
-        floor.attraction,
-        tally.went,
-    )
+    first, second, beta, went = floor.first, floor.second, floor.beta, tally.went
     styles, types = first.shape
     stock, asking = floor.shelf.copy(), np.zeros(first.shape)
     missed, all_missed = np.zeros(types), np.zeros(first.shape)
@@ -290,11 +319,11 @@ def sell_in_waves(floor: Floor, waves: Floats, tally: Tally, season: int) -> Non
         for shopper in range(types):
             pull = 1.0
             for j in range(styles):
-                pull += attraction[j] * _fit(stock, first[j, shopper], second[j, shopper], beta[shopper])
+                pull += _pull(floor, stock, j, shopper)
             for j in range(styles):
                 asking[j, shopper] = picks[j, shopper]
                 if stock[first[j, shopper]] > 0 or stock[second[j, shopper]] > 0:
-                    asking[j, shopper] += attraction[j] * missed[shopper] / pull
+                    asking[j, shopper] += _attraction(floor, j, shopper) * missed[shopper] / pull
             missed[shopper] = 0.0
         turned_down = np.zeros(first.shape)
         for j, shopper in np.ndindex(first.shape):

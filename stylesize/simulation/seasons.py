@@ -26,7 +26,7 @@ _CELLS_PER_RUN = 6_000_000
 _FEWEST_SEASONS, _MOST_SEASONS = 30, 40_000
 _WAVES, _CLOSING_WAVES = 40, 4
 _CROWD_FOR_WAVES = 100_000
-_GUIDE_SLICES = 4_096
+_SLICES_PER_INDEX = 16  # of a sampler's guide; a power of two
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +82,7 @@ def simulate(
     floor, crowd = _floor(wanted, shoppers, stock[rows]), expected_shoppers(market, visitors)
     tally = _blank_tally(floor, seasons)
     if in_waves := crowd > max(_CROWD_FOR_WAVES, 4 * _WAVES * shoppers.first.size):
-        _play_in_waves(floor, crowd, shoppers.weight, factors, tally, rng)
+        _play_in_waves(floor, visitors, factors, tally, rng)
     else:
         _play_one_by_one(floor, crowd, factors, tally, rng, marginals)
     name = f"{seed} {stream} {seasons} {market.spread is None}"
@@ -92,8 +92,11 @@ def simulate(
 
 def expected_shoppers(market: Market, visitors: float) -> float:
     """Visitors who would buy if everything were in stock."""
-    total = float(market.attraction.sum())
-    return visitors * total / (1 + total)
+    if market.size_effects is None:
+        total = float(market.attraction.sum())
+        return visitors * total / (1 + total)
+    by_size = market.attraction @ market.size_effects
+    return visitors * float(market.size_shares @ (by_size / (1 + by_size)))
 
 
 def default_seasons(market: Market, visitors: float) -> int:
@@ -127,37 +130,38 @@ def _play_one_by_one(
     if factors is None:
         crowds, attractions = _poisson_quantiles(crowd, rng.random(seasons)), np.empty((0, 0))
     else:
-        busyness, attractions = _season_markets(floor.attraction, factors)
-        crowds = rng.poisson(crowd * busyness)
+        by_style = _first_picks(floor).sum(axis=1)
+        crowds = rng.poisson(crowd * (factors * by_style).sum(axis=1) / (by_style.sum() or 1))
+        attractions = _season_attractions(floor.attraction, factors)
     trail = np.empty(marginals * kernels.TRAIL_PER_SHOPPER * (crowds.max() + 1), dtype=np.int32)
     kernels.sell_one_by_one(floor, crowds, keys, attractions, tally, trail)
 
 
 def _play_in_waves(
     floor: kernels.Floor,
-    crowd: float,
-    type_shares: Floats,
+    visitors: float,
     factors: Floats | None,
     tally: kernels.Tally,
     rng: np.random.Generator,
 ) -> None:
     if factors is None:
         factors = np.ones((len(tally.revenue), 1))
-    for season, (busyness, attraction) in enumerate(
-        zip(*_season_markets(floor.attraction, factors), strict=True)
-    ):
-        picks = crowd * busyness * np.outer(attraction / floor.attraction.sum(), type_shares)
+    usual_picks = visitors * _first_picks(floor)
+    for season, attraction in enumerate(_season_attractions(floor.attraction, factors)):
+        picks = usual_picks * factors[season, :, None]
         kernels.sell_in_waves(floor._replace(attraction=attraction), _waves(picks, rng), tally, season)
 
 
-def _season_markets(attraction: Floats, factors: Floats) -> tuple[Floats, Floats]:
-    """Each season's crowd against the usual, and its attractions.
+def _first_picks(floor: kernels.Floor) -> Floats:
+    """The probability that a visitor is of each type and picks each style first. (styles, types)"""
+    return floor.attraction[:, None] * floor.size_effects[floor.group].T * floor.arriving
 
-    The attractions keep their sum, so that a style's demand is its forecast times its factor exactly.
-    """
+
+def _season_attractions(attraction: Floats, factors: Floats) -> Floats:
+    """They keep their sum and the crowd grows, so that a style's demand is its forecast times its factor."""
     scaled = attraction * factors
-    busyness = scaled.sum(axis=1) / (attraction.sum() or 1)
-    return busyness, scaled / np.maximum(busyness, 1e-300)[:, None]
+    growth = scaled.sum(axis=1) / (attraction.sum() or 1)
+    return scaled / np.maximum(growth, 1e-300)[:, None]
 
 
 def _blank_tally(floor: kernels.Floor, seasons: int) -> kernels.Tally:
@@ -187,17 +191,23 @@ def _floor(market: Market, shoppers: Shoppers, stock: Floats) -> kernels.Floor:
         np.where(labels == NO_SIZE, styles * sizes, np.arange(styles)[:, None] * sizes + labels)
         for labels in (shoppers.first, shoppers.second)
     )
+    if market.size_effects is None:
+        effects, group = np.ones((1, styles)), np.zeros_like(shoppers.size)
+    else:
+        effects, group = np.array(market.size_effects.T, order="C"), shoppers.size
+    # With a spread the samplers are filled again every season, so their guides are kept short.
+    slices_per_index = _SLICES_PER_INDEX if market.spread is None else 1
     return kernels.Floor(
         shelf=np.append(stock, 0.0),
         price=np.append(np.repeat(market.price, sizes), 0.0),
         cost=np.append(np.repeat(market.cost, sizes), 0.0),
-        types=_sampler(shoppers.weight, _GUIDE_SLICES),
-        # With a spread it is filled again every season, so its guide is kept short.
-        styles=_sampler(
-            market.attraction, _GUIDE_SLICES if market.spread is None else 1 << styles.bit_length()
-        ),
+        types=_blank_sampler(group.shape, slices_per_index),
+        styles=_blank_sampler(effects.shape, slices_per_index),
         attraction=market.attraction.copy(),
-        buying_chance=expected_shoppers(market, 1.0),
+        size_effects=effects,
+        group=group,
+        arriving=shoppers.weight / (1 + effects @ market.attraction)[group],
+        buying_chance=np.empty(len(effects)),
         beta=shoppers.beta,
         stepped_to=np.where(shoppers.direction > 0, kernels.SIZE_UP, kernels.SIZE_DOWN),
         first=np.ascontiguousarray(first),
@@ -205,10 +215,10 @@ def _floor(market: Market, shoppers: Shoppers, stock: Floats) -> kernels.Floor:
     )
 
 
-def _sampler(weights: Floats, slices: int) -> kernels.Sampler:
-    sampler = kernels.Sampler(np.empty(len(weights)), np.empty(slices, np.int64))
-    kernels.fill_sampler(sampler, weights.copy())
-    return sampler
+def _blank_sampler(shape: tuple[int, ...], slices_per_index: int) -> kernels.Sampler:
+    """It draws along the last axis. The kernel fills it."""
+    slices = slices_per_index << shape[-1].bit_length()
+    return kernels.Sampler(np.empty(shape), np.empty((*shape[:-1], slices), np.int64))
 
 
 def _averaged(

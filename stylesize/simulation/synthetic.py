@@ -203,7 +203,7 @@ def _run_period(
 def _full_shelf_demand(market: Market, crowd: Crowd, carried: np.ndarray, visitors: Ints) -> float:
     """Equation (4), summed over the shoppers whose own size is made."""
     fits = np.take_along_axis(np.pad(market.made, ((0, 0), (0, 1))), crowd.shoppers.first, axis=1)
-    pull = (crowd.attraction * carried) @ fits
+    pull = (crowd.attraction * carried) @ (fits * crowd.shoppers.size_effects)
     return float(visitors @ (crowd.type_shares * pull / (1 + pull)).sum(axis=1))
 
 

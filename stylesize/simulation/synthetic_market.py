@@ -10,6 +10,7 @@ from stylesize.model import PAPER_BETA, Market, Store
 
 _PRICES = (79.0, 89.0, 99.0, 110.0, 120.0, 135.0)
 _MARKUP = 2.2
+_UNEVENNESS = 0.3  # of a style's single sizes, against the spread of its tilt
 
 
 def synthetic_market(
@@ -22,14 +23,16 @@ def synthetic_market(
     weekly_visitors: float = 4000,
     store_spread: float = 0.0,
     curve_spread: float = 0.0,
+    style_spread: float = 0.0,
     seed: int = 0,
 ) -> Market:
     """A market of shoes in half sizes from 6 up, whose stores differ in traffic.
 
     `store_spread` is the standard deviation of the stores' log selling rates, and `curve_spread` that of
-    the tilt of their size curves: the log change in the share of the largest size.
+    the tilt of their size curves: the log change in the share of the largest size. `style_spread` is the same
+    for the styles' own curves.
     """
-    if min(styles, sizes) < 1 or min(stores, store_spread, curve_spread) < 0:
+    if min(styles, sizes) < 1 or min(stores, store_spread, curve_spread, style_spread) < 0:
         raise InputError("A synthetic market needs a style and a size, and no negative count or spread.")
     rng = np.random.default_rng(seed)
     appeal = rng.lognormal(0, 0.45, styles)
@@ -45,6 +48,9 @@ def synthetic_market(
         price=price,
         cost=np.round(price / _MARKUP, 2),
     )
+    if style_spread:
+        # A stream of its own, so that the rest of the market is the same with and without them.
+        market = with_style_curves(market, style_spread, np.random.default_rng([seed, 2]))
     if not stores:
         return market
     return with_stores(
@@ -54,6 +60,17 @@ def synthetic_market(
         selling_rate=rng.lognormal(0, store_spread, stores),
         tilt=rng.normal(0, curve_spread, stores),
     )
+
+
+def with_style_curves(market: Market, spread: float, rng: np.random.Generator) -> Market:
+    """Each style tilts toward small or large sizes, and is a little uneven. Their average is the range's."""
+    styles, sizes = market.shape
+    tilt = np.outer(rng.normal(0, spread, styles), np.linspace(-1, 1, sizes))
+    effects = np.exp(tilt + rng.normal(0, _UNEVENNESS * spread, market.shape))
+    for _ in range(20):  # iterative proportional fitting
+        effects /= np.average(effects, axis=0, weights=market.attraction)
+        effects /= (effects @ market.size_shares)[:, None]
+    return replace(market, size_effects=effects)
 
 
 def with_stores(

@@ -29,16 +29,21 @@ class PeriodSales:
 def sell_to(crowd: Crowd, stock: Ints, visitors: Ints, rng: np.random.Generator) -> PeriodSales:
     """Send each store's visitors past its stock (stores by styles by sizes)."""
     (stores, styles, sizes), types = stock.shape, crowd.shoppers
-    exit_chance = 1 / (1 + crowd.attraction.sum(axis=1))
+    # Thinning: a style is picked as if it suited every size as well as its best, and may then be passed over.
+    best_effect = np.maximum(types.size_effects.max(axis=1), 1)
+    attraction = crowd.attraction * best_effect
+    exit_chance = 1 / (1 + attraction.sum(axis=1))
     home = np.repeat(np.arange(stores), rng.binomial(visitors, 1 - exit_chance))
     arrival = np.sort(home + rng.random(home.size)) - home
     shopper = np.repeat(np.arange(home.size), rng.geometric(exit_chance[home]))  # once for each of her picks
     store, kind = home[shopper], _pick(crowd.type_shares, home, rng)[shopper]
-    style = _pick(crowd.attraction, store, rng)
-    accepts = rng.random(store.size) < types.beta[kind]
+    style = _pick(attraction, store, rng)
+    suits, draw = types.size_effects[style, kind] / best_effect[style], rng.random(store.size)
+    first = np.where(draw < suits, types.first[style, kind], NO_SIZE)
+    second = np.where(draw < suits * types.beta[kind], types.second[style, kind], NO_SIZE)
     best, next_best = (
         np.where(size == NO_SIZE, stock.size, (store * styles + style) * sizes + size)
-        for size in (types.first[style, kind], np.where(accepts, types.second[style, kind], NO_SIZE))
+        for size in (first, second)
     )
     left = np.append(stock, 0.0)
     last_sale = sell_to_picks(left, shopper, best, next_best, arrival[shopper])

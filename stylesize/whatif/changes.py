@@ -163,7 +163,7 @@ def _with_style(market: Market, new: NewStyle) -> Market:
     if not new.name.strip() or new.name in market.styles:
         raise InputError(f"The new style needs a name of its own; '{new.name}' is blank or taken.")
     rows = np.append(np.arange(len(market.styles)), market.styles.index(new.like))
-    wider = market.with_styles(rows, (*market.styles, new.name))
+    wider, effects = market.with_styles(rows, (*market.styles, new.name)), market.size_effects
     return replace(
         wider,
         spread=wider.spread
@@ -171,6 +171,8 @@ def _with_style(market: Market, new: NewStyle) -> Market:
         attraction=np.append(market.attraction, market.attraction[rows[-1]] * new.appeal),
         price=np.append(market.price, new.price),
         cost=np.append(market.cost, new.cost),
+        # A like style's own curve is no better guide to a launch than the range's.
+        size_effects=None if effects is None else np.vstack([effects, np.ones(len(market.sizes))]),
     )
 
 
@@ -200,6 +202,7 @@ def _with_size(market: Market, new: AddedSize) -> Market:
         sizes=(*market.sizes[:at], new.name, *market.sizes[at:]),
         lanes=tuple(market.lanes[k] for k in columns),
         made=np.insert(market.made, at, market.made[:, beside].all(axis=1), axis=1),
+        size_effects=None if market.size_effects is None else market.size_effects[:, columns],
     )
     source = "come out of the sizes on either side" if between else "are new to the store"
     wider = wider.noting(Note("assumption", f"The shoppers of size {new.name} {source}."))

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from stylesize.choice import choice_probabilities
 from stylesize.messages import InputError
 from stylesize.planning import Problem
+from stylesize.range_forecast import Spread
 from stylesize.simulation import DESTINATIONS, seasons, simulate
 from testkit.brute_force import exact_profits, random_market
 from testkit.markets import market_of
@@ -56,10 +57,12 @@ def test_a_shelf_that_never_runs_out_sells_by_the_choice_model(seed, visitors):
     assert sold / visitors == pytest.approx(choice_probabilities(market, offered), abs=0.002)
 
 
-@pytest.mark.parametrize("strength", [0.01, 1])
-def test_waves_agree_with_shoppers_one_by_one(strength, monkeypatch):
+@pytest.mark.parametrize(("strength", "own_curves"), [(0.01, False), (1, False), (1, True)])
+def test_waves_agree_with_shoppers_one_by_one(strength, own_curves, monkeypatch):
     rng = np.random.default_rng(3)
     market = random_market(rng, 4, 4, strength=strength, odd=False).with_beta(0.6)
+    if own_curves:
+        market = replace(market, size_effects=rng.lognormal(0, 0.5, market.shape))
     visitors = 1.2e5 / seasons.expected_shoppers(market, 1)
     shelf = np.rint(
         visitors * choice_probabilities(market, market.made) * rng.choice([0, 0.6, 1, 1.4], (4, 4))
@@ -69,6 +72,15 @@ def test_waves_agree_with_shoppers_one_by_one(strength, monkeypatch):
     one_by_one = simulate(market, shelf, visitors)
     assert in_waves.season_revenue.mean() == pytest.approx(one_by_one.season_revenue.mean(), rel=0.004)
     assert in_waves.shoppers == pytest.approx(one_by_one.shoppers, abs=0.005 * 1.2e5)
+
+
+@pytest.mark.parametrize("visitors", [300, 1e7])
+def test_forecast_error_leaves_each_style_its_own_curve_and_its_mean_demand(visitors):
+    effects, spread = [[2, 0.5], [0.2, 1.4]], Spread(0.02, np.array([0.3, 0.1]), np.zeros(2))
+    market = replace(market_of([0.5, 1.0], [0.4, 0.6]), size_effects=effects, spread=spread)
+    sold = simulate(market, np.full((2, 2), 10**9), visitors).sold
+    by_hand = np.array([[0.4 * 1 / 2.2, 0.6 * 0.25 / 2.65], [0.4 * 0.2 / 2.2, 0.6 * 1.4 / 2.65]])
+    assert sold / visitors == pytest.approx(by_hand, rel=0.02)
 
 
 def test_where_the_shoppers_of_a_missing_size_go():

@@ -1,12 +1,12 @@
 """One size range as a buy sees it: demand, stock and recent sales, by store, style and size."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from stylesize.arrays import Bools, Floats, Ints
-from stylesize.chain.buying.size_lean import size_leans
+from stylesize.chain.buying.older_models import older_size_effects
 from stylesize.choice import (
     considered_sizes,
     fits,
@@ -51,11 +51,15 @@ class RangeToBuy:
 
     @cached_property
     def weekly_demand(self) -> Floats:
-        return self._leaned(weekly_demand(self.market))
+        return self._with_older_effects(weekly_demand(self.market))
 
     @cached_property
     def weekly_demand_waiting(self) -> Floats:
-        return self.weekly_demand if self.waiting is None else self._leaned(weekly_demand(self.waiting))
+        return (
+            self.weekly_demand
+            if self.waiting is None
+            else self._with_older_effects(weekly_demand(self.waiting))
+        )
 
     @property
     def recent(self) -> RecentSales | None:
@@ -118,22 +122,24 @@ class RangeToBuy:
         return aligned(values, *axes[: values.ndim])
 
     @cached_property
-    def _leans(self) -> Floats | None:
-        """Only a stock count can tell a size that is not wanted from one that was not there."""
+    def _older_effects(self) -> Floats | None:
+        """None unless the model is too old to have style curves, and has a stock count to tell them by."""
+        if self.market.size_effects is not None:
+            return None
         if self.recent is None or self.recent.on_hand is None or self.market.spread is None:
             return None
         sold, left = self.from_forecast(self.recent.sold), self.from_forecast(self.recent.on_hand)
-        return size_leans(self.recent.weeks * weekly_demand(self.market), sold, left)
+        return older_size_effects(self.recent.weeks * weekly_demand(self.market), sold, left)
 
-    def _leaned(self, demand: Floats) -> Floats:
+    def _with_older_effects(self, demand: Floats) -> Floats:
         """Each style keeps its total."""
-        if self._leans is None:
+        if self._older_effects is None:
             return demand
         by_size = demand.sum(axis=0)
         return (
             demand
-            * self._leans
-            * (by_size.sum(axis=1) / np.maximum((by_size * self._leans).sum(axis=1), 1e-300))[:, None]
+            * self._older_effects
+            * (by_size.sum(axis=1) / np.maximum((by_size * self._older_effects).sum(axis=1), 1e-300))[:, None]
         )
 
     def _counted(self, units: Ints | None) -> Ints:
@@ -141,8 +147,11 @@ class RangeToBuy:
 
 
 def size_curves(market: Market, row: int, made: Bools) -> Floats:
-    """Each store's demand by size, per shopper, for a style that fits like `row` and comes in `made`."""
-    shoppers = shoppers_of(market.with_styles(np.array([row])))
+    """Each store's demand by size, per shopper, for a style that fits like `row` and comes in `made`.
+
+    It is on the range's curve: a like style's own is no better guide to a launch.
+    """
+    shoppers = shoppers_of(replace(market.with_styles(np.array([row])), size_effects=None))
     considered = considered_sizes(shoppers, made[None])
     bought = fits(shoppers, considered).T * (np.arange(len(market.sizes)) == considered.T)
     return type_shares(market, stores_of(market)) @ bought

@@ -188,9 +188,8 @@ class RangeWeek:
         receives = on_sale[runs.style] & self.has_demand[:, None]
         core = receives & among(market.sizes, rules.core_sizes)
         opens_without_core = self.opening & ~core.any(axis=1)
-        core[opens_without_core] = core_sizes(market.made * market.size_shares)[
-            runs.style[opens_without_core]
-        ]
+        curves = market.made * market.size_shares * market.effects_by_size
+        core[opens_without_core] = core_sizes(curves)[runs.style[opens_without_core]]
         held = np.zeros((len(self.problem.stores), len(market.sizes)), np.int64)
         np.add.at(held, runs.store, self.stock)
         return ShelfRules(

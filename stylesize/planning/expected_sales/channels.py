@@ -35,8 +35,9 @@ class Channels:
     @cached_property
     def pull(self) -> Floats:
         """The attraction of each type's first and second choice. (2, styles, types)"""
-        beta = self.problem.shoppers.beta
-        return self.problem.market.attraction[:, None] * np.array([np.ones_like(beta), beta])[:, None, :]
+        shoppers = self.problem.shoppers
+        own_size = self.problem.market.attraction[:, None] * shoppers.size_effects
+        return np.array([own_size, own_size * shoppers.beta])
 
     @cached_property
     def arrivals(self) -> Floats:

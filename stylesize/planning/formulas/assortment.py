@@ -13,7 +13,7 @@ class Assortment:
     """The styles to carry, in all their sizes: those whose `margin` is above `threshold`.
 
     The threshold is also what the assortment earns per visitor, Equation (10). The theorem takes every style
-    to come in every shopper's size.
+    to come in every shopper's size, and to sell on the range's curve.
     """
 
     carried: Bools
@@ -22,7 +22,7 @@ class Assortment:
 
     @property
     def profit_per_visitor(self) -> float:
-        """What the assortment earns with unlimited stock: a bound on any plan."""
+        """What the assortment earns with unlimited stock: on those terms, a bound on any plan."""
         return self.threshold
 
     @property
@@ -47,6 +47,14 @@ def optimal_assortment(market: Market) -> Assortment:
     attraction = market.attraction * market.made.any(axis=1)
     threshold = best_takings_per_visitor(margin, attraction)
     return Assortment((margin > threshold) & (attraction > 0), margin, threshold)
+
+
+def most_takings_per_visitor(per_sale: Floats, market: Market) -> float:
+    """A bound on any plan. Where styles have their own curves, each size's shoppers get their own best."""
+    if market.size_effects is None:
+        return best_takings_per_visitor(per_sale, market.attraction)
+    by_size = [best_takings_per_visitor(per_sale, market.attraction * each) for each in market.size_effects.T]
+    return float(market.size_shares @ by_size)
 
 
 def best_takings_per_visitor(per_sale: Floats, attraction: Floats) -> float:

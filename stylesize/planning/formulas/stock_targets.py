@@ -55,7 +55,7 @@ def demand_alone(problem: Problem) -> Floats:
     shoppers, (styles, sizes) = problem.shoppers, problem.market.shape
     demand = np.zeros((styles, sizes + 1))
     for labels, fit in ((shoppers.first, 1.0), (shoppers.second, shoppers.beta)):
-        pull = problem.market.attraction[:, None] * fit
+        pull = problem.market.attraction[:, None] * shoppers.size_effects * fit
         np.add.at(
             demand,
             (np.arange(styles)[:, None], labels),

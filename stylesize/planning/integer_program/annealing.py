@@ -32,7 +32,7 @@ class _Program(NamedTuple):
     fringe: Bools
     must_order: Bools
     step: int
-    attraction: Floats
+    attraction: Floats  # by style and type
     price: Floats
     cost: Floats
     first: Ints
@@ -57,7 +57,7 @@ def annealed(problem: Problem, order: Ints, *, whole_sales: bool) -> Ints:
         fringe=limits.fringe,
         must_order=limits.must_order,
         step=limits.step,
-        attraction=market.attraction,
+        attraction=market.attraction[:, None] * shoppers.size_effects,
         price=np.maximum(problem.net_price, 0),
         cost=problem.net_cost,
         first=np.ascontiguousarray(shoppers.first),
@@ -80,9 +80,9 @@ def _fill_demand(program: _Program, ordered: Bools, demand: Floats) -> None:
         total, per_pull = 1.0, 0.0
         for sharing_out in (False, True):
             for j in range(len(attraction)):
-                k, pull = first[j, kind], attraction[j]
+                k, pull = first[j, kind], attraction[j, kind]
                 if k < 0 or not (ordered[j, k] or on_hand[j, k] > 0):
-                    k, pull = second[j, kind], attraction[j] * program.beta[kind]
+                    k, pull = second[j, kind], attraction[j, kind] * program.beta[kind]
                     if k < 0 or not (ordered[j, k] or on_hand[j, k] > 0):
                         continue
                 if sharing_out:

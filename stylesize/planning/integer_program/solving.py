@@ -11,7 +11,7 @@ import numpy as np
 
 from stylesize.arrays import Ints
 from stylesize.planning.expected_sales.channels import Channels
-from stylesize.planning.formulas.assortment import best_takings_per_visitor
+from stylesize.planning.formulas.assortment import most_takings_per_visitor
 from stylesize.planning.formulas.stock_targets import fluid
 from stylesize.planning.integer_program.annealing import annealed
 from stylesize.planning.integer_program.objective import Opening
@@ -52,7 +52,7 @@ def upper_bound(problem: Problem, *, whole_sales: bool) -> float:
     """The lower of two bounds on (19): every style without rivals, and Theorem 1 with no unit left over."""
     margin = problem.net_price - problem.net_cost
     paid_for = float(problem.net_cost @ problem.on_hand.sum(axis=1))
-    fluid_bound = problem.visitors * best_takings_per_visitor(margin, problem.market.attraction) + paid_for
+    fluid_bound = problem.visitors * most_takings_per_visitor(margin, problem.market) + paid_for
     menu = _menu(
         Opening(Channels(problem), problem.limits.lowest, whole_sales, alone=True), Search.of(problem)
     )

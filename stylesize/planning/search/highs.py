@@ -133,7 +133,8 @@ def _choice_shares(model: "_OrderModel", problem: Problem, shelf: np.ndarray) ->
             considered = [] if first == NO_SIZE else [(first, has_first, 1.0)]
             if second != NO_SIZE and beta > 0:
                 considered.append((second, model.product(1 - has_first, shelf[j, second]), beta))  # (14)
-            for size, considers, fit in considered:
+            for size, considers, tolerance in considered:
+                fit = tolerance * float(shoppers.size_effects[j, kind])
                 share = model.product(considers, no_purchase)  # (16), (17)
                 chances.append(float(attraction[j]) * fit * share)
                 shares[j, size] += weight * fit * share  # (18)

@@ -1,9 +1,10 @@
-"""How a continuing style's own recent sales bend the range's size curve, by gamma-Poisson shrinkage.
+"""Size effects for a model that was saved before estimates had style curves, so that it buys what it bought.
 
-A style that runs large, or appeals to smaller feet, should not be reordered deep in a size that sits on the
-shelves. Each size's sales are set against what the curve would have sold from the same stock, so a size that
-was missing is not held to be unwanted. How far to follow the sales is found by cross-validation: half of the
-stores forecast the other half. Where that beats the curve by no more than chance, nothing moves.
+This is frozen, and no model that `fit` writes today reaches it. A style's recent sales bend the range's curve
+by gamma-Poisson shrinkage.
+
+Each size's sales are set against what the curve would have sold from the same stock. How far to follow them
+is found by cross-validation: half of the stores forecast the other half.
 """
 
 import numpy as np
@@ -13,19 +14,19 @@ from stylesize.arrays import Floats, Ints
 
 _LEAST_SOLD = 10  # fewer say nothing of a style's sizes
 _FITTING_ROUNDS = 6
-_VARIANCES = (0.01, 0.03, 0.1, 0.3)  # of a lean, to choose among
+_VARIANCES = (0.01, 0.03, 0.1, 0.3)  # of an effect, to choose among
 _CLEAR_GAIN = 5.0  # in log likelihood
 
 
-def size_leans(demand: Floats, sold: Ints, left: Ints) -> Floats:
+def older_size_effects(demand: Floats, sold: Ints, left: Ints) -> Floats:
     """Multipliers by style and size. The arguments are stores by styles by sizes, over the recent weeks."""
-    leans, rows = np.ones(demand.shape[1:]), np.flatnonzero(sold.sum(axis=(0, 2)) >= _LEAST_SOLD)
+    effects, rows = np.ones(demand.shape[1:]), np.flatnonzero(sold.sum(axis=(0, 2)) >= _LEAST_SOLD)
     halves = [_observed_and_expected(demand[m::2, rows], sold[m::2, rows], left[m::2, rows]) for m in (0, 1)]
     gains = [_gain(halves[0], halves[1], each) + _gain(halves[1], halves[0], each) for each in _VARIANCES]
     if max(gains) > _CLEAR_GAIN:
         observed, expected = np.sum(halves, axis=0)
-        leans[rows] = _shrunk(observed, expected, _VARIANCES[np.argmax(gains)])
-    return leans
+        effects[rows] = _shrunk(observed, expected, _VARIANCES[np.argmax(gains)])
+    return effects
 
 
 def _observed_and_expected(demand: Floats, sold: Ints, left: Ints) -> tuple[Floats, Floats]:
@@ -51,9 +52,9 @@ def _shrunk(observed: Floats, expected: Floats, variance: float) -> Floats:
 
 def _gain(known: tuple[Floats, Floats], held_out: tuple[Floats, Floats], variance: float) -> float:
     """In the log likelihood of the sizes sold in the held-out stores."""
-    leans, (observed, expected) = _shrunk(*known, variance), held_out
-    rescaled = _ratio(expected.sum(axis=1), (expected * leans).sum(axis=1))
-    return float((observed * np.log(leans * rescaled[:, None])).sum())
+    effects, (observed, expected) = _shrunk(*known, variance), held_out
+    rescaled = _ratio(expected.sum(axis=1), (expected * effects).sum(axis=1))
+    return float((observed * np.log(effects * rescaled[:, None])).sum())
 
 
 def _ratio(part: Floats, whole: Floats) -> Floats:
