@@ -35,6 +35,10 @@ def content_digest(*values: object) -> str:
     return digest.hexdigest()
 
 
+def _is_unset(value: object, default: object) -> bool:
+    return value is None or (isinstance(value, int | float) and value == default)
+
+
 def _chunks(value: object) -> Iterator[bytes]:
     if isinstance(value, np.ndarray):
         yield f"{value.dtype}{value.shape}".encode() + value.tobytes()
@@ -43,7 +47,9 @@ def _chunks(value: object) -> Iterator[bytes]:
             [
                 getattr(value, field.name)
                 for field in dataclasses.fields(value)
-                if not field.metadata.get("added_later") or getattr(value, field.name) is not None
+                if not (
+                    field.metadata.get("added_later") and _is_unset(getattr(value, field.name), field.default)
+                )
             ]
         )
     elif isinstance(value, Mapping):

@@ -35,16 +35,20 @@ def random_tiny_case(seed):
     return market, on_hand, rng.integers(1, most + 1, sizes), int(rng.integers(2, 5))
 
 
-def our_policy(market):
+def our_policy(market, holding_cost=0.0):
     def ship(stock, supply, weeks_left):
-        return moves_of(WeekProblem(market, ShippingTerms(weeks_left), stock[:, None], supply[None]))[0, :, 0]
+        terms = ShippingTerms(weeks_left, holding_cost=holding_cost)
+        return moves_of(WeekProblem(market, terms, stock[:, None], supply[None]))[0, :, 0]
 
     return ship
 
 
-def expected_units(market, on_hand, supply, weeks, policy=None):
-    """Under the best policy, or under `policy(stock, supply, weeks_left)`, which returns stores by sizes."""
-    sizes = len(market.sizes)
+def expected_units(market, on_hand, supply, weeks, policy=None, holding_cost=0.0):
+    """Under the best policy, or under `policy(stock, supply, weeks_left)`, which returns stores by sizes.
+
+    Less the holding cost of what is in the stores at each week's end, counted in units' prices.
+    """
+    sizes, holding = len(market.sizes), holding_cost * market.cost[0] / market.price[0]
 
     @cache
     def week_in(store, shelf):
@@ -64,8 +68,9 @@ def expected_units(market, on_hand, supply, weeks, policy=None):
         total = 0.0
         for outcome in product(*(week_in(m, shelf) for m, shelf in enumerate(stock))):
             left, chances = zip(*outcome, strict=True)
-            sold = sum(map(sum, stock)) - sum(map(sum, left))
-            total += np.prod(chances) * (sold + value(left, supply, weeks_left - 1))
+            held = sum(map(sum, left))
+            sold = sum(map(sum, stock)) - held
+            total += np.prod(chances) * (sold - holding * held + value(left, supply, weeks_left - 1))
         return total
 
     def choices(stock, supply, weeks_left):

@@ -20,7 +20,7 @@ from stylesize.chain.replenishing.kernels.unit_values import (
     uncounted_warehouse,
     value_function_of,
 )
-from stylesize.chain.replenishing.problem import ShippingTerms
+from stylesize.chain.replenishing.problem import ShippingTerms, TransferTerms
 from stylesize.planning.problem import UNLIMITED
 
 _ROWS_PER_BLOCK = 4_000
@@ -53,27 +53,46 @@ class StyleBlock:
 
     def shipments(self) -> Ints:
         """Units by row and size."""
-        value_function = self.value_function(uncounted_warehouse(self.supply, self.levels))
+        value_function = self.value_function(self._warehouse())
         ship(value_function, self.own_rules())
         return value_function.runs.stock - self.runs.stock
 
-    def on_offer(self, cost: float) -> "Offers":
-        """Value every unit that could move, at this cost of a transfer."""
+    def on_offer(self, terms: TransferTerms) -> "Offers":
+        """Value every unit that could move, at the cost of a transfer on these terms."""
+        cost = terms.cost + terms.cost_share * self.runs.price
         first_row = np.searchsorted(self.runs.style, np.arange(len(self.supply) + 1))
         values = np.zeros((3, *self.may_give.shape))
-        warehouse = uncounted_warehouse(self.supply, self.levels)
-        sources = Sources(self.may_give, self.stocked_up, first_row, float(cost), *values)
+        warehouse = self._warehouse()
+        sources = Sources(self.may_give, self.stocked_up, first_row, cost, *values)
         value_units(self.value_function(warehouse), self.own_rules(), sources)
         return Offers(self, warehouse, sources)
 
     def value_function(self, warehouse: Warehouse) -> ValueFunction:
         """The kernels change it, so each task makes its own."""
-        future = future_of(self.terms.later_shipments, self.later_variance, self.terms.handling)
+        future = future_of(
+            self.terms.later_shipments, self.later_variance, self.terms.handling, self.runs.holding_later
+        )
         return value_function_of(self.runs, self.levels, future, warehouse)
 
     def own_rules(self) -> ShelfRules:
         """A copy that the kernels may change."""
         return self.rules._replace(receives=self.rules.receives.copy(), held=self.rules.held.copy())
+
+    def _warehouse(self) -> Warehouse:
+        """A unit that is kept back sells only as the warehouse runs out, and ties up its cost until then.
+
+        So it is worth at most a sure sale less that holding. Otherwise stores would go short today, to save
+        their holding cost, because the warehouse will be empty in five months.
+        """
+        runs = self.runs
+        wanted_now, wanted_later = np.zeros((2, *self.supply.shape))
+        np.add.at(wanted_now, runs.style, np.maximum(runs.first - (runs.stock - runs.gone), 0))
+        np.add.at(wanted_later, runs.style, runs.later)
+        share_covered = np.clip((self.supply - wanted_now) / np.maximum(wanted_later, 1e-9), 0, 1)
+        shipments_waited = share_covered * self.terms.later_shipments
+        return uncounted_warehouse(
+            self.supply, 1 - runs.holding_later[:, None] * shipments_waited, self.levels
+        )
 
     def _part(self, styles: slice) -> "StyleBlock":
         runs, levels, rules = self.runs, self.levels, self.rules

@@ -8,14 +8,13 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from stylesize.arrays import Bools, Floats, Ints
+from stylesize.arrays import Ints
 from stylesize.chain.replenishing.blocks import MovedUnits
 from stylesize.chain.replenishing.problem import NO_OVERRIDES, Overrides, TransferTerms, WeekProblem
 from stylesize.chain.replenishing.range_week import RangeWeek
 from stylesize.chain.replenishing.results import WeekPlan, plan_of, tables_of
+from stylesize.chain.replenishing.routes import open_routes, pruned
 from stylesize.parallel.tasks import Progress, Tasks, run_jobs
-
-_ROUTES_KEPT = 1 / 5  # at each pruning, at least
 
 
 def replenish(
@@ -73,11 +72,9 @@ def _with_transfers(weeks: list[RangeWeek], terms: TransferTerms, tasks: Tasks) 
     stores = pd.Index(dict.fromkeys(store for week in weeks for store in week.problem.stores))
     places = [stores.get_indexer(week.problem.stores) for week in weeks]
     ends = [place[week.demand.runs.store] for place, week in zip(places, weeks, strict=True)]
-    blocks = [
-        (i, block) for i, week in enumerate(weeks) for block in week.to_transfer(terms.last_time).split()
-    ]
-    offers = tasks.map([partial(block.on_offer, terms.cost) for _, block in blocks], share=0.3)
-    routes = _routes(list(stores), terms)
+    blocks = [(i, block) for i, week in enumerate(weeks) for block in week.to_transfer(terms).split()]
+    offers = tasks.map([partial(block.on_offer, terms) for _, block in blocks], share=0.3)
+    routes = open_routes(list(stores), terms)
     while True:
         own_routes = [routes[np.ix_(place, place)] for place in places]
         calls = [partial(each.transfers, own_routes[i]) for (i, _), each in zip(blocks, offers, strict=True)]
@@ -87,27 +84,11 @@ def _with_transfers(weeks: list[RangeWeek], terms: TransferTerms, tasks: Tasks) 
             route = ends[i][moved.source], ends[i][moved.receiver]
             np.add.at(gains, route, moved.gain)
             used[route] = True
-        routes = _pruned(gains, used, terms)
+        routes = pruned(gains, used, terms)
         if routes.sum() == used.sum():
             return [
                 _moving(week, [moved for place, moved in found if place == i]) for i, week in enumerate(weeks)
             ]
-
-
-def _routes(stores: list[str], terms: TransferTerms) -> Bools:
-    """From store by to store: where stock may move."""
-    region = np.array([terms.regions.get(store, "") if terms.regions else "all" for store in stores])
-    return (region[:, None] == region) & (region != "") & ~np.eye(len(stores), dtype=bool)
-
-
-def _pruned(gains: Floats, used: Bools, terms: TransferTerms) -> Bools:
-    """The routes to keep: all that are used, if they are within the limits."""
-    paying = (gains[used] >= terms.least_route_gain).sum() if terms.least_route_gain else used.sum()
-    allowed = paying if terms.route_limit is None else min(paying, terms.route_limit)
-    best_first = np.argsort(np.where(used, -gains, np.inf), axis=None, kind="stable")
-    kept = np.zeros(used.size, bool)
-    kept[best_first[: max(allowed, int(_ROUTES_KEPT * used.sum()))]] = True
-    return kept.reshape(used.shape)
 
 
 def _moving(week: RangeWeek, found: list[MovedUnits]) -> RangeWeek:

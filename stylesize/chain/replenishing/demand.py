@@ -36,6 +36,8 @@ def demand_of(problem: WeekProblem, also: Bools) -> WeekDemand:
     style, store = np.nonzero((whole.any(axis=2) | position.any(axis=2) | also).T)
     first, whole, stock = first[store, style], whole[store, style], position[store, style]
     up, down = _stepping_to_made_sizes(problem.market)
+    price = problem.net_price + _TINY
+    weekly_holding = terms.holding_cost * problem.market.cost / price
     runs = StoreRuns(
         style=np.ascontiguousarray(style),
         store=np.ascontiguousarray(store),
@@ -43,12 +45,14 @@ def demand_of(problem: WeekProblem, also: Bools) -> WeekDemand:
         gone=np.zeros_like(stock),
         first=first,
         later=np.maximum(whole - first, 0) * (terms.later_shipments > 0),
-        price=problem.net_price + _TINY,
+        price=price,
         up=up,
         down=down,
         refill=np.zeros(up.shape),
         first_variance=first_spread.in_one_store,
         whole_variance=whole_spread.in_one_store,
+        holding=weekly_holding * (terms.first_weeks - terms.lead_time),
+        holding_later=weekly_holding * (terms.weeks_left - terms.first_weeks) / max(terms.later_shipments, 1),
     )
     if terms.later_shipments:
         runs = runs._replace(refill=_refill_shares(problem, runs))

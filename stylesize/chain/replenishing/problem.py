@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from stylesize.arrays import Floats, Ints
+from stylesize.arrays import Floats, Ints, added_later
 from stylesize.chain.problem import ChainProblem
 from stylesize.choice import stores_of
 from stylesize.forecasting.adjustments import NO_ADJUSTMENTS, Adjustments
@@ -26,7 +26,8 @@ Transfer = tuple[str, str, str, str]
 class ShippingTerms:
     """What is sent now arrives in `lead_time` weeks, and the next shipment `weeks_between` later.
 
-    `handling` is the cost of sending a unit from the warehouse, as a share of its price.
+    `handling` is the cost of sending a unit from the warehouse, as a share of its price. `holding_cost` is
+    what a unit costs for each week in a store, as a share of its cost.
     """
 
     weeks_left: float
@@ -35,6 +36,7 @@ class ShippingTerms:
     weeks_between: float = 1.0
     handling: float = 0.005
     leftover_value: float = 0.0
+    holding_cost: float = added_later(0.0)
 
     def __post_init__(self) -> None:
         if not 0 < self.weeks_left <= MOST_WEEKS_LEFT:
@@ -50,6 +52,11 @@ class ShippingTerms:
             raise InputError(f"Shipments are {self.weeks_between:g} weeks apart. Give 0.143 (a day) or more.")
         if not 0 <= self.handling < 1:
             raise InputError(f"Handling is {self.handling:g} of the price. Give a share from 0 to under 1.")
+        if not 0 <= self.holding_cost <= 1:
+            raise InputError(
+                f"The holding cost is {self.holding_cost:g} of a unit's cost a week. "
+                "Give a share from 0 to 1, such as 0.01 for 1%."
+            )
 
     @property
     def first_weeks(self) -> float:
@@ -64,7 +71,11 @@ class ShippingTerms:
 
 @dataclass(frozen=True)
 class TransferTerms:
-    """`cost` is for each unit. A route is all that goes from one store to another, in any size range.
+    """Moving a unit costs `cost` in money, and the share `cost_share` of its price.
+
+    A route is all that goes from one store to another, in any size range. The `route_limit` is for the chain.
+    A store sends on at most `routes_per_store`, and receives on at most as many. With `sellable_runs`, a
+    store that has none of a style gets it only with all its core sizes.
 
     With `regions`, by store, stock stays within each, and a store that has none is left out. What moved
     `last_time` stays where it went, and is not replaced from another store.
@@ -76,12 +87,17 @@ class TransferTerms:
     route_limit: int | None = None
     regions: Mapping[str, str] = field(default_factory=dict)
     last_time: tuple[Transfer, ...] = ()
+    cost_share: float = added_later(0.0)
+    routes_per_store: int | None = added_later()
+    sellable_runs: bool = added_later(False)
 
     def __post_init__(self) -> None:
         for what, amount in (
             ("cost of a transfer", self.cost),
             ("least gain of a route", self.least_route_gain),
             ("route limit", self.route_limit or 0),
+            ("cost of a transfer as a share of the price", self.cost_share),
+            ("limit on a store's routes", self.routes_per_store or 0),
         ):
             if not 0 <= amount < math.inf:
                 raise InputError(f"The {what} is {amount:g}. Give 0 or more.")

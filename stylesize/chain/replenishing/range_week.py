@@ -11,7 +11,7 @@ from stylesize.chain.replenishing.blocks import MovedUnits, StyleBlock
 from stylesize.chain.replenishing.demand import WeekDemand, demand_of, sales_of
 from stylesize.chain.replenishing.kernels.bundles import ShelfRules
 from stylesize.chain.replenishing.kernels.run_demand import RunSales
-from stylesize.chain.replenishing.problem import Overrides, Transfer, WeekProblem
+from stylesize.chain.replenishing.problem import Overrides, TransferTerms, WeekProblem
 from stylesize.messages import InputError
 from stylesize.planning.problem import UNLIMITED, among, room
 from stylesize.range_forecast import aligned
@@ -144,18 +144,19 @@ class RangeWeek:
 
     def to_ship(self) -> StyleBlock:
         """What the search for shipments needs. Cells that the planner set are closed to it."""
-        block = self._block()
+        block = self._block(self.opening)
         return replace(block, rules=block.rules._replace(receives=block.rules.receives & ~self.overridden))
 
-    def to_transfer(self, last_time: tuple[Transfer, ...]) -> StyleBlock:
+    def to_transfer(self, terms: TransferTerms) -> StyleBlock:
         """A size that a store gets this week or got last time stays there, and one that it gave is not
         replaced from another store. With core sizes, a store takes a transfer only into a whole core."""
-        block, moves = self._block(), self.moves
+        is_new_here = ~self.stock.any(axis=1) if terms.sellable_runs else self.opening
+        block, moves = self._block(self.opening | is_new_here), self.moves
         stays, closed = self.sent > 0, self.overridden.copy()
         for row in (moves.source, moves.receiver):
             stays[row, moves.size] = closed[row, moves.size] = True
         rows = _rows(self.problem, self.demand)
-        _, source, receiver, style, size = _located(self.problem, list(last_time), 2).T
+        _, source, receiver, style, size = _located(self.problem, list(terms.last_time), 2).T
         for marks, row in ((closed, rows[source, style]), (stays, rows[receiver, style])):
             marks[row[row >= 0], size[row >= 0]] = True
         rules = block.rules._replace(receives=block.rules.receives & ~closed, opening=self.has_demand)
@@ -169,7 +170,7 @@ class RangeWeek:
         axes = (forecast.stores, stores), (forecast.styles, market.styles), (forecast.sizes, market.sizes)
         return self.of_rows(aligned(values, *axes[: values.ndim]))
 
-    def _block(self) -> StyleBlock:
+    def _block(self, opening: Bools) -> StyleBlock:
         demand, runs = self.demand, self.demand.runs._replace(stock=self.stock)
         return StyleBlock(
             runs,
@@ -177,17 +178,17 @@ class RangeWeek:
             demand.later_variance,
             self.problem.terms,
             self.supply_left,
-            self._shelf_rules(),
+            self._shelf_rules(opening),
             may_give=np.zeros_like(self.stock),
             stocked_up=(self.sent + self.received).sum(axis=1) > 0,
         )
 
-    def _shelf_rules(self) -> ShelfRules:
+    def _shelf_rules(self, opening: Bools) -> ShelfRules:
         market, rules, runs = self.problem.market, self.problem.rules, self.demand.runs
         on_sale = market.made & ~among(market.styles, rules.dropped_styles)[:, None]
         receives = on_sale[runs.style] & self.has_demand[:, None]
         core = receives & among(market.sizes, rules.core_sizes)
-        opens_without_core = self.opening & ~core.any(axis=1)
+        opens_without_core = opening & ~core.any(axis=1)
         curves = market.made * market.size_shares * market.effects_by_size
         core[opens_without_core] = core_sizes(curves)[runs.style[opens_without_core]]
         held = np.zeros((len(self.problem.stores), len(market.sizes)), np.int64)
@@ -195,7 +196,7 @@ class RangeWeek:
         return ShelfRules(
             receives=receives,
             core=core,
-            opening=self.opening,
+            opening=opening,
             size_minimum=rules.size_minimum,
             style_minimum=rules.style_minimum,
             multiple=rules.order_multiple,

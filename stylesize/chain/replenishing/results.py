@@ -60,10 +60,10 @@ def tables_of(week: RangeWeek) -> dict[str, pd.DataFrame]:
 
 def plan_of(weeks: Sequence[RangeWeek], by_range: Sequence[dict[str, pd.DataFrame]]) -> WeekPlan:
     """All size ranges' tables as one plan."""
-    tables = {name: _joined([each[name] for each in by_range]) for name in TABLES}
+    tables = {name: joined_tables([each[name] for each in by_range]) for name in TABLES}
     return WeekPlan(
-        shipments=_by_store(tables["shipments"], ["store"]),
-        transfers=_by_store(tables["transfers"], ["from_store", "to_store"]),
+        shipments=by_store(tables["shipments"], ["store"]),
+        transfers=by_store(tables["transfers"], ["from_store", "to_store"]),
         broken_runs=tables["broken_runs"].sort_values(
             "lost", ascending=False, kind="stable", ignore_index=True
         ),
@@ -74,12 +74,13 @@ def plan_of(weeks: Sequence[RangeWeek], by_range: Sequence[dict[str, pd.DataFram
     )
 
 
-def _joined(tables: list[pd.DataFrame]) -> pd.DataFrame:
+def joined_tables(tables: list[pd.DataFrame]) -> pd.DataFrame:
     """Only some ranges may have SKUs."""
     return pd.concat(tables, ignore_index=True)[max((list(table) for table in tables), key=len)]
 
 
-def _by_store(lines: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+def by_store(lines: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+    """In the natural order of the stores in these columns."""
     stores = pd.Index(sorted({store for name in columns for store in lines[name].unique()}, key=natural_key))
     order = np.lexsort([stores.get_indexer(lines[name]) for name in reversed(columns)])
     return lines.iloc[order].reset_index(drop=True)

@@ -50,6 +50,37 @@ def test_with_one_route_allowed_the_units_share_it():
     assert len(one.routes) == 1 and set(one.to_move["size"]) == {"6", "7"}
 
 
+@pytest.mark.parametrize("surplus_first", [True, False])
+def test_a_store_keeps_only_its_best_routes_out_and_in(surplus_first):
+    """One store has three units that three others want, or wants the three that they have."""
+    demand, on_hand, best = [0.01, 0.6, 0.7, 0.5], [[3], [0], [0], [0]], [("S0", "S1"), ("S0", "S2")]
+    if not surplus_first:
+        demand, on_hand, best = [9, 0.2, 0.1, 0.3], [[0], [1], [1], [1]], [("S1", "S0"), ("S2", "S0")]
+    problem = one_style(demand, on_hand, [0], weeks=1)
+    assert len(planned(problem, TransferTerms(5)).routes) == 3
+    plan = planned(problem, TransferTerms(5, routes_per_store=2))
+    assert [(source, to) for source, to, *_ in moved(plan)] == best
+    assert plan.to_move["units"].sum() == (3 if surplus_first else 2)
+
+
+def test_a_store_with_none_of_a_style_gets_a_sellable_run_or_nothing():
+    def brought(spare, held=(0, 0, 0), **terms):
+        problem = one_style([0.01, 1], [spare, held], [0, 0, 0], shares=[0.4, 0.4, 0.2])
+        return [size for *_, size, _ in moved(planned(problem, TransferTerms(5, **terms)))]
+
+    assert brought([1, 0, 1]) == ["6", "8"]
+    assert brought([1, 0, 1], sellable_runs=True) == []
+    assert brought([2, 2, 1], sellable_runs=True) == ["6", "7", "8"]
+    assert brought([1, 0, 1], held=(0, 1, 0), sellable_runs=True) == ["6", "8"]
+
+
+def test_a_transfer_may_cost_a_share_of_the_price():
+    problem = one_style([0.1, 1.5], [[1], [0]], [0], weeks=1)
+    gain = 100 * (np.exp(-0.1) - np.exp(-1.5))
+    plan = planned(problem, TransferTerms(10, cost_share=0.5))
+    assert plan.transfers["gain"][0] == pytest.approx(gain - 60, abs=0.02)
+
+
 def test_a_route_counts_once_for_all_size_ranges():
     boots = one_style([0.1, 1.5], [[1], [0]], [0], weeks=1)
     market = replace(boots.market, name="Shoes", styles=("B",), stores=boots.market.stores[::-1])
@@ -84,11 +115,15 @@ def weeks_with_rules(draw):
     }
     rules = Rules(**{name: value for name, value in offered.items() if rng.random() < 0.35})
     on_hand = rng.poisson(rng.choice([0.3, 2], (6, 4, 1)), (6, 4, 4))
-    terms = ShippingTerms(int(rng.choice([2, 5])), lead_time=float(rng.choice([0, 1])))
+    terms = ShippingTerms(
+        int(rng.choice([2, 5])), lead_time=float(rng.choice([0, 1])), holding_cost=rng.choice([0, 0.05])
+    )
     supply, in_transit = rng.poisson(rng.choice([0, 3, 20], (4, 1)), (4, 4)), rng.poisson(0.1, on_hand.shape)
     limits = {
         "least_route_gain": 40,
         "route_limit": 3,
+        "routes_per_store": 1,
+        "sellable_runs": True,
         "regions": {f"Store {m}": "NS"[m % 2] for m in range(1, 6)},
     }
     transfers = TransferTerms(4, **{name: value for name, value in limits.items() if rng.random() < 0.3})
@@ -114,5 +149,12 @@ def test_nothing_is_sent_that_is_not_there_and_every_rule_holds(case):
     routes = plan.routes
     assert len(routes) <= (terms.route_limit or 99) and (routes["gain"] >= terms.least_route_gain - 0.1).all()
     assert plan.transfers["gain"].sum() >= 0
+    for end in ("from_store", "to_store"):
+        assert (routes[end].value_counts() <= (terms.routes_per_store or 99)).all()
+    if terms.sellable_runs and not rules.core_sizes:
+        opened = brought.any(axis=2) & ~(problem.position + sent).any(axis=2)
+        shares = market.made * market.size_shares
+        served = ((brought > 0) * shares).sum(axis=2)
+        assert (served >= 2 / 3 * shares.sum(axis=1) - 1e-9)[opened].all()
     if terms.regions:
         assert all(terms.regions[source] == terms.regions[to] for source, to in routes.values[:, :2])

@@ -35,12 +35,12 @@ had to go together share their gain evenly."""
 class Sources(NamedTuple):
     """By row and size: the units that a store `may_give`, the `worth` there of its last unit and the chance
     that it `sells_soon`, and the `next_worth` of one more. `stocked_up` rows got units this week. A style's
-    rows begin at its `first_row`."""
+    rows begin at its `first_row`, and moving a unit of it has a `cost`."""
 
     may_give: Ints
     stocked_up: Bools
     first_row: Ints
-    cost: float
+    cost: Floats
     worth: Floats
     sells_soon: Floats
     next_worth: Floats
@@ -120,19 +120,21 @@ def _best_source(runs: StoreRuns, sources: Sources, routes: Bools, row: int, k: 
     for other in range(sources.first_row[j], sources.first_row[j + 1]):
         if sources.worth[other, k] < least and routes[runs.store[other], store]:
             best, least = other, sources.worth[other, k]
-    return best, (sources.next_worth[row, k] - least) * runs.price[j] - sources.cost
+    return best, (sources.next_worth[row, k] - least) * runs.price[j] - sources.cost[j]
 
 
 @inner
 def _is_due(value_function: ValueFunction, sources: Sources, source: int, row: int, k: int) -> bool:
     """Whether moving the unit now beats moving it next week, which gives it a last chance where it is."""
     runs, prices, step = value_function.runs, value_function.future.prices, 0
-    price = sources.worth[source, k] + sources.cost / runs.price[runs.style[row]]
+    j, worth, sells_soon = runs.style[row], sources.worth[source, k], sources.sells_soon[source, k]
+    price = worth + sources.cost[j] / runs.price[j]
     while step + 1 < len(prices) and prices[step + 1] <= price:
         step += 1
     look_at(runs, row, value_function.demand)
     now = unit_value(value_function, row, k, runs.stock[row, k] + 1, step)
-    return now.in_store - now.in_warehouse > sources.sells_soon[source, k] * (1 - sources.worth[source, k])
+    gain_of_waiting = sells_soon * (1 - worth) - (1 - sells_soon) * runs.holding[j]
+    return now.in_store - now.in_warehouse > gain_of_waiting
 
 
 @inner
@@ -182,7 +184,7 @@ def _revalue(
             unit = stock[k] - runs.gone[row, k] + 1
             if (
                 chance_of_sale(value_function.demand.whole[k], runs.whole_variance[j], unit) * runs.price[j]
-                > sources.cost
+                > sources.cost[j]
             ):
                 sources.next_worth[row, k] = unit_value(
                     value_function, row, k, stock[k] + 1, UNKNOWN

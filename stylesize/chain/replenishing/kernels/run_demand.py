@@ -23,6 +23,8 @@ class StoreRuns(NamedTuple):
     `gone` is the stock that will have sold before anything arrives. The rest is by style: the shares of each
     size's shoppers who would step `up` or `down`, the share of each size's shortfall that the warehouse can
     `refill`, and the variance of the forecast's error in one store, for the first weeks and for all.
+    A unit that is left when the next shipment arrives has cost the share `holding` of its price, and costs
+    `holding_later` by each one after that.
     """
 
     style: Ints
@@ -37,6 +39,8 @@ class StoreRuns(NamedTuple):
     refill: Floats
     first_variance: Floats
     whole_variance: Floats
+    holding: Floats
+    holding_later: Floats
 
 
 class RunDemand(NamedTuple):

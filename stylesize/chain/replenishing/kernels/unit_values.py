@@ -3,8 +3,8 @@
 By the next shipment a unit in the warehouse has a shadow price: the highest at which the stores' requests
 (future.py) would use up its stock. That price is uncertain, so it has probabilities over a grid, for each of
 a few levels of the style's demand in the whole chain. A unit sent now gains its price less the shadow price
-if it sells before the next shipment. If it does not, it costs the regret of having it in this store.
-Values are shares of the style's price.
+if it sells before the next shipment. If it does not, it costs its holding and the regret of having it in
+this store. Values are shares of the style's price.
 """
 
 import math
@@ -22,12 +22,14 @@ from stylesize.chain.replenishing.kernels.run_demand import (
     look_at,
 )
 from stylesize.compiling import inner
+from stylesize.planning.problem import UNLIMITED
 
 UNKNOWN = -1
 SOLD_OUT = 0
 _GRAIN_FROM = 40.0  # demand in the first weeks beyond which it is counted several units at a time
 _MOST_OUTCOMES = 1_000
 _NEGLIGIBLE = 1e-5
+_AMPLE = UNLIMITED // 2  # a warehouse with more never runs out, so its requests need no counting
 
 
 class DemandLevels(NamedTuple):
@@ -41,9 +43,11 @@ class DemandLevels(NamedTuple):
 
 
 class Warehouse(NamedTuple):
-    """`stock` is styles by sizes. The others are also by level of demand and by shadow price."""
+    """`stock` is styles by sizes, and so is the `ceiling` on its shadow price. The others are also by level
+    of demand and by shadow price."""
 
     stock: Ints
+    ceiling: Floats
     requests: Floats
     requests_variance: Floats
 
@@ -81,9 +85,11 @@ class ValueFunction(NamedTuple):
     left_chance: Floats
 
 
-def uncounted_warehouse(supply: Ints, levels: DemandLevels) -> Warehouse:
+def uncounted_warehouse(supply: Ints, ceiling: Floats, levels: DemandLevels) -> Warehouse:
     """With its own copy of the supply, and no requests on it yet."""
-    return Warehouse(supply.copy(), *np.zeros((2, *supply.shape, len(levels.chance), PRICE_STEPS + 1)))
+    return Warehouse(
+        supply.copy(), ceiling, *np.zeros((2, *supply.shape, len(levels.chance), PRICE_STEPS + 1))
+    )
 
 
 def value_function_of(
@@ -118,7 +124,9 @@ def _after_first_weeks(value_function: ValueFunction, row: int, k: int, level: i
     )
     later = value_function.demand.later[k] * value_function.levels.later[j, level]
     lot = max(1.0, later / future.most_demand)
-    table = max(0, round(math.log(later / lot / LEAST_DEMAND + 1e-30) / DEMAND_STEP) + 1)
+    table = future.first_row[j] + max(
+        0, round(math.log(later / lot / LEAST_DEMAND + 1e-30) / DEMAND_STEP) + 1
+    )
 
     factor = value_function.levels.first[j, level]
     mean = size.shoppers * factor
@@ -182,7 +190,7 @@ def count_requests(value_function: ValueFunction, row: int, first: int, end: int
     runs, warehouse, j = value_function.runs, value_function.warehouse, value_function.runs.style[row]
     look_at(runs, row, value_function.demand)
     for k in range(first, end):
-        if warehouse.stock[j, k] == 0 or value_function.demand.later[k] == 0:
+        if not 0 < warehouse.stock[j, k] <= _AMPLE or value_function.demand.later[k] == 0:
             continue
         for level in range(len(value_function.levels.chance)):
             outcomes = _after_first_weeks(value_function, row, k, level, runs.stock[row, k])
@@ -218,10 +226,11 @@ def _worth_left(value_function: ValueFunction, k: int, outcomes: Outcomes, i: in
     if i == SOLD_OUT:
         return value_function.demand.adds_first[k]
     future, shadow_step = value_function.future, _shadow_price_step(outcomes, step)
-    kept = 1 - future.regret[outcomes.table, value_function.left[i], shadow_step] / max(
-        future.prices[shadow_step], _NEGLIGIBLE
-    )
-    return kept * min(future.prices[step], value_function.demand.adds_later[k])
+    adds, price_there = value_function.demand.adds_later[k], future.prices[shadow_step]
+    regret = future.regret[outcomes.table, value_function.left[i], shadow_step]
+    if price_there == 0:
+        return -regret * adds
+    return (1 - regret / price_there) * min(future.prices[step], adds)
 
 
 @inner
@@ -259,6 +268,8 @@ def unit_value(value_function: ValueFunction, row: int, k: int, unit: int, known
     j = value_function.runs.style[row]
     if known_step == UNKNOWN and value_function.warehouse.stock[j, k] == 0:
         known_step = PRICE_STEPS
+    elif known_step == UNKNOWN and value_function.warehouse.stock[j, k] > _AMPLE:
+        known_step = 0
     lowest = max(known_step, 0)
     in_store, in_warehouse, sells_soon = 0.0, value_function.future.prices[lowest], 0.0
     for level in range(len(value_function.levels.chance)):
@@ -274,9 +285,12 @@ def unit_value(value_function: ValueFunction, row: int, k: int, unit: int, known
         if known_step != UNKNOWN:
             continue
         for step in range(1, PRICE_STEPS):
+            if value_function.future.prices[step] > value_function.warehouse.ceiling[j, k]:
+                break
             more_in_store, more_in_warehouse = _raise_price(value_function, j, k, level, outcomes, step)
             if more_in_warehouse == 0:
                 break
             in_store += chance * more_in_store
             in_warehouse += chance * more_in_warehouse
+    in_store -= value_function.runs.holding[j] * (1 - sells_soon)
     return UnitValue(in_store, in_warehouse, sells_soon)
