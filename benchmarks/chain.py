@@ -15,10 +15,12 @@ from scipy.stats import poisson
 
 from benchmarks.timing import cpu_seconds
 from stylesize.arrays import Floats, Ints
-from stylesize.chain import Allocation, ChainProblem, Packs, allocate, stock_on_hand
+from stylesize.chain import Allocation, ChainProblem, Packs, allocate
 from stylesize.chain.store_tasks import full_range_demand
 from stylesize.chain.supply import split_by_traffic
 from stylesize.estimation import fit
+from stylesize.history import History
+from stylesize.inventory import ON_HAND
 from stylesize.model import PAPER_BETA
 from stylesize.planning import Rules, evaluate, make_plan
 from stylesize.reading import read_history
@@ -181,7 +183,9 @@ def real_files(folder: Path) -> None:
     largest = max(history.ranges, key=lambda each: each.sold.sum())
     market = fit(history).model.range(largest.name)
     market = market.with_styles(np.flatnonzero(np.isfinite(market.price + market.cost)))
-    buy = ChainProblem(market, 12, leftover_value=0.5, on_hand=stock_on_hand(largest, market))
+    buy = ChainProblem(
+        market, 12, leftover_value=0.5, on_hand=History((largest,)).owned.stocks[ON_HAND].by_store(market)
+    )
     print(
         f"{market.name}: {len(buy.stores)} stores, {len(market.styles)} styles, {buy.stock.sum():,} on hand"
     )

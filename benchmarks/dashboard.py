@@ -12,11 +12,12 @@ from typing import Any
 import numpy as np
 from playwright.sync_api import sync_playwright
 
+from stylesize.limits import MOST_WEEKS
 from stylesize.planning import MAIN_POLICIES
 from stylesize.reports.plan.heatmaps import Grid, plan_heatmaps
 from stylesize.ui.shell.demo import demo_workspace
-from stylesize.whatif import Pricing, Scenario, score_policies, set_up
-from stylesize.whatif.scenario import MOST_WEEKS
+from stylesize.whatif import Pricing, Scenario, score_policies
+from stylesize.workflows import set_up
 from testkit.browser import Planner, Server, launch
 
 BARE_PAGE = Path(__file__).with_name("dashboard_bare.py")
@@ -39,13 +40,11 @@ STOPWATCH = """() => {
 def precompute(folder: Path) -> None:
     workspace = demo_workspace()
     assert workspace.fit is not None
-    (fit,), (history,) = workspace.fit.ranges, workspace.history.ranges
+    (fit,) = workspace.fit.ranges
     rows = np.argsort(-fit.market.attraction)[:10]
     grid = Grid([fit.market.styles[j] for j in rows], fit.market.sizes, fit.market.made[rows])
     for weeks in range(1, MOST_WEEKS + 1):
-        plans = score_policies(
-            set_up(fit, history, Pricing(), Scenario(fit.name, weeks=weeks)).problem, MAIN_POLICIES
-        )
+        plans = score_policies(set_up(fit, Pricing(), Scenario(fit.name, weeks=weeks)).problem, MAIN_POLICIES)
         units = [plan.units[rows] for plan in plans.values()]
         plan_heatmaps(grid, units, int(np.max(units))).write_json(folder / f"{weeks}.json")
 

@@ -2,8 +2,8 @@ import streamlit as st
 
 from stylesize.estimation import availability
 from stylesize.reports.estimate.charts import availability_heatmap
-from stylesize.ui.data import details, loading, upload
-from stylesize.ui.shell import session, show
+from stylesize.ui.data import details, loading, owned_stock, upload
+from stylesize.ui.shell import cached_plans, session, show
 from stylesize.ui.shell.frame import link_to
 
 workspace, history = session.workspace(), session.history()
@@ -21,7 +21,9 @@ loading.undo_control()
 details.ask_for_currency()
 if workspace.fit is None:
     link_to("estimate", "Next: run the estimate")
-show.notes(workspace.history.notes, folded=True)
+inventory = cached_plans.inventory()
+owned_stock.totals(inventory)
+show.notes([*inventory.notes(), *workspace.history.notes], folded=True)
 if len(history.sizes) > 1 and (in_stock := availability(history)):
     show.chart(availability_heatmap(in_stock), "availability")
 show.tabs(

@@ -1,21 +1,18 @@
 import streamlit as st
 
+from stylesize.inventory import ON_HAND
 from stylesize.ui import needs
-from stylesize.ui.shell import session, show, stock_uploads
+from stylesize.ui.shell import cached_plans, show
 from stylesize.ui.shell.frame import link_to
 from stylesize.ui.week import controls, line_tables, results, running, state
-from stylesize.whatif.stock_files import ON_HAND
 
 needs.estimate()
 needs.forecast(st.container())
 if all(needs.missing_money(market) == "prices" for market in state.model().ranges):
     needs.money()
-if ON_HAND not in state.files() and all(each.on_hand is None for each in session.workspace().history.ranges):
-    show.headline(
-        "This week's plan needs the stock in each store, and your files have none.",
-        "Upload today's count here, or add it to your data so that the estimate learns from it too.",
-    )
-    stock_uploads.control(ON_HAND)
+if cached_plans.inventory().get(ON_HAND) is None:
+    show.headline("This week's plan needs the stock in each store.", "Add today's count to your data.")
+    show.notes(cached_plans.inventory().notes([ON_HAND]))
     link_to("data", "Add this week's files")
     st.stop()
 

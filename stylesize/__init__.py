@@ -4,6 +4,7 @@ The names below are the public interface; docs/python.md describes them. Every s
 """
 
 from stylesize import kernel_cache  # noqa: F401  (before any loop is defined)
+from stylesize.api import buy, forecast, replenish
 from stylesize.chain import ChainProblem, Packs, allocate
 from stylesize.choice import choice_probabilities
 from stylesize.estimation import FitOptions
@@ -30,10 +31,12 @@ __all__ = [
     "ShopperType",
     "Store",
     "allocate",
+    "buy",
     "choice_probabilities",
     "demo_history",
     "evaluate",
     "fit",
+    "forecast",
     "gain",
     "generate_history",
     "history_table",
@@ -42,6 +45,7 @@ __all__ = [
     "optimal_assortment",
     "prove_ip",
     "read_history",
+    "replenish",
     "save_model",
     "synthetic_market",
     "weeks_ahead",

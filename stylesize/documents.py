@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from stylesize.messages import InputError, listing
+from stylesize.messages import InputError, Note, listing
 
 _REQUIRED: Any = object()
 
@@ -110,6 +110,11 @@ def parse_document(content: bytes, file: str, kind: str, newest_format: int) -> 
     if version < 1:
         raise document.error("format", f"is {version}. Make it {newest_format}")
     return document
+
+
+def notes_from_document(entry: Document) -> tuple[Note, ...]:
+    kinds = ("info", "assumption", "warning")
+    return tuple(Note(note.choice("kind", kinds), note.text("text")) for note in entry.entries("notes", []))
 
 
 def _each_key_once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

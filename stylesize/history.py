@@ -1,6 +1,7 @@
 """Sales and stock history, as read from files or generated."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from datetime import date, timedelta
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +9,8 @@ import pandas as pd
 
 from stylesize.arrays import Bools, Floats, Ints, added_later, content_digest, frozen
 from stylesize.catalogue import Skus
+from stylesize.inventory import Inventory
+from stylesize.inventory.owned import count_lines
 from stylesize.messages import InputError, Note, listing
 from stylesize.range_names import range_named
 
@@ -109,6 +112,19 @@ class RangeHistory:
         return content_digest(self)
 
     @property
+    def store_names(self) -> tuple[str, ...]:
+        return self.stores
+
+    @property
+    def first_day(self) -> str | None:
+        """The day after it ends, as an ISO date. None if its periods are no dates."""
+        try:
+            last = date.fromisoformat(self.periods[-1])
+        except ValueError:
+            return None
+        return (last + timedelta(round(self.period_days[-1]))).isoformat()
+
+    @property
     def has_stock(self) -> bool:
         return self.opening is not None or self.in_stock_share is not None
 
@@ -158,14 +174,43 @@ class Reconciliation:
     set_aside: tuple[SetAside, ...] = ()
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class History:
     """All size ranges read from one set of files. A style belongs to one range."""
 
     ranges: tuple[RangeHistory, ...]
     sources: tuple[str, ...] = ()
     notes: tuple[Note, ...] = ()
-    reconciliation: Reconciliation | None = field(default=None, repr=False)
+    reconciliation: Reconciliation | None = None
+    inventory: Inventory | None = None
+
+    def __repr__(self) -> str:
+        units = sum(int(each.units_by_size.sum()) for each in self.ranges)
+        return (
+            f"<History of {units:,} units sold: {len(self.styles):,} styles, {len(self.stores):,} stores, "
+            f"{len(self.ranges):,} size ranges, {len(self.notes):,} notes>"
+        )
+
+    @cached_property
+    def owned(self) -> Inventory:
+        """Without an inventory, the ranges' own counts."""
+        if self.inventory is not None:
+            return self.inventory
+        counts = [
+            count_lines(
+                count.units,
+                np.array(each.stores, object)[count.store],
+                np.array(each.styles, object)[count.style],
+                each.sizes,
+            )
+            for each in self.ranges
+            if (count := each.on_hand)
+        ]
+        return Inventory.counted(counts, self.stores)
+
+    @property
+    def first_day(self) -> str | None:
+        return max(filter(None, (each.first_day for each in self.ranges)), default=None)
 
     @cached_property
     def digest(self) -> str:

@@ -1,8 +1,11 @@
 """What the package tells its users: errors that stop the work, and notes that travel with a result."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal
+
+_PARTICULARS = re.compile(r"'.*?'(?=[\s,.:;)]|$)|\d[\d,.]*%?|\b(?:and|more|or from|to|has|have)\b|s\b|\W")
 
 
 class InputError(ValueError):
@@ -22,3 +25,28 @@ def listing(names: Iterable[object], most: int = 5) -> str:
     items = [f"'{name}'" for name in names]
     rest = len(items) - most
     return ", ".join(items[:most]) + (f" and {rest:,} more" if rest > 0 else "")
+
+
+def said_once(notes: Mapping[str, Iterable[Note]]) -> list[Note]:
+    """The notes of each range, by its name. Those that differ only in figures and names become one."""
+    alike: dict[tuple[str, str], list[tuple[str, Note]]] = {}
+    for name, of_range in notes.items():
+        for note in of_range:
+            group = alike.setdefault((note.kind, _PARTICULARS.sub("", note.text)), [])
+            if name in dict(group):  # two of one range are two facts
+                group = alike.setdefault((note.kind, note.text), [])
+            group.append((name, note))
+    merged = [_merged(dict(group), len(notes)) for group in alike.values()]
+    return sorted(merged, key=lambda note: ("warning", "assumption", "info").index(note.kind))
+
+
+def _merged(notes: Mapping[str, Note], ranges: int) -> Note:
+    (name, first), *others = notes.items()
+    if not others:
+        return Note(first.kind, f"{name}: {first.text}")
+    if len(set(notes.values())) == 1:
+        return Note(
+            first.kind, f"{'Every range' if len(notes) == ranges else listing(notes, 3)}: {first.text}"
+        )
+    rest = "every other range" if len(notes) == ranges else listing(dict(others))
+    return Note(first.kind, f"{name}: {first.text} Likewise, with other details: {rest}.")

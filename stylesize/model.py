@@ -11,11 +11,18 @@ import numpy as np
 
 from stylesize.arrays import Bools, Floats, Ints, added_later, content_digest, frozen
 from stylesize.catalogue import Skus
+from stylesize.inventory import Inventory
+from stylesize.inventory.owned import count_lines
 from stylesize.messages import InputError, Note, listing
 from stylesize.range_forecast import RangeForecast, Spread
 from stylesize.range_names import range_named
 
 PAPER_BETA = 0.249
+AVERAGE_WEEK = Note(
+    "warning",
+    "This plans the history's average week, in which stopped styles and closed stores still sell, so it can "
+    "be far too large. Pass the market through weeks_ahead first, or call buy.",
+)
 _STYLE_ARRAYS = ("attraction", "price", "cost", "made", "size_shift")
 _SHARE_TOLERANCE = 0.02  # hand-written shares are rounded
 
@@ -129,6 +136,10 @@ class Market:
         """`size_effects`, also where the market has none."""
         return np.ones(self.shape) if self.size_effects is None else self.size_effects
 
+    @property
+    def store_names(self) -> tuple[str, ...]:
+        return tuple(store.name for store in self.stores)
+
     @cached_property
     def digest(self) -> str:
         return content_digest(self)
@@ -156,6 +167,7 @@ class Market:
         """The market as one store sees it: its traffic, selling rate, taste and size curve."""
         return replace(
             self,
+            notes=(*self.notes, AVERAGE_WEEK) if self.forecast else self.notes,
             weekly_visitors=store.weekly_visitors,
             attraction=self.attraction * store.appeal,
             size_shares=self.size_shares if store.size_shares is None else np.array(store.size_shares),
@@ -177,6 +189,11 @@ class Market:
             size_effects=None if self.size_effects is None else self.size_effects[rows],
             **arrays,
         )
+
+    @property
+    def ignores_its_forecast(self) -> bool:
+        """Whether a plan for it would be for the history's average week, though a forecast was at hand."""
+        return self.forecast is not None or AVERAGE_WEEK in self.notes
 
     def noting(self, *notes: Note) -> "Market":
         return replace(self, notes=(*self.notes, *notes))
@@ -289,16 +306,40 @@ class Market:
         return shares if abs(total - 1) < 1e-12 else shares / total
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Model:
-    """The markets of all size ranges: what a model file holds."""
+    """What a model file holds: the markets of all size ranges, and the stock that came with their history."""
 
     ranges: tuple[Market, ...]
+    inventory: Inventory | None = None
 
     def __post_init__(self) -> None:
         names = [market.name for market in self.ranges]
         if not names or len(set(names)) < len(names):
             raise InputError("A model needs at least one size range, and each range its own name.")
+
+    def __repr__(self) -> str:
+        styles = sum(len(market.styles) for market in self.ranges)
+        return f"<Model of {styles:,} styles in {listing(market.name for market in self.ranges)}>"
+
+    @property
+    def first_day(self) -> str | None:
+        """The day after its history, as an ISO date, if it has a forecast and that had dates."""
+        days = (market.forecast.first_day for market in self.ranges if market.forecast)
+        return max(filter(None, days), default=None)
+
+    @cached_property
+    def owned(self) -> Inventory:
+        """Without an inventory, the stores' count that its forecasts hold."""
+        if self.inventory is not None:
+            return self.inventory
+        counts = []
+        for forecast in (market.forecast for market in self.ranges):
+            if forecast and (units := forecast.recent.on_hand) is not None:
+                store, style = np.nonzero(units.any(axis=2))
+                labels = np.array(forecast.stores, object)[store], np.array(forecast.styles, object)[style]
+                counts.append(count_lines(units[store, style], *labels, forecast.sizes))
+        return Inventory.counted(counts, [name for market in self.ranges for name in market.store_names])
 
     def range(self, name: str) -> Market:
         if market := range_named(name, self.ranges):

@@ -12,14 +12,15 @@ import numpy as np
 from stylesize.arrays import Floats
 from stylesize.atomic import read_file, write_atomically
 from stylesize.catalogue import Skus
-from stylesize.documents import Document, parse_document
+from stylesize.documents import Document, notes_from_document, parse_document
 from stylesize.forecast_file import (
     forecast_from_document,
     forecast_to_dict,
     spread_from_document,
     spread_to_dict,
 )
-from stylesize.messages import Note, listing
+from stylesize.inventory.inventory_file import inventory_in, inventory_to_dict
+from stylesize.messages import listing
 from stylesize.model import Market, Model, Period, ShopperType, Store, average_beta
 from stylesize.range_forecast import aligned
 
@@ -39,13 +40,16 @@ def save_model(model: Model, path: str | os.PathLike[str]) -> None:
 
 def model_text(model: Model) -> str:
     content = {"format": FORMAT, "ranges": [market_to_dict(market) for market in model.ranges]}
+    if model.inventory and model.inventory.stocks:
+        content["inventory"] = inventory_to_dict(model.inventory)
     return json.dumps(content, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
 
 
 def model_from_document(document: Document) -> Model:
     markets = tuple(market_from_document(entry) for entry in document.entries("ranges"))
+    inventory = inventory_in(document)
     with document.blamed():
-        return Model(markets)
+        return Model(markets, inventory)
 
 
 def market_to_dict(market: Market) -> dict[str, Any]:
@@ -129,11 +133,6 @@ def market_from_document(entry: Document) -> Market:
         fields["spread"] = spread_from_document(entry.entry("spread"), len(styles))
     with entry.blamed():
         return Market(**fields)
-
-
-def notes_from_document(entry: Document) -> tuple[Note, ...]:
-    kinds = ("info", "assumption", "warning")
-    return tuple(Note(note.choice("kind", kinds), note.text("text")) for note in entry.entries("notes", []))
 
 
 def _made(style: Document, sizes: tuple[str, ...]) -> list[bool]:

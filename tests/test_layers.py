@@ -13,10 +13,10 @@ PACKAGE = Path(stylesize.__file__).parent
 ROOT = Path(__file__).parents[1]
 # Each folder's parts, lowest first. A part imports only those before it; "a|b" are side by side.
 ORDER = {
-    "": "reading simulation estimation forecasting planning parallel chain backtesting whatif workspace "
-    "reports ui cli",
+    "": "reading simulation estimation forecasting planning parallel chain whatif workflows backtesting "
+    "workspace reports api ui cli",
     "reading": "limits questions text_table headers values files options layouts columns ledger timeline "
-    "ranges pipeline joining",
+    "ranges model_names cells inventory pipeline joining",
     "estimation": "options results evidence parameters em paper|sales_only",
     "planning": "rules problem breaches outcome formulas search expected_sales integer_program|recommended",
     "chain": "problem results store_tasks search scoring supply packs clusters notes tables allocation "

@@ -2,7 +2,7 @@
 
 from stylesize.chain.allocation import allocate, allocate_ranges
 from stylesize.chain.clusters import Cluster, cluster_stores
-from stylesize.chain.problem import ChainProblem, Packs, stock_on_hand
+from stylesize.chain.problem import ChainProblem, Packs
 from stylesize.chain.results import Allocation, Figures, PackOption, PackReport, SupplyReport
 from stylesize.chain.tables import (
     allocation_lines,
@@ -31,7 +31,6 @@ __all__ = [
     "order_lines",
     "pack_contents",
     "pack_lines",
-    "stock_on_hand",
     "store_lines",
     "unit_lines",
 ]

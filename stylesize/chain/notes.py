@@ -8,6 +8,7 @@ from stylesize.chain.problem import ChainProblem
 from stylesize.chain.results import Allocation, PackReport, SupplyReport
 from stylesize.chain.store_tasks import full_range_demand
 from stylesize.messages import Note, listing
+from stylesize.model import AVERAGE_WEEK
 from stylesize.planning.forced_orders import notes_on_forced_units
 
 _LOW_SELL_THROUGH = 0.5
@@ -18,6 +19,8 @@ def notes_on(allocation: Allocation) -> Iterator[Note]:
     problem = allocation.problem
     if not problem.market.stores:
         yield Note("assumption", "The model lists no stores, so this is a plan for one average store.")
+    if problem.market.ignores_its_forecast:
+        yield AVERAGE_WEEK
     if len(problem.stores) > 1 and problem.rules.in_force():
         yield Note("info", f"Each store keeps these rules on its own: {'; '.join(problem.rules.describe())}.")
     if problem.stock.any():

@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 
 from stylesize.arrays import Bools, Floats, Ints, content_digest, frozen
 from stylesize.choice import stores_of
-from stylesize.history import RangeHistory
 from stylesize.messages import InputError, listing
 from stylesize.model import Market, Store
 from stylesize.planning import Problem, Rules, split_units
@@ -176,29 +175,6 @@ class ChainProblem:
                 f"Give a whole number from 0 to {_MOST_UNITS:,}."
             )
         return frozen(units, np.int64)
-
-
-def stock_on_hand(history: RangeHistory, market: Market) -> Ints | None:
-    """The latest stock count as stores by styles by sizes of `market`, matched by name; None without a count.
-
-    Stock in a store, style or size that the market lacks is left out. A market without stores gets the
-    stock of the history's only store.
-    """
-    count = history.on_hand
-    if count is None or (not market.stores and len(history.stores) > 1):
-        return None
-    stores = tuple(store.name for store in market.stores) or history.stores
-    store = _positions(history.stores, stores)[count.store]
-    style = _positions(history.styles, market.styles)[count.style]
-    size = _positions(history.sizes, market.sizes)
-    stock = np.zeros((len(stores) + 1, len(market.styles) + 1, len(market.sizes) + 1), np.int64)
-    np.add.at(stock, (store[:, None], style[:, None], size), np.maximum(count.units, 0))
-    return frozen(stock[:-1, :-1, :-1], np.int64)
-
-
-def _positions(names: tuple[str, ...], among: tuple[str, ...]) -> Ints:
-    position = {name: i for i, name in enumerate(among)}
-    return np.array([position.get(name, len(among)) for name in names], dtype=np.int64)
 
 
 def _count(what: str, value: Any, least: int, most: int) -> int:

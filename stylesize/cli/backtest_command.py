@@ -5,12 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from stylesize.api.inputs import pricing_from
 from stylesize.backtesting.orders import USUAL_DATES, BacktestSettings, backtest_orders
 from stylesize.backtesting.results import OrderBacktest, PastOrder, Scores
 from stylesize.cli.console import print_json, say, say_notes
 from stylesize.cli.flags import AddCommand, Parser, amount, file_flags, json_flag, number, positive, share
 from stylesize.cli.history_commands import read_files
-from stylesize.cli.markets import pricing_of
 from stylesize.cli.weekly_backtest_command import print_weekly_backtest
 from stylesize.messages import InputError
 from stylesize.reports.backtest.one_order import OURS, backtest_finding, honesty_finding, limits
@@ -44,7 +44,8 @@ def backtest(options: Namespace) -> None:
     if options.transfer_cost is not None and not options.weekly:
         raise InputError("--transfer-cost is for the backtest of weekly shipments. Add --weekly.")
     history = read_files(options)
-    pricing = pricing_of(options, history.ranges)
+    pricing, on_prices = pricing_from(options.prices, options.markup, history.ranges)
+    say_notes(on_prices)
     if options.range:
         history = replace(history, ranges=(history.range(options.range),))
     if options.weekly:

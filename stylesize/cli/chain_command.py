@@ -8,22 +8,32 @@ from typing import Any
 import pandas as pd
 
 from stylesize import chain
-from stylesize.arrays import Ints
+from stylesize.api.inputs import Assumptions, store_rules
 from stylesize.atomic import write_together
 from stylesize.chain import Allocation, ChainProblem, Packs
 from stylesize.cli.console import check_outputs, print_json, say, say_notes
-from stylesize.cli.flags import AddCommand, Parser, amount, json_flag, model_flags, number, positive, share
-from stylesize.cli.markets import Selection, select
+from stylesize.cli.flags import (
+    AddCommand,
+    Parser,
+    amount,
+    assumptions_in,
+    json_flag,
+    model_flags,
+    number,
+    positive,
+    share,
+)
 from stylesize.intervals import Interval
-from stylesize.messages import InputError, Note, listing
+from stylesize.inventory import ON_HAND, WAREHOUSE
+from stylesize.messages import InputError
 from stylesize.model import Market
-from stylesize.reading import Units
 from stylesize.reports.allocation.findings import allocation_finding, shortage_sentence
 from stylesize.reports.csv_file import csv_bytes
 from stylesize.reports.plan.findings import gain_figure
 from stylesize.reports.words import counted, money
 from stylesize.whatif import parse_ratio
-from stylesize.whatif.unit_files import by_store
+from stylesize.workflows import AllocationTerms, Basis, allocation_problem
+from stylesize.workflows.allocating import market_to_allocate
 
 
 def add_commands(command: AddCommand) -> None:
@@ -35,10 +45,24 @@ def _chain(parser: Parser) -> None:
     add("--weeks", type=positive, required=True, metavar="W")
     add("--out", type=Path, required=True, metavar="ALLOCATION.csv")
     add("--order-out", type=Path, metavar="ORDER.csv", help="the total by style and size")
-    add("--supply", type=Path, metavar="SUPPLY.csv", help="limited warehouse stock")
+    add(
+        "--warehouse",
+        "--supply",
+        dest="supply",
+        type=Path,
+        metavar="SUPPLY.csv",
+        help="limited warehouse stock",
+    )
     add("--holdback", type=share, default=0.0, metavar="SHARE", help="of the supply")
     add("--warehouse-value", type=share, metavar="SHARE", help="of cost, for a unit that stays back")
-    add("--carton-size", type=number(int, 2), metavar="N", help="ship in prepacks of N units")
+    add(
+        "--case-pack",
+        "--carton-size",
+        dest="carton_size",
+        type=number(int, 2),
+        metavar="N",
+        help="ship in prepacks of N units",
+    )
     add("--pack-types", type=number(int, 1), metavar="N", help="at most this many (default 3)")
     add("--handling-cost", type=amount, metavar="COST", help="of a loose unit")
     add("--supplier-ratio", metavar="1-2-2-1", help="a fixed pack to score beside ours")
@@ -53,15 +77,18 @@ def worker_flags(parser: Parser) -> None:
 
 def allocate(options: Namespace) -> None:
     check_outputs(options, options.out, options.order_out, options.packs_out)
-    selection = select(options)
+    stock = {ON_HAND: options.on_hand, WAREHOUSE: options.supply}
+    basis = Assumptions(**assumptions_in(options)).basis(options.model, stock)
+    problems, kinds = _problems(options, basis), [kind for kind, path in stock.items() if path]
+    say_notes([*basis.on_unpriced(kinds), *basis.caveats([each.market for each in problems], kinds)])
     allocations = chain.allocate_ranges(
-        _problems(options, selection),
+        problems,
         seed=options.seed,
         workers=options.workers,
         scheduler=options.scheduler,
         progress=stage_reporter(),
     )
-    for allocation, fitted in zip(allocations, selection.markets, strict=True):
+    for allocation, fitted in zip(allocations, basis.priced_ranges, strict=True):
         _report(allocation, fitted)
     tables = (
         (options.out, chain.allocation_lines),
@@ -73,35 +100,24 @@ def allocate(options: Namespace) -> None:
         print_json({"ranges": [_figures(allocation) for allocation in allocations]})
 
 
-def _problems(options: Namespace, selection: Selection) -> list[ChainProblem]:
-    supply = selection.read(options.supply, "supply") if options.supply else None
-    count = selection.read(options.on_hand, "count") if options.on_hand else None
-    known = {store.name for market in selection.markets for store in market.stores}
-    if count and known and (unknown := [store for store in count.stores if store not in known]):
-        say_notes([Note("warning", f"{options.on_hand}: the model has no store {listing(unknown)}.")])
-    return [
-        ChainProblem(
-            selection.ahead(market, options.weeks),
+def _problems(options: Namespace, basis: Basis) -> list[ChainProblem]:
+    rules = store_rules(options.rules, basis.priced_ranges, has_count=bool(options.on_hand))
+    supply = basis.inventory.stocks[WAREHOUSE] if options.supply else None
+    problems = []
+    for fitted in basis.priced_ranges:
+        market = market_to_allocate(basis, fitted, options.weeks)
+        terms = AllocationTerms(
             options.weeks,
             leftover_value=options.leftover_value,
-            rules=selection.rules,
-            on_hand=_on_hand(options, count, market) if count else None,
-            supply=supply.of(market.name) if supply else None,
+            rules=rules,
+            top_up=bool(options.on_hand),
+            supply=supply.by_size(market) if supply else None,
             holdback=options.holdback,
             warehouse_value=options.warehouse_value,
             packs=_packs(options, market),
         )
-        for market in selection.markets
-    ]
-
-
-def _on_hand(options: Namespace, count: Units, market: Market) -> Ints:
-    is_one_store = len(market.stores) <= 1 and len(count.stores) <= 1
-    if not (is_one_store or (count.stores and market.stores)):
-        raise InputError(
-            f"{options.on_hand}: stock on hand must go by store, in the file and in the model alike."
-        )
-    return by_store(count, market)
+        problems.append(allocation_problem(basis, market, terms))
+    return problems
 
 
 def _packs(options: Namespace, market: Market) -> Packs | None:

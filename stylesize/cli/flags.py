@@ -2,10 +2,13 @@
 
 import argparse
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import fields
 from pathlib import Path
 from typing import Any, Protocol
 
+from stylesize.api.inputs import ANSWERS, Assumptions
+from stylesize.inventory import IN_TRANSIT, ON_ORDER, TITLES, WAREHOUSE, StockKind
 from stylesize.reading import QUESTIONS
 
 Parser = argparse.ArgumentParser
@@ -38,6 +41,15 @@ def number(kind: type, least: float, most: float = math.inf) -> Callable[[str], 
 share, amount, positive = number(float, 0, 1), number(float, 0), number(float, 0.001)
 
 
+def assumptions_in(options: argparse.Namespace) -> dict[str, Any]:
+    """The flags that are keywords of every Python call."""
+    return keywords_in(options, *(each.name for each in fields(Assumptions) if hasattr(options, each.name)))
+
+
+def keywords_in(options: argparse.Namespace, *names: str) -> dict[str, Any]:
+    return {name: getattr(options, name) for name in names}
+
+
 def json_flag(parser: Parser) -> None:
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
 
@@ -46,9 +58,21 @@ def file_flags(parser: Parser) -> None:
     parser.add_argument(
         "files", nargs="+", type=Path, metavar="FILE", help="sales, stock, visitor or product files"
     )
+    add = parser.add_argument_group("files that their names and columns do not explain").add_argument
+    stock_flags(add, WAREHOUSE, ON_ORDER, IN_TRANSIT)
+    _reading_flags(parser, QUESTIONS)
+
+
+def stock_flags(add: Callable[..., Any], *kinds: StockKind) -> None:
+    for kind in kinds:
+        aliases = ["--supply"] if kind == WAREHOUSE else []
+        add(f"--{kind.replace('_', '-')}", *aliases, type=Path, metavar="FILE", help=TITLES[kind].lower())
+
+
+def _reading_flags(parser: Parser, topics: Iterable[str]) -> None:
     group = parser.add_argument_group("reading")
     group.add_argument("--mapping", type=Path, metavar="FILE", help="column roles and size edits, as JSON")
-    for topic in QUESTIONS.values():
+    for topic in (QUESTIONS[key] for key in topics):
         choices = [choice.value for choice in topic.choices]
         code: dict[str, Any] = {"metavar": "CODE", "type": str.upper} if topic.key == "currency" else {}
         group.add_argument(
@@ -68,6 +92,7 @@ def model_flags(parser: Parser) -> None:
     add("--prices", type=Path, metavar="FILE", help="a table of style, price and cost")
     add("--markup", type=positive, metavar="M", help="stands in for missing costs: 1.2 is price = 2.2 x cost")
     demand_flags(parser)
+    _reading_flags(parser, ANSWERS)
 
 
 def demand_flags(parser: Parser) -> None:
@@ -76,7 +101,7 @@ def demand_flags(parser: Parser) -> None:
     add(
         "--demand",
         choices=("forecast", "outlook", "average"),
-        help="average: the history's average week (default: forecast)",
+        help="average: the history's average week (default: the forecast)",
     )
     level("--lift", type=positive, default=1.0, metavar="X", help="multiplies demand, as for a planned sale")
     level("--total", type=positive, metavar="UNITS", help="one range's demand in the chain over the horizon")

@@ -6,13 +6,15 @@ from collections.abc import Iterable
 from typing import Any
 
 from stylesize import estimation, forecasting
-from stylesize.atomic import read_file
+from stylesize.api.inputs import read_options
 from stylesize.cli.console import check_outputs, print_json, say, say_notes
+from stylesize.cli.flags import keywords_in
 from stylesize.history import History, RangeHistory
-from stylesize.messages import InputError, Note
+from stylesize.inventory import TITLES, Inventory, settled
+from stylesize.messages import InputError, Note, said_once
 from stylesize.model_file import save_model
-from stylesize.reading import QUESTIONS, ReadOptions, read_history, sample_rows, totals_by_store
-from stylesize.reports.estimate.range_lines import by_stake, estimate_lines, folded_line, said_once
+from stylesize.reading import QUESTIONS, read_history, sample_rows, totals_by_store
+from stylesize.reports.estimate.range_lines import by_stake, estimate_lines, folded_line
 from stylesize.reports.words import counted
 
 _MOST_STORES = 10
@@ -21,9 +23,11 @@ _MOST_STORES = 10
 def check(options: Namespace) -> None:
     """Say what was read from the files."""
     history = read_files(options)
+    inventory = settled(history.owned, history.ranges)
     _say_reading_notes(history)
+    say_notes(inventory.notes())
     if options.json:
-        print_json(_summary(history))
+        print_json(_summary(history, inventory))
         return
     print(f"{counted(len(history.stores), 'store')}, {counted(len(history.styles), 'style')}")
     main, small = by_stake(history.ranges)
@@ -39,6 +43,11 @@ def check(options: Namespace) -> None:
         print(f"{counted(account.in_files, 'unit')} in the files, {account.used:,} used")
         for aside in account.set_aside:
             print(f"  set aside, {aside.reason}: {aside.units:,}")
+    for kind, stock in inventory.stocks.items():
+        in_files = counted(sum(stock.in_files.values()), "unit")
+        print(f"{TITLES[kind]}: {in_files} in the files, {stock.total:,} used")
+        for reason, units in stock.set_aside.items():
+            print(f"  set aside, {reason}: {units:,}")
 
 
 def _print_samples(history: History) -> None:
@@ -83,7 +92,7 @@ def fit(options: Namespace) -> None:
     say_notes(
         said_once({each.name: (*each.notes, *forecasting.forecast_notes(each.market)) for each in fits})
     )
-    say_notes(estimate.notes)
+    say_notes([*estimate.notes, *settled(estimate.model.owned, estimate.model.ranges).notes()])
 
 
 def _say_reading_notes(history: History, unless_in: Iterable[Note] = ()) -> None:
@@ -104,15 +113,11 @@ def _say_reading_notes(history: History, unless_in: Iterable[Note] = ()) -> None
 
 
 def read_files(options: Namespace) -> History:
-    mapping = options.mapping
-    reading = ReadOptions.from_json(read_file(mapping), str(mapping)) if mapping else ReadOptions()
-    for key in QUESTIONS:
-        if answer := getattr(options, key):
-            reading = reading.with_answer(key, answer)
-    return read_history(options.files, reading)
+    reading = read_options(options.mapping, keywords_in(options, *QUESTIONS))
+    return read_history(options.files, reading, **keywords_in(options, "warehouse", "on_order", "in_transit"))
 
 
-def _summary(history: History) -> dict[str, Any]:
+def _summary(history: History, inventory: Inventory) -> dict[str, Any]:
     account, stores = history.reconciliation, totals_by_store(history).set_index("Store")
     return {
         "stores": len(history.stores),
@@ -120,7 +125,8 @@ def _summary(history: History) -> dict[str, Any]:
         "currency": history.ranges[0].currency,
         "units_by_store": stores["Sold"].to_dict(),
         "on_hand_by_store": stores["On hand"].to_dict() if "On hand" in stores else None,
-        "notes": [note.text for note in history.notes],
+        "notes": [note.text for note in (*history.notes, *inventory.notes())],
+        "inventory": inventory.account.to_dict("records"),
         "ranges": [_range_summary(each) for each in history.ranges],
         "reconciliation": account
         and {

@@ -1,30 +1,29 @@
 """stylesize plan and stylesize evaluate: one store, in one size range or in all."""
 
 from argparse import Namespace
-from dataclasses import replace
-from pathlib import Path
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
 from stylesize import planning
-from stylesize.arrays import Ints
+from stylesize.api.inputs import Assumptions, store_rules
 from stylesize.atomic import write_atomically
 from stylesize.cli.console import check_outputs, print_json, say, say_notes
-from stylesize.cli.markets import Selection, select
+from stylesize.cli.flags import assumptions_in
 from stylesize.forecasting import recent_rate
 from stylesize.messages import InputError, Note, listing
 from stylesize.model import Market
 from stylesize.planning import Outcome, Plan, Problem
 from stylesize.range_forecast import RangeForecast
+from stylesize.reading import read_plan
 from stylesize.reports.csv_file import csv_bytes
 from stylesize.reports.forecast.findings import far_from_recent
 from stylesize.reports.plan.findings import promise
 from stylesize.reports.plan.tables import order_lines
 from stylesize.reports.words import counted
-from stylesize.whatif import cells_of
-from stylesize.whatif.scenario import MOST_WEEKS
-from stylesize.whatif.unit_files import Kind
+from stylesize.workflows import Basis, store_problem
+from stylesize.workflows.store_files import planned_units, read_store_count
 
 _ADDED_UP = ("profit", "revenue", "cost", "units", "units_sold", "leftovers", "lost_units", "added_profit")
 _WITH_RANGES = ("profit", "added_profit", "revenue", "units_sold")
@@ -35,19 +34,25 @@ def plan(options: Namespace) -> None:
     check_outputs(options, options.out)
     if options.prove and options.policy not in ("ip", "ip-fractional"):
         raise InputError("--prove is for the integer programs. Add --policy ip or --policy ip-fractional.")
-    lines, selection = [], select(options)
-    for problem in _problems(options, selection):
+    lines, (basis, problems) = [], _problems(options)
+    for problem in problems:
         made = _make(problem, options)
-        _report(problem, made, options, selection.model.range(problem.market.name).forecast)
+        _report(problem, made, options, basis.model.range(problem.market.name).forecast)
         lines.append(order_lines(problem.market, made.units))
     write_atomically(options.out, csv_bytes(pd.concat(lines)))
 
 
 def evaluate(options: Namespace) -> None:
-    selection = select(options)
-    orders = _one_store(selection, options.plan, options.store, "plan")
+    basis, problems = _problems(options)
+    own_plan = read_plan(
+        options.plan, basis.ranges_to_match, Assumptions(**assumptions_in(options)).read_options
+    )
+    say_notes(own_plan.notes)
+    orders = {
+        each.market.name: planned_units(own_plan, basis, each.market, options.store) for each in problems
+    }
     ranges = []
-    for problem in _problems(options, selection):
+    for problem in problems:
         name = problem.market.name
         outcome = planning.evaluate(problem, orders[name], seed=options.seed)
         breaches = planning.broken_rules(problem, orders[name])
@@ -90,51 +95,41 @@ def _report(problem: Problem, made: Plan, options: Namespace, forecast: RangeFor
     say_notes([*made.notes, *outcome.notes], name)
 
 
-def _problems(options: Namespace, selection: Selection) -> list[Problem]:
-    on_hand = _one_store(selection, options.on_hand, options.store, "count") if options.on_hand else None
-    problems = []
-    for market in _at_store(
-        [_ahead(market, options, selection) for market in selection.markets], options.store
-    ):
-        rules = (
-            replace(selection.rules, on_hand=cells_of(market, on_hand[market.name]))
-            if on_hand
-            else selection.rules
+def _problems(options: Namespace) -> tuple[Basis, list[Problem]]:
+    assumptions = Assumptions(**assumptions_in(options))
+    basis = assumptions.basis(options.model)
+    rules = store_rules(options.rules, basis.priced_ranges, has_count=bool(options.on_hand))
+    count = options.on_hand and read_store_count(
+        options.on_hand, basis, options.store, assumptions.read_options
+    )
+    problems = [
+        store_problem(
+            basis,
+            fitted,
+            options.store,
+            weeks=options.weeks,
+            visitors=options.visitors,
+            leftover_value=options.leftover_value,
+            rules=rules,
+            on_hand=count,
         )
-        visitors = (
-            options.visitors * options.lift if options.visitors else options.weeks * market.weekly_visitors
-        )
-        problems.append(Problem(market, visitors, leftover_value=options.leftover_value, rules=rules))
-    return problems
+        for fitted in _carried(basis.priced_ranges, options.store)
+    ]
+    say_notes(
+        [
+            *(count.notes if count else ()),
+            *basis.on_unpriced(),
+            *basis.caveats([each.market for each in problems]),
+        ]
+    )
+    return basis, problems
 
 
-def _ahead(market: Market, options: Namespace, selection: Selection) -> Market:
-    if options.weeks:
-        return selection.ahead(market, options.weeks)
-    if options.total:
-        raise InputError("--total and --visitors both set the demand. Give --weeks instead of --visitors.")
-    stores = {store.name: store.weekly_visitors for store in market.stores}
-    weeks = options.visitors / stores.get(options.store, market.weekly_visitors)
-    return selection.ahead(market, min(weeks, MOST_WEEKS))
-
-
-def _at_store(markets: list[Market], name: str | None) -> list[Market]:
-    if name is None:
-        return markets
-    carried = [market for market in markets if any(store.name == name for store in market.stores)]
+def _carried(markets: Sequence[Market], store: str | None) -> Sequence[Market]:
+    carried = [market for market in markets if store in market.store_names]
     if carried and (left := [market.name for market in markets if market not in carried]):
-        say_notes([Note("warning", f"Store '{name}' has no history in {listing(left)}, which is left out.")])
-    return [market.at_store(market.store(name)) for market in carried or markets]
-
-
-def _one_store(selection: Selection, path: Path, store: str | None, kind: Kind) -> dict[str, Ints]:
-    units = selection.read(path, kind)
-    if len(units.stores) > 1 and store not in units.stores:
-        raise InputError(f"{path} covers several stores: {listing(units.stores)}. Choose one with --store.")
-    return {
-        market.name: units.of(market.name, store if store in units.stores else None)
-        for market in selection.markets
-    }
+        say_notes([Note("warning", f"Store '{store}' has no history in {listing(left)}, which is left out.")])
+    return carried or markets
 
 
 def _figures(outcome: Outcome) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from typing import Any, cast, get_args
 import numpy as np
 
 from stylesize.arrays import Floats
-from stylesize.documents import Document, parse_document
+from stylesize.documents import Document, notes_from_document, parse_document
 from stylesize.estimation.options import FitOptions
 from stylesize.estimation.results import (
     DemandFlows,
@@ -24,7 +24,7 @@ from stylesize.estimation.results import (
 )
 from stylesize.intervals import Interval
 from stylesize.model import Market
-from stylesize.model_file import market_to_dict, model_from_document, notes_from_document
+from stylesize.model_file import market_to_dict, model_from_document
 
 FORMAT = 1
 _FLOWS = ("bought", "sized_up", "sized_down", "other_style")

@@ -11,6 +11,7 @@ import numpy as np
 from stylesize.arrays import Floats, Ints, added_later
 from stylesize.estimation.options import FitOptions
 from stylesize.intervals import Interval
+from stylesize.inventory import Inventory
 from stylesize.messages import Note
 from stylesize.model import Market, Model
 
@@ -178,11 +179,16 @@ class Fit:
     options: FitOptions
     history_digest: str
     notes: tuple[Note, ...] = ()
+    inventory: Inventory | None = None
+
+    def __repr__(self) -> str:
+        betas = "; ".join(f"{each.name}: β {each.market.beta:.2f}" for each in self.ranges[:5])
+        return f"<Estimate of {len(self.ranges):,} size ranges. {betas}>"
 
     @cached_property
     def model(self) -> Model:
-        """The markets alone, as a model file holds them."""
-        return Model(tuple(each.market for each in self.ranges))
+        """The markets and the stock, as a model file holds them."""
+        return Model(tuple(each.market for each in self.ranges), self.inventory)
 
     def range(self, name: str) -> RangeFit:
         """One size range's estimate, by name."""

@@ -9,6 +9,7 @@ from stylesize.estimation.evidence.filters import at_any_price
 from stylesize.estimation.options import DEFAULTS
 from stylesize.forecasting.building import forecast_of
 from stylesize.history import History, RangeHistory
+from stylesize.inventory import ON_HAND, Inventory, Stock
 
 
 def fit(
@@ -17,7 +18,23 @@ def fit(
     """Estimate each size range's market and forecast. A range that cannot be is left out, with a note."""
     estimate = estimation.fit(history, options, progress=progress)
     kept = {each.name: _kept(history.range(each.name), options) for each in estimate.ranges}
-    return replace(estimate, ranges=tuple(_with_forecast(each, kept, options) for each in estimate.ranges))
+    ranges = tuple(_with_forecast(each, kept, options) for each in estimate.ranges)
+    return replace(estimate, ranges=ranges, inventory=inventory_as_estimated(history, options))
+
+
+def inventory_as_estimated(history: History, options: FitOptions) -> Inventory:
+    """An estimate that stops early forecasts from that day, when the stores held other stock."""
+    latest = max(history.ranges, key=lambda each: (each.first_day or "", len(each.periods)))
+    count = history.owned.get(ON_HAND)
+    if count is None or options.last_period is None:
+        return history.owned
+    if (
+        at_any_price(latest, replace(options, stores=(), without_stores=())).periods[-1:]
+        == latest.periods[-1:]
+    ):
+        return history.owned
+    why = f"The stores' latest count is not used, since the estimate stops at {options.last_period}."
+    return history.owned.updated(Inventory({ON_HAND: Stock.void(count.source, why)}))
 
 
 def _kept(history: RangeHistory, options: FitOptions) -> RangeHistory:

@@ -9,6 +9,7 @@ import numpy as np
 
 from stylesize.arrays import Floats, Ints, frozen
 from stylesize.messages import InputError, Note, listing
+from stylesize.model import AVERAGE_WEEK
 from stylesize.planning.breaches import broken_rules
 from stylesize.planning.forced_orders import notes_on_forced_units
 from stylesize.planning.formulas import stock_targets
@@ -242,6 +243,8 @@ def _report(unproved: Status, route: Literal["search", "HiGHS"], value: float, b
 def _plan(problem: Problem, policy: str, choice: _Choice) -> Plan:
     title, order = POLICIES[policy].title, choice.units
     notes = [Note("warning", f"{title} breaks a rule. {breach}") for breach in broken_rules(problem, order)]
+    if problem.market.ignores_its_forecast:
+        notes.append(AVERAGE_WEEK)
     if problem.rules.demanding():
         demand = stock_targets.own_demand(problem).sum(axis=1)
         notes += notes_on_forced_units(problem.market, problem.rules, order.sum(axis=1), demand)

@@ -3,8 +3,10 @@
 from stylesize.reading.columns.refusals import ColumnError, Offer
 from stylesize.reading.files.sources import FILE_TYPES, Source
 from stylesize.reading.headers import ROLES
+from stylesize.reading.inventory.stock_files import read_inventory
 from stylesize.reading.limits import MAX_FILE_BYTES
 from stylesize.reading.options import (
+    TABLE_KINDS,
     ColumnPreview,
     MergeSizes,
     MoveStyles,
@@ -15,7 +17,7 @@ from stylesize.reading.options import (
     TablePreview,
 )
 from stylesize.reading.pipeline import inspect_tables, read_history, with_likely_columns
-from stylesize.reading.plan_files import Units, read_units
+from stylesize.reading.plan_files import read_plan
 from stylesize.reading.price_lists import Prices, read_prices
 from stylesize.reading.questions import QUESTIONS, Choice, Question, Topic
 from stylesize.reading.ranges.edits import rearrange
@@ -26,6 +28,7 @@ __all__ = [
     "MAX_FILE_BYTES",
     "QUESTIONS",
     "ROLES",
+    "TABLE_KINDS",
     "Choice",
     "ColumnError",
     "ColumnPreview",
@@ -41,11 +44,11 @@ __all__ = [
     "Source",
     "TablePreview",
     "Topic",
-    "Units",
     "inspect_tables",
     "read_history",
+    "read_inventory",
+    "read_plan",
     "read_prices",
-    "read_units",
     "rearrange",
     "sample_rows",
     "totals_by_size",

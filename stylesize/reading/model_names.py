@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stylesize.arrays import Bools, Ints
-from stylesize.history import RangeHistory
-from stylesize.model import Market
+from stylesize.inventory import SizeRange
 from stylesize.reading.columns.products import loose_name
 from stylesize.reading.columns.sheets import Sheet
 from stylesize.sizes import parse_sizes
@@ -28,7 +27,7 @@ class Places(NamedTuple):
 class SkuIndex:
     """Where each SKU of these markets belongs. False if they have none."""
 
-    def __init__(self, markets: Sequence[Market | RangeHistory]) -> None:
+    def __init__(self, markets: Sequence[SizeRange]) -> None:
         places = {}
         for number, market in enumerate(markets):
             rows = {style: j for j, style in enumerate(market.styles)}

@@ -1,16 +1,25 @@
 """What the planner has told us about their files, kept for next week's."""
 
 import json
+import re
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
 from stylesize.documents import Document, parse_document
+from stylesize.inventory import IN_TRANSIT, ON_ORDER, TITLES, WAREHOUSE
 from stylesize.messages import InputError, listing
 from stylesize.reading.headers import ROLES, SHARED_ROLES, words
 from stylesize.reading.questions import QUESTIONS
 from stylesize.reading.values.dates import is_period
 
-FORMAT = 1
+FORMAT = 2
+HISTORY, LEFT_OUT = "history", "left_out"
+TABLE_KINDS = {
+    HISTORY: "Sales, the stores' stock, visitors or products",
+    **{kind: TITLES[kind] for kind in (WAREHOUSE, ON_ORDER, IN_TRANSIT)},
+    LEFT_OUT: "Nothing: leave it out",
+}
 
 
 @dataclass(frozen=True)
@@ -22,10 +31,13 @@ class ColumnPreview:
 
 @dataclass(frozen=True)
 class TablePreview:
+    """`kind` is one of the `TABLE_KINDS`, or empty if the planner has to say."""
+
     name: str
     rows: int
     holds: str
     columns: tuple[ColumnPreview, ...]
+    kind: str = HISTORY
 
 
 @dataclass(frozen=True)
@@ -74,9 +86,22 @@ class ColumnMapping:
     roles: tuple[tuple[str, str], ...]
 
 
-def signature(headers: list[str] | tuple[str, ...]) -> tuple[str, ...]:
+def signature(headers: Sequence[str]) -> tuple[str, ...]:
     """The headers that will be the same next week."""
     return tuple(sorted({words(header) for header in headers if not is_period(header)}))
+
+
+@dataclass(frozen=True)
+class TableKind:
+    """What the table of this name holds, if it has these `headers`. Next week's may have another date."""
+
+    table: str
+    headers: tuple[str, ...]
+    kind: str
+
+
+def _undated(name: str) -> str:
+    return words(re.sub(r"\d{4}[-_. ]?W?\d\d([-_. ]?\d\d)?|\d\d?[-_.]\d\d?[-_.]\d{2,4}", "", name))
 
 
 @dataclass(frozen=True)
@@ -84,8 +109,11 @@ class ReadOptions:
     mappings: tuple[ColumnMapping, ...] = ()
     answers: tuple[tuple[str, str], ...] = ()
     edits: tuple[SizeEdit, ...] = ()
+    kinds: tuple[TableKind, ...] = ()
 
     def __post_init__(self) -> None:
+        for each in self.kinds:
+            _require_one_of(each.kind, list(TABLE_KINDS), f"The kind of table '{each.table}'")
         for mapping in self.mappings:
             for header, role in mapping.roles:
                 _require_one_of(role, list(ROLES), f"The role of column '{header}'")
@@ -109,6 +137,18 @@ class ReadOptions:
         others = (mapping for mapping in self.mappings if mapping.headers != headers)
         return replace(self, mappings=(*others, ColumnMapping(headers, (*kept, (header, role)))))
 
+    def kind_of(self, table: str, headers: Sequence[str]) -> str | None:
+        """What the planner has said that this table holds."""
+        fitting = [each for each in self.kinds if set(each.headers) in (set(), set(signature(headers)))]
+        named = [each for each in fitting if each.table == table]
+        named = named or [each for each in fitting if _undated(each.table) == _undated(table)]
+        return named[-1].kind if named else None
+
+    def with_kind(self, table: TablePreview, kind: str) -> "ReadOptions":
+        others = (each for each in self.kinds if each.table != table.name)
+        headers = signature([column.header for column in table.columns])
+        return replace(self, kinds=(*others, TableKind(table.name, headers, kind)))
+
     def with_edits(self, *edits: SizeEdit) -> "ReadOptions":
         return replace(self, edits=(*self.edits, *edits))
 
@@ -120,20 +160,22 @@ class ReadOptions:
             "tables": [{"headers": m.headers, "columns": dict(m.roles)} for m in self.mappings if m.headers],
             "answers": dict(self.answers),
             "edits": [{"edit": names[type(edit)], **asdict(edit)} for edit in self.edits],
+            "kinds": [asdict(each) for each in self.kinds],
         }
         return json.dumps(document, indent=2, ensure_ascii=False).encode() + b"\n"
 
     @classmethod
     def from_json(cls, content: bytes, file: str) -> "ReadOptions":
         document = parse_document(content, file, "StyleSize mapping file", FORMAT)
-        document.only(["format", "columns", "tables", "answers", "edits"])
+        document.only(["format", "columns", "tables", "answers", "edits", "kinds"])
         general = _texts(document.entry("columns", {}))
         mappings = [ColumnMapping((), general)] if general else []
         mappings += map(_mapping, document.entries("tables", []))
         answers = tuple(sorted(_texts(document.entry("answers", {}))))
         edits = tuple(map(_edit, document.entries("edits", [])))
+        kinds = tuple(map(_table_kind, document.entries("kinds", [])))
         with document.blamed():
-            return cls(tuple(mappings), answers, edits)
+            return cls(tuple(mappings), answers, edits, kinds)
 
 
 def _require_one_of(value: str, known: list[str], what: str) -> None:
@@ -148,6 +190,11 @@ def _texts(document: Document) -> tuple[tuple[str, str], ...]:
 def _mapping(document: Document) -> ColumnMapping:
     document.only(["headers", "columns"])
     return ColumnMapping(signature(document.texts("headers")), _texts(document.entry("columns")))
+
+
+def _table_kind(document: Document) -> TableKind:
+    document.only(["table", "headers", "kind"])
+    return TableKind(document.text("table"), signature(document.texts("headers", ())), document.text("kind"))
 
 
 def _edit(document: Document) -> SizeEdit:

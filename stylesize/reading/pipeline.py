@@ -3,11 +3,12 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
-from os import PathLike
+from typing import NamedTuple
 
 import numpy as np
 
 from stylesize.history import History, RangeHistory, Reconciliation
+from stylesize.inventory import IN_TRANSIT, KINDS, ON_HAND, ON_ORDER, TITLES, WAREHOUSE, Inventory
 from stylesize.messages import InputError, Note, listing
 from stylesize.reading.columns.products import identify
 from stylesize.reading.columns.refusals import ColumnError, MissingRole
@@ -15,8 +16,12 @@ from stylesize.reading.columns.roles import Layout, guess_layouts
 from stylesize.reading.columns.selection import holds, select_sheets, with_offers
 from stylesize.reading.columns.sheets import Sheet
 from stylesize.reading.columns.table_bounds import read_tables
-from stylesize.reading.files.sources import AnySource, Source
+from stylesize.reading.files.sources import AnySource, Sources, listed
 from stylesize.reading.headers import STOCK_ROLES, UNIT_ROLES
+from stylesize.reading.inventory.recognising import Recognised, recognised
+from stylesize.reading.inventory.stock_files import read_inventory
+from stylesize.reading.inventory.store_count import store_count
+from stylesize.reading.inventory.table_lines import roles_as_stock
 from stylesize.reading.ledger.count_dates import align_undated, as_moments
 from stylesize.reading.ledger.facts import Ledger, label_sheets, read_facts
 from stylesize.reading.ledger.money import read_money
@@ -35,17 +40,45 @@ from stylesize.reading.timeline.traffic import read_visitors
 _SAMPLES = 4
 
 
-def read_history(sources: AnySource | Iterable[AnySource], options: ReadOptions | None = None) -> History:
-    """Read sales, and any stock, visitor and product tables. Raises `InputError`, or a `Question`."""
+class OpenedFiles(NamedTuple):
+    """`sheets` are the history's tables, as plain rows that hold only the columns in use."""
+
+    names: tuple[str, ...]
+    sheets: list[Sheet]
+    stock: Recognised
+
+
+def read_history(
+    sources: Sources,
+    options: ReadOptions | None = None,
+    *,
+    warehouse: Sources | None = None,
+    on_order: Sources | None = None,
+    in_transit: Sources | None = None,
+) -> History:
+    """Read sales, and any stock, open-order, visitor and product tables, from paths or DataFrames.
+
+    Each table is recognised by its name and columns. The keywords say what a table holds where those do
+    not. Raises `InputError` with the place, the cause and the fix.
+
+    >>> import pandas as pd
+    >>> sales = pd.DataFrame({"week": "2026-01-05", "style": "Tee", "size": ["S", "M"], "units_sold": [2, 5]})
+    >>> history = read_history(sales, warehouse=pd.DataFrame({"style": ["Tee"], "size": "M", "units": 40}))
+    >>> history.ranges[0].units_by_size.tolist()
+    [2, 5]
+    """
     options = options or ReadOptions()
     notes: list[Note] = []
-    sources = _listed(sources)
+    sources = listed(sources)
     try:
-        files, sheets = read_sheets(sources, options, notes)
-        history = history_of(files, with_dates_in_line(sheets, options, notes), options, notes)
+        files = open_files(sources, options, notes)
+        history = history_of(files.names, with_dates_in_line(files.sheets, options, notes), options, notes)
     except MissingRole as refusal:
         raise with_likely_columns(refusal, sources, options) from None
-    return reviewed(with_remembered_edits(history, options.edits))
+    history = files.stock.added_to(reviewed(with_remembered_edits(history, options.edits)), options)
+    given = {WAREHOUSE: warehouse, ON_ORDER: on_order, IN_TRANSIT: in_transit}
+    named = read_inventory(given, history.ranges, history.first_day, options)
+    return replace(history, inventory=history.owned.updated(named))
 
 
 def with_likely_columns(
@@ -57,17 +90,19 @@ def with_likely_columns(
     )
 
 
-def read_sheets(
-    sources: AnySource | Iterable[AnySource],
-    options: ReadOptions,
-    notes: list[Note],
-    *,
-    needs_sales: bool = True,
-) -> tuple[tuple[str, ...], list[Sheet]]:
-    """The files' names, and their tables as plain rows that hold only the columns in use."""
+def open_files(
+    sources: Sources, options: ReadOptions, notes: list[Note], earlier: History | None = None
+) -> OpenedFiles:
+    """Files that are added to an `earlier` history need hold no sales."""
     layouts = _layouts(sources, options, notes)
-    files = tuple(dict.fromkeys(layout.table.file for layout in layouts))
-    return files, select_sheets(layouts, options, notes, needs_sales=needs_sales)
+    names = tuple(dict.fromkeys(layout.table.file for layout in layouts))
+    stock = recognised(layouts, options, earlier)
+    if len(stock.history) < len(layouts):  # the history's tables are judged against one another alone
+        products = stock.product_tables if stock.history and earlier is None else []
+        layouts = guess_layouts([*(layout.table for layout in stock.history), *products], options)
+    if not layouts and earlier is None:
+        raise InputError(f"{listing(names)}: there are no sales here. Add a file of sales.")
+    return OpenedFiles(names, select_sheets(layouts, options, notes, needs_sales=earlier is None), stock)
 
 
 def history_of(
@@ -81,7 +116,9 @@ def history_of(
     panel = build_panel(readings, options.answer("deliveries"), notes)
     ranges = _ranges(panel, readings, sheets, datings, notes)
     said = _said_once(notes, {sheet.table.name for sheet in sheets})
-    return History(ranges, files, said, Reconciliation(ledger.in_files, 0, ledger.entries()))
+    count = store_count(readings, panel)
+    inventory = Inventory({ON_HAND: count} if count else {})
+    return History(ranges, files, said, Reconciliation(ledger.in_files, 0, ledger.entries()), inventory)
 
 
 def _said_once(notes: list[Note], tables: set[str]) -> tuple[Note, ...]:
@@ -98,34 +135,37 @@ def _said_once(notes: list[Note], tables: set[str]) -> tuple[Note, ...]:
 
 
 def inspect_tables(
-    sources: AnySource | Iterable[AnySource], options: ReadOptions | None = None
+    sources: Sources, options: ReadOptions | None = None, earlier: History | None = None
 ) -> tuple[TablePreview, ...]:
-    """Each table's columns, the roles they would be read in, and a few of their values."""
-    return tuple(map(_preview, _layouts(sources, options or ReadOptions(), [])))
+    """What each table holds, the roles that its columns would be read in, and a few of their values."""
+    options = options or ReadOptions()
+    layouts = _layouts(sources, options, [])
+    stock = recognised(layouts, options, earlier)
+    alone = (
+        guess_layouts([layout.table for layout in stock.history], options) if stock.kinds else stock.history
+    )
+    as_read = dict(zip(stock.history, alone, strict=True))
+    return tuple(_preview(as_read.get(layout, layout), stock.kind_shown(layout)) for layout in layouts)
 
 
-def _listed(sources: AnySource | Iterable[AnySource]) -> list[AnySource]:
-    return [sources] if isinstance(sources, Source | str | PathLike) else list(sources)
-
-
-def _layouts(
-    sources: AnySource | Iterable[AnySource], options: ReadOptions, notes: list[Note]
-) -> list[Layout]:
-    tables = read_tables(_listed(sources), options.answer("encoding"), notes)
+def _layouts(sources: Sources, options: ReadOptions, notes: list[Note]) -> list[Layout]:
+    tables = read_tables(listed(sources), options.answer("encoding"), notes)
     if not tables:
         raise InputError("There are no files to read. Give at least a file of sales.")
     return guess_layouts(tables, options)
 
 
-def _preview(layout: Layout) -> TablePreview:
-    def role(header: str) -> str:
-        found = layout.roles.get(header, "unused")
-        return layout.counts if found == "quantity" and layout.counts and not layout.has("measure") else found
-
+def _preview(layout: Layout, kind: str) -> TablePreview:
+    roles, content = dict(layout.roles), holds(layout)
+    if kind in KINDS:
+        roles, content = roles_as_stock(layout, kind), TITLES[kind].lower()
+    elif layout.counts and not layout.has("measure"):
+        roles = {header: layout.counts if role == "quantity" else role for header, role in roles.items()}
     columns = (
-        ColumnPreview(c.header, role(c.header), tuple(c.samples(_SAMPLES))) for c in layout.table.columns
+        ColumnPreview(c.header, roles.get(c.header, "unused"), tuple(c.samples(_SAMPLES)))
+        for c in layout.table.columns
     )
-    return TablePreview(layout.table.name, len(layout.table), holds(layout), tuple(columns))
+    return TablePreview(layout.table.name, len(layout.table), content, tuple(columns), kind)
 
 
 def _readings(

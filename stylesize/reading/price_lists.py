@@ -9,6 +9,7 @@ import pandas as pd
 from stylesize.history import RangeHistory
 from stylesize.messages import Note, listing
 from stylesize.model import Market
+from stylesize.reading.cells import wrong_file
 from stylesize.reading.columns.layout import Layout
 from stylesize.reading.columns.roles import guess_layouts
 from stylesize.reading.columns.sheets import Sheet, to_sheets
@@ -18,7 +19,6 @@ from stylesize.reading.headers import MONEY_ROLES
 from stylesize.reading.ledger.currency import settle_currency
 from stylesize.reading.model_names import SkuIndex, name_matcher
 from stylesize.reading.options import ReadOptions
-from stylesize.reading.plan_files import wrong_file
 from stylesize.reading.questions import Question
 from stylesize.reading.text_table import Column, counted
 from stylesize.reading.values.list_amounts import list_reader

@@ -1,11 +1,16 @@
 """The built-in demo: a synthetic bootie category with as many styles, sizes and weeks as the paper's."""
 
 from dataclasses import replace
+from functools import lru_cache
 from itertools import cycle
 
 import numpy as np
+import pandas as pd
 
 from stylesize.history import History
+from stylesize.inventory import Stock
+from stylesize.inventory.owned import count_lines
+from stylesize.messages import Note
 from stylesize.model import Market, Period
 from stylesize.simulation.synthetic import Stocking
 from stylesize.simulation.synthetic_life import Turnover, draw_life, lively_history
@@ -28,6 +33,8 @@ _PLACES = (
     "Union Square", "Uptown", "Westgate", "Woodland",
 )  # fmt: skip
 _TILTS = (-0.45, 0.0, 0.0, 0.4)  # smaller feet, the chain's curve, larger feet
+
+_WAREHOUSE_WEEKS = 5.0  # of the chain's sales
 
 
 def demo_market() -> Market:
@@ -65,3 +72,18 @@ def _season() -> tuple[Period, ...]:
     rate = 1 + 0.5 * np.exp(-(((week - 14) / 7) ** 2))
     rate /= np.average(rate, weights=traffic)
     return tuple(Period(f"Week {t + 1}", 1.0, float(traffic[t]), float(rate[t])) for t in week)
+
+
+@lru_cache(maxsize=1)
+def made_up_warehouse(history: History) -> Stock:
+    """Some weeks of sales, bought unevenly, with a few sizes sold out."""
+    rng, parts = np.random.default_rng(0), []
+    for each in history.ranges:
+        lately, weekly = each.period >= len(each.periods) - 8, np.zeros(each.made.shape)
+        np.add.at(weekly, each.style[lately], each.sold[lately] / 8)
+        buying_error = rng.lognormal(0, 0.5, (len(weekly), 1))
+        is_left = rng.random(weekly.shape) > 0.15
+        units = rng.poisson(_WAREHOUSE_WEEKS * weekly * buying_error * is_left)
+        parts.append(count_lines(units, np.full(len(units), ""), np.array(each.styles, object), each.sizes))
+    note = Note("assumption", "The demo's warehouse is made up.")
+    return Stock.of("made up for the demo", pd.concat(parts), notes=[note])

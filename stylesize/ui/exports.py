@@ -1,6 +1,7 @@
 """Export: the chain's order first, then an allocation and one store's plan, as files."""
 
 from collections.abc import Iterable
+from functools import partial
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -20,6 +21,8 @@ from stylesize.ui.buy.downloads import Download
 from stylesize.ui.shell import cached_plans, session, show
 from stylesize.ui.shell.frame import link_to
 from stylesize.whatif import Scenario
+from stylesize.workspace import Workspace
+from stylesize.workspace.stock import model_of
 
 
 def buy_exports(answer: DeltaGenerator) -> None:
@@ -61,11 +64,15 @@ def plan_exports() -> None:
                 Download(
                     "Model file",
                     "model.json",
-                    lambda: model_text(fit.model),
-                    "The estimate, for the command line.",
+                    partial(_model_file, session.workspace()),
+                    "The estimate and the stock, for the command line.",
                 )
             ]
         )
+
+
+def _model_file(workspace: Workspace) -> str:
+    return model_text(model_of(workspace))
 
 
 def _can_plan() -> bool:

@@ -16,7 +16,8 @@ from stylesize.reports.words import counted, in_currency, percent
 from stylesize.ui.estimate import running
 from stylesize.ui.shell import cached_plans, inputs, session, show
 from stylesize.ui.shell.frame import link_to
-from stylesize.whatif import Pricing, Setup
+from stylesize.whatif import Pricing
+from stylesize.workflows import Setup
 
 
 def estimate() -> RangeFit:

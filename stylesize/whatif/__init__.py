@@ -1,4 +1,4 @@
-"""Internal. A planner's assumptions, and the planning problem they make of an estimate."""
+"""Internal. A planner's assumptions: scenarios, what-ifs, prices and her own plans."""
 
 from stylesize.whatif.changes import AddedSize, Changes, NewStyle, fitting_place
 from stylesize.whatif.own_plans import (
@@ -9,13 +9,14 @@ from stylesize.whatif.own_plans import (
     split_by_sales,
     units_of,
 )
+from stylesize.whatif.places import CLUSTER_PREFIX, places_of
 from stylesize.whatif.pricing import Pricing
-from stylesize.whatif.scenario import Scenario, scenario_from_document, scenario_to_dict
+from stylesize.whatif.scenario import NO_WHAT_IF, Scenario, WhatIf, scenario_from_document, scenario_to_dict
 from stylesize.whatif.scoring import OWN, PRACTICE, ScoredPlan, score_plan, score_policies, score_units
-from stylesize.whatif.setup import CLUSTER_PREFIX, Setup, chain_market, places_of, set_up
 
 __all__ = [
     "CLUSTER_PREFIX",
+    "NO_WHAT_IF",
     "OWN",
     "PRACTICE",
     "AddedSize",
@@ -24,10 +25,9 @@ __all__ = [
     "Pricing",
     "Scenario",
     "ScoredPlan",
-    "Setup",
+    "WhatIf",
     "busiest_start",
     "cells_of",
-    "chain_market",
     "fitting_place",
     "parse_ratio",
     "places_of",
@@ -37,7 +37,6 @@ __all__ = [
     "score_plan",
     "score_policies",
     "score_units",
-    "set_up",
     "split_by_sales",
     "units_of",
 ]

@@ -8,13 +8,29 @@ from typing import Any
 from stylesize.arrays import content_digest
 from stylesize.documents import Document
 from stylesize.forecasting import NO_ADJUSTMENTS, Adjustments
+from stylesize.limits import MOST_WEEKS
 from stylesize.messages import InputError
 from stylesize.planning import POLICIES, Rules, rules_content, rules_from_document
 from stylesize.whatif.changes import AddedSize, Changes, NewStyle
 
-MOST_WEEKS = 52
 MOST_LEFTOVER_VALUE = 0.95
 Cells = Mapping[tuple[str, str], int]
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    """Where the planner departs from the estimate, in one size range. No `beta` means the estimate's."""
+
+    beta: float | None = None
+    ahead: Adjustments = NO_ADJUSTMENTS
+    changes: Changes = field(default_factory=Changes)
+
+    def describe(self) -> tuple[str, ...]:
+        beta = () if self.beta is None else (f"β₀ of {self.beta:g}",)
+        return (*self.changes.describe(), *beta, *self.ahead.describe())
+
+
+NO_WHAT_IF = WhatIf()
 
 
 @dataclass(frozen=True)
@@ -49,6 +65,10 @@ class Scenario:
         ):
             if not holds:
                 raise InputError(f"The scenario cannot be used: {problem}.")
+
+    @property
+    def what_if(self) -> WhatIf:
+        return WhatIf(self.beta, self.ahead, self.changes)
 
     @cached_property
     def digest(self) -> str:

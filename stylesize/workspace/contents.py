@@ -85,7 +85,9 @@ class Workspace:
         changed = self.with_history(load.history, load.options)
         if self.is_demo:  # its made-up stock and orders must not pass for the planner's
             return replace(changed, rows=load.rows, fit_options=None, runs={})
-        return replace(changed, rows=load.rows, fit_options=None, before=self._data())
+        brought = set(map(stock_run, load.history.owned.changed_since(self.history.owned)))
+        runs = {name: run for name, run in self.runs.items() if name not in brought}
+        return replace(changed, rows=load.rows, fit_options=None, runs=runs, before=self._data())
 
     def extended_to(self, load: Load, earlier: History) -> "Workspace":
         """`load` is the `earlier` history with files added."""
@@ -205,6 +207,11 @@ class Workspace:
                 f"A scenario is already named '{name}'. Choose another name, or delete that one."
             )
         return name
+
+
+def stock_run(kind: str) -> str:
+    """The run under which StyleSize 1.1 saved a stock file."""
+    return f"{_THIS_WEEK}{kind}"
 
 
 def after_edit(scenario: Scenario, edit: SizeEdit) -> Scenario:

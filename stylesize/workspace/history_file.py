@@ -1,4 +1,4 @@
-"""A History as a zip of JSON and NumPy arrays. Format 2 added SKUs and the currency."""
+"""A History as a zip of JSON and NumPy arrays. Format 2 added SKUs and the currency, and 3 the inventory."""
 
 import io
 import json
@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stylesize.documents import Document, parse_document
+from stylesize.documents import Document, notes_from_document, parse_document
 from stylesize.history import History, RangeHistory, Reconciliation, SetAside, StockCount
+from stylesize.inventory.inventory_file import inventory_in, inventory_to_dict
 from stylesize.messages import InputError
-from stylesize.model_file import notes_from_document
 
-FORMAT = 2
+FORMAT = 3
 _MOST_UNPACKED_GB = 8
 # Spelled out, so that renaming a field cannot change the format unnoticed.
 _LABELS = ("sizes", "styles", "stores", "periods")
@@ -32,6 +32,7 @@ def history_to_bytes(history: History) -> bytes:
         "notes": [asdict(note) for note in history.notes],
         "ranges": [_range_labels(each) for each in history.ranges],
         "reconciliation": history.reconciliation and _totals(history.reconciliation),
+        "inventory": history.inventory and inventory_to_dict(history.inventory),
     }
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
@@ -62,6 +63,7 @@ def history_from_bytes(content: bytes, file: str) -> History:
             index.texts("sources"),
             notes_from_document(index),
             _reconciliation(archive, index.entry("reconciliation")) if index.raw("reconciliation") else None,
+            inventory_in(index),
         )
 
 

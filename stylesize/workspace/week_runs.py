@@ -17,10 +17,10 @@ from stylesize.chain.replenishing import Overrides, ShippingTerms, WeekPlan
 from stylesize.chain.replenishing.problem import Transfer
 from stylesize.chain.replenishing.results import TABLES
 from stylesize.documents import Document, parse_document
+from stylesize.inventory import Stock
 from stylesize.messages import Note
 from stylesize.planning import rules_content, rules_from_document
-from stylesize.whatif.stock_files import StockFile
-from stylesize.whatif.week_setup import WeekSettings
+from stylesize.whatif.week_settings import WeekSettings
 from stylesize.workspace.history_file import open_archive
 from stylesize.workspace.manifest import reporting_damage
 
@@ -76,15 +76,12 @@ def settings_from(content: bytes) -> WeekSettings:
     )
 
 
-def stock_bytes(file: StockFile) -> bytes:
-    content = {"name": file.name, "as_of": file.as_of, "notes": list(map(asdict, file.notes))}
-    return _packed(content, {"lines": file.lines})
-
-
-@lru_cache(maxsize=6)
-def stock_from(content: bytes) -> StockFile:
+@lru_cache(maxsize=8)
+def stock_from(content: bytes) -> tuple[str, Stock]:
+    """A stock file that StyleSize 1.1 saved beside the history, and the week that it holds for."""
     run, tables = _unpacked(content, "lines")
-    return StockFile(run.text("name"), run.text("as_of"), tables["lines"], _notes(run))
+    lines = tables["lines"].rename(columns={"store": "location"})
+    return run.text("as_of"), Stock.of(run.text("name"), lines, notes=_notes(run))
 
 
 def week_bytes(saved: SavedWeek) -> bytes:

@@ -11,10 +11,9 @@ from stylesize.chain import (
     order_lines,
     pack_contents,
     pack_lines,
-    stock_on_hand,
     store_lines,
 )
-from stylesize.history import StockCount
+from stylesize.history import History, StockCount
 from stylesize.messages import InputError
 from stylesize.model import Store
 from stylesize.planning import Rules
@@ -89,11 +88,11 @@ def test_stock_on_hand_is_matched_by_name():
     market = market_of(
         [0.1, 0.1], [0.5, 0.5], styles=("B", "New"), sizes=("7", "8"), stores=MARKET.stores[::-1]
     )
-    assert stock_on_hand(replace(history, on_hand=count), market).tolist() == [
+    assert History((replace(history, on_hand=count),)).owned.get("on_hand").by_store(market).tolist() == [
         [[6, 0], [0, 0]],
         [[2, 0], [0, 0]],
     ]
-    assert stock_on_hand(replace(history, on_hand=None), market) is None
+    assert History((replace(history, on_hand=None),)).owned.get("on_hand") is None
 
 
 def test_lines_add_up_to_the_allocation():

@@ -153,7 +153,10 @@ def test_a_style_with_no_price_is_left_out_of_a_supply_and_refused_in_a_plan(run
     (tmp_path / "units.csv").write_text("style,size,units\nTee,M,3\nVest,S,5\n")
     complaint = "5 units are of styles with no price, 'Vest'"
     assert complaint in run("evaluate model.json units.csv --weeks 2", status=2).err
-    assert complaint in run("allocate model.json --weeks 2 --supply units.csv --out sent.csv").err
+    assert (
+        "'Vest'; warehouse stock, 5 units"
+        in run("allocate model.json --weeks 2 --supply units.csv --out sent.csv").err
+    )
     assert {line[1] for line in lines("sent.csv")} == {"Tee"}
 
 

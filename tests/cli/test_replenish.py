@@ -80,7 +80,7 @@ def test_a_store_that_the_count_omits_is_named(run):
 @pytest.mark.parametrize(
     ("line", "files", "said"),
     [
-        (RUN + " --route-limit 3", {}, "Add --transfer-cost"),
+        (RUN + " --most-trips 3", {}, "Add --transfer-cost"),
         (RUN + " --transfer-cost 3", {}, "Add --transfers-out"),
         (RUN + " --lead-time 1", {}, "nothing would arrive"),
         (RUN.replace("--on-hand stock.csv", ""), {}, "--on-hand"),

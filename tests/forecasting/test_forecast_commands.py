@@ -129,7 +129,10 @@ def test_a_style_added_to_a_fitted_model_by_hand_is_still_planned():
     assert forecast(replace(wider, stores=()))[0, -1] == pytest.approx(12, rel=0.15)
 
 
-def test_an_error_names_no_flag_that_the_command_lacks(model, capsys):
-    Path("plan.csv").write_bytes("style,size,units\nКуртка,S,1".encode("cp1251"))
-    assert main(["evaluate", model, "plan.csv", "--weeks", "8"]) == 2
+def test_an_error_names_no_flag_that_would_not_help(model, capsys):
+    Path("plan.csv").write_bytes("style,size,units\nКуртка,S,1\nT1,S,2".encode("cp1251"))
+    assert main(["buy", model, "--list", "plan.csv", "--weeks", "8", "--out", "order.csv"]) == 2
     assert capsys.readouterr().err.endswith("Save it as CSV UTF-8, or as an Excel workbook.\n")
+    assert main(["evaluate", model, "plan.csv", "--weeks", "8"]) == 2
+    assert "--encoding cp1251" in capsys.readouterr().err
+    assert main(["evaluate", model, "plan.csv", "--weeks", "8", "--encoding", "cp1251"]) == 0

@@ -64,7 +64,7 @@ def test_columns_can_be_inspected_when_the_history_cannot_be_read():
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ('{"format": 2}', "newer"),
+        ('{"format": 3}', "newer"),
         ('{"format": 1, "colums": {}}', "colums is not a known key"),
         ('{"format": 1, "columns": {"A": "styl"}}', "m.json: The role of column 'A' is 'styl'"),
         ('{"format": 1, "answers": {"date_order": "dmy"}}', "'day-first'"),

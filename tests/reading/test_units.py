@@ -1,11 +1,13 @@
 """Plans, supplies, stock counts and price lists."""
 
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 
 from stylesize.messages import InputError
-from stylesize.model import Market
-from stylesize.reading import read_prices, read_units
+from stylesize.model import Market, Store
+from stylesize.reading import read_inventory, read_plan, read_prices
 from tests.reading.files import as_csv, as_excel, as_text
 
 
@@ -39,11 +41,11 @@ LINES = pd.DataFrame(
     ],
 )
 def test_a_plan_in_any_form(source):
-    units = read_units(source, MARKETS)
-    assert (units.of("Boots").tolist(), units.of("Tops").tolist(), units.stores) == (
+    units = read_plan(source, MARKETS)
+    assert (*(units.by_size(each).tolist() for each in MARKETS), units.locations) == (
         [[0, 3], [1, 0]],
         [[0, 2], [4, 0]],
-        (),
+        [],
     )
 
 
@@ -54,19 +56,20 @@ def test_a_plan_in_any_form(source):
 @pytest.mark.parametrize("size", ["Default Title", "00", "Total"])
 def test_any_name_in_a_model_reads_back(name, size):
     source = as_csv(pd.DataFrame({"style": ["B01", name], "size": ["0", size], "units": [1, 2]}))
-    assert read_units(source, [market("R", ("B01", name), ("0", size))]).of("R").tolist() == [[1, 0], [0, 2]]
+    ranges = [market("R", ("B01", name), ("0", size))]
+    for units in (read_plan(source, ranges), read_inventory({"warehouse": source}, ranges).get("warehouse")):
+        assert units.by_size(ranges[0]).tolist() == [[1, 0], [0, 2]]
 
 
 def test_a_plan_with_no_lines_is_all_zeros():
-    assert read_units(as_text("style,size,units\n"), MARKETS).of("Boots").tolist() == [[0, 0], [0, 0]]
+    assert read_plan(as_text("style,size,units\n"), MARKETS).by_size(MARKETS[0]).tolist() == [[0, 0], [0, 0]]
 
 
-def test_a_style_in_two_ranges_goes_by_its_size_or_range():
+def test_a_style_in_two_ranges_needs_its_size_or_range():
     markets = [market("A", ("X",), ("S", "M")), market("B", ("X",), ("M", "L"))]
-    units = read_units(as_text("range,style,size,units\nA,X,M,1\nB,X,M,2\n,X,L,4\n"), markets)
-    assert (units.of("A").tolist(), units.of("B").tolist()) == ([[0, 1]], [[2, 4]])
+    assert read_plan(as_text("range,style,size,units\nA,X,M,1\n,X,L,4\n"), markets).total == 5
     with pytest.raises(InputError, match="two size ranges"):
-        read_units(as_text("style,size,units\nX,M,1\n"), markets)
+        read_plan(as_text("style,size,units\nX,M,1\n"), markets)
 
 
 def test_a_stock_count_gives_each_stores_latest_and_reports_the_rest():
@@ -78,8 +81,9 @@ def test_a_stock_count_gives_each_stores_latest_and_reports_the_rest():
         2023-02-28,2,Z,7,5
         2023-02-28,2,007,7,-1
     """
-    units = read_units(as_text(count), MARKETS, skip_unknown=True)
-    assert [units.of("Boots", store)[:, 0].tolist() for store in ("001", "2", "3", None)] == [
+    boots = replace(MARKETS[0], stores=tuple(Store(name, 1) for name in ("001", "2", "3")))
+    units = read_inventory({"on_hand": as_text(count)}, [boots]).get("on_hand")
+    assert [*units.by_store(boots)[:, :, 0].tolist(), units.by_size(boots)[:, 0].tolist()] == [
         [2, 0],
         [3, 0],
         [0, 0],
@@ -91,8 +95,6 @@ def test_a_stock_count_gives_each_stores_latest_and_reports_the_rest():
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        ("Z,7,1", "plan.csv, row 3, column 'style': 'Z' is not a style of the model. Use one of 'B01'"),
-        ("B01,9,1", "row 3, column 'size': '9' is not a size of 'Boots'. Use one of '7', '7.5'"),
         ("B01,7.5,-1", "row 3, column 'units': '-1' is below zero"),
         ("B01,7.5,1.5", "row 3, column 'units': '1.5' is not a whole number"),
         ("B01,7.5,x", "row 3, column 'units': 'x' is not a number"),
@@ -102,12 +104,24 @@ def test_a_stock_count_gives_each_stores_latest_and_reports_the_rest():
 )
 def test_a_bad_plan(rows, message):
     with pytest.raises(InputError, match=message):
-        read_units(as_text(f"style,size,units\nB01,7,1\n{rows}\n", "plan.csv"), MARKETS)
+        read_plan(as_text(f"style,size,units\nB01,7,1\n{rows}\n", "plan.csv"), MARKETS)
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("Z,7,1", "plan.csv, row 2, column 'style': 'Z' is not a style of the model. Use one of 'B01'"),
+        ("B01,9,1", "row 2, column 'size': '9' is not a size of 'Boots'. Use one of '7', '7.5'"),
+    ],
+)
+def test_a_plan_with_nothing_of_the_model(row, message):
+    with pytest.raises(InputError, match=message):
+        read_plan(as_text(f"style,size,units\n{row}\n", "plan.csv"), MARKETS)
 
 
 def test_the_wrong_file():
     with pytest.raises(InputError, match="style, size and units"):
-        read_units(as_text("style,price\nB01,5\n"), MARKETS)
+        read_plan(as_text("style,price\nB01,5\n"), MARKETS)
     with pytest.raises(InputError, match="style, price and cost"):
         read_prices(as_csv(LINES))
 

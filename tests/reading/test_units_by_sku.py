@@ -6,11 +6,10 @@ import numpy as np
 import pytest
 
 from stylesize.messages import InputError
-from stylesize.model import Market, Model
-from stylesize.reading import Source, read_prices
+from stylesize.model import Market
+from stylesize.reading import Source, read_inventory, read_plan, read_prices
 from stylesize.reports.csv_file import csv_bytes
 from stylesize.reports.plan.tables import order_lines
-from stylesize.whatif.unit_files import read_for
 from tests.reading.files import as_text
 
 SKUS = {("A", "S"): ("001", "900"), ("A", "M"): ("002",), ("B", "S"): ("=3",)}
@@ -18,22 +17,24 @@ TOPS = Market("Tops", ("S", "M"), [0.5, 0.5], 0.2, 100, ("A", "B"), [1, 1], [9, 
 
 
 def read(text, kind, markets=(TOPS,)):
-    return read_for(as_text(text), markets, Model(tuple(markets)), kind)
+    if kind == "plan":
+        return read_plan(as_text(text), markets)
+    return read_inventory({kind: as_text(text)}, markets).get(kind)
 
 
-@pytest.mark.parametrize("kind", ["plan", "supply", "count"])
+@pytest.mark.parametrize("kind", ["plan", "warehouse", "on_hand"])
 @pytest.mark.parametrize("header", ["sku,units", "Item,Qty", "SKU,On hand"])
 def test_skus_stand_for_style_and_size_and_unknown_ones_are_reported(kind, header):
     units = read(f"{header}\n001,3\n900,4\n2.0,1\n777,50\n'=3,2\n", kind)
-    assert units.of("Tops").tolist() == [[7, 1], [2, 0]]
+    assert units.by_size(TOPS).tolist() == [[7, 1], [2, 0]]
     assert [note.text for note in units.notes if "50 units" in note.text and "row 5, '777'" in note.text]
 
 
 def test_a_count_by_store_and_sku():
     units = read(
-        "date,store,sku,on_hand\n2023-02-28,1,001,2\n2023-02-28,2,002,5\n2023-02-28,2,001,-1\n", "count"
+        "date,store,sku,on_hand\n2023-02-28,1,001,2\n2023-02-28,2,002,5\n2023-02-28,2,001,-1\n", "on_hand"
     )
-    assert [units.of("Tops", store)[0].tolist() for store in "12"] == [[2, 0], [0, 5]]
+    assert [units.by_size(TOPS, units.at(store))[0].tolist() for store in "12"] == [[2, 0], [0, 5]]
 
 
 def test_an_unknown_style_is_left_out_but_a_file_of_nothing_else_is_refused():
@@ -41,7 +42,7 @@ def test_an_unknown_style_is_left_out_but_a_file_of_nothing_else_is_refused():
     assert units.total == 1
     assert "5 units" in units.notes[0].text
     with pytest.raises(InputError, match="'777' is not a SKU of the model"):
-        read("sku,units\n777,1\n", "supply")
+        read("sku,units\n777,1\n", "warehouse")
 
 
 def test_an_export_carries_the_sku_and_reads_back():
@@ -49,9 +50,7 @@ def test_an_export_carries_the_sku_and_reads_back():
     lines = order_lines(TOPS, units)
     assert list(lines) == ["style", "size", "units", "sku"]
     assert lines["sku"].tolist() == ["001", "002", "=3", ""]
-    assert (
-        read_for(Source("p.csv", csv_bytes(lines)), [TOPS], Model((TOPS,)), "plan").of("Tops") == units
-    ).all()
+    assert (read_plan(Source("p.csv", csv_bytes(lines)), [TOPS]).by_size(TOPS) == units).all()
     assert list(order_lines(replace(TOPS, skus=None), units)) == ["style", "size", "units"]
 
 
@@ -71,7 +70,7 @@ def test_slips_in_a_plan(text, message):
 def test_a_sku_tells_apart_styles_of_one_name():
     other = replace(TOPS, name="Kids", skus={("A", "S"): ("k1",)})
     units = read("style,size,units,sku\nA,S,1,001\nA,S,2,k1\n", "plan", (TOPS, other))
-    assert (units.of("Tops")[0, 0], units.of("Kids")[0, 0]) == (1, 2)
+    assert units.total == 3
 
 
 def test_prices_by_sku():

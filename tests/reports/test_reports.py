@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from stylesize.planning import Gain, Problem, Rules
-from stylesize.reading import Source, read_units
+from stylesize.reading import Source, read_plan
 from stylesize.reports.csv_file import csv_bytes
 from stylesize.reports.estimate import findings
 from stylesize.reports.plan import findings as plan_findings
@@ -17,7 +17,8 @@ from stylesize.reports.plan.summary_page import summary_html
 from stylesize.reports.plan.tables import order_lines
 from stylesize.reports.plan.takeaway import Takeaway
 from stylesize.reports.words import money, percent
-from stylesize.whatif import PRACTICE, Pricing, Scenario, score_policies, score_units, set_up, split_by_sales
+from stylesize.whatif import PRACTICE, Pricing, Scenario, score_policies, score_units, split_by_sales
+from stylesize.workflows import set_up
 from testkit.markets import market_of
 from tests.shops import AWKWARD_NAMES, small_workspace
 
@@ -26,7 +27,7 @@ from tests.shops import AWKWARD_NAMES, small_workspace
 def takeaway():
     workspace = small_workspace(AWKWARD_NAMES)
     (fit,) = workspace.fit.ranges
-    setup = set_up(fit, workspace.history.ranges[0], Pricing(), Scenario(fit.name, weeks=30))
+    setup = set_up(fit, Pricing(), Scenario(fit.name, weeks=30))
     plans = score_policies(setup.problem, ["recommended", "fluid"])
     split = split_by_sales(setup.market, plans["recommended"].units, setup.sales_curve)
     return Takeaway(
@@ -50,7 +51,7 @@ def test_an_exported_plan_uploads_again_unchanged(takeaway):
     lines = csv_bytes(order_lines(market, units))
     assert b"\n'=1+1," in lines and b"\n=" not in lines
     for file in (Source("plan.csv", lines), Source("plan.xlsx", plan_workbook(takeaway).finished())):
-        assert (read_units(file, [market]).of(market.name) == units).all()
+        assert (read_plan(file, [market]).by_size(market) == units).all()
 
 
 @pytest.mark.parametrize("units", [[[1, 2], [3, 4], [5, 6], [7, 8], [9, 1]], [[0, 0]] * 5])
@@ -59,7 +60,7 @@ def test_labels_that_look_like_other_things_survive_a_plan_file(units):
         [1] * 5, [0.5, 0.5], styles=("007", "7", "NA", "Total", 'Bottine "été", -5'), sizes=("00", "0")
     )
     file = Source("plan.csv", csv_bytes(order_lines(market, np.array(units))))
-    assert read_units(file, [market]).of(market.name).tolist() == units
+    assert read_plan(file, [market]).by_size(market).tolist() == units
 
 
 def test_the_printed_summary_is_literal_and_fetches_nothing(takeaway):

@@ -41,10 +41,10 @@ def test_a_week_is_added_shipped_for_and_undone(planner, tmp_path):
     warehouse.to_csv(tmp_path / "warehouse.csv", index=False)
 
     def with_warehouse():
-        planner.page.get_by_label("Warehouse stock").locator("input").set_input_files(
-            tmp_path / "warehouse.csv"
+        planner.go("Data").upload(tmp_path / "warehouse.csv").sees("Warehouse stock: 180").click(
+            "Add to the history"
         )
-        return planner.sees("This week, send")
+        return planner.sees("The files were added").go("Replenish").sees("This week, send")
 
     def shipments():
         return pd.read_csv(planner.download("Shipments, CSV"), dtype={"store": str, "size": str})
@@ -52,7 +52,7 @@ def test_a_week_is_added_shipped_for_and_undone(planner, tmp_path):
     assert "made up for the demo" in planner.open("this_week").sees("This week, send").text
     planner.load(tmp_path / "history.csv").go("Stock plan").slide("Horizon", +3)
     planner.go("Scenarios").type("Scenario name", "Long season")
-    planner.go("Replenish").sees("Upload the warehouse's stock")
+    planner.go("Replenish").sees("Add the warehouse's stock")
     week_before = with_warehouse().headline
 
     planner.go("Data").upload(tmp_path / "week.csv").click("Add to the history")
@@ -72,4 +72,4 @@ def test_a_week_is_added_shipped_for_and_undone(planner, tmp_path):
 
     planner.go("Data").click("Undo the last load").sees("The last load was undone")
     planner.go("Scenarios").sees("Long season").go("Replenish").sees("was for another week")
-    assert with_warehouse().headline == week_before
+    assert with_warehouse().headline == overridden

@@ -11,7 +11,8 @@ from playwright.sync_api import expect
 from stylesize.reports.plan.summary_page import summary_html
 from stylesize.reports.plan.takeaway import Takeaway
 from stylesize.ui.shell.page_list import PAGES
-from stylesize.whatif import PRACTICE, Pricing, Scenario, score_policies, score_units, set_up
+from stylesize.whatif import PRACTICE, Pricing, Scenario, score_policies, score_units
+from stylesize.workflows import set_up
 from testkit.browser import titles
 from tests.estimation.histories import fitted, range_of
 from tests.shops import write_history
@@ -197,7 +198,7 @@ def test_so_does_one_with_many_sizes_and_amounts_in_billions(planner):
     """The demo's tables are narrow enough to fit however they are laid out."""
     money = {"price": np.array([9e7]), "cost": np.array([4e7]), "currency": "VND"}
     history = range_of([0], [0], [0], [[100] * 30], **money)
-    setup = set_up(fitted(history), history, Pricing(), Scenario(history.name, policy="fluid"))
+    setup = set_up(fitted(history), Pricing(), Scenario(history.name, policy="fluid"))
     units = score_policies(setup.problem, ["fluid"])["fluid"].units
     plans = {key: score_units(setup.problem, key, units) for key in ("recommended", PRACTICE)}
     assert_fits_the_page(planner, summary_html(Takeaway("Jeans", setup, plans, "recommended")))

@@ -7,12 +7,13 @@ import pytest
 
 from stylesize import fit, read_history
 from stylesize.chain.buying import BuyTerms
-from stylesize.history import History, StockCount
+from stylesize.history import History
+from stylesize.inventory import Inventory, Stock
 from stylesize.reading import QUESTIONS
-from stylesize.whatif.stock_files import StockFile, as_of
 from stylesize.workspace import Workspace, WorkspaceStore
-from stylesize.workspace.saved_buy import BUY, BuySettings, with_buy_settings
-from stylesize.workspace.week_runs import stock_bytes
+from stylesize.workspace.saved_buy import BuySettings, with_buy_settings
+from stylesize.workspace.stock import as_of
+from stylesize.workspace.week_runs import _packed
 from tests.forecasting.chains import history_of, steady
 
 
@@ -96,19 +97,17 @@ def test_the_units_used_are_squared_with_the_units_sold(page_text, tmp_path):
 def test_lines_left_out_of_a_warehouse_file_stay_in_sight_beside_the_order(page_text, tmp_path):
     history = history_of(steady(weeks=8, stores=2, styles=2))
     workspace = with_buy_settings(Workspace(history, fit(history)), BuySettings(BuyTerms(4), "Written off"))
-    app, _ = page_text(workspace, "chain")
-    app.session_state["part"] = "Stock and terms"
-    app.run().file_uploader[0].upload("warehouse.csv", b"style,size,units\nT0,M,5\nUnknown,M,77\n").run()
-    text = " ".join(each.proto.body for each in app.run().get("html"))
+    app, _ = page_text(workspace, "data")
+    app.file_uploader[0].upload("warehouse.csv", b"style,size,units\nT0,M,5\nUnknown,M,77\n").run()
+    next(each for each in app.button if each.label == "Add to the history").click().run()
+    saved = WorkspaceStore(tmp_path).load(app.session_state["tab_state"].workspace_id)
+    assert saved.fit is not None
+    text = page_text(saved, "chain")[1]
     assert "net of 5 owned" in text and "77 units" in in_sight(text)
 
-    # Another tab works the order out afresh, and Replenish has the same file.
-    saved = WorkspaceStore(tmp_path).load(app.session_state["tab_state"].workspace_id)
-    assert "77 units" in in_sight(page_text(saved.with_run(BUY, None), "chain")[1])
-    counted = replace(
-        history.ranges[0], on_hand=StockCount(np.array([0]), np.array([0]), np.ones((1, 3), int))
-    )
-    _, text = page_text(replace(saved, history=History((counted,))), "this_week")
+    count = Stock.of("count", pd.DataFrame({"location": ["Shop 0"], "style": "T0", "size": "M", "units": 1}))
+    counted = replace(saved.history, inventory=saved.history.owned.updated(Inventory({"on_hand": count})))
+    _, text = page_text(replace(saved, history=counted), "this_week")
     assert "Warehouse stock: 5 units (warehouse.csv)" in text
 
 
@@ -184,10 +183,12 @@ def test_a_buy_warns_of_a_stock_file_that_has_lapsed_or_no_longer_matches(page_t
     workspace = with_buy_settings(Workspace(history, fit(history)), BuySettings(BuyTerms(4), "Written off"))
     lines = pd.DataFrame({"style": ["T0", "T0"], "size": ["M", "Medium"], "units": [5, 7]})
     for week, said in (
-        ("2024-01-01+007", "Warehouse stock is not counted"),
-        (as_of(history), "7 units no longer match"),
+        ("2024-01-01+007", "w.csv was for another week"),
+        (as_of(history), "7 units of styles or sizes that are not in the model"),
     ):
-        saved = workspace.with_run("week_warehouse", stock_bytes(StockFile("w.csv", week, lines)))
+        saved = workspace.with_run(
+            "week_warehouse", _packed({"name": "w.csv", "as_of": week, "notes": []}, {"lines": lines})
+        )
         assert said in in_sight(page_text(saved, "chain")[1])
 
 

@@ -20,9 +20,9 @@ from stylesize.whatif import (
     fitting_place,
     parse_ratio,
     plan_by_ratio,
-    set_up,
     split_by_sales,
 )
+from stylesize.workflows import set_up
 from testkit.markets import market_of, markets_with_shelves
 from tests.shops import small_workspace
 
@@ -162,7 +162,7 @@ def test_a_scenario_becomes_one_stores_top_up():
     (fit,), (history,) = workspace.fit.ranges, workspace.history.ranges
     store = fit.market.stores[2]
     scenario = Scenario(fit.name, store.name, weeks=8, beta=0.6, top_up=True, changes=Changes(traffic=2))
-    problem = set_up(fit, history, Pricing(), scenario).problem
+    problem = set_up(fit, Pricing(), scenario, workspace.history.owned).problem
     counted_here = history.on_hand.store == history.stores.index(store.name)
     assert problem.visitors == pytest.approx(16 * store.weekly_visitors, rel=0.05)  # its latest traffic
     assert problem.market.beta == 0.6

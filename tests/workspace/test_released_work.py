@@ -11,7 +11,8 @@ from streamlit.testing.v1 import AppTest
 from stylesize.reading.joining import load_added
 from stylesize.simulation.demo import demo_history
 from stylesize.ui.shell import session
-from stylesize.whatif import score_policies, set_up
+from stylesize.whatif import score_policies
+from stylesize.workflows import set_up
 from stylesize.workspace import Workspace, WorkspaceStore, pack, unpack
 from tests.reading.files import as_text
 
@@ -44,7 +45,7 @@ def test_the_workspace_gives_what_it_gave_also_once_saved_again(store):
         (history,), (saved,) = workspace.history.ranges, workspace.scenarios
         assert history.units_by_size.tolist() == RESULTS["workspace"]["units_sold"]
         assert workspace.fit.history_digest == saved.history_digest == workspace.history.digest
-        setup = set_up(workspace.fit.ranges[0], history, workspace.pricing, saved.scenario)
+        setup = set_up(workspace.fit.ranges[0], workspace.pricing, saved.scenario, workspace.history.owned)
         plan = score_policies(setup.problem, ["newsvendor"])["newsvendor"]
         assert plan.units.tolist() == RESULTS["workspace"]["units"]
         assert plan.outcome.profit == pytest.approx(RESULTS["workspace"]["profit"])

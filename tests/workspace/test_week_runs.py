@@ -4,15 +4,16 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from stylesize import workflows
 from stylesize.chain.replenishing import Overrides, ShippingTerms, TransferTerms, replenish
 from stylesize.chain.replenishing.results import TABLES
+from stylesize.inventory import IN_TRANSIT, WAREHOUSE, settled
 from stylesize.messages import InputError
 from stylesize.model import Model
 from stylesize.planning import Rules
-from stylesize.reading import Source
+from stylesize.reading import Source, read_inventory
 from stylesize.whatif import Pricing
-from stylesize.whatif.stock_files import IN_TRANSIT, WAREHOUSE, as_of, read_stock
-from stylesize.whatif.week_setup import WeekSettings, week_problems
+from stylesize.whatif.week_settings import WeekSettings
 from stylesize.workspace import week_runs
 from tests.shops import small_workspace
 
@@ -29,15 +30,14 @@ SETTINGS = WeekSettings(
 
 
 def problems_of(model=None, prices=None):
-    workspace = small_workspace()
-    model, week = model or workspace.fit.model, as_of(workspace.history)
-    texts = {
-        WAREHOUSE: b"style,size,units\nAlder,6,5\nElm,7,30\n",
-        IN_TRANSIT: b"store,style,size,units\n002,Birch,8,4\n",
+    model = model or small_workspace().fit.model
+    files = {
+        WAREHOUSE: Source("a.csv", b"style,size,units\nAlder,6,5\nElm,7,30\n"),
+        IN_TRANSIT: Source("b.csv", b"store,style,size,units\n002,Birch,8,4\n"),
     }
-    files = {kind: read_stock(Source("a.csv", text), kind, model, week) for kind, text in texts.items()}
-    files = {kind: week_runs.stock_from(week_runs.stock_bytes(file)) for kind, file in files.items()}
-    return week_problems(model, workspace.history, Pricing(prices or {}), SETTINGS, files, {})
+    inventory = settled(model.owned.updated(read_inventory(files, model.ranges)), model.ranges)
+    basis = workflows.Basis(model, inventory, pricing=Pricing(prices or {}))
+    return workflows.week_problems(basis, SETTINGS), basis.on_unpriced([WAREHOUSE])
 
 
 def test_settings_and_plan_come_back_as_they_were_saved():
@@ -57,7 +57,7 @@ def test_a_style_with_no_price_waits_with_its_stock_until_it_has_one():
     market = small_workspace().fit.model.ranges[0]
     model = Model((replace(market, price=np.append(market.price[:3], np.nan), cost=market.cost * np.nan),))
     (problem,), (note,) = problems_of(model)
-    assert problem.supply.sum() == 5 and "1 of them, with 30 units in the warehouse" in note.text
+    assert problem.supply.sum() == 5 and "'Elm'; warehouse stock, 30 units" in note.text
     assert problem.in_transit[1, 1, 4] == problem.in_transit.sum() == 4
     (problem,), notes = problems_of(model, {"Elm": 80})
     assert problem.supply.sum() == 35 and not notes
@@ -65,7 +65,7 @@ def test_a_style_with_no_price_waits_with_its_stock_until_it_has_one():
 
 def test_format_1_still_opens():
     assert week_runs.settings_from((SAMPLES / "week-settings-1.zip").read_bytes()) == SETTINGS
-    assert week_runs.stock_from((SAMPLES / "week-stock-1.zip").read_bytes()).total == 35
+    assert week_runs.stock_from((SAMPLES / "week-stock-1.zip").read_bytes())[1].total == 35
     plan = week_runs.week_from((SAMPLES / "week-plan-1.zip").read_bytes()).plan
     assert plan.to_send.iloc[0][["store", "style", "size", "units"]].tolist() == ["001", "Alder", "6", 2]
 

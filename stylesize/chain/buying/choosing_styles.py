@@ -172,7 +172,9 @@ def _new_style(
         notes.append(
             Note("assumption", "A new style with no cost on the list takes its like style's margin.")
         )
-    return replace(style, name=line.style, row=None, skus=("",) * len(made), cost=round(cost, 2), **nothing)
+    return replace(
+        style, name=line.style, row=None, skus=("",) * len(made), cost=round(cost, 2), arrivals=(), **nothing
+    )
 
 
 def _stores_meant(line: ListedStyle, buying: RangeToBuy) -> Bools:

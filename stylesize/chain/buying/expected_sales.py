@@ -11,10 +11,11 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
-from scipy.special import pdtr
 
 from stylesize.arrays import Floats, Ints
 from stylesize.chain.buying.marginal_analysis import AddedUnits, add_best_units
+from stylesize.chain.buying.ranges import Delivery
+from stylesize.chain.buying.stock_in_time import stock_that_serves
 from stylesize.chain.buying.styles import StyleToBuy
 from stylesize.chain.buying.terms import BuyTerms
 from stylesize.simulation.factors import slice_means
@@ -91,16 +92,25 @@ class StyleSales:
 
     @cached_property
     def _stock_on_arrival(self) -> Floats:
-        """The better a style sells, the less of its stock outlasts the lead time."""
-        style, central = self.style, self.style.warehouse + self.style.on_order
-        stock = (self.places @ style.in_stores)[:, :, None]
-        if central.any():
-            stock = (
-                stock
-                + (central[None] if len(stock) == 1 else self._added_to(stock, central).placed)[:, :, None]
-            )
-        if not (style.demand_waiting.any() and stock.any()):
-            return stock
-        mean = self._by_level(style.demand_waiting)
-        left = stock * pdtr(stock, mean) - mean * np.where(stock > 0, pdtr(np.maximum(stock - 1, 0), mean), 0)
-        return np.rint(left)
+        """Places by sizes by levels: the stock that serves the order's weeks."""
+        style, stock = self.style, (self.places @ self.style.in_stores)[:, :, None]
+        horizon = self.terms.lead_weeks + self.terms.weeks
+        arrivals = sorted(style.arrivals, key=lambda arrival: arrival.week)
+        in_hand = style.warehouse + style.on_order - _total(arrivals)
+        arrivals = [arrival for arrival in arrivals if arrival.week < horizon]
+        central = in_hand + _total(arrivals)
+        placed = self._added_to(stock, central).placed if len(stock) > 1 and central.any() else central[None]
+        share = (placed / np.maximum(central, 1))[:, :, None]
+        by_place = [(week, share * units[:, None]) for week, units in arrivals]
+        return stock_that_serves(
+            stock + share * in_hand[:, None],
+            by_place,
+            self._by_level(style.demand_waiting),
+            self._by_level(style.demand),
+            self.terms,
+            style.critical_ratio(self.terms.leftover_value),
+        )
+
+
+def _total(arrivals: list[Delivery]) -> Ints:
+    return np.sum([arrival.units for arrival in arrivals], axis=0, dtype=np.int64)

@@ -2,6 +2,7 @@
 
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,12 +21,20 @@ from stylesize.model import Market, Store
 from stylesize.range_forecast import RecentSales, aligned
 
 
+class Delivery(NamedTuple):
+    """Units on order that are due so many weeks after the history ends."""
+
+    week: float
+    units: Ints
+
+
 @dataclass(frozen=True, eq=False)
 class RangeToBuy:
     """`fitted` has the forecast. `market` is the weeks that the order sells in, and `waiting` the lead time.
 
-    Prices and costs may be NaN. `in_stores` is stores by styles by sizes, and by default the forecast's
-    latest count; `warehouse` and `on_order` are styles by sizes. Without `net_of_stock`, none of them counts.
+    Prices and costs may be NaN. `in_stores` is stores by styles by sizes; `warehouse` and `on_order` are
+    styles by sizes. None is not known, or without `net_of_stock` not wanted. `arrivals` are the part of
+    `on_order` that is not due yet.
     """
 
     fitted: Market
@@ -35,6 +44,7 @@ class RangeToBuy:
     in_stores: Ints | None = None
     warehouse: Ints | None = None
     on_order: Ints | None = None
+    arrivals: tuple[Delivery, ...] = ()
     net_of_stock: bool = True
 
     @property
@@ -67,16 +77,11 @@ class RangeToBuy:
 
     @property
     def knows_stock(self) -> bool:
-        counts = (self.in_stores, self.warehouse, self.recent and self.recent.on_hand)
-        return self.net_of_stock and any(count is not None for count in counts)
+        return self.in_stores is not None or self.warehouse is not None
 
     @cached_property
     def store_stock(self) -> Ints:
-        if self.net_of_stock and self.in_stores is not None:
-            return self.in_stores
-        if self.net_of_stock and self.recent and self.recent.on_hand is not None:
-            return self.from_forecast(self.recent.on_hand)
-        return np.zeros(self.weekly_demand.shape, np.int32)
+        return np.zeros(self.weekly_demand.shape, np.int32) if self.in_stores is None else self.in_stores
 
     @cached_property
     def warehouse_stock(self) -> Ints:
@@ -143,7 +148,7 @@ class RangeToBuy:
         )
 
     def _counted(self, units: Ints | None) -> Ints:
-        return units if self.net_of_stock and units is not None else np.zeros(self.market.shape, np.int64)
+        return np.zeros(self.market.shape, np.int64) if units is None else units
 
 
 def size_curves(market: Market, row: int, made: Bools) -> Floats:

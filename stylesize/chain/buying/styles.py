@@ -7,7 +7,7 @@ import numpy as np
 
 from stylesize.arrays import Bools, Floats, Ints
 from stylesize.catalogue import sku_of
-from stylesize.chain.buying.ranges import RangeToBuy
+from stylesize.chain.buying.ranges import Delivery, RangeToBuy
 from stylesize.chain.buying.terms import BuyTerms
 
 FREE = -1
@@ -19,7 +19,7 @@ class StyleToBuy:
 
     `row` is its place in the range's market, and None for a style with no history. `like` names what its
     forecast was borrowed from. The variances are those of `Spread`. `quantity` is the buyer's own total, and
-    `fixed` holds her overrides, or FREE.
+    `fixed` holds her overrides, or FREE. `arrivals` are the part of `on_order` that is not due yet.
     """
 
     range: RangeToBuy
@@ -37,6 +37,7 @@ class StyleToBuy:
     own_variance: float
     local_variance: float
     fixed: Ints
+    arrivals: tuple[Delivery, ...] = ()
     like: str = ""
     quantity: int | None = None
     is_listed: bool = False
@@ -77,6 +78,11 @@ class StyleToBuy:
         """What a sale brings over a leftover, and what a leftover loses."""
         return self.price - leftover_value * self.cost, (1 - leftover_value) * self.cost
 
+    def critical_ratio(self, leftover_value: float) -> float:
+        """The probability with which the best order meets all demand. One half without a price and a cost."""
+        gain, loss = self.gain_and_loss(leftover_value)
+        return 1 - loss / gain if gain > loss else 0.5
+
 
 def continuing_style(buying: RangeToBuy, row: int, terms: BuyTerms) -> StyleToBuy:
     market, name = buying.market, buying.market.styles[row]
@@ -93,6 +99,7 @@ def continuing_style(buying: RangeToBuy, row: int, terms: BuyTerms) -> StyleToBu
         in_stores=buying.store_stock[:, row],
         warehouse=buying.warehouse_stock[row],
         on_order=buying.ordered_stock[row],
+        arrivals=tuple(Delivery(week, units[row]) for week, units in buying.arrivals if units[row].any()),
         own_variance=float(market.spread.style[row]) if market.spread else 0.0,
         local_variance=float(market.spread.local[row]) if market.spread else 0.0,
         fixed=np.full(len(market.sizes), FREE),

@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import KW_ONLY, dataclass
-from typing import Literal
+from typing import Literal, get_args
 
-from stylesize.messages import InputError
+from stylesize.limits import require_horizon, require_lead_time
+from stylesize.messages import InputError, listing
 from stylesize.reading.buy_list import ListedStyle
 
 Stocking = Literal["pooled", "refilled", "pushed"]
@@ -50,9 +51,13 @@ class BuyTerms:
     overrides: tuple[CellUnits, ...] = ()
 
     def __post_init__(self) -> None:
+        require_horizon(self.weeks)
+        require_lead_time(self.lead_weeks)
+        if self.stocking not in get_args(Stocking):
+            raise InputError(
+                f"Stores cannot be '{self.stocking}'. Choose one of {listing(get_args(Stocking))}."
+            )
         for holds, what, value, fix in (
-            (0 < self.weeks < math.inf, "horizon", self.weeks, "weeks above 0"),
-            (0 <= self.lead_weeks < math.inf, "lead time", self.lead_weeks, "weeks of 0 or more"),
             (0 < self.refill_weeks < math.inf, "first shipment's cover", self.refill_weeks, "weeks above 0"),
             (
                 0 <= self.leftover_value < 1,

@@ -11,11 +11,11 @@ from stylesize.arrays import Floats, Ints, added_later
 from stylesize.chain.problem import ChainProblem
 from stylesize.choice import stores_of
 from stylesize.forecasting.adjustments import NO_ADJUSTMENTS, Adjustments
+from stylesize.limits import require_horizon
 from stylesize.messages import InputError
 from stylesize.model import Market
 from stylesize.planning.rules.store_rules import NO_RULES, Rules
 
-MOST_WEEKS_LEFT = 104
 Shipment = tuple[str, str, str]
 """Store, style and size."""
 Transfer = tuple[str, str, str, str]
@@ -39,10 +39,7 @@ class ShippingTerms:
     holding_cost: float = added_later(0.0)
 
     def __post_init__(self) -> None:
-        if not 0 < self.weeks_left <= MOST_WEEKS_LEFT:
-            raise InputError(
-                f"There are {self.weeks_left:g} weeks left. Give a number above 0, up to {MOST_WEEKS_LEFT}."
-            )
+        require_horizon(self.weeks_left)
         if not 0 <= self.lead_time < self.weeks_left:
             raise InputError(
                 f"The lead time is {self.lead_time:g} weeks, so nothing would arrive in time. "

@@ -7,11 +7,14 @@ import lzma
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
+from typing import TypeAlias
+
+import pandas as pd
 
 from stylesize.messages import InputError, Note
 from stylesize.reading import limits
@@ -36,11 +39,32 @@ class Source:
     content: bytes = field(repr=False)
 
 
-AnySource = Source | str | PathLike[str]
+AnySource: TypeAlias = Source | str | PathLike[str] | pd.DataFrame
+
+Sources: TypeAlias = AnySource | Iterable[AnySource] | Mapping[str, AnySource]
+
+
+def listed(sources: Sources, name: str = "table") -> list[AnySource]:
+    """A DataFrame gets a name for the messages: its key in a mapping, or this `name` and its place."""
+    if isinstance(sources, Mapping):
+        return [
+            _from_frame(each, key) if isinstance(each, pd.DataFrame) else each
+            for key, each in sources.items()
+        ]
+    if isinstance(sources, pd.DataFrame):
+        return [_from_frame(sources, name)]
+    if isinstance(sources, Source | str | PathLike):
+        return [sources]
+    return [
+        _from_frame(each, f"{name} {number}") if isinstance(each, pd.DataFrame) else each
+        for number, each in enumerate(sources, 1)
+    ]
 
 
 def load(source: AnySource) -> Source:
     """The source's bytes, out of their gzip wrapping."""
+    if isinstance(source, pd.DataFrame):
+        source = _from_frame(source, "table")
     if not isinstance(source, Source):
         source = _from_disk(Path(source))
     limits.require_within(len(source.content), limits.MAX_FILE_BYTES, "bytes", source.name)
@@ -49,6 +73,25 @@ def load(source: AnySource) -> Source:
     if not source.content or source.content.isspace():
         raise InputError(f"{source.name}: the file is empty. Export it again.")
     return source
+
+
+def _from_frame(frame: pd.DataFrame, name: str) -> Source:
+    """As Parquet, which keeps numbers and dates unambiguous. A named index is columns too."""
+    if any(level is not None and level not in frame.columns for level in frame.index.names):
+        frame = frame.reset_index()
+    headers = [
+        " ".join(map(str, each)).strip() if isinstance(each, tuple) else str(each) for each in frame.columns
+    ]
+    if not headers or len(set(headers)) < len(headers):
+        raise InputError(f"{name}: the DataFrame needs columns, each with a name of its own.")
+
+    def plain(column: pd.Series) -> pd.Series:
+        if isinstance(column.dtype, pd.PeriodDtype):
+            return column.dt.start_time
+        return column if column.dtype.kind in "iufM" else column.astype("string")
+
+    columns = {header: plain(frame.iloc[:, at]).reset_index(drop=True) for at, header in enumerate(headers)}
+    return Source(name, pd.DataFrame(columns).to_parquet(index=False))
 
 
 def _from_disk(path: Path) -> Source:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stylesize.history import History, RangeHistory
+from stylesize.inventory import TITLES
 from stylesize.messages import Note, listing
 from stylesize.reading.joining.loads import Load
 from stylesize.reading.joining.overlap import Overlap
@@ -17,6 +18,8 @@ from stylesize.reading.values.dates import FIRST_REAL_DAY, day_name, parse_when
 _NOTABLE = 0.1  # of the units sold
 _OTHER_PRICE = 0.005
 _UNNAMED = ("no style", "no size")
+
+_NO_CHANGE = "The history has all this already, so adding it changes nothing."
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +70,9 @@ def _last_day(history: History) -> str:
 
 def _summary(before: History, after: History) -> str:
     if after.digest == before.digest:
-        return "The history has all this already, so adding it changes nothing."
+        changed = after.owned.changed_since(before.owned)
+        stock = " ".join(f"{TITLES[kind]}: {counted(each.total, 'unit')}." for kind, each in changed.items())
+        return f"The sales stay as they are. {stock}" if stock else _NO_CHANGE
     more, (then, now) = _units(after.ranges) - _units(before.ranges), map(_last_day, (before, after))
     sales = f"{'add' if more > 0 else 'take away'} {counted(abs(more), 'unit')} sold" if more else ""
     end = f"still ends on {now}" if then == now else f"will end on {now} instead of {then}"

@@ -11,10 +11,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from stylesize.documents import Document, parse_document
+from stylesize.documents import Document, notes_from_document, parse_document
 from stylesize.history import SetAside
 from stylesize.messages import Note
-from stylesize.model_file import notes_from_document
 from stylesize.reading import limits
 from stylesize.reading.columns.sheets import Sheet
 from stylesize.reading.joining.stacking import StackedTable

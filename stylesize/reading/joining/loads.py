@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from stylesize.history import History, Reconciliation, SetAside
+from stylesize.inventory import ON_HAND
 from stylesize.messages import Note, listing
 from stylesize.reading.columns.sheets import Sheet
 from stylesize.reading.files.sources import AnySource
@@ -19,7 +20,7 @@ from stylesize.reading.joining.undated import beside_sales, is_snapshot, is_unda
 from stylesize.reading.ledger.row_dates import Dating, date_sheets
 from stylesize.reading.ledger.swapped_dates import with_dates_following, with_dates_in_line
 from stylesize.reading.options import ReadOptions
-from stylesize.reading.pipeline import history_of, read_sheets
+from stylesize.reading.pipeline import history_of, open_files
 from stylesize.reading.ranges.edits import reviewed, with_remembered_edits
 
 _DATE_THE_NEW = (
@@ -45,11 +46,11 @@ class Load:
 def load_alone(sources: Iterable[AnySource], options: ReadOptions) -> Load:
     """What `read_history` gives, with the rows that later files can be added to."""
     notes: list[Note] = []
-    files, sheets = read_sheets(sources, options, notes)
+    files, sheets, stock = open_files(sources, options, notes)
     sheets = with_dates_in_line(sheets, options, notes)
     rows = KeptRows.of(OpenedRows(sheets, _lasting(notes)))
     history = with_remembered_edits(history_of(files, sheets, options, notes), options.edits)
-    return Load(reviewed(history), _remembered(options), rows)
+    return Load(stock.added_to(reviewed(history), options), _remembered(options), rows)
 
 
 def load_added(
@@ -58,9 +59,27 @@ def load_added(
     """The earlier load and these files as one history, with the earlier corrections."""
     options = replace(options, edits=earlier.options.edits)
     notes: list[Note] = []
-    files, added = read_sheets(sources, options, notes, needs_sales=False)
-    if not added:
-        read_sheets(sources, options, [])  # which refuses them, and says why
+    files, added, stock = open_files(sources, options, notes, earlier.history)
+    if not added and not stock.kinds:
+        open_files(sources, options, [])  # which refuses them, and says why
+    files = (*(name for name in earlier.history.sources if name not in files), *files)
+    if added:
+        load = _joined(earlier, files, added, options, on_overlap, notes)
+    else:
+        load = Load(
+            replace(earlier.history, sources=files), _remembered(options), earlier.rows, notes=tuple(notes)
+        )
+    return replace(load, history=stock.added_to(load.history, options))
+
+
+def _joined(
+    earlier: Load,
+    files: tuple[str, ...],
+    added: list[Sheet],
+    options: ReadOptions,
+    on_overlap: OnOverlap,
+    notes: list[Note],
+) -> Load:
     added = with_dated_sales(added, _DATE_THE_NEW)
     kept = earlier.rows.opened() if earlier.rows else rebuilt_rows(earlier.history, added)
     before = with_dated_sales(kept.sheets, _DATE_THE_OLD)
@@ -76,13 +95,22 @@ def load_added(
     sheets, overlap = without_overlap(stacks, options, "both" if goes_on else on_overlap)
     require_rows_within_limit(sum(map(len, sheets)))
     rows = KeptRows.of(replace(kept, sheets=sheets, notes=_lasting((*kept.notes, *notes))))
-    files = (*(name for name in earlier.history.sources if name not in files), *files)
     history = history_of(files, sheets, options, [*kept.notes, *notes])
     history = named_as_before(_with_set_aside(history, kept.set_aside), earlier.history, options.edits)
     history = with_remembered_edits(history, options.edits)
     if kept.is_rebuilt:  # such rows lack the categories that made the ranges
         history = with_remembered_edits(history, moves_back(history, earlier.history))
-    return Load(reviewed(history), _remembered(options), rows, None if goes_on else overlap, tuple(remarks))
+    history = _with_earlier_stock(reviewed(history), earlier.history)
+    return Load(history, _remembered(options), rows, None if goes_on else overlap, tuple(remarks))
+
+
+def _with_earlier_stock(history: History, earlier: History) -> History:
+    """The stores' count comes from the rows. The rest is carried over, as far as it still holds."""
+    central = earlier.owned.without(ON_HAND)
+    ends = [{(each.periods[-1], each.period_days[-1]) for each in side.ranges} for side in (earlier, history)]
+    has_moved_on = history.first_day != earlier.first_day if history.first_day else ends[0] != ends[1]
+    carried = central.carried_to(history.first_day) if has_moved_on else central
+    return replace(history, inventory=carried.updated(history.owned))
 
 
 @dataclass(frozen=True, eq=False)

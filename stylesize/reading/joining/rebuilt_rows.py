@@ -8,10 +8,10 @@ import pandas as pd
 
 from stylesize.arrays import Bools
 from stylesize.history import History, RangeHistory
+from stylesize.inventory.stock import ALL_STORES
 from stylesize.messages import InputError
 from stylesize.reading.columns.sheets import Sheet
 from stylesize.reading.joining.kept_rows import OpenedRows
-from stylesize.reading.ledger.facts import ALL_STORES
 from stylesize.reading.ledger.row_dates import Dating
 from stylesize.reading.ranges.review import NO_STOCK
 from stylesize.reading.text_table import Column, Table

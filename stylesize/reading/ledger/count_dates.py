@@ -7,8 +7,11 @@ import numpy as np
 
 from stylesize.arrays import Ints
 from stylesize.messages import InputError, Note
+from stylesize.reading.columns.sheets import Sheet
 from stylesize.reading.headers import STOCK_ROLES
-from stylesize.reading.ledger.facts import Facts, joined
+from stylesize.reading.ledger.facts import Facts, Ledger, joined, label_sheets, read_facts
+from stylesize.reading.ledger.row_dates import date_sheets
+from stylesize.reading.options import ReadOptions
 from stylesize.reading.questions import Question
 from stylesize.reading.text_table import Distinct, grouped
 from stylesize.reading.values.dates import MONTH
@@ -65,6 +68,13 @@ def as_moments(counts: list[Facts], sales: list[Facts], answer: str | None, note
         timing = answer or _timing(unclear, sales, notes)
         counts = [replace(part, role=timing) if part.role == "stock" else part for part in counts]
     return [replace(part, day=part.end) if part.role == "closing" else part for part in counts]
+
+
+def timing_beside_sales(sheet: Sheet, options: ReadOptions, notes: list[Note]) -> str:
+    """Whether this sheet's 'stock' is 'opening' or 'closing', judged as it would be in a history."""
+    facts = read_facts([sheet], date_sheets([sheet], options), label_sheets([sheet], []), Ledger(), [])
+    counts, sales = ([part for part in facts if part.role == role] for role in ("stock", "sold"))
+    return as_moments(counts, sales, options.answer("stock_timing"), notes)[0].role if counts else "closing"
 
 
 def _as_period_labels(facts: Facts, counts: list[Facts], sales: list[Facts]) -> Facts:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from stylesize.arrays import Bools, Floats, Ints
 from stylesize.history import SetAside
+from stylesize.inventory.stock import ALL_STORES
 from stylesize.messages import InputError, Note, listing
 from stylesize.reading import limits
 from stylesize.reading.columns.sheets import Sheet
@@ -20,9 +21,9 @@ from stylesize.reading.values.dates import MONTH, end_of
 from stylesize.reading.values.statuses import CANCELLED, MOVED, RETURNED
 from stylesize.sizes import NO_SIZE, natural_key, parse_sizes, spellings
 
-ALL_STORES, NO_STORE = "All stores", "(no store)"
+NO_STORE = "(no store)"
 UNDATED = 8  # the day of rows with no date
-_NOT_CARRIED = r"^(not |[-–—]+$)"
+NOT_CARRIED = r"^(not |[-–—]+$)"
 _BY_ROW = ("row", "store", "item", "day", "value")
 
 
@@ -193,7 +194,7 @@ def read_facts(
                 dating.span if dating else 7,
             )
             if role == "sold":
-                found.append(_sales(facts, ledger, ~sheet.columns[role].matches(_NOT_CARRIED)))
+                found.append(_sales(facts, ledger, ~sheet.columns[role].matches(NOT_CARRIED)))
             else:
                 found.append(_on_shelf(facts.take(~np.isnan(values)), notes))
     if not any(facts.role == "sold" and facts.value.any() for facts in found):
@@ -204,7 +205,7 @@ def read_facts(
 def _values(sheet: Sheet, role: str, notes: list[Note]) -> Floats:
     column = sheet.columns[role]
     values = sheet.numbers.units(column)
-    blank = np.isnan(values) & ~column.matches(_NOT_CARRIED)
+    blank = np.isnan(values) & ~column.matches(NOT_CARRIED)
     if blank.any() and role in ("sold", *STOCK_ROLES):
         place = sheet.table.place(column, blank.argmax())
         what = "sales" if role == "sold" else "stock"

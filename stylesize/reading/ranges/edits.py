@@ -24,7 +24,7 @@ def rearrange(history: History, edits: Sequence[SizeEdit]) -> History:
     """The history after these edits, with its notes and reconciliation brought up to date."""
     edited = history
     for edit in edits:
-        edited = replace(edited, ranges=_applied(edited, edit))
+        edited = _edited(edited, edit)
     stale = review(history.ranges, history.reconciliation)
     return reviewed(replace(edited, notes=tuple(note for note in history.notes if note not in stale)))
 
@@ -33,7 +33,7 @@ def with_remembered_edits(history: History, edits: Sequence[SizeEdit]) -> Histor
     """Last week's edits, as far as they fit this week's styles and sizes."""
     for edit in edits:
         try:
-            history = replace(history, ranges=_applied(history, _narrowed(edit, history)))
+            history = _edited(history, _narrowed(edit, history))
         except InputError as error:
             history = replace(
                 history, notes=(*history.notes, Note("warning", f"A saved change was skipped. {error}"))
@@ -46,7 +46,7 @@ def reviewed(history: History) -> History:
     before = history.reconciliation
     reconciliation = before and reconcile(before.in_files, before.set_aside, ranges)
     notes = tuple(dict.fromkeys((*history.notes, *review(ranges, reconciliation))))
-    return History(ranges, history.sources, notes, reconciliation)
+    return replace(history, ranges=ranges, notes=notes, reconciliation=reconciliation)
 
 
 def _narrowed(edit: SizeEdit, history: History) -> SizeEdit:
@@ -58,6 +58,13 @@ def _narrowed(edit: SizeEdit, history: History) -> SizeEdit:
         return edit
     sizes = history.range(edit.range).sizes
     return replace(edit, sizes=tuple(size for size in edit.sizes if size in sizes) or edit.sizes)
+
+
+def _edited(history: History, edit: SizeEdit) -> History:
+    ranges, inventory = _applied(history, edit), history.inventory
+    if inventory and isinstance(edit, MergeSizes):
+        inventory = inventory.with_sizes_merged(history.range(edit.range).styles, edit.sizes, edit.into)
+    return replace(history, ranges=ranges, inventory=inventory)
 
 
 def _applied(history: History, edit: SizeEdit) -> tuple[RangeHistory, ...]:

@@ -171,7 +171,8 @@ def _active(
     if idle := [readings.labels.stores[store] for store in np.flatnonzero(stocked.any(axis=1) & ~selling)]:
         notes.append(
             Note(
-                "warning", f"{listing(idle)} had stock but no sales at all, and were left out as warehouses."
+                "info",
+                f"{listing(idle)} had stock but no sales at all, so they are no stores: warehouses, perhaps.",
             )
         )
     unreported = stocked & ~reported & inside & selling[:, None]

@@ -1,13 +1,12 @@
-"""Many size ranges in few lines: the largest first, the tiny ones folded, and each caveat once."""
+"""Many size ranges in few lines: the largest first, and the tiny ones folded."""
 
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from stylesize.estimation import RangeFit
 from stylesize.history import RangeHistory
-from stylesize.messages import Note, listing
+from stylesize.messages import listing
 from stylesize.reports.estimate.curves import curves_of
 from stylesize.reports.estimate.findings import curve_finding, known_demand, lost_sales_finding
 from stylesize.reports.words import counted, percent
@@ -15,7 +14,6 @@ from stylesize.reports.words import counted, percent
 _ALWAYS_SHOWN = 5
 _MOST_SHOWN = 12
 _TINY = 0.01  # of all that is at stake
-_PARTICULARS = re.compile(r"'.*?'(?=[\s,.:;)]|$)|\d[\d,.]*%?|\b(?:and|more|or from|to|has|have)\b|s\b|\W")
 
 
 def by_stake(ranges: Sequence[RangeHistory]) -> tuple[list[RangeHistory], list[RangeHistory]]:
@@ -55,33 +53,8 @@ def estimate_lines(fit: RangeFit) -> list[str]:
     if forecast := fit.market.forecast:
         styles, stores = forecast.live.any(axis=0), forecast.live.any(axis=1)
         lines.append(
-            f"RangeForecast: {styles.sum():,} of {counted(styles.size, 'style')} still on sale, "
+            f"Forecast: {styles.sum():,} of {counted(styles.size, 'style')} still on sale, "
             f"in {stores.sum():,} of {counted(stores.size, 'store')}."
         )
     lines += [f"Left out, {each.reason}: {counted(each.units, 'unit')}." for each in fit.removed]
     return [lines[0], *(f"  {line}" for line in lines[1:])]
-
-
-def said_once(notes: Mapping[str, Iterable[Note]]) -> list[Note]:
-    """The notes of each range, by its name. Those that differ only in figures and names become one."""
-    alike: dict[tuple[str, str], list[tuple[str, Note]]] = {}
-    for name, of_range in notes.items():
-        for note in of_range:
-            group = alike.setdefault((note.kind, _PARTICULARS.sub("", note.text)), [])
-            if name in dict(group):  # two of one range are two facts
-                group = alike.setdefault((note.kind, note.text), [])
-            group.append((name, note))
-    merged = [_merged(dict(group), len(notes)) for group in alike.values()]
-    return sorted(merged, key=lambda note: ("warning", "assumption", "info").index(note.kind))
-
-
-def _merged(notes: Mapping[str, Note], ranges: int) -> Note:
-    (name, first), *others = notes.items()
-    if not others:
-        return Note(first.kind, f"{name}: {first.text}")
-    if len(set(notes.values())) == 1:
-        return Note(
-            first.kind, f"{'Every range' if len(notes) == ranges else listing(notes, 3)}: {first.text}"
-        )
-    rest = "every other range" if len(notes) == ranges else listing(dict(others))
-    return Note(first.kind, f"{name}: {first.text} Likewise, with other details: {rest}.")

@@ -19,7 +19,8 @@ from stylesize.reports.words import (
     rough_money,
     sizes_named,
 )
-from stylesize.whatif import CLUSTER_PREFIX, Pricing, Scenario, ScoredPlan, Setup
+from stylesize.whatif import CLUSTER_PREFIX, Pricing, Scenario, ScoredPlan
+from stylesize.workflows import Setup
 
 _FIELD_TRIAL_GAIN = 0.04
 _MOSTLY_LOST = 0.5

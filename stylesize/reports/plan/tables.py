@@ -12,7 +12,7 @@ from stylesize.model import Market, alpha_from_beta
 from stylesize.planning import DESTINATIONS, Outcome
 from stylesize.reports.plan.findings import place_name
 from stylesize.reports.words import alpha_text, count, percent
-from stylesize.whatif import Setup
+from stylesize.workflows import Setup
 
 
 def order_lines(market: Market, units: Ints) -> pd.DataFrame:

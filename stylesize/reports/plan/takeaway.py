@@ -11,7 +11,8 @@ from stylesize.reports.finding import Finding
 from stylesize.reports.plan.findings import change_finding
 from stylesize.reports.plan.tables import assumptions, outcome_table
 from stylesize.reports.words import PLAN_NAMES
-from stylesize.whatif import PRACTICE, ScoredPlan, Setup
+from stylesize.whatif import PRACTICE, ScoredPlan
+from stylesize.workflows import Setup
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,11 +4,12 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
 import streamlit as st
 
 from stylesize.chain.buying import Buy
 from stylesize.chain.buying.terms import LARGEST_CARTON, MOST_UNITS
+from stylesize.inventory import KINDS
+from stylesize.limits import MOST_LEAD_WEEKS, MOST_WEEKS
 from stylesize.reading import FILE_TYPES, Source, read_prices
 from stylesize.reports.buy.findings import (
     STOCKING_NAMES,
@@ -16,12 +17,11 @@ from stylesize.reports.buy.findings import (
     is_mostly_left_over,
     term_sentences,
 )
-from stylesize.reports.words import counted, in_currency, percent
+from stylesize.reports.words import in_currency, percent
 from stylesize.ui.buy import current_buy
 from stylesize.ui.buy.current_buy import LEFTOVERS, term_field
-from stylesize.ui.shell import inputs, session, show, stock_uploads
-from stylesize.whatif.scenario import MOST_LEFTOVER_VALUE, MOST_WEEKS
-from stylesize.whatif.stock_files import BY_STORE, ON_HAND, ON_ORDER, WAREHOUSE
+from stylesize.ui.shell import inputs, session, show, stock
+from stylesize.whatif.scenario import MOST_LEFTOVER_VALUE
 
 
 def first_questions() -> None:
@@ -64,10 +64,9 @@ def main_levers() -> None:
         options=list(dict.fromkeys(["", *names, settings.size_range])),
         format_func=lambda name: name or "All size ranges",
     )
-    whole_weeks = {"max_value": MOST_WEEKS, "step": 1}
-    for column, label, name, least in (
-        (weeks, "Weeks to sell", "weeks", 1),
-        (lead, "Lead time, weeks", "lead_weeks", 0),
+    for column, label, name, least, most in (
+        (weeks, "Weeks to sell", "weeks", 1, MOST_WEEKS),
+        (lead, "Lead time, weeks", "lead_weeks", 0, MOST_LEAD_WEEKS),
     ):
         apply = partial(_set_term, name)
         inputs.bound(
@@ -77,7 +76,8 @@ def main_levers() -> None:
             round(getattr(terms, name)),
             apply,
             min_value=least,
-            **whole_weeks,
+            max_value=most,
+            step=1,
         )
     inputs.bound(
         leftovers.selectbox,
@@ -155,26 +155,19 @@ def _stock() -> None:
         settings.net_of_stock,
         lambda on: current_buy.change(net_of_stock=on),
     )
-    counts = [each.on_hand for each in session.workspace().history.ranges if each.on_hand is not None]
-    in_stores = sum(int(np.maximum(count.units, 0).sum()) for count in counts)
-    given = stock_uploads.in_force(BY_STORE)
-    if counts and ON_HAND not in given:
-        show.quiet(f"{counted(in_stores, 'unit')} in stores at the latest count.")
-    for kind in dict.fromkeys([WAREHOUSE, ON_ORDER, *given, *[ON_HAND] * (not counts)]):
-        stock_uploads.control(kind, current_buy.renew)
-    stock_uploads.offer_own_warehouse(current_buy.renew)
+    stock.in_force(KINDS)
     show.quiet("Stock counts against its own style and size, and only for styles that can be bought.")
 
 
 def _supplier_terms(buy: Buy | None) -> None:
     show.section("Terms")
     left, right = st.columns(2)
-    term_field(left.number_input, "Minimum per style", "style_minimum", min_value=0, max_value=MOST_UNITS)
+    term_field(left.number_input, "Minimum order (MOQ)", "style_minimum", min_value=0, max_value=MOST_UNITS)
     term_field(right.number_input, "Multiple per size", "multiple", min_value=1, max_value=LARGEST_CARTON)
     terms = current_buy.required_settings().terms
     inputs.bound(
         st.number_input,
-        "Least sell-through of a style's order, %",
+        "Target sell-through of a style's order, %",
         "buy-sell-through",
         round(100 * terms.least_sell_through) or None,
         lambda share: current_buy.change_terms(least_sell_through=(share or 0) / 100),
@@ -186,7 +179,7 @@ def _supplier_terms(buy: Buy | None) -> None:
     )
     inputs.bound(
         left.number_input,
-        "Units in a carton",
+        "Case pack, units",
         "buy-carton",
         terms.carton_size if terms.carton_size > 1 else None,
         lambda size: current_buy.change_terms(carton_size=size or 1),

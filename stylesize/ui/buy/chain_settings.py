@@ -7,15 +7,17 @@ from typing import Any
 
 import streamlit as st
 
-from stylesize.chain import Allocation, ChainProblem, Packs, allocate, stock_on_hand
+from stylesize.chain import Allocation, ChainProblem, Packs, allocate
+from stylesize.inventory import ON_HAND, WAREHOUSE
 from stylesize.messages import InputError
 from stylesize.model import Market
 from stylesize.reading import FILE_TYPES, Source
 from stylesize.reports.words import counted, in_currency
-from stylesize.ui.shell import inputs, jobs, session, show, stock_uploads, unit_uploads
-from stylesize.whatif import busiest_start, chain_market, parse_ratio
+from stylesize.ui.shell import cached_plans, inputs, jobs, session, show, stock, unit_uploads
+from stylesize.whatif import busiest_start, parse_ratio
 from stylesize.whatif.cell_units import cell_grid, named_cells
-from stylesize.whatif.stock_files import WAREHOUSE
+from stylesize.workflows import AllocationTerms, Basis, allocation_problem
+from stylesize.workflows.allocating import market_to_allocate
 from stylesize.workspace import saved_buy
 from stylesize.workspace.saved_buy import RangeSharing
 
@@ -29,7 +31,12 @@ def problem_on_screen() -> ChainProblem:
 
 def controls() -> None:
     market = _market()
-    _field(st.toggle, "Top up the latest stock count", "top_up", disabled=session.history().on_hand is None)
+    _field(
+        st.toggle,
+        "Top up the latest stock count",
+        "top_up",
+        disabled=cached_plans.inventory().get(ON_HAND) is None,
+    )
     if session.scenario().rules.on_hand:
         show.quiet("The stock you uploaded for one store is not used here.")
     _supply_controls(market)
@@ -107,20 +114,24 @@ def _field(widget: Callable[..., Any], label: str, name: str, **more: Any) -> An
     )
 
 
+def _basis() -> Basis:
+    scenario = session.scenario()
+    return stock.basis({scenario.size_range: scenario.what_if}, scenario.size_range)
+
+
 def _market() -> Market:
-    workspace, scenario = session.workspace(), session.scenario()
-    assert workspace.fit is not None
-    return chain_market(workspace.fit.range(scenario.size_range).market, workspace.pricing, scenario)
+    basis = _basis()
+    return market_to_allocate(basis, basis.ranges[0], session.scenario().weeks)
 
 
 def _supply_controls(market: Market) -> None:
     def use(file: Source) -> None:
-        _set("supply", named_cells(unit_uploads.units_in(file, market, "supply").of(market.name), market))
+        _set("supply", named_cells(unit_uploads.supply(file, market), market))
 
     if (supply := _settings().supply) is None:
         inputs.upload("A supply to allocate, by SKU or style and size", "supply", use, type=FILE_TYPES)
-        warehouse = stock_uploads.in_force([WAREHOUSE]).get(WAREHOUSE)
-        if warehouse and (held := named_cells(warehouse.of(market), market)):
+        warehouse = cached_plans.inventory().get(WAREHOUSE)
+        if warehouse and (held := named_cells(warehouse.by_size(market), market)):
             inputs.action("Use the warehouse stock", partial(_set, "supply", held))
         return
     show.text(f"{counted(int(cell_grid(supply, market).sum()), 'unit')} in the warehouse.")
@@ -142,17 +153,17 @@ def _supply_controls(market: Market) -> None:
 def _problem(market: Market) -> ChainProblem:
     scenario, settings = session.scenario(), _settings()
     limited = settings.supply is not None
-    return ChainProblem(
-        market,
+    terms = AllocationTerms(
         scenario.weeks,
         leftover_value=scenario.leftover_value,
         rules=scenario.rules.only_for(market).without("on_hand"),
-        on_hand=stock_on_hand(session.history(), market) if settings.top_up else None,
+        top_up=settings.top_up,
         supply=cell_grid(settings.supply or (), market) if limited else None,
         holdback=settings.holdback / 100 * limited,
         warehouse_value=max(settings.warehouse_value / 100, scenario.leftover_value) if limited else None,
         packs=_packs(settings) if settings.in_packs else None,
     )
+    return allocation_problem(_basis(), market, terms)
 
 
 def _packs(settings: RangeSharing) -> Packs:

@@ -24,6 +24,7 @@ from stylesize.reading import (
 )
 from stylesize.reports.csv_file import csv_bytes
 from stylesize.reports.words import counted, percent
+from stylesize.ui.data import owned_stock
 from stylesize.ui.estimate import running
 from stylesize.ui.shell import inputs, session, show
 from stylesize.workspace import after_edit
@@ -140,6 +141,11 @@ def ranges(history: History) -> None:
 
 
 def reconciliation(history: History) -> None:
+    _sales_account(history)
+    owned_stock.account()
+
+
+def _sales_account(history: History) -> None:
     account = history.reconciliation
     if account is None:
         show.section("These data were generated, not read from files, so every unit is used.")

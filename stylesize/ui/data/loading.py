@@ -7,6 +7,7 @@ from functools import partial
 import streamlit as st
 
 from stylesize.history import History
+from stylesize.inventory import Inventory, settled
 from stylesize.messages import InputError, Note
 from stylesize.reading import Question, ReadOptions, Source
 from stylesize.reading.joining import Difference, Load, OnOverlap, difference, load_added, load_alone
@@ -33,6 +34,7 @@ class Arrival:
     on_overlap: OnOverlap = "fuller"
     wants_to_replace: bool = False
     added_to: tuple[str, OnOverlap] | None = None
+    settled: tuple[History, Inventory] | None = None
 
     def __post_init__(self) -> None:
         self.alone = _tried(lambda: load_alone(self.sources, self.options))
@@ -42,6 +44,14 @@ class Arrival:
         self._join()
         shown = self.added if self.added and self.adding else self.alone
         return shown.history if isinstance(shown, Load) else shown
+
+    def inventory(self) -> Inventory:
+        """What the chain would own, by the `outcome`."""
+        history = self.outcome()
+        assert isinstance(history, History)
+        if self.settled is None or self.settled[0] is not history:
+            self.settled = history, settled(history.owned, history.ranges)
+        return self.settled[1]
 
     @property
     def adding(self) -> bool:

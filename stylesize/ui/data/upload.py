@@ -6,12 +6,14 @@ from functools import partial
 import streamlit as st
 
 from stylesize.history import History
+from stylesize.inventory import ON_ORDER, WAREHOUSE
 from stylesize.messages import InputError, Note
 from stylesize.reading import (
     FILE_TYPES,
     MAX_FILE_BYTES,
     QUESTIONS,
     ROLES,
+    TABLE_KINDS,
     ColumnError,
     Question,
     ReadOptions,
@@ -20,11 +22,12 @@ from stylesize.reading import (
     inspect_tables,
     with_likely_columns,
 )
+from stylesize.reading.options import LEFT_OUT
 from stylesize.reports.csv_file import csv_bytes
 from stylesize.reports.look import shortened
 from stylesize.reports.words import counted
 from stylesize.simulation.synthetic import history_table
-from stylesize.ui.data import details, loading
+from stylesize.ui.data import details, loading, owned_stock
 from stylesize.ui.shell import inputs, session, show, uploads
 from stylesize.ui.shell.demo import demo_workspace
 
@@ -37,7 +40,7 @@ _COLUMNS_ACROSS, _COLUMNS_A_PAGE = 6, 24
 def uploader() -> list[Source]:
     files, side = st.columns([3, 2], vertical_alignment="bottom")
     uploaded = files.file_uploader(
-        "Your sales, stock, visitor and product files, as they come: CSV, Excel, Parquet or zip",
+        "Your sales, stock, warehouse, open-order, visitor and product files: CSV, Excel, Parquet or zip",
         FILE_TYPES,
         accept_multiple_files=True,
         key=inputs.fresh_key("history"),
@@ -57,9 +60,11 @@ def uploader() -> list[Source]:
 
 def preview(sources: list[Source]) -> None:
     tables, arrival = _read(sources, _options())
-    outcome = arrival.outcome()
+    outcome, unclear = arrival.outcome(), next((table for table in tables if not table.kind), None)
     with st.container():
-        if isinstance(outcome, Question):
+        if unclear:
+            _ask_what_it_holds(unclear)
+        elif isinstance(outcome, Question):
             _ask(outcome)
         elif isinstance(outcome, ColumnError):
             _offer_columns(with_likely_columns(outcome, sources, _options()), tables)
@@ -67,17 +72,21 @@ def preview(sources: list[Source]) -> None:
             show.error(outcome)
         else:
             show.section("With the history: " * arrival.adding + details.what_was_read(outcome))
-        loading.what_will_change(arrival)
+        if not unclear:
+            loading.what_will_change(arrival)
         with st.container(horizontal=True, vertical_alignment="center"):
-            loading.go_ahead(arrival, _finish)
+            if not unclear:
+                loading.go_ahead(arrival, _finish)
             inputs.action("Cancel", _finish)
             if _options() != ReadOptions():
                 inputs.action("Forget my earlier choices", partial(_set_options, ReadOptions()))
             if isinstance(outcome, History):
                 details.currency_choice(outcome, "upload-currency", partial(_answer, "currency"))
-        if isinstance(outcome, History):
+        if isinstance(outcome, History) and not unclear:
+            inventory = arrival.inventory()
+            owned_stock.totals(inventory)
             details.as_understood(outcome)
-            _notes(outcome.notes)
+            _notes((*inventory.notes(), *outcome.notes))
         _answers()
     for i, table in enumerate(tables):
         _column_roles(table, f"roles-{i}")
@@ -114,12 +123,12 @@ def _set_options(options: ReadOptions) -> None:
 
 def _read(sources: list[Source], options: ReadOptions) -> tuple[tuple[TablePreview, ...], loading.Arrival]:
     """Once for each set of files and choices."""
-    key = (uploads.held(), options)
+    key, workspace = (uploads.held(), options), session.workspace()
     if st.session_state.get("reading", (None,))[0] != key:
         tables: tuple[TablePreview, ...] = ()
         with st.spinner("Reading the files"):
             with suppress(InputError):  # the arrival meets the same problem, and reports it
-                tables = inspect_tables(sources, options)
+                tables = inspect_tables(sources, options, None if workspace.is_demo else workspace.history)
             st.session_state["reading"] = (key, tables, loading.Arrival(sources, options))
     return st.session_state["reading"][1:]
 
@@ -135,6 +144,18 @@ def _ask(question: Question) -> None:
             inputs.action(
                 show.plain_label(choice.label), partial(_answer, question.key, choice.value), type="primary"
             )
+
+
+def _ask_what_it_holds(table: TablePreview) -> None:
+    show.section("One question first.", f"{table.name} counts units, and names no store. What does it hold?")
+    with st.container(horizontal=True):
+        for kind in (WAREHOUSE, ON_ORDER, LEFT_OUT):
+            emphasis = "secondary" if kind == LEFT_OUT else "primary"
+            inputs.action(TABLE_KINDS[kind], partial(_set_kind, table, kind), type=emphasis)
+
+
+def _set_kind(table: TablePreview, kind: str) -> None:
+    _set_options(_options().with_kind(table, kind))
 
 
 def _answers() -> None:
@@ -170,7 +191,21 @@ def _answer_box(key: str, value: str | None) -> None:
 
 def _column_roles(table: TablePreview, key: str) -> None:
     with st.container(border=True):
-        show.section(f"{table.name}: {table.holds}, {counted(table.rows, 'row')}")
+        title, choice = st.columns([2, 1], vertical_alignment="center")
+        with title:
+            show.section(f"{table.name}: {table.holds}, {counted(table.rows, 'row')}")
+        inputs.bound(
+            choice.selectbox,
+            "This table holds",
+            f"{key}-kind",
+            table.kind or None,
+            lambda kind: _set_kind(table, kind) if kind else None,
+            options=TABLE_KINDS,
+            index=None,
+            format_func=TABLE_KINDS.get,
+            placeholder="What does it hold?",
+            label_visibility="collapsed",
+        )
         pages = -(-len(table.columns) // _COLUMNS_A_PAGE)
         first = (st.pagination(pages, key=f"{key}-page") - 1) * _COLUMNS_A_PAGE if pages > 1 else 0
         for i, column in enumerate(table.columns[first : first + _COLUMNS_A_PAGE]):

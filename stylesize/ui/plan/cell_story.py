@@ -7,7 +7,7 @@ from stylesize.reports.look import GREY, PLAN_COLOURS
 from stylesize.reports.plan.findings import gain_figure
 from stylesize.reports.words import PLAN_NAMES, count, counted, percent
 from stylesize.ui.shell import cached_plans, inputs, session, show
-from stylesize.whatif import Setup
+from stylesize.workflows import Setup
 
 
 def picked_cell(setup: Setup) -> None:

@@ -29,7 +29,8 @@ from stylesize.ui import needs
 from stylesize.ui.plan import board
 from stylesize.ui.plan.rules_editor import rules_editor
 from stylesize.ui.shell import cached_plans, inputs, jobs, session, show
-from stylesize.whatif import PRACTICE, Setup, score_plan
+from stylesize.whatif import PRACTICE, score_plan
+from stylesize.workflows import Setup
 
 _STUDY_WEEKS = (4, 8, 12, 16, 24, 32)
 _PROOF_SECONDS = 60

@@ -6,9 +6,10 @@ from dataclasses import replace
 import streamlit as st
 
 from stylesize.estimation import RangeFit
+from stylesize.limits import MOST_WEEKS
 from stylesize.model import alpha_from_beta
 from stylesize.ui.shell import inputs, session, show
-from stylesize.whatif.scenario import MOST_LEFTOVER_VALUE, MOST_WEEKS
+from stylesize.whatif.scenario import MOST_LEFTOVER_VALUE
 
 _MOST_ALPHA = 5.0  # stands for infinity: β₀ = 0
 

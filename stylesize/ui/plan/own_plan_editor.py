@@ -10,7 +10,8 @@ from stylesize.arrays import Ints, content_digest
 from stylesize.model import Market
 from stylesize.reading import FILE_TYPES, Source
 from stylesize.ui.shell import inputs, session, show, unit_uploads
-from stylesize.whatif import ScoredPlan, Setup, busiest_start, cells_of, parse_ratio, plan_by_ratio
+from stylesize.whatif import ScoredPlan, busiest_start, cells_of, parse_ratio, plan_by_ratio
+from stylesize.workflows import Setup
 
 
 def controls(setup: Setup, ours: ScoredPlan, practice: ScoredPlan) -> None:
@@ -88,4 +89,4 @@ def _use_ratio(market: Market, units: Ints) -> None:
 
 
 def _use_file(market: Market, file: Source) -> None:
-    _use(market, unit_uploads.one_store(file, market, "plan"))
+    _use(market, unit_uploads.own_plan(file, market))

@@ -114,7 +114,7 @@ def _stock_on_hand(market: Market) -> None:
 
 
 def _use_count(file: Source, market: Market) -> None:
-    session.set_rules(on_hand=cells_of(market, unit_uploads.one_store(file, market, "count")))
+    session.set_rules(on_hand=cells_of(market, unit_uploads.store_count(file, market)))
     session.set_scenario(top_up=False)
 
 

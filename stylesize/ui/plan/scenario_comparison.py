@@ -14,7 +14,8 @@ from stylesize.reports.plan.findings import place_name
 from stylesize.reports.plan.tables import assumptions
 from stylesize.reports.words import PLAN_NAMES, counted, money, money_range, percent
 from stylesize.ui.shell import cached_plans, session, show
-from stylesize.whatif import OWN, ScoredPlan, Setup
+from stylesize.whatif import OWN, ScoredPlan
+from stylesize.workflows import Setup
 from stylesize.workspace import SavedScenario
 
 _ON_SCREEN = "On screen (not saved)"

@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+from stylesize.inventory import KINDS, NOTHING_KNOWN, Inventory, settled
 from stylesize.model import Market, Store
 from stylesize.planning import MAIN_POLICIES
 from stylesize.reports.plan.takeaway import Takeaway
@@ -14,14 +15,15 @@ from stylesize.whatif import (
     PRACTICE,
     Scenario,
     ScoredPlan,
-    Setup,
     places_of,
     score_policies,
     score_units,
-    set_up,
     split_by_sales,
     units_of,
 )
+from stylesize.workflows import Setup, set_up
+from stylesize.workspace.contents import stock_run
+from stylesize.workspace.stock import owned, stock_digests
 
 T = TypeVar("T")
 
@@ -39,11 +41,21 @@ def places(market: Market) -> dict[str, Store]:
     return remembered(lambda: places_of(market), "places", market.digest)
 
 
+def inventory() -> Inventory:
+    """Settled for the estimate, or until there is one for the history."""
+    workspace = session.workspace()
+    ranges = workspace.fit.model.ranges if workspace.fit else workspace.history.ranges
+    saved = [workspace.runs.get(stock_run(kind)) for kind in KINDS]
+    key = (workspace.history.digest, workspace.is_demo, *(each.digest for each in ranges))
+    files = (*stock_digests(workspace), *(run is None for run in saved))
+    return remembered(lambda: settled(owned(workspace), ranges), "inventory", *key, *files)
+
+
 def setup_of(scenario: Scenario) -> Setup:
     workspace = session.workspace()
     assert workspace.fit is not None
-    name = scenario.size_range
-    return set_up(workspace.fit.range(name), workspace.history.range(name), workspace.pricing, scenario)
+    stock = inventory() if scenario.top_up else NOTHING_KNOWN
+    return set_up(workspace.fit.range(scenario.size_range), workspace.pricing, scenario, stock)
 
 
 def policies(setup: Setup, names: Sequence[str]) -> dict[str, ScoredPlan]:

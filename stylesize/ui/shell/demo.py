@@ -3,10 +3,12 @@
 import threading
 from functools import cache
 
-from stylesize.chain.buying import BuyTerms, RangeToBuy, make_buy
-from stylesize.forecasting import fit, weeks_ahead
+from stylesize.chain.buying import BuyTerms
+from stylesize.forecasting import fit
+from stylesize.model import Model
 from stylesize.simulation.demo import demo_history
-from stylesize.whatif import Scenario, score_policies, set_up
+from stylesize.whatif import Scenario, score_policies
+from stylesize.workflows import Basis, buy, set_up
 from stylesize.workspace import Workspace
 
 _making = threading.Lock()
@@ -21,11 +23,9 @@ def prepare_demo() -> None:
     """Fit the demo and compile the planning kernels while the browser is still opening."""
     workspace = demo_workspace()
     for estimate in workspace.fit.ranges if workspace.fit else ():
-        setup = set_up(
-            estimate, workspace.history.range(estimate.name), workspace.pricing, Scenario(estimate.name)
-        )
+        setup = set_up(estimate, workspace.pricing, Scenario(estimate.name))
         score_policies(setup.problem, ("recommended", "ip"))
-        make_buy([RangeToBuy(estimate.market, weeks_ahead(estimate.market, 1))], BuyTerms(1))
+        buy(Basis(Model((estimate.market,))), BuyTerms(1))
 
 
 @cache

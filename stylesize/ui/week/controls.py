@@ -6,16 +6,14 @@ from typing import Any
 
 import streamlit as st
 
-from stylesize.chain.replenishing.problem import MOST_WEEKS_LEFT
+from stylesize.inventory import IN_TRANSIT, ON_HAND, WAREHOUSE, store_names
+from stylesize.limits import MOST_WEEKS
 from stylesize.planning import Rules
 from stylesize.reading import FILE_TYPES, Source
 from stylesize.reading.week_files import read_regions
 from stylesize.reports.words import counted
-from stylesize.ui.shell import inputs, session, show, stock_uploads
-from stylesize.ui.shell.frame import link_to
+from stylesize.ui.shell import inputs, session, show, stock
 from stylesize.ui.week import state
-from stylesize.whatif.stock_files import IN_TRANSIT, ON_HAND, WAREHOUSE
-from stylesize.whatif.store_stock import store_names
 
 _RULE_LABELS = {
     "size_minimum": "Minimum of a size",
@@ -29,7 +27,7 @@ _RULE_LABELS = {
 def controls() -> None:
     warehouse, weeks, lead, cost, more = st.columns([7, 2.4, 2.4, 4.2, 8], vertical_alignment="bottom")
     with warehouse:
-        stock_uploads.control(WAREHOUSE)
+        stock.in_force([WAREHOUSE])
     _term(weeks, "Weeks left", "weeks_left", 1.0, "For how long this stock can still sell.")
     _term(lead, "Lead time", "lead_time", 0.0, "Weeks until what is sent now arrives.")
     with cost:
@@ -54,7 +52,7 @@ def _term(place: Any, label: str, name: str, least: float, about: str) -> None:
         getattr(state.settings().terms, name),
         lambda value: state.change_terms(**{name: value}),
         min_value=least,
-        max_value=float(MOST_WEEKS_LEFT),
+        max_value=float(MOST_WEEKS),
         step=1.0,
         format="%g",
         help=about,
@@ -127,9 +125,4 @@ def _more() -> None:
     _term(st, "Weeks between shipments", "weeks_between", 0.25, "What this shipment has to cover.")
     _share("Cost of sending a unit, % of price", "handling", "A unit with less chance of a sale stays back.")
     _share("An unsold unit's worth, % of cost", "leftover_value", "The same in a store and in the warehouse.")
-    stock_uploads.control(IN_TRANSIT)
-    if ON_HAND not in state.files():
-        show.quiet("The stores' stock is the latest count in your data, unless you give a later one.")
-    stock_uploads.control(ON_HAND)
-    stock_uploads.offer_own_warehouse()
-    link_to("data", "Add this week's files")
+    stock.in_force([ON_HAND, IN_TRANSIT])

@@ -7,9 +7,9 @@ import streamlit as st
 
 from stylesize.chain.replenishing import WeekPlan
 from stylesize.chain.replenishing.results import route_notes
+from stylesize.inventory import WAREHOUSE
 from stylesize.messages import Note
 from stylesize.reports.csv_file import csv_bytes
-from stylesize.reports.estimate.range_lines import said_once
 from stylesize.reports.finding import Finding
 from stylesize.reports.look import AMBER, GREY
 from stylesize.reports.week.charts import lost_by_mend_bars
@@ -22,14 +22,14 @@ from stylesize.reports.week.findings import (
 )
 from stylesize.reports.week.pick_lists import pick_lists
 from stylesize.reports.words import count, counted, money
-from stylesize.ui.shell import inputs, session, show, stock_uploads
+from stylesize.ui.shell import cached_plans, inputs, session, show
 from stylesize.ui.week import line_tables, state
 from stylesize.whatif import Changes
-from stylesize.whatif.stock_files import WAREHOUSE
+from stylesize.workspace.stock import has_made_up_warehouse
 
 
 def finding(plan: WeekPlan | None) -> Finding:
-    has_warehouse, settings = WAREHOUSE in state.files(), state.settings()
+    has_warehouse, settings = state.has_warehouse(), state.settings()
     if plan is None:
         missing = "" if has_warehouse else "Shipments need the warehouse's stock; broken runs do not."
         return Finding(
@@ -37,9 +37,11 @@ def finding(plan: WeekPlan | None) -> Finding:
         )
     if not has_warehouse and plan.to_move.empty:
         broken = broken_runs_finding(plan, state.currency())
-        return Finding("", broken.answer, "Upload the warehouse's stock to get shipments that mend them.")
+        return Finding(
+            "", broken.answer, "Add the warehouse's stock on Data to get shipments that mend them."
+        )
     found = week_finding(plan, settings.terms, state.currency())
-    made_up = " The warehouse is made up." * stock_uploads.has_made_up_warehouse()
+    made_up = " The warehouse is made up." if has_made_up_warehouse(session.workspace()) else ""
     return Finding(found.figure, found.answer, found.detail + _catching_up(plan) + made_up)
 
 
@@ -53,7 +55,7 @@ def _catching_up(plan: WeekPlan) -> str:
 def results(plan: WeekPlan) -> None:
     show.cards(_cards(plan))
     show.notes(on_routes := route_notes(plan.transfers))
-    parts = {"Shipments": line_tables.shipments} if WAREHOUSE in state.files() else {}
+    parts = {"Shipments": line_tables.shipments} if state.has_warehouse() else {}
     later = {"Transfers": line_tables.transfers} | (
         {"Routes": line_tables.routes} if len(plan.to_move) else {}
     )
@@ -75,16 +77,8 @@ def results(plan: WeekPlan) -> None:
         if len(plan.to_send) or len(plan.to_move):
             inputs.download("Pick lists by store", "pick-lists.zip", partial(pick_lists, plan))
         inputs.download("Broken runs, CSV", "broken-runs.csv", lambda: csv_bytes(plan.broken_runs.round(2)))
-    on_files = stock_uploads.notes(stock_uploads.FOR_THE_WEEK)
     others = [note for note in plan.notes if note not in on_routes]
-    show.notes([*_on_what_ifs(), *_on_the_sales(plan), *others, *on_files], folded=True)
-
-
-def _on_the_sales(plan: WeekPlan) -> list[Note]:
-    """Sales that seem to be missing weaken every line. The largest range speaks for those like it."""
-    fit, names = session.workspace().fit, plan.totals.sort_values("sales_with", ascending=False)["range"]
-    assert fit is not None
-    return said_once({name: fit.range(name).notes_about("demand") for name in names})
+    show.notes([*_on_what_ifs(), *others], folded=True)
 
 
 def _on_what_ifs() -> list[Note]:
@@ -96,7 +90,7 @@ def _on_what_ifs() -> list[Note]:
 
 def _cards(plan: WeekPlan) -> list[show.Card]:
     currency, sent, runs = state.currency(), plan.to_send["units"].sum(), plan.broken_runs
-    warehouse = state.files().get(WAREHOUSE)
+    warehouse = cached_plans.inventory().get(WAREHOUSE)
     left = _staying_back(plan, warehouse.total) if warehouse else "its stock is not given"
     is_off = state.settings().transfer_cost is None
     idle = "give a cost of moving a unit" if is_off else "no move pays for itself"
@@ -117,7 +111,7 @@ def _cards(plan: WeekPlan) -> list[show.Card]:
 
 def _staying_back(plan: WeekPlan, in_warehouse: int) -> str:
     unplanned = in_warehouse - int(plan.totals["warehouse"].sum())
-    of_which = f", {count(unplanned)} of them for want of a price or a count" * bool(unplanned)
+    of_which = f", {count(unplanned)} of them for want of a price" * bool(unplanned)
     return f"{count(in_warehouse - plan.to_send['units'].sum())} stay back{of_which}"
 
 

@@ -1,17 +1,16 @@
 """This week's plan: the saved one if it still holds, or else a run that saves its result."""
 
-from dataclasses import replace
-from functools import partial
 from hashlib import sha256
 
 import streamlit as st
 
+from stylesize import workflows
 from stylesize.arrays import content_digest
-from stylesize.chain.replenishing import WeekPlan, replenish
-from stylesize.messages import InputError
-from stylesize.ui.shell import jobs, session, stock_uploads
+from stylesize.chain.replenishing import WeekPlan
+from stylesize.ui.shell import jobs, session, stock
 from stylesize.ui.week import state
-from stylesize.whatif.week_setup import week_problems
+from stylesize.workflows.replenishing import KINDS_SHIPPED_ON
+from stylesize.workspace.stock import stock_digests
 from stylesize.workspace.week_runs import SavedWeek, settings_bytes, week_bytes, week_from
 
 PLAN_RUN = "week_plan"
@@ -25,7 +24,7 @@ def plan_on_screen() -> WeekPlan | None:
         session.workspace(),
         state.model(),
         state.settings(),
-        stock_uploads.this_week(),
+        stock.this_week(),
     )
     saved = (run := workspace.runs.get(PLAN_RUN)) and week_from(run.content)
     last_time = saved.moved_before(week) if saved else ()
@@ -34,34 +33,18 @@ def plan_on_screen() -> WeekPlan | None:
         [market.digest for market in model.ranges],
         workspace.pricing,
         state.adjustments(),
-        [sha256(settings_bytes(settings)).hexdigest(), *stock_uploads.digests(state.files())],
+        [sha256(settings_bytes(settings)).hexdigest(), *stock_digests(workspace, KINDS_SHIPPED_ON)],
     )
     if saved and saved.subject == subject:
         return saved.plan
-    set_up = partial(
-        week_problems,
-        model,
-        workspace.history,
-        workspace.pricing,
-        settings,
-        state.files(),
-        state.adjustments(),
-    )
+    basis = state.basis()
     # Looking at the demo must not make a workspace.
     save = None if workspace.is_demo and not workspace.runs else session.saver()
 
     def work(job: jobs.Job) -> WeekPlan:
-        (problems, notes), transfers = set_up(), settings.transfer_terms()
-        if not problems:
-            raise InputError("No size range has both prices and a stock count. Add them on the Data page.")
-        plan = replenish(
-            problems,
-            transfers and replace(transfers, last_time=last_time),
-            settings.overrides,
-            progress=job.report,
-            cancelled=job.cancelled.is_set,
+        plan = workflows.replenish(
+            basis, settings, last_time, progress=job.report, cancelled=job.cancelled.is_set
         )
-        plan = replace(plan, notes=(*notes, *plan.notes))
         if save:
             content = week_bytes(SavedWeek(plan, subject, week, last_time))
             save(lambda latest: latest.with_run(PLAN_RUN, content))

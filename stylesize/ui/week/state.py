@@ -3,16 +3,17 @@
 from dataclasses import replace
 from typing import Any
 
-from stylesize.chain.replenishing import Overrides, WeekProblem
+from stylesize.chain.replenishing import Overrides
 from stylesize.chain.replenishing.range_week import RangeWeek
 from stylesize.forecasting import Adjustments
-from stylesize.messages import Note
+from stylesize.inventory import WAREHOUSE
 from stylesize.model import Model
 from stylesize.reports import words
-from stylesize.ui.shell import session, stock_uploads
-from stylesize.ui.shell.stock_uploads import this_week
-from stylesize.whatif.stock_files import StockFile
-from stylesize.whatif.week_setup import WeekSettings, week_problems
+from stylesize.ui.shell import cached_plans, session, stock
+from stylesize.ui.shell.stock import this_week
+from stylesize.whatif import WhatIf
+from stylesize.whatif.week_settings import WeekSettings
+from stylesize.workflows import Basis, week_problems
 from stylesize.workspace.week_runs import settings_bytes, settings_from
 
 SETTINGS_RUN = "week_settings"
@@ -57,14 +58,14 @@ def override(shipments: dict[Any, int], transfers: dict[Any, int]) -> None:
     before = settings().overrides
     overrides = Overrides({**before.shipments, **shipments}, {**before.transfers, **transfers})
     styles = {line[-2] for line in (*shipments, *transfers)}
-    for problem in problems()[0]:
+    for problem in week_problems(basis(), settings()):
         if styles & set(problem.market.styles):
             RangeWeek.begun(problem, overrides)
     change(overrides=overrides)
 
 
-def files() -> dict[str, StockFile]:
-    return stock_uploads.in_force(stock_uploads.FOR_THE_WEEK)
+def has_warehouse() -> bool:
+    return cached_plans.inventory().get(WAREHOUSE) is not None
 
 
 def adjustments() -> dict[str, Adjustments]:
@@ -72,6 +73,5 @@ def adjustments() -> dict[str, Adjustments]:
     return {each.name: replace(session.scenario_for(each.name).ahead, total=None) for each in model().ranges}
 
 
-def problems() -> tuple[list[WeekProblem], list[Note]]:
-    workspace = session.workspace()
-    return week_problems(model(), workspace.history, workspace.pricing, settings(), files(), adjustments())
+def basis() -> Basis:
+    return stock.basis({name: WhatIf(ahead=ahead) for name, ahead in adjustments().items()})

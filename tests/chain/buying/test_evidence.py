@@ -5,8 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from stylesize.chain.buying import BuyTerms, RangeToBuy, make_buy
-from stylesize.forecasting import fit, weeks_ahead
+from stylesize import workflows
+from stylesize.chain.buying import BuyTerms
+from stylesize.forecasting import fit
+from stylesize.model import Model
 from stylesize.reading.buy_list import ListedStyle
 from stylesize.simulation.synthetic import Stocking, generate_history, synthetic_market
 from tests.forecasting.chains import fitted, steady
@@ -26,7 +28,7 @@ def history_and_market(request):
 
 
 def buy_of(market, **terms):
-    return make_buy([RangeToBuy(market, weeks_ahead(market, 20))], BuyTerms(20, **terms))
+    return workflows.buy(workflows.Basis(Model((market,)), Model((market,)).owned), BuyTerms(20, **terms))
 
 
 def test_each_line_has_the_historys_own_sales_and_stock(history_and_market):

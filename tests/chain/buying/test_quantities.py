@@ -95,7 +95,7 @@ def test_a_reorder_is_net_of_all_stock_and_its_profit_is_only_what_it_adds():
     added = 100 * stats.poisson.sf(np.arange(25, target), 50).sum() - 40 * (target - 25)
     assert buy.totals.added_profit.mean == pytest.approx(added, rel=0.01)
     assert buy.lines[["on_hand", "on_order"]].to_numpy().tolist() == [[22, 3], [200, 0]]
-    assert by_size(bought(market, stock=stock | {"net_of_stock": False}), "A") == [target, target]
+    assert by_size(bought(market, stock={"net_of_stock": False}), "A") == [target, target]
 
 
 def test_stock_sells_during_the_lead_time_but_sales_lost_then_are_not_bought_for():

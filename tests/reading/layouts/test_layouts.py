@@ -8,7 +8,7 @@ from stylesize.reading import ColumnError, Source, inspect_tables
 from stylesize.reading.columns.table_bounds import read_tables
 from stylesize.reading.layouts import EXPORTS, export_of
 from stylesize.reading.options import ReadOptions
-from stylesize.reading.pipeline import read_sheets
+from stylesize.reading.pipeline import open_files
 from tests.reading.files import as_text, read
 
 SAMPLES = Path(__file__).with_name("samples")
@@ -32,7 +32,7 @@ def unnamed(path):
 def test_sales(path):
     (part,) = read(unnamed(path)).ranges
     assert (part.styles, part.units_by_size.tolist(), part.price.tolist()) == (("Fern Tee",), SOLD, [PRICE])
-    _, sheets = read_sheets([path], ReadOptions(), [])
+    sheets = open_files([path], ReadOptions(), []).sheets
     assert not [text for s in sheets for c in s.columns.values() for text in c.values if "Private" in text]
 
 

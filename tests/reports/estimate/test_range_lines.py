@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from stylesize.messages import Note
-from stylesize.reports.estimate.range_lines import by_stake, said_once
+from stylesize.messages import Note, said_once
+from stylesize.reports.estimate.range_lines import by_stake
 from tests.estimation.histories import range_of
 
 

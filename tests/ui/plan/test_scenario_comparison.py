@@ -4,7 +4,8 @@ import pytest
 
 from stylesize.planning import evaluate
 from stylesize.ui.plan.scenario_comparison import Compared, card, finding
-from stylesize.whatif import Pricing, Scenario, score_policies, set_up
+from stylesize.whatif import Pricing, Scenario, score_policies
+from stylesize.workflows import set_up
 from tests.shops import small_workspace
 
 
@@ -12,7 +13,7 @@ def compared(name, **levers):
     workspace = small_workspace()
     (estimate,), (history,) = workspace.fit.ranges, workspace.history.ranges
     estimate = replace(estimate, market=replace(estimate.market, currency="EUR"))
-    setup = set_up(estimate, history, Pricing(), Scenario(history.name, **levers))
+    setup = set_up(estimate, Pricing(), Scenario(history.name, **levers), workspace.history.owned)
     return Compared(name, setup, score_policies(setup.problem, ["fluid"])["fluid"])
 
 

@@ -1,0 +1,5 @@
+"""The decisions as calls on a model and tables. `stylesize` exports them, and the commands call them."""
+
+from stylesize.api.decisions import buy, forecast, replenish
+
+__all__ = ["buy", "forecast", "replenish"]
