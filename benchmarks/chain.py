@@ -18,7 +18,7 @@ from stylesize.arrays import Floats, Ints
 from stylesize.chain import Allocation, ChainProblem, Packs, allocate
 from stylesize.chain.store_tasks import full_range_demand
 from stylesize.chain.supply import split_by_traffic
-from stylesize.estimation import fit
+from stylesize.estimation import fit_markets
 from stylesize.history import History
 from stylesize.inventory import ON_HAND
 from stylesize.model import PAPER_BETA
@@ -181,7 +181,7 @@ def against_brute_force() -> None:
 def real_files(folder: Path) -> None:
     history = read_history(sorted(folder.glob("*.csv")))
     largest = max(history.ranges, key=lambda each: each.sold.sum())
-    market = fit(history).model.range(largest.name)
+    market = fit_markets(history).model.range(largest.name)
     market = market.with_styles(np.flatnonzero(np.isfinite(market.price + market.cost)))
     buy = ChainProblem(
         market, 12, leftover_value=0.5, on_hand=History((largest,)).owned.stocks[ON_HAND].by_store(market)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from stylesize.arrays import Floats
-from stylesize.estimation import FitOptions, RangeFit, fit
+from stylesize.estimation import FitOptions, RangeFit, fit_markets
 from stylesize.history import History
 from stylesize.simulation.synthetic import Stocking, SyntheticHistory, generate_history, synthetic_market
 
@@ -84,7 +84,7 @@ def _errors(found: RangeFit, made: SyntheticHistory) -> dict[str, float]:
         "beta_covered": 100.0 * (interval.low <= truth.beta <= interval.high),
         "shares_covered": 100
         * np.mean((found.share_low <= truth.size_shares) & (truth.size_shares <= found.share_high)),
-        "far_spill": 100.0 * found.substitution.in_doubt,
+        "far_spill": 100.0 * found.substitution.interval_too_narrow,
         "significant": 100.0 * ((found.substitution.p_value or 0) < 0.05),
     }
 
@@ -95,8 +95,8 @@ def _runs(cases: tuple[Case, ...], betas: tuple[float, ...], seeds: int) -> pd.D
         for beta in betas:
             for seed in range(seeds):
                 made = case.generate(beta, seed)
-                paper = _errors(fit(made.history, FitOptions(method="paper")).ranges[0], made)
-                ours = _errors(fit(made.history).ranges[0], made)
+                paper = _errors(fit_markets(made.history, FitOptions(method="paper")).ranges[0], made)
+                ours = _errors(fit_markets(made.history).ranges[0], made)
                 runs.append(
                     {
                         "case": case.name,
@@ -149,7 +149,7 @@ def thin_data(seeds: int) -> None:
 def _thin_run(case: Case, seed: int) -> dict[str, object]:
     made = case.generate(0.249, seed)
     history, truth = made.history.ranges[0], made.truth.size_shares
-    errors = _errors(fit(made.history).ranges[0], made)
+    errors = _errors(fit_markets(made.history).ranges[0], made)
     return {
         "case": case.name,
         "ours": errors["curve"],

@@ -7,7 +7,7 @@ import sys
 
 import numpy as np
 
-from stylesize.estimation import fit
+from stylesize.estimation import fit_markets
 from stylesize.history import History
 from testkit.far_spill import history_with_far_spill
 
@@ -17,8 +17,8 @@ def main(seeds: int) -> None:
     for units in (10_000, 50_000):
         for far_rate in (0.0, 0.1, 0.25):
             histories = (History((history_with_far_spill(0.4, far_rate, units, s),)) for s in range(seeds))
-            found = [fit(history).ranges[0].substitution for history in histories]
-            flagged = np.mean([each.in_doubt for each in found])
+            found = [fit_markets(history).ranges[0].substitution for history in histories]
+            flagged = np.mean([each.interval_too_narrow for each in found])
             rate = np.mean([each.far_spill.rate for each in found if each.far_spill])
             print(f"{units:,} units, true rate {far_rate:.2f}: flagged {flagged:.1%}, measured {rate:.3f}")
 

@@ -14,7 +14,7 @@ from functools import partial
 
 import numpy as np
 
-from stylesize.estimation import FitOptions, fit
+from stylesize.estimation import FitOptions, fit_markets
 from stylesize.estimation.evidence.panel import panel_of
 from stylesize.estimation.paper.estimator import accelerated_em, plain_em
 from stylesize.estimation.paper.likelihood import PaperLikelihood
@@ -49,7 +49,7 @@ def _maximise(history: History, method: Callable, trace: Trace) -> None:
 def _peak_megabytes(history: History) -> float:
     """The history's own arrays, and the most that fitting it adds."""
     tracemalloc.start()
-    fit(history)
+    fit_markets(history)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return (peak + sum(getattr(value, "nbytes", 0) for value in vars(history.ranges[0]).values())) / 1e6
@@ -60,7 +60,7 @@ def against_the_paper(history: History) -> None:
     accelerated = _seconds(partial(_maximise, history, accelerated_em, quick))
     plain = _seconds(partial(_maximise, history, plain_em, slow), repeats=1)
     paper, default = (
-        _seconds(partial(fit, history, FitOptions(method=each))) for each in ("paper", "default")
+        _seconds(partial(fit_markets, history, FitOptions(method=each))) for each in ("paper", "default")
     )
     for name, seconds, trace in (("plain EM", plain, slow), ("accelerated", accelerated, quick)):
         print(
@@ -79,7 +79,10 @@ def ten_times_the_stores(history: History) -> None:
     """Ten small fits in a row against one large one, in turns, so that both meet the same machine load."""
     large = _chain(2000)
     pairs = [
-        (_seconds(lambda: [fit(history) for _ in range(10)], 1), _seconds(partial(fit, large), 1))
+        (
+            _seconds(lambda: [fit_markets(history) for _ in range(10)], 1),
+            _seconds(partial(fit_markets, large), 1),
+        )
         for _ in range(3)
     ]
     ten_small, one_large = np.median(pairs, axis=0)
@@ -109,8 +112,8 @@ def sparse_assortment(history: History) -> None:
 
 def against_reading(files: list[str]) -> None:
     history = read_history(files)
-    reading, estimating = _seconds(partial(read_history, files)), _seconds(partial(fit, history))
-    ranges = fit(history).ranges
+    reading, estimating = _seconds(partial(read_history, files)), _seconds(partial(fit_markets, history))
+    ranges = fit_markets(history).ranges
     print(f"{sum(each.converged for each in ranges)} of {len(ranges)} ranges converged")
     print(
         f"read {reading:.1f} s, estimate {estimating:.1f} s: {estimating / reading:.2f} times "

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from stylesize.arrays import Floats
-from stylesize.estimation import FitOptions, fit
+from stylesize.estimation import FitOptions, fit_markets
 from stylesize.history import History, RangeHistory
 from stylesize.reading import read_history
 from stylesize.reports.estimate.curves import as_made
@@ -34,7 +34,7 @@ def _log_loss(curves: Floats, held_out: Floats) -> float:
 
 def compare(history: RangeHistory) -> None:
     last = str(date.fromisoformat(history.periods[0]) + timedelta(_FITTED_DAYS))
-    estimate = fit(History((replace(history, opening=None),)), FitOptions(last_period=last)).ranges[0]
+    estimate = fit_markets(History((replace(history, opening=None),)), FitOptions(last_period=last)).ranges[0]
     market = estimate.market
     early = history.period <= history.periods.index(market.season[-1].name)
     names = np.array(history.stores)[history.store]

@@ -27,6 +27,11 @@ def stepped(lanes: Sequence[int], steps: ArrayLike) -> Ints:
     return np.where(inside & (lane[np.clip(target, 0, len(lane) - 1)] == lane), target, NO_SIZE)
 
 
+def size_numbers(lanes: Sequence[int]) -> Floats:
+    """Each size's place in its lane: 0 for the smallest, 1 for the next, and so on."""
+    return np.array([lanes[:k].count(lane) for k, lane in enumerate(lanes)], float)
+
+
 @dataclass(frozen=True, eq=False)
 class Shoppers:
     """The paper's types τ = (s, σ, α), flattened.

@@ -17,7 +17,7 @@ ORDER = {
     "workspace reports api ui cli",
     "reading": "limits questions text_table headers values files options layouts columns ledger timeline "
     "ranges model_names cells inventory pipeline joining",
-    "estimation": "options results evidence parameters em paper|sales_only",
+    "estimation": "priors options results evidence parameters em paper|sales_only",
     "planning": "rules problem breaches outcome formulas search expected_sales integer_program|recommended",
     "chain": "problem results store_tasks search scoring supply packs clusters notes tables allocation "
     "buying|replenishing",

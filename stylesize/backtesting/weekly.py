@@ -15,7 +15,7 @@ import pandas as pd
 from stylesize.arrays import Floats, Ints
 from stylesize.backtesting.weekly_policies import our_moves, weeks_of_cover
 from stylesize.backtesting.weekly_season import WeeklyPolicy, WeeksSoFar, play, with_rows
-from stylesize.estimation import fit
+from stylesize.estimation import fit_markets
 from stylesize.history import History, RangeHistory
 from stylesize.messages import InputError, Note, listing
 from stylesize.parallel.tasks import Progress, Tasks, run_jobs
@@ -163,7 +163,9 @@ def _at_the_start(season: _Season, sold: Ints) -> WeeksSoFar:
         counted = (history.sold + 1) * history.opened_in_stock if history.opening is None else history.opening
         opening = np.maximum(_dense(season, counted)[: len(sold)], sold)
     market = (
-        fit(History((with_rows(calendar, sold, opening if history.has_stock else None),))).ranges[0].market
+        fit_markets(History((with_rows(calendar, sold, opening if history.has_stock else None),)))
+        .ranges[0]
+        .market
     )
     return WeeksSoFar(market, calendar, sold, opening, np.zeros(sold.shape[1:], np.int64), 0 * sold[0, 0])
 

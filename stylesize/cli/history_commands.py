@@ -14,7 +14,7 @@ from stylesize.inventory import TITLES, Inventory, settled
 from stylesize.messages import InputError, Note, said_once
 from stylesize.model_file import save_model
 from stylesize.reading import QUESTIONS, read_history, sample_rows, totals_by_store
-from stylesize.reports.estimate.range_lines import by_stake, estimate_lines, folded_line
+from stylesize.reports.estimate.range_lines import by_stake, estimate_figures, estimate_lines, folded_line
 from stylesize.reports.words import counted
 
 _MOST_STORES = 10
@@ -82,6 +82,8 @@ def fit(options: Namespace) -> None:
         _say_reading_notes(history)  # they may hold the cause
         raise
     save_model(estimate.model, options.out)
+    if options.json:
+        print_json({"ranges": [estimate_figures(each) for each in estimate.ranges]})
     main, small = by_stake([history.range(each.name) for each in estimate.ranges])
     fits = [estimate.range(each.name) for each in (*main, *small)]
     _say_reading_notes(history, unless_in=[note for each in fits for note in each.notes])

@@ -38,7 +38,9 @@ def build_parser() -> Parser:
             add(sub)
 
     command("check", history_commands.check, "say what was read", json_flag, file_flags)
-    command("fit", history_commands.fit, "estimate size curves and substitution", _fitting, file_flags)
+    command(
+        "fit", history_commands.fit, "estimate size curves and substitution", _fitting, file_flags, json_flag
+    )
     command("plan", plan_commands.plan, "plan one store's order", model_flags, _policy, _one_store)
     command(
         "evaluate",

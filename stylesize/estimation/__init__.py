@@ -3,7 +3,7 @@
 from stylesize.estimation.comparison.verdict import Comparison, ModelScore, compare_models
 from stylesize.estimation.evidence.stock_records import Availability, availability
 from stylesize.estimation.fit_file import fit_from_document, fit_text, fit_to_dict, parse_fit
-from stylesize.estimation.fitting import fit
+from stylesize.estimation.fitting import fit_markets
 from stylesize.estimation.options import METHODS, FitOptions
 from stylesize.estimation.results import (
     DemandFlows,
@@ -32,8 +32,8 @@ __all__ = [
     "Substitution",
     "availability",
     "compare_models",
-    "fit",
     "fit_from_document",
+    "fit_markets",
     "fit_text",
     "fit_to_dict",
     "parse_fit",

@@ -31,7 +31,7 @@ _FLOWS = ("bought", "sized_up", "sized_down", "other_style")
 _LOSSES = ("lost_by_size", "lost_by_style", "lost_by_store")
 _INTERVAL_KEYS = ("estimate", "low", "high")
 _FLAGS = ("uncensored", "visitors_counted", "converged")
-_OPTIONAL_ARRAYS = ("out_of_stock", "made_curve_errors")
+_OPTIONAL_ARRAYS = ("out_of_stock", "made_curve_errors", "mean_size_errors")
 _UNKNOWN_MONEY = -1.0  # JSON has no NaN
 
 
@@ -109,9 +109,8 @@ def _demand_to_dict(demand: DemandFlows) -> dict[str, Any]:
 def _range(market: Market, entry: Document) -> RangeFit:
     sizes = len(market.sizes)
     fields: dict[str, Any] = {key: entry.flag(key) for key in _FLAGS}
-    fields |= {
-        key: None if entry.raw(key) is None else _numbers(entry, key, sizes) for key in _OPTIONAL_ARRAYS
-    }
+    for key, count in zip(_OPTIONAL_ARRAYS, (sizes, sizes, len(market.styles)), strict=True):
+        fields[key] = None if entry.raw(key) is None else _numbers(entry, key, count)
     return RangeFit(
         market=market,
         units_sold=_numbers(entry, "units_sold", sizes).astype(np.int64),

@@ -27,10 +27,10 @@ _UNSETTLED = Note(
 )
 
 
-def fit(
+def fit_markets(
     history: History, options: FitOptions = DEFAULTS, *, progress: Callable[[Step], None] | None = None
 ) -> Fit:
-    """Estimate each size range's market. A range that cannot be estimated is left out, with a note."""
+    """Each size range's market, with no forecast. One that cannot be estimated is left out, with a note."""
     _require_known("store", options.stores + options.without_stores, history.stores)
     _require_known("style", options.runs_small + options.runs_large, history.styles)
     ranges, problems = [], []
@@ -90,6 +90,7 @@ def _fit_range(
         demand=estimate.demand,
         made_curve_errors=estimate.made_curve_errors,
         note_topics={note.text: topic for note, topic in topics.items() if topic},
+        mean_size_errors=estimate.styles.mean_size_errors if estimate.styles else None,
     )
 
 

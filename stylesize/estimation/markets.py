@@ -26,6 +26,7 @@ def market_of(panel: Panel, estimate: Estimate, notes: tuple[Note, ...] = ()) ->
     weeks, rates = (history.period_days / 7).tolist(), (found.period / period_mean).tolist()
     # Any further periods are gaps between the history's own: they weigh in the averages, but have no name.
     season = zip(history.periods, weeks, traffic.index.tolist(), rates, strict=False)
+    styles = estimate.styles
     return Market(
         name=history.name,
         sizes=history.sizes,
@@ -33,7 +34,7 @@ def market_of(panel: Panel, estimate: Estimate, notes: tuple[Note, ...] = ()) ->
         beta=(estimate.beta_up + estimate.beta_down) / 2,
         weekly_visitors=float(traffic.weekly.mean()),
         styles=history.styles,
-        attraction=found.style * store_mean * period_mean,
+        attraction=found.style * store_mean * period_mean * (styles.scale if styles else 1),
         price=history.price,
         cost=history.cost,
         made=history.made,
@@ -45,6 +46,7 @@ def market_of(panel: Panel, estimate: Estimate, notes: tuple[Note, ...] = ()) ->
         notes=notes,
         skus=history.skus,
         currency=history.currency,
+        size_effects=styles.size_effects if styles else np.ones(history.made.shape),
     )
 
 

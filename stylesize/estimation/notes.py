@@ -63,7 +63,7 @@ def notes_on(
     by_topic: dict[Topic | None, Iterable[Note]] = {
         "censoring": _on_censoring(history, facts),
         "beta": _on_substitution(panel, estimate),
-        "curve": chain(_on_size_runs(estimate), _on_thin_data(panel, facts)),
+        "curve": chain(_on_shared_curve(panel, estimate), _on_thin_data(panel, facts)),
         "demand": chain(_on_stock_records(history, facts) if facts.usable else (), _on_last_period(history)),
         None: chain(
             _on_visitors(panel, options),
@@ -116,7 +116,7 @@ def _on_substitution(panel: Panel, estimate: Estimate) -> Iterator[Note]:
             f"β = {beta:.2f} is an assumption. The data put it anywhere {_span(found.interval)}, too wide "
             "to plan on. More weeks or stores would narrow that.",
         )
-    elif found.in_doubt:
+    elif found.interval_too_narrow:
         yield Note(
             "warning",
             "β is less sure than its interval. A missing size also lifts the sales of sizes two away, which "
@@ -135,12 +135,13 @@ def _span(interval: Interval) -> str:
     return f"from {interval.low:.2f} to {interval.high:.2f}"
 
 
-def _on_size_runs(estimate: Estimate) -> Iterator[Note]:
-    if estimate.unlike_runs:
+def _on_shared_curve(panel: Panel, estimate: Estimate) -> Iterator[Note]:
+    sharing = np.bincount(panel.curve_of_style)[-1]
+    if estimate.styles and sharing > 1:
         yield Note(
-            "warning",
-            f"The styles that run from {' or from '.join(estimate.unlike_runs)} sell on a different size "
-            "curve than this range's. If their shoppers differ, move them to a range of their own.",
+            "info",
+            f"This range has too many styles and sizes to give each style its own size curve, so the "
+            f"{sharing:,} that sold least share one. Splitting the range would give them theirs.",
         )
 
 

@@ -66,8 +66,19 @@ class Popularity:
 
 
 @dataclass(frozen=True, eq=False)
+class StyleEffects:
+    """`size_effects` is as in `Market`. By style, `scale` is what rescaling them took out, which goes to its
+    popularity, and `mean_size_errors` the standard error of the mean size that it sells, in sizes.
+    """
+
+    size_effects: Floats
+    scale: Floats
+    mean_size_errors: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Estimate:
-    """One range's parameters. `unlike_runs` names runs of sizes that sell on a curve of their own."""
+    """One range's parameters. The paper's method has no curves for stores or styles."""
 
     curve: Curve
     store_curves: Floats | None
@@ -76,14 +87,14 @@ class Estimate:
     substitution: Substitution
     popularity: Popularity
     demand: DemandFlows | None
-    unlike_runs: tuple[str, ...] = ()
+    styles: StyleEffects | None = None
     made_curve_errors: Floats | None = None
 
 
 def boundary_p_value(likelihood_ratio: float, both_free: float = 0.0) -> float:
     """β cannot go below 0, so under no substitution the ratio is a mix of χ² with 0, 1 and 2 degrees.
 
-    `both_free` is the chance that two separate rates both come out above 0.
+    `both_free` is the probability that two separate rates both come out above 0.
     """
     if likelihood_ratio <= 0:
         return 1.0

@@ -71,7 +71,7 @@ class Substitution:
     far_spill: FarSpill | None = added_later()
 
     @property
-    def in_doubt(self) -> bool:
+    def interval_too_narrow(self) -> bool:
         """Whether β is less sure than its interval says."""
         return self.estimated and self.far_spill is not None and self.far_spill.shows
 
@@ -123,6 +123,7 @@ class RangeFit:
 
     `out_of_stock` is each size's share of time, and like `demand` is None without stock data.
     `made_curve_errors` are the standard errors of the log shares among the sizes that styles are made in.
+    `mean_size_errors` are by style: the standard error of the mean size that it sells, in sizes.
     `note_topics` says, by a note's text, which figure it weakens, so that it can stand beside that figure.
     """
 
@@ -140,6 +141,7 @@ class RangeFit:
     demand: DemandFlows | None
     made_curve_errors: Floats | None = added_later()
     note_topics: Mapping[str, Topic] | None = added_later()
+    mean_size_errors: Floats | None = added_later()
 
     @property
     def name(self) -> str:

@@ -16,7 +16,7 @@ def fit(
     history: History, options: FitOptions = DEFAULTS, *, progress: Callable[[Step], None] | None = None
 ) -> Fit:
     """Estimate each size range's market and forecast. A range that cannot be is left out, with a note."""
-    estimate = estimation.fit(history, options, progress=progress)
+    estimate = estimation.fit_markets(history, options, progress=progress)
     kept = {each.name: _kept(history.range(each.name), options) for each in estimate.ranges}
     ranges = tuple(_with_forecast(each, kept, options) for each in estimate.ranges)
     return replace(estimate, ranges=ranges, inventory=inventory_as_estimated(history, options))

@@ -78,3 +78,25 @@ def test_fit_says_what_the_forecast_leaves_out(tmp_path, capsys):
     assert main(["fit", str(path), "--out", str(tmp_path / "model.json")]) == 0
     said = capsys.readouterr().err
     assert "1 of 2 styles still on sale" in said and "nothing unless revived: 'Birch'" in said
+
+
+def test_fit_prints_each_ranges_curve_and_beta_as_json(tmp_path, capsys):
+    """The worked example of docs/estimation.md, with and without its stock."""
+    weeks = pd.date_range("2025-01-06", periods=10, freq="7D").strftime("%Y-%m-%d")
+    lines = [
+        (week, "Alder", size, sold, 5000 * (sold > 0))
+        for week, by_size in zip(weeks, [(400, 800, 400)] * 5 + [(0, 900, 400)] * 5, strict=True)
+        for size, sold in zip("SML", by_size, strict=True)
+    ]
+    table = pd.DataFrame(lines, columns=["week", "style", "size", "units_sold", "opening_stock"])
+    found = []
+    for given in (table, table.drop(columns="opening_stock")):
+        given.to_csv(tmp_path / "sales.csv", index=False)
+        assert main(["fit", str(tmp_path / "sales.csv"), "--out", str(tmp_path / "m.json"), "--json"]) == 0
+        found += json.loads(capsys.readouterr().out)["ranges"]
+    measured, assumed = found
+    assert measured["sizes"] == ["S", "M", "L"]
+    assert measured["size_shares"] == pytest.approx([0.25, 0.5, 0.25], abs=0.002)
+    assert measured["beta"] == pytest.approx(0.5, abs=0.02)
+    assert measured["beta_low"] < 0.5 < measured["beta_high"] and measured["beta_measured"]
+    assert (assumed["beta"], assumed["beta_low"], assumed["beta_measured"]) == (0.249, None, False)

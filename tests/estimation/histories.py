@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from hypothesis import strategies as st
 
-from stylesize.estimation import FitOptions, fit
+from stylesize.estimation import FitOptions, fit_markets
 from stylesize.history import History, RangeHistory
 from stylesize.simulation.synthetic import Stocking, generate_history, synthetic_market
 
@@ -32,7 +32,7 @@ def range_of(store, period, style, sold, **more):
 
 
 def fitted(history, **options):
-    return fit(History((history,)), FitOptions(**options)).ranges[0]
+    return fit_markets(History((history,)), FitOptions(**options)).ranges[0]
 
 
 def chain(beta=0.3, stores=30, **more):

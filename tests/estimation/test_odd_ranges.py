@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from stylesize.estimation import METHODS, FitOptions, compare_models, fit, fit_text, parse_fit
+from stylesize.estimation import METHODS, FitOptions, compare_models, fit_markets, fit_text, parse_fit
 from stylesize.history import History
 from stylesize.messages import InputError
 from tests.estimation.histories import (
@@ -26,7 +26,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 @given(odd_ranges(), st.sampled_from(METHODS), st.booleans(), st.booleans())
 def test_any_range_gives_a_valid_fit_that_can_be_saved(history, method, separate, shifted):
     options = FitOptions(method=method, separate_directions=separate, runs_small=("S0",) * shifted)
-    result = fit(History((history,)), options)
+    result = fit_markets(History((history,)), options)
     found = result.ranges[0]
     shares = found.market.size_shares
     assert (found.share_low <= shares + 1e-9).all() and (shares <= found.share_high + 1e-9).all()
@@ -53,11 +53,11 @@ def test_any_range_is_compared_or_refused_in_plain_words(history):
 def test_a_range_with_no_sales_is_left_out_and_the_others_are_fitted():
     good = small_chain().history.ranges[0]
     empty = replace(good, name="Sandals", sold=0 * good.sold)
-    result = fit(History((empty, good)))
+    result = fit_markets(History((empty, good)))
     assert [each.name for each in result.ranges] == ["Synthetic"]
     assert said(result, "'Sandals' cannot be estimated: it has no sales")
     with pytest.raises(InputError, match="no sales"):
-        fit(History((empty,)))
+        fit_markets(History((empty,)))
 
 
 @pytest.mark.parametrize("method", METHODS)

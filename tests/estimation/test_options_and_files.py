@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from stylesize.documents import Document
-from stylesize.estimation import FitOptions, Removed, availability, fit, fit_text, parse_fit
+from stylesize.estimation import FitOptions, Removed, availability, fit_markets, fit_text, parse_fit
 from stylesize.history import History
 from stylesize.messages import InputError
 from stylesize.model_file import load_model
@@ -42,7 +42,7 @@ def test_options_survive_json():
 )
 def test_bad_options_are_named(options, words):
     with pytest.raises(InputError, match=words):
-        fit(small_chain().history, FitOptions(**options))
+        fit_markets(small_chain().history, FitOptions(**options))
 
 
 def test_date_and_store_filters_say_what_they_removed():
@@ -100,9 +100,9 @@ def test_availability_by_hand():
 def test_a_fit_is_repeatable_and_survives_json_with_unknown_prices():
     history = small_chain().history.ranges[0]
     history = History((replace(history, price=np.where(np.arange(12) == 4, np.nan, history.price)),))
-    first = fit(history)
+    first = fit_markets(history)
     again = parse_fit(fit_text(first).encode(), "fit.json")
-    assert fit_text(fit(history)) == fit_text(first)
+    assert fit_text(fit_markets(history)) == fit_text(first)
     assert again.ranges[0].market.digest == first.ranges[0].market.digest
     assert (again.ranges[0].trace, again.ranges[0].substitution) == (
         first.ranges[0].trace,

@@ -76,7 +76,9 @@ def test_the_buying_rate_box_allows_only_what_the_estimate_takes(open_page):
 
 def test_an_estimate_with_no_forecast_is_offered_one_with_the_same_settings(open_page):
     options = estimation.FitOptions(assumed_beta=0.4)
-    app = open_page("estimate", small_history().ranges[0], lambda whole: estimation.fit(whole, options))
+    app = open_page(
+        "estimate", small_history().ranges[0], lambda whole: estimation.fit_markets(whole, options)
+    )
     next(each for each in app.button if each.label == "Estimate again, with a forecast").click().run()
     deadline = time.monotonic() + 60
     while (fit := app.run().session_state["tab_state"].workspace.fit).ranges[0].market.forecast is None:

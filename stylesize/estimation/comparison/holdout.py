@@ -37,7 +37,9 @@ class Contender:
     description: str
 
 
-OURS = Contender("StyleSize", "The style-size model, allowing for sell-outs, unlike stores and thin data")
+OURS = Contender(
+    "StyleSize", "The style-size model, allowing for sell-outs, unlike stores and styles, and thin data"
+)
 PAPER = Contender("Style-size (paper)", "The style-size model as the paper estimates it")
 _GRANULAR = Contender("Granular", "Each style and size is its own product; any can replace any other")
 _NESTED = Contender("Nested logit", "Shoppers pick a size, then a style; any size can replace any other")
@@ -138,9 +140,11 @@ class _Fold:
         market, history, shelves = market_of(train, estimate), test.history, test.shelves
         visitors = shelves.steady_visitors(self._options.buying_rate)
         rate = self.held.rate(np.array([period.selling_rate for period in market.season]))
-        level = (visitors * rate)[shelves.of_row] * market.attraction[self._style[history.style]] + 1e-20
+        style = self._style[history.style]
+        level = (visitors * rate)[shelves.of_row] * market.attraction[style] + 1e-20
         curves = np.tile(market.size_shares, (test.stores, 1))
-        demand = Demand(level.astype(np.float32), visitors, curves, estimate.beta_up, estimate.beta_down)
+        effects, betas = market.effects_by_size.T.astype(np.float32), (estimate.beta_up, estimate.beta_down)
+        demand = Demand(level.astype(np.float32), visitors, curves, effects, style, *betas)
         sales = [
             block.by_label(expected_sales(test, block, stock, demand))
             for block, stock in zip(test.blocks, stocks, strict=True)

@@ -78,7 +78,7 @@ def granular(cells: Cells) -> Predictor:
     logit = _Logit(
         cells, cells.shelf, cells.style * cells.sizes + cells.size, cells.sold, cells.styles * cells.sizes
     )
-    return lambda held: logit.chances(held, held.shelf, held.style * held.sizes + held.size)
+    return lambda held: logit.probabilities(held, held.shelf, held.style * held.sizes + held.size)
 
 
 def size_aggregation(cells: Cells) -> Predictor:
@@ -88,7 +88,10 @@ def size_aggregation(cells: Cells) -> Predictor:
 
     def predict(held: Cells) -> Floats:
         first, row = _rows(held)
-        return logit.chances(held, held.shelf[first], held.style[first])[row] * cells.sales_curve[held.size]
+        return (
+            logit.probabilities(held, held.shelf[first], held.style[first])[row]
+            * cells.sales_curve[held.size]
+        )
 
     return predict
 
@@ -112,7 +115,7 @@ class _Logit:
             seen = sum_by(product, (not_buying * self._rate[cells.period])[shelf], products)
             self._weight = units / np.maximum(seen, 1e-30)
 
-    def chances(self, cells: Cells, shelf: Ints, product: Ints) -> Floats:
+    def probabilities(self, cells: Cells, shelf: Ints, product: Ints) -> Floats:
         pull = self._weight[product] * cells.rate(self._rate)[shelf]
         return pull / (cells.outside + sum_by(shelf, pull) + 1e-30)[shelf]
 
@@ -121,7 +124,7 @@ def nested_logit(cells: Cells) -> Predictor:
     """Sizes are the nests and styles the choice within them, as in the right panel of Figure 4."""
     model = _NestedLogit(cells)
     best = maximise(model.objective, model.start, 1 / np.sqrt(np.maximum(model.units, 1)), (0.01, 1.0)).vector
-    return lambda held: model.chances(held, best)
+    return lambda held: model.probabilities(held, best)
 
 
 class _NestedLogit:
@@ -141,7 +144,7 @@ class _NestedLogit:
         weights = np.concatenate([style / style.sum(), size / size.sum(), rate])
         self.start = np.append(np.log(weights + np.exp(NEVER)), 0.9)
 
-    def chances(self, cells: Cells, vector: Floats) -> Floats:
+    def probabilities(self, cells: Cells, vector: Floats) -> Floats:
         weight, offer, pull, whole = self._parts(cells, vector)
         return weight * (pull / offer / whole[:, None])[cells.shelf, cells.size]
 

@@ -21,25 +21,27 @@ _COLUMN = np.searchsorted((_DEPTHS[1:] + _DEPTHS[:-1]) / 2, np.arange(_DEPTHS[-1
 
 @dataclass(frozen=True, eq=False)
 class SellOut:
-    """The log chance that demand reaches Q, and given that, the expected share of the period until then."""
+    """The log probability that demand reaches Q, and given that, the share of the period that it takes."""
 
-    log_chance: Floats
+    log_probability: Floats
     time_in_stock: Floats
 
 
 def sell_out(stock: np.ndarray, rate: np.ndarray) -> SellOut:
-    """The time is (Q/r) P(Q+1, r) / P(Q, r), where P(Q, r) is P(Q+1, r) plus the chance of exactly Q."""
+    """The time is (Q/r) P(Q+1, r) / P(Q, r), where P(Q, r) is P(Q+1, r) plus the probability of exactly Q."""
     stock, rate = np.asarray(stock, float), np.asarray(rate, float)
-    chance = -np.expm1(-rate)
-    found = SellOut(np.log(chance), np.where(rate > 1e-5, 1 / rate - (1 - chance) / chance, 0.5))
+    probability = -np.expm1(-rate)
+    found = SellOut(
+        np.log(probability), np.where(rate > 1e-5, 1 / rate - (1 - probability) / probability, 0.5)
+    )
     deep = np.flatnonzero(stock > 1)  # most hold one unit, which needs no special function
     q, r = stock[deep], rate[deep]
     log_exact = q * np.log(r) - r - gammaln(q + 1)
     more = gammainc(q + 1, r)
     tiny = more < 1e-250
     log_more = np.where(tiny, log_exact + np.log(r / np.maximum(q + 1 - r, 1)), np.log(more + tiny))
-    found.log_chance[deep] = np.logaddexp(log_more, log_exact)
-    found.time_in_stock[deep] = q / r * np.exp(log_more - found.log_chance[deep])
+    found.log_probability[deep] = np.logaddexp(log_more, log_exact)
+    found.time_in_stock[deep] = q / r * np.exp(log_more - found.log_probability[deep])
     return found
 
 
@@ -80,7 +82,7 @@ def _tables() -> tuple[Singles, Singles]:
     step = (np.arange(_GRID) + 0.5) / (_GRID - 0.01)
     q = _DEPTHS[1:, None].astype(float)
     r = q * step / (1 - step)
-    last = np.exp((q - 1) * np.log(r) - r - gammaln(q))  # the chance of exactly Q-1
+    last = np.exp((q - 1) * np.log(r) - r - gammaln(q))  # the probability of exactly Q-1
     reached = gammainc(q, r)
     out = reached + last - q / r * reached
     hazard = np.divide(last, reached, out=q / r, where=reached > 1e-250)

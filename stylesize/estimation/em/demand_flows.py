@@ -3,7 +3,7 @@
 import numpy as np
 
 from stylesize.arrays import Floats
-from stylesize.estimation.em.expectation import Demand, no_purchase_chance
+from stylesize.estimation.em.expectation import Demand, no_purchase_probability
 from stylesize.estimation.evidence.panel import Panel, ShelfBlock, with_unmade_neighbours
 from stylesize.estimation.evidence.stock_records import Singles
 from stylesize.estimation.results import DemandFlows, LostSales
@@ -27,10 +27,10 @@ class FlowTally:
     def add(self, block: ShelfBlock, time: Singles) -> None:
         """`time` is the share of the period that each of the block's cells was in stock."""
         panel, demand = self._panel, self._demand
-        made, level = np.maximum(block.style_cells(panel.history.made), time > 0), demand.level[block.rows]
+        made, level = np.maximum(block.style_cells(panel.history.made), time > 0), demand.level_by_size(block)
         curve = demand.curves[block.store].T
         complete = 1 / (1 + block.shelf_sums(made * level) / demand.visitors[block.shelves])
-        diversion = np.maximum(1, no_purchase_chance(panel, block, demand, time) / complete)
+        diversion = np.maximum(1, no_purchase_probability(panel, block, demand, time) / complete)
         own = block.for_rows(curve * complete) * level
         wanted = with_unmade_neighbours(own, made, panel.half_link, demand.beta_up, demand.beta_down)
         bought = wanted * time

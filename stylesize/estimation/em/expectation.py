@@ -2,12 +2,13 @@
 
 A row is one style in one store and period. Demand for its size k is Poisson with mean
 
-    r_k = d_k + (β_up d_(k-1) O_(k-1) + β_down d_(k+1) O_(k+1)) / 2,      d_s = A μ_s / (1 + W_s)
+    r_k = d_k + (β_up d_(k-1) O_(k-1) + β_down d_(k+1) O_(k+1)) / 2,      d_s = A e_s μ_s / (1 + W_s)
 
-A is the row's level, μ the store's curve, and 1 + W_s the denominator of Equation (4), averaged over the
-period. O is the share of the period that a neighbour is expected to be out, from its opening stock and its
-own rate, and not from whether it did sell out. That keeps each size's own likelihood all but exact when
-neighbours sell out together. The estimate multiplies these likelihoods, so it is a composite likelihood.
+A is the row's level, e the style's size effects, μ the store's curve, and 1 + W_s the denominator of Equation
+(4), averaged over the period. O is the share of the period that a neighbour is expected to be out, from its
+opening stock and its own rate, and not from whether it did sell out. That keeps each size's own likelihood
+all but exact when neighbours sell out together. The estimate multiplies these likelihoods, so it is a
+composite likelihood.
 
 The shape of demand is the vector (log size shares, β up, β down). Its score is centred within each row, so it
 compares sizes of one style in one store and period, and does not depend on how popular that row was. A
@@ -18,7 +19,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from stylesize.arrays import Floats
+from stylesize.arrays import Floats, Ints
+from stylesize.estimation.em.scores import CurveTally
 from stylesize.estimation.em.stock_exposure import Observed, Rates, Stock
 from stylesize.estimation.evidence.panel import Panel, ShelfBlock
 from stylesize.estimation.evidence.stock_records import Singles
@@ -31,17 +33,24 @@ class Demand:
     """The current estimate.
 
     `level` is each row's demand with no rival styles, and `visitors` each shelf's traffic. `curves` is stores
-    by sizes. `no_purchase_chance` is sizes by shelves: the no-purchase probability in Equation (4).
+    by sizes. `size_effects` has sizes down and any number of columns, and `effects_of_row` names each row's.
+    `no_purchase_probability` is that of Equation (4), sizes by shelves.
     `after_delivery` is the share of a period that is left when a delivery comes.
     """
 
     level: Singles
     visitors: Floats
     curves: Floats
+    size_effects: Singles
+    effects_of_row: Ints
     beta_up: float
     beta_down: float
-    no_purchase_chance: Floats = field(default_factory=lambda: np.empty(0))
+    no_purchase_probability: Floats = field(default_factory=lambda: np.empty(0))
     after_delivery: float = 0.0
+
+    def level_by_size(self, block: ShelfBlock) -> Singles:
+        """Sizes by the block's rows: each row's level times its style's size effects."""
+        return self.size_effects.take(self.effects_of_row[block.rows], axis=1) * self.level[block.rows]
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,13 +104,10 @@ class BlockEvidence:
     row_weight: Singles
     row_residual: Singles
 
-    def information(self) -> Floats:
-        """On the shape, after allowing for each row's level."""
-        parts, rates = self.sources.parts.swapaxes(0, 1), self.sources.rates
-        by_size = (parts * (self.information_rate / rates.total)[:, None]) @ parts.swapaxes(1, 2)
-        slopes = _slopes(len(parts), rates.beta_up, rates.beta_down)
-        whole = slopes.reshape(-1, slopes.shape[2]).T @ (by_size @ slopes).reshape(-1, slopes.shape[2])
-        return whole - (self.weight / (self.row_weight + _TINY)) @ self.weight.T
+    @property
+    def per_rate(self) -> Singles:
+        """Each cell's information on its rate."""
+        return self.information_rate / self.sources.rates.total
 
 
 @dataclass(eq=False)
@@ -115,29 +121,38 @@ class Evidence:
     expected: Floats
     store_score: Floats
     store_weight: Floats
-    information: Floats
-    no_purchase_chance: Floats
+    curves: CurveTally
+    no_purchase_probability: Floats
     log_likelihood: float = 0.0
     late_sold: float = 0.0
     late_expected: float = 0.0
 
 
-def expectation(panel: Panel, stocks: list[Stock], demand: Demand) -> Evidence:
-    """One pass over the history at the present estimate."""
-    rows, shape = len(demand.level), panel.sizes + 2
+def expectation(panel: Panel, stocks: list[Stock], draws: list[Demand]) -> Evidence:
+    """One pass over the history, averaged over the `draws` of the present estimate."""
+    first, shape, share = draws[0], panel.sizes + 2, 1 / len(draws)
     total = Evidence(
-        np.empty(rows),
-        np.empty(rows),
+        np.zeros(len(first.level)),
+        np.zeros(len(first.level)),
         np.zeros((panel.stores, shape)),
         np.zeros((panel.stores, shape)),
-        np.zeros((shape, shape)),
-        np.empty_like(demand.no_purchase_chance),
+        CurveTally(panel, (first.beta_up, first.beta_down)),
+        np.zeros_like(first.no_purchase_probability),
     )
     for block, stock in zip(panel.blocks, stocks, strict=True):
-        found = block_evidence(panel, block, stock, demand)
-        _add(total, block, found)
-        total.no_purchase_chance[:, block.shelves] = no_purchase_chance(
-            panel, block, demand, found.sources.in_stock
+        drawn = [block_evidence(panel, block, stock, demand) for demand in draws]
+        for demand, found in zip(draws, drawn, strict=True):
+            _add(total, block, found, share)
+            not_buying = no_purchase_probability(panel, block, demand, found.sources.in_stock)
+            total.no_purchase_probability[:, block.shelves] += share * not_buying
+        score = np.mean([found.score for found in drawn], axis=0)
+        block.add_to_stores(total.store_score, score)
+        block.add_to_curves(total.curves.score, score)
+        # The information only sets step lengths and shrinkage, so one draw's will do.
+        found = drawn[0]
+        block.add_to_stores(total.store_weight, found.weight)
+        total.curves.add_information(
+            block, found.sources.parts, found.per_rate, found.weight, found.row_weight
         )
     return total
 
@@ -158,42 +173,39 @@ def block_evidence(panel: Panel, block: ShelfBlock, stock: Stock, demand: Demand
 
 def expected_sales(panel: Panel, block: ShelfBlock, stock: Stock, demand: Demand) -> Singles:
     """A forecast from the opening stock alone. It finds the no-purchase probabilities by iteration."""
-    demand = replace(demand, no_purchase_chance=np.ones((panel.sizes, len(panel.shelves))))
+    demand = replace(demand, no_purchase_probability=np.ones((panel.sizes, len(panel.shelves))))
     for _ in range(3):
         sources = _sources(panel, block, stock, demand)
-        demand.no_purchase_chance[:, block.shelves] = no_purchase_chance(
+        demand.no_purchase_probability[:, block.shelves] = no_purchase_probability(
             panel, block, demand, sources.in_stock
         )
     rate = _sources(panel, block, stock, demand).rates.total
     return rate * (1 - np.array([stock.out_share(size, each, 0) for size, each in enumerate(rate)]))
 
 
-def no_purchase_chance(panel: Panel, block: ShelfBlock, demand: Demand, in_stock: Singles) -> Floats:
+def no_purchase_probability(panel: Panel, block: ShelfBlock, demand: Demand, in_stock: Singles) -> Floats:
     """One over the denominator of Equation (4), averaged over the period and the two directions."""
-    level = demand.level[block.rows]
+    level = demand.level_by_size(block)
     own, whole = block.shelf_sums(in_stock * level), block.shelf_sums(level)
     next_size = np.zeros_like(own)
     next_size[:-1] += demand.beta_up * panel.half_link * own[1:]
     next_size[1:] += demand.beta_down * panel.half_link * own[:-1]
-    return 1 / (1 + (own + (1 - own / whole) * next_size) / demand.visitors[block.shelves])
+    return 1 / (1 + (own + (1 - own / (whole + _TINY)) * next_size) / demand.visitors[block.shelves])
 
 
-def _add(total: Evidence, block: ShelfBlock, found: BlockEvidence) -> None:
+def _add(total: Evidence, block: ShelfBlock, found: BlockEvidence, share: float) -> None:
     late_sold, late_expected = found.observed.late_sold, found.observed.late_expected
-    total.sold[block.rows] = found.row_weight + found.row_residual + late_sold
-    total.expected[block.rows] = found.row_weight + late_expected
-    block.add_to_stores(total.store_score, found.score)
-    block.add_to_stores(total.store_weight, found.weight)
-    total.information += found.information()
-    total.log_likelihood += found.observed.log_likelihood
-    total.late_sold += float(np.sum(late_sold))
-    total.late_expected += float(np.sum(late_expected))
+    total.sold[block.rows] += share * (found.row_weight + found.row_residual + late_sold)
+    total.expected[block.rows] += share * (found.row_weight + late_expected)
+    total.log_likelihood += share * found.observed.log_likelihood
+    total.late_sold += share * float(np.sum(late_sold))
+    total.late_expected += share * float(np.sum(late_expected))
 
 
 def _sources(panel: Panel, block: ShelfBlock, stock: Stock, demand: Demand) -> DemandSources:
-    by_shelf = demand.curves[block.store].T * demand.no_purchase_chance[:, block.shelves]
-    level = demand.level[block.rows]
-    parts = np.zeros((3, panel.sizes, len(level)), np.float32)
+    by_shelf = demand.curves[block.store].T * demand.no_purchase_probability[:, block.shelves]
+    level = demand.level_by_size(block)
+    parts = np.zeros((3, *level.shape), np.float32)
     own, up, down = parts
     np.multiply(block.for_rows(by_shelf), level, out=own)
     in_stock = np.ones_like(own)
@@ -223,13 +235,3 @@ def _spill_along_sizes(
             # Demand that starts late in the period does less to bring the next sell-out forward.
             rate = own[size + step] + spill[size + step] * (out[size] + 2) * (beta / 3)
     return out
-
-
-def _slopes(sizes: int, beta_up: float, beta_down: float) -> Floats:
-    """∂rate/∂shape per unit of each part: sizes by parts by shape parameters."""
-    slopes = np.zeros((sizes, 3, sizes + 2))
-    slopes[:, 0, :sizes] = np.eye(sizes)
-    slopes[:, 1, :sizes] = beta_up * np.eye(sizes, k=-1)
-    slopes[:, 2, :sizes] = beta_down * np.eye(sizes, k=1)
-    slopes[:, 1, sizes] = slopes[:, 2, sizes + 1] = 1
-    return slopes

@@ -1,19 +1,20 @@
 """The expectation-maximisation loop of the default estimate.
 
 Each iteration makes one pass over the history (the E step), which says how far the sales were from what the
-present estimate expects. The M step then moves, in turn, the chain's curve and β, the stores' curves, each
-row's popularity, and the time at which deliveries come. Each part also re-estimates how strongly it is
-shrunk, so the loop solves estimating equations rather than climbs one objective, and its log-likelihood can
-dip. Anderson acceleration picks the next starting point. It stops when no part has 0.02 standard errors still
-to move.
+present estimate expects. The M step then moves, in turn, the range's curve with β and the styles' curves, the
+stores' curves, each row's popularity, and the time at which deliveries come. Each part also re-estimates how
+strongly it is shrunk, so the loop solves estimating equations rather than climbs one objective, and its
+log-likelihood can dip. Anderson acceleration picks the next starting point. It stops when no part has 0.02
+standard errors still to move.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import softmax
 
 from stylesize.arrays import Floats
+from stylesize.estimation import priors
 from stylesize.estimation.em.acceleration import AndersonMixing
 from stylesize.estimation.em.demand_flows import FlowTally
 from stylesize.estimation.em.expectation import Demand, Evidence, block_evidence, expectation
@@ -22,17 +23,17 @@ from stylesize.estimation.em.maximisation import FreeBetas, Shape
 from stylesize.estimation.em.popularity import Levels
 from stylesize.estimation.em.stock_exposure import stock_of
 from stylesize.estimation.em.store_curves import StoreCurves, multinomial_information
+from stylesize.estimation.em.style_curves import StyleCurves, standard_draws
+from stylesize.estimation.em.style_effects import style_effects
 from stylesize.estimation.em.uncertainty import Uncertainty
 from stylesize.estimation.evidence.panel import Panel, lanes_of
 from stylesize.estimation.evidence.shelves import ratio_by
-from stylesize.estimation.evidence.stock_records import Singles
 from stylesize.estimation.options import FitOptions
 from stylesize.estimation.parameters import TOLERANCE, Curve, Estimate, Popularity, Trace
 from stylesize.estimation.results import Substitution
 
 _MOST_ITERATIONS = 80
 _PLAIN_ITERATIONS = 2  # the first steps are too long to extrapolate from
-_BUYING_RATE_ERROR = 0.02  # of an assumed buying rate, or half the rate if that is more
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,13 +52,16 @@ class EMLoop:
         self._stocks = stock_of(panel)
         self._levels = Levels(panel, options.buying_rate)
         self._stores = StoreCurves(panel.stores, lanes_of(panel.history))
-        self._no_purchase_chance = np.ones((panel.sizes, len(panel.shelves)))
+        self._no_purchase_probability = np.ones((panel.sizes, len(panel.shelves)))
+        self._styles = StyleCurves(panel, with_stock=True)
+        self._curve_of_row = panel.curve_of_style[panel.history.style]
+        self._shape_precision = np.zeros(panel.sizes + 2)
         self._after_delivery = 0.5
         self._shape = self._start()
 
     @property
     def shares(self) -> Floats:
-        """The chain's size shares now."""
+        """The size shares around which stores and styles now vary."""
         return softmax(self._shape.log_shares)
 
     def solve(self, free: FreeBetas, betas: tuple[float, float]) -> EMSolution:
@@ -67,8 +71,8 @@ class EMLoop:
         mixing = AndersonMixing()
         while len(moves) < _MOST_ITERATIONS:
             start = self._position()
-            evidence = expectation(self._panel, self._stocks, self._demand())
-            moves.append(max(self._refit_shape(evidence), self._refit_levels(evidence)))
+            evidence = expectation(self._panel, self._stocks, self._draws())
+            moves.append(max(self._refit_curves(evidence), self._refit_levels(evidence)))
             distance = _remaining_distance(moves)
             self._trace.record(evidence.log_likelihood, distance)
             if distance < TOLERANCE:
@@ -79,20 +83,25 @@ class EMLoop:
         return self._solution()
 
     def estimate(self, solution: EMSolution, substitution: Substitution) -> Estimate:
-        """The result. Its curve is the average of the stores', weighted by their demand."""
+        """The result. Its curve is the average of the stores', weighted by their demand, and the styles'."""
         demand, popularity = self._demand(), self._popularity()
         shelves = self._panel.shelves
         buyers = np.bincount(shelves.store, popularity.visitors * popularity.period[shelves.period])
-        shares = np.average(demand.curves, axis=0, weights=buyers * popularity.store)
-        covariances = solution.uncertainty.shape_covariances(self._buying_rate_doubt())
+        store_weight = buyers * popularity.store
+        over_stores = np.average(demand.curves, axis=0, weights=store_weight)
+        store_curves = demand.curves * self._styles.average(self._styles.effects(self.shares))
+        store_curves /= store_curves.sum(axis=1, keepdims=True)
+        shares = np.average(store_curves, axis=0, weights=store_weight)
+        covariances = solution.uncertainty.shape_covariances(self._buying_rate_error())
         betas = demand.beta_up, demand.beta_down
         return Estimate(
             Curve.around(shares, [each[:-2, :-2] for each in covariances]),
-            demand.curves,
+            store_curves,
             *betas,
             substitution,
             popularity,
             solution.tally.flows(),
+            styles=style_effects(self._panel, self._styles, self.shares, shares / over_stores),
             made_curve_errors=made_curve_errors(self._panel, shares, betas, covariances),
         )
 
@@ -101,8 +110,8 @@ class EMLoop:
         panel, history = self._panel, self._panel.history
         opened = [block.cells(history.opened_in_stock) for block in panel.blocks]
         sold = [block.cells(history.sold) * each for block, each in zip(panel.blocks, opened, strict=True)]
-        units, chances = (sum(each.sum(axis=1, dtype=float) for each in cells) for cells in (sold, opened))
-        rate = (units + 1) / (chances + (np.sum(chances) + 1) / (np.sum(units) + 1))
+        units, exposure = (sum(each.sum(axis=1, dtype=float) for each in cells) for cells in (sold, opened))
+        rate = (units + 1) / (exposure + (np.sum(exposure) + 1) / (np.sum(units) + 1))
         shares = rate / rate.sum()
         row_sold, reach = (
             np.hstack([each.sum(axis=0) for each in sold]),
@@ -113,67 +122,107 @@ class EMLoop:
 
     def _position(self) -> Floats:
         """All that an E step depends on, as one vector."""
-        shape = self._shape
-        parts = np.log(self._levels.level), self._stores.departure.ravel(), shape.log_shares, shape.betas
+        shape, effects = self._shape, (self._stores.departure.ravel(), self._styles.log_effects.ravel())
+        parts = np.log(self._levels.level), *effects, shape.log_shares, shape.betas
         return np.concatenate([*parts, [self._after_delivery]])
 
     def _precision(self, evidence: Evidence) -> Floats:
         """Roughly the information on each part of the position."""
-        by_store = evidence.store_weight[:, : self._panel.sizes].ravel()
+        effects = evidence.store_weight[:, : self._panel.sizes].ravel(), self._styles.precision.ravel()
         late = evidence.late_sold / self._after_delivery**2
-        return np.abs(np.concatenate([evidence.expected, by_store, np.diag(evidence.information), [late]]))
+        return np.abs(np.concatenate([evidence.expected, *effects, self._shape_precision, [late]]))
 
     def _move_to(self, position: Floats) -> None:
-        lengths = len(self._levels.level), self._stores.departure.size, self._panel.sizes, 2
-        log_level, departure, log_shares, betas, after_delivery = np.split(position, np.cumsum(lengths))
+        stores, styles, sizes = self._stores, self._styles, self._panel.sizes
+        ends = np.cumsum([len(self._levels.level), stores.departure.size, styles.log_effects.size, sizes, 2])
+        log_level, by_store, by_style, log_shares, betas, after_delivery = np.split(position, ends)
         self._levels.level = np.exp(log_level)
-        self._stores.departure = departure.reshape(self._stores.departure.shape)
+        stores.departure, styles.log_effects = by_store.reshape(-1, sizes), by_style.reshape(-1, sizes)
         self._shape.log_shares, self._shape.betas = log_shares, np.clip(betas, 0, 1)
         self._after_delivery = float(np.clip(after_delivery[0], 1e-3, 1))
 
     def _demand(self) -> Demand:
+        """At the posterior means."""
         up, down = self._shape.betas.tolist()
-        curves = self._stores.curves(self._shape.log_shares)
-        level: Singles = self._levels.level.astype(np.float32)
         return Demand(
-            level, self._levels.visitors, curves, up, down, self._no_purchase_chance, self._after_delivery
+            level=self._levels.level.astype(np.float32),
+            visitors=self._levels.visitors,
+            curves=self._stores.curves(self._shape.log_shares),
+            size_effects=np.ascontiguousarray(self._styles.effects(self.shares).T, np.float32),
+            effects_of_row=self._curve_of_row,
+            beta_up=up,
+            beta_down=down,
+            no_purchase_probability=self._no_purchase_probability,
+            after_delivery=self._after_delivery,
         )
 
-    def _refit_shape(self, evidence: Evidence) -> float:
-        sizes = self._panel.sizes
-        move = self._shape.refit(evidence.store_score.sum(axis=0), evidence.information)
-        information = _store_information(evidence, sizes)
-        before = self._stores.departure
-        self._stores.refit(evidence.store_score[:, :sizes] - information @ move.log_shares, information)
+    def _draws(self) -> list[Demand]:
+        """An antithetic pair from the posterior of each row's size effects and level, where that matters.
+
+        The rows of a style take the standard draws in turn, so together they cover its posterior evenly.
+        """
+        mean, history = self._demand(), self._panel.history
+        if not self._styles.uncertain:
+            return [mean]
+        normal = standard_draws(self._panel.sizes + 1)
+        draw = (history.store + history.period + history.style) % normal.shape[1]
+        column, deviation = self._curve_of_row * normal.shape[1] + draw, self._levels.posterior_deviation()
+        level_step = (np.tanh(deviation) * normal[-1, draw]).astype(np.float32)  # ± it keeps the mean
+        pair = []
+        for sign in (1, -1):
+            effects = self._styles.drawn_effects(self.shares, sign * normal[:-1])
+            by_size = np.ascontiguousarray(effects.swapaxes(0, 1), np.float32).reshape(self._panel.sizes, -1)
+            level = mean.level * (1 + sign * level_step)
+            pair.append(replace(mean, level=level, size_effects=by_size, effects_of_row=column))
+        return pair
+
+    def _refit_curves(self, evidence: Evidence) -> float:
+        """The range's curve, β and the styles' curves in one Newton step, then the stores' curves."""
+        styles, sizes = self._styles, self._panel.sizes
+        score, information = evidence.curves.score, evidence.curves.information()
+        styles.refit_variances(score, information)
+        marginal = styles.marginal(score, information)
+        move = self._shape.refit(marginal.score, marginal.information)
+        self._shape_precision = np.diag(marginal.information)
+        change = styles.move(marginal, move.step)
+        style_distance = np.sqrt(np.vecdot(change, styles.precision * change).mean())
+        shared_change = move.step[:sizes] + np.average(change, axis=0, weights=styles.precision + 1e-9)
+        store_distance = self._refit_stores(evidence, information.sum(axis=0), shared_change)
+        return max(move.distance, float(style_distance), store_distance)
+
+    def _refit_stores(self, evidence: Evidence, shape_information: Floats, shared_change: Floats) -> float:
+        """`shared_change` is how far the log shares have just moved in every store."""
+        sizes, before = self._panel.sizes, self._stores.departure
+        information = _store_information(evidence.store_weight[:, :sizes], shape_information[:sizes, :sizes])
+        self._stores.refit(evidence.store_score[:, :sizes] - information @ shared_change, information)
         change = self._stores.departure - before
-        return max(
-            move.distance, float(np.sqrt(max(0, np.vecdot(change, np.matvec(information, change)).max())))
-        )
+        return float(np.sqrt(max(0, np.vecdot(change, np.matvec(information, change)).max())))
 
     def _refit_levels(self, evidence: Evidence) -> float:
         levels, before = self._levels, self._levels.level
         levels.refit(evidence.sold, evidence.expected)
-        self._no_purchase_chance = evidence.no_purchase_chance
+        self._no_purchase_probability = evidence.no_purchase_probability
         after = (evidence.late_sold + 0.5) / (evidence.late_expected / self._after_delivery + 1)
         self._after_delivery = min(1.0, after)
         moved = np.bincount(levels.style.group, evidence.expected * (levels.level / before - 1))
         return float(np.abs(moved / np.sqrt(np.bincount(levels.style.group, evidence.expected) + 1)).max())
 
     def _solution(self) -> EMSolution:
-        demand = self._demand()
-        solution = EMSolution(Uncertainty(self._panel, self._shape), FlowTally(self._panel, demand))
-        for block, stock in zip(self._panel.blocks, self._stocks, strict=True):
-            found = block_evidence(self._panel, block, stock, demand)
-            solution.uncertainty.add(block, found)
-            solution.tally.add(block, stock.time_in_stock(found.sources.rates))
+        panel, mean, draws = self._panel, self._demand(), self._draws()
+        solution = EMSolution(Uncertainty(panel, self._shape, self._styles), FlowTally(panel, mean))
+        for block, stock in zip(panel.blocks, self._stocks, strict=True):
+            drawn = [block_evidence(panel, block, stock, demand) for demand in draws]
+            solution.uncertainty.add(block, drawn)
+            time_in_stock = [stock.time_in_stock(found.sources.rates) for found in drawn]
+            solution.tally.add(block, np.mean(time_in_stock, axis=0))
         return solution
 
-    def _buying_rate_doubt(self) -> Floats:
+    def _buying_rate_error(self) -> Floats:
         """The more visitors buy, the more the styles of a well-stocked size take sales from one another."""
         if self._panel.shelves.visitors is not None:
             return np.zeros(self._panel.sizes)
-        buying = 1 - np.average(self._no_purchase_chance, axis=1, weights=self._levels.visitors)
-        return buying * max(_BUYING_RATE_ERROR / self._buying_rate, 0.5)
+        buying = 1 - np.average(self._no_purchase_probability, axis=1, weights=self._levels.visitors)
+        return buying * max(priors.BUYING_RATE_ERROR / self._buying_rate, 0.5)
 
     def _popularity(self) -> Popularity:
         """Main effects that add up to the fitted demand of every style, store and period."""
@@ -199,8 +248,8 @@ def _remaining_distance(moves: list[float]) -> float:
     return moves[-1] * rate / (1 - rate) if rate < 0.25 else moves[-1]
 
 
-def _store_information(evidence: Evidence, sizes: int) -> Floats:
-    """Each store's part of the information on the size shares."""
-    by_store = multinomial_information(evidence.store_weight[:, :sizes])
+def _store_information(store_weight: Floats, information: Floats) -> Floats:
+    """Each store's part of the `information` on the size shares."""
+    by_store = multinomial_information(store_weight)
     whole = np.trace(by_store.sum(axis=0))
-    return by_store * np.clip(np.trace(evidence.information[:sizes, :sizes]) / max(whole, 1e-12), 0, 1)
+    return by_store * np.clip(np.trace(information) / max(whole, 1e-12), 0, 1)

@@ -12,10 +12,9 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from stylesize.arrays import Floats, Ints
-from stylesize.estimation.em.store_curves import lane_positions
+from stylesize.estimation import priors
+from stylesize.estimation.em.variance_components import lane_positions
 
-_VAGUE = 0.25  # precision that keeps a size with no information near its starting share
-_USUAL_ROUGHNESS = 0.04  # variance of log shares around a smooth curve, given the weight of two sizes
 _LONGEST_STEP = 1.5
 _LONGEST_BETA_STEP = 0.35
 
@@ -30,9 +29,9 @@ class FreeBetas(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Move:
-    """A step in the log shares, and the whole step's length in standard errors."""
+    """A step in the log shares, β up and β down, and its length in standard errors."""
 
-    log_shares: Floats
+    step: Floats
     distance: float
 
 
@@ -47,7 +46,7 @@ class Shape:
     def __init__(self, start: Floats, lanes: Ints) -> None:
         self.log_shares, self._start = start.copy(), start
         self.restart(FreeBetas.FIXED, (0.0, 0.0))
-        self._roughness = _USUAL_ROUGHNESS
+        self._roughness = priors.USUAL_ROUGHNESS
         self._rough, self._bends = _departures_from_parabolas(lanes)
 
     def restart(self, free: FreeBetas, betas: tuple[float, float]) -> None:
@@ -58,14 +57,13 @@ class Shape:
     @property
     def prior_precision(self) -> Floats:
         """The prior's curvature in the log shares."""
-        return self._penalised() / self._roughness + _VAGUE * np.eye(len(self._rough))
+        return self._penalised() / self._roughness + priors.LOG_SHARE_PRECISION * np.eye(len(self._rough))
 
     @property
     def prior_score(self) -> Floats:
         """The prior's slope in the log shares."""
-        return -self._penalised() @ self.log_shares / self._roughness - _VAGUE * (
-            self.log_shares - self._start
-        )
+        toward_smooth = -self._penalised() @ self.log_shares / self._roughness
+        return toward_smooth - priors.LOG_SHARE_PRECISION * (self.log_shares - self._start)
 
     def _penalised(self) -> Floats:
         """Projects the log shares on what is unlike a size curve: roughness, and any U-shaped bend."""
@@ -76,7 +74,9 @@ class Shape:
         """Maps the estimated parameters to the shape's."""
         return block_diag(np.eye(len(self._rough)), np.array(free.value, float).reshape(2, -1))
 
-    def curvature(self, information: Floats, free: FreeBetas, beta_precision: float = 0.01) -> Floats:
+    def curvature(
+        self, information: Floats, free: FreeBetas, beta_precision: float = priors.VAGUE_BETA_PRECISION
+    ) -> Floats:
         """Of the log posterior in the estimated parameters: the data's information and the priors'."""
         tying = self.tying(free)
         betas = beta_precision * np.eye(tying.shape[1] - len(self._rough))
@@ -91,9 +91,10 @@ class Shape:
         distance = abs(float(step @ curvature @ step)) ** 0.5
         step = tying @ step / max(1, np.abs(step[:sizes]).max() / _LONGEST_STEP)
         self.log_shares += step[:sizes]
+        betas_before = self.betas
         self._move_betas(step[sizes:])
         self._refit_roughness(np.linalg.inv(curvature)[:sizes, :sizes])
-        return Move(step[:sizes], distance)
+        return Move(np.append(step[:sizes], self.betas - betas_before), distance)
 
     def _move_betas(self, step: Floats) -> None:
         """On very thin data β can swing between two values for ever; each long swing halves the next."""
@@ -104,7 +105,8 @@ class Shape:
     def _refit_roughness(self, covariance: np.ndarray) -> None:
         measured = np.trace(self._rough) - np.trace(self._rough @ covariance) / self._roughness
         squares = self.log_shares @ self._penalised() @ self.log_shares
-        self._roughness = float((squares + 2 * _USUAL_ROUGHNESS) / (max(measured, 0) + 2))
+        weight = priors.ROUGHNESS_WEIGHT
+        self._roughness = float((squares + weight * priors.USUAL_ROUGHNESS) / (max(measured, 0) + weight))
 
 
 def _departures_from_parabolas(lanes: Ints) -> tuple[Floats, Floats]:

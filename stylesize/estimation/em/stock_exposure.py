@@ -80,7 +80,7 @@ class CountedStock:
         until = sell_out(self._sellout_stock, rate[self._sellouts])
         residual.ravel()[self._sellouts] = self._sellout_stock - rate[self._sellouts] * until.time_in_stock
         sales = self._sold.ravel()[self._sales] @ np.log(rate[self._sales])
-        likelihood = float(sales) - float(expected.sum()) + float(until.log_chance.sum())
+        likelihood = float(sales) - float(expected.sum()) + float(until.log_probability.sum())
         if self._late is None:
             return Observed(residual, likelihood)
         return Observed(residual, likelihood, self._late.sold, self._late.expected_sales(rates))

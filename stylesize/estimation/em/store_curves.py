@@ -7,12 +7,10 @@ chain's.
 """
 
 import numpy as np
-from scipy.optimize import nnls
 from scipy.special import softmax
 
 from stylesize.arrays import Floats, Ints
-
-_LARGEST_VARIANCE = 2.0
+from stylesize.estimation.em.variance_components import lane_positions, rescored_variances
 
 
 class StoreCurves:
@@ -23,7 +21,7 @@ class StoreCurves:
     def __init__(self, stores: int, lanes: Ints) -> None:
         self.departure = np.zeros((stores, len(lanes)))
         tilt = lane_positions(lanes)
-        self._kinds = np.stack([np.eye(len(lanes)), np.outer(tilt, tilt)])
+        self._patterns = np.stack([np.eye(len(lanes)), np.outer(tilt, tilt)])
         self._variances = np.zeros(2)
 
     def curves(self, log_shares: Floats) -> Floats:
@@ -35,40 +33,17 @@ class StoreCurves:
         if len(score) < 2 or not information.any():
             return
         at_chain = score + np.matvec(information, self.departure)
-        self._variances = self._rescored_variances(at_chain, information)
-        covariance = np.tensordot(self._variances, self._kinds, 1)
-        shrunk = np.matvec(self._damping(information), at_chain) @ covariance
+        self._variances = rescored_variances(self._patterns, self._variances, at_chain, information)
+        covariance = np.tensordot(self._variances, self._patterns, 1)
+        damping = np.linalg.inv(np.eye(len(covariance)) + information @ covariance)
+        shrunk = np.matvec(damping, at_chain) @ covariance
         step = np.clip(shrunk - self.departure, -1, 1)
         moved = self.departure + step
         weight = np.diagonal(information, axis1=1, axis2=2) + 1e-12
         self.departure = moved - np.average(moved, axis=0, weights=weight)
-
-    def _damping(self, information: Floats) -> np.ndarray:
-        covariance = np.tensordot(self._variances, self._kinds, 1)
-        return np.linalg.inv(np.eye(len(covariance)) + information @ covariance)
-
-    def _rescored_variances(self, score: Floats, information: Floats) -> Floats:
-        """Fisher scoring on the marginal likelihood of the scores, keeping both variances at 0 or more."""
-        damping = self._damping(information)
-        residual = np.matvec(damping, score)
-        slopes = (damping @ information) @ self._kinds[:, None]
-        gradient = (self._kinds * (residual.T @ residual)).sum(axis=(1, 2)) - np.einsum("cmkk->c", slopes)
-        curvature = np.einsum("cmkl,dmlk->cd", slopes, slopes)
-        root = np.linalg.cholesky(curvature + (1e-9 * np.trace(curvature) + 1e-9) * np.eye(2))
-        target = np.linalg.solve(root, gradient + curvature @ self._variances)
-        return np.minimum(nnls(root.T, target)[0], _LARGEST_VARIANCE)
 
 
 def multinomial_information(units: Floats) -> Floats:
     """On log shares, from each store's expected units by size."""
     shares = units / np.maximum(units.sum(axis=1, keepdims=True), 1e-12)
     return units[:, :, None] * (np.eye(units.shape[1]) - shares[:, None, :])
-
-
-def lane_positions(lanes: Ints) -> Floats:
-    """From -1 for the smallest size of a lane to 1 for the largest."""
-    position = np.zeros(len(lanes))
-    for lane in np.unique(lanes):
-        count = int((lanes == lane).sum())
-        position[lanes == lane] = np.linspace(-1, 1, count) * (count > 1)
-    return position

@@ -1,24 +1,26 @@
 """Intervals and the test against no substitution, for the default estimate.
 
 Intervals are Wald intervals, and describe the stores in the data rather than a wider population. The test is
-a likelihood ratio of each row's split over sizes, with the curve refitted at β = 0. It is divided by the
-factor by which clustering raised β's variance (a Rao-Scott correction).
+a likelihood ratio of each row's split over sizes, with the range's curve refitted at β = 0. It is divided by
+the factor by which the styles' own curves and clustering raised β's variance (a Rao-Scott correction).
 """
+
+from functools import cached_property
 
 import numpy as np
 from scipy.optimize import minimize
 
 from stylesize.arrays import Floats
+from stylesize.estimation import priors
 from stylesize.estimation.em.expectation import BlockEvidence
-from stylesize.estimation.em.far_spill import FarSpillTest
+from stylesize.estimation.em.far_spill import far_demand, far_spill
 from stylesize.estimation.em.maximisation import FreeBetas, Shape
-from stylesize.estimation.em.scores import ScoreTally
+from stylesize.estimation.em.scores import CurveTally, score_covariances
+from stylesize.estimation.em.style_curves import StyleCurves
 from stylesize.estimation.evidence.panel import Panel, ShelfBlock
 from stylesize.estimation.evidence.stock_records import Singles
 from stylesize.estimation.parameters import boundary_p_value
 from stylesize.estimation.results import Substitution, rate_interval
-
-_EVEN_PRECISION = 12.0  # of a β that could be anything from 0 to 1
 
 
 class Uncertainty:
@@ -28,24 +30,37 @@ class Uncertainty:
     style, so stores or styles that depart from the model widen the intervals.
     """
 
-    def __init__(self, panel: Panel, shape: Shape) -> None:
-        self._shape = shape
-        self._tally = ScoreTally(panel, panel.sizes + 2)
-        self._without, self._far_spill = _NoSubstitution(shape), FarSpillTest(panel, shape)
+    def __init__(self, panel: Panel, shape: Shape, styles: StyleCurves) -> None:
+        self._panel, self._shape, self._styles = panel, shape, styles
+        self._tally = CurveTally(
+            panel, tuple(shape.betas), parts=4
+        )  # the fourth is spill from two sizes away
+        self._row_scores: list[Singles] = []
+        self._without = _NoSubstitution(shape)
 
-    def add(self, block: ShelfBlock, found: BlockEvidence) -> None:
-        """Take in one block's evidence."""
-        information = found.information()
-        self._tally.add(block, found.score, information)
-        if self._shape.free is not FreeBetas.FIXED:
-            self._far_spill.add(block, found, information)
-            self._without.add(found)
+    def add(self, block: ShelfBlock, drawn: list[BlockEvidence]) -> None:
+        """Take in the next block's evidence, at each draw of the estimate."""
+        share, scores = 1 / len(drawn), []
+        for found in drawn:
+            far = far_demand(self._panel, found.sources)
+            scores.append(share * np.vstack([found.score, (found.centred * far).sum(axis=0)]))
+            parts = np.concatenate([found.sources.parts, far[None]])
+            weight = np.vstack([found.weight, (found.information_rate * far).sum(axis=0)])
+            self._tally.add_information(
+                block, parts, share * found.per_rate, share * weight, share * found.row_weight
+            )
+            if self._shape.free is not FreeBetas.FIXED:
+                self._without.add(found, share)
+        self._row_scores.append(np.sum(scores, axis=0))
+        block.add_to_curves(self._tally.score, self._row_scores[-1])
 
-    def shape_covariances(self, doubt: Floats) -> list[Floats]:
-        """They allow for an assumed β, and for the `doubt` in log shares from other assumptions."""
+    def shape_covariances(self, assumption_error: Floats) -> list[Floats]:
+        """They allow for an assumed β, and for the error in the log shares from another assumption."""
         free = FreeBetas.COMMON if self._shape.free is FreeBetas.FIXED else self._shape.free
-        doubt = np.append(doubt, (0, 0))
-        return [each + np.outer(doubt, doubt) for each in self._covariances(free, _EVEN_PRECISION)]
+        error = np.append(assumption_error, (0, 0))
+        return [
+            each + np.outer(error, error) for each in self._covariances(free, priors.UNIFORM_BETA_PRECISION)
+        ]
 
     def errors(self) -> Floats:
         """The standard errors of β up, β down and their average."""
@@ -54,17 +69,16 @@ class Uncertainty:
     def substitution(self) -> Substitution:
         """β's intervals, the test against no substitution, and the check of spill from two sizes away."""
         (up, down), errors = self._shape.betas, self.errors()
-        model_variance = self._beta_variances()[0, 2]
-        ratio = self._without.likelihood_ratio(self._tally.information) * model_variance / errors[2] ** 2
+        ratio = self._likelihood_ratio(errors[2] ** 2)
         separate = self._shape.free is FreeBetas.SEPARATE
         return Substitution(
             estimated=True,
             interval=rate_interval((up + down) / 2, errors[2]),
-            likelihood_ratio=float(ratio),
+            likelihood_ratio=ratio,
             p_value=boundary_p_value(ratio, self._both_free() if separate else 0),
             up=rate_interval(up, errors[0]) if separate else None,
             down=rate_interval(down, errors[1]) if separate else None,
-            far_spill=self._far_spill.result(),
+            far_spill=far_spill(self._shape, *self._marginal_score),
         )
 
     def _both_free(self) -> float:
@@ -78,10 +92,29 @@ class Uncertainty:
             [np.diag(rates @ each[-2:, -2:] @ rates.T) for each in self._covariances(self._shape.free)]
         )
 
-    def _covariances(self, free: FreeBetas, beta_precision: float = 0.01) -> list[Floats]:
-        tying, information = self._shape.tying(free), self._tally.information
-        inverse = tying @ np.linalg.inv(self._shape.curvature(information, free, beta_precision)) @ tying.T
-        return [inverse + inverse @ (each - information) @ inverse for each in self._tally.scatters()]
+    def _covariances(
+        self, free: FreeBetas, beta_precision: float = priors.VAGUE_BETA_PRECISION
+    ) -> list[Floats]:
+        of_score = [each[:-1, :-1] for each in self._marginal_score[1]]
+        inverse = self._inverse(of_score[0], free, beta_precision)
+        return [inverse + inverse @ (each - of_score[0]) @ inverse for each in of_score]
+
+    def _inverse(self, information: Floats, free: FreeBetas, beta_precision: float) -> Floats:
+        tying = self._shape.tying(free)
+        return tying @ np.linalg.inv(self._shape.curvature(information, free, beta_precision)) @ tying.T
+
+    @cached_property
+    def _marginal_score(self) -> tuple[Floats, list[Floats]]:
+        """With the styles' effects integrated out: the score, and its covariances."""
+        information = self._tally.information()
+        marginal = self._styles.marginal(self._tally.score, information)
+        return marginal.score, score_covariances(self._panel, self._row_scores, information, marginal)
+
+    def _likelihood_ratio(self, variance: float) -> float:
+        """Of β against none, where `variance` is that of β's estimate."""
+        information = self._tally.information().sum(axis=0)[:-1, :-1]
+        given_effects = self._inverse(information, self._shape.free, priors.VAGUE_BETA_PRECISION)
+        return float(self._without.likelihood_ratio(information) * given_effects[-2:, -2:].mean() / variance)
 
 
 class _NoSubstitution:
@@ -94,9 +127,9 @@ class _NoSubstitution:
         self._size_units = np.zeros(len(shape.log_shares))
         self._lost_likelihood = 0.0
 
-    def add(self, found: BlockEvidence) -> None:
+    def add(self, found: BlockEvidence, share: float) -> None:
         rates, stocked = found.sources.rates, found.row_weight > 0
-        units = found.information_rate * rates.total + found.observed.residual
+        units = share * (found.information_rate * rates.total + found.observed.residual)
         self._lost_likelihood -= float((units * np.log(rates.own / rates.total + 1e-30)).sum())
         self._size_units += units.sum(axis=1)
         self._row_units.append(units.sum(axis=0)[stocked])

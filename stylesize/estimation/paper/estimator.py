@@ -186,7 +186,9 @@ def _flows(panel: Panel, visitors: Floats, at: Parameters) -> DemandFlows:
     history, shelves = panel.history, panel.shelves
     level = (visitors * at.period_rate[shelves.period])[shelves.of_row] * at.attraction[history.style]
     curves = np.tile(at.shares, (panel.stores, 1))
-    tally = FlowTally(panel, Demand((level + 1e-20).astype(np.float32), visitors, curves, at.beta, at.beta))
+    no_effects = np.ones((panel.sizes, len(panel.history.styles)), np.float32), panel.history.style
+    demand = Demand((level + 1e-20).astype(np.float32), visitors, curves, *no_effects, at.beta, at.beta)
+    tally = FlowTally(panel, demand)
     for block in panel.blocks:
         tally.add(block, block.cells(history.opened_in_stock))
     return tally.flows()

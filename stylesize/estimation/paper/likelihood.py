@@ -105,14 +105,14 @@ class PaperLikelihood:
         own = joint.sum(axis=0)
         from_below, from_above = np.roll(joint[0], 1, axis=1), np.roll(joint[1], -1, axis=1)
         spill = np.stack([0 * own, from_below, from_above, from_below + from_above])
-        chance, leaves = own + at.beta * spill, own.sum(axis=1)
-        weight = self._units / chance
+        probability, leaves = own + at.beta * spill, own.sum(axis=1)
+        weight = self._units / probability
         visitors = joint * (weight.sum(axis=0) + (self._non_buyers / leaves)[:, None])
         visitors[0] += at.beta * joint[0] * np.roll(weight[1] + weight[3], -1, axis=1)
         visitors[1] += at.beta * joint[1] * np.roll(weight[2] + weight[3], 1, axis=1)
         value = (
             self.utility_of_sales(at)
-            + np.vdot(self._units, np.log(chance))
+            + np.vdot(self._units, np.log(probability))
             + self._non_buyers @ np.log(leaves)
         )
         return Completed(float(value), denominators, visitors, float(np.vdot(weight, spill)))

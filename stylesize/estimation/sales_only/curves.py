@@ -18,11 +18,10 @@ from scipy.special import softmax, xlogy
 
 from stylesize.arrays import Bools, Floats, Ints
 from stylesize.choice import stepped
+from stylesize.estimation import priors
 from stylesize.estimation.em.store_curves import StoreCurves
 from stylesize.estimation.evidence.panel import Panel, lanes_of
 
-_PRIOR_UNITS = 0.5
-_PRIOR_PRECISION = 0.25  # of a log share around the pooled one
 _FEWEST_STYLES = 8  # to judge how much styles differ
 _MOST_STORE_STEPS = 12
 _SETTLED = 0.005  # in a store's log shares
@@ -54,12 +53,12 @@ class MadeSizes:
         units = sold[:, self.labels]
         flow = self.pull * np.atleast_2d(curves)[:, None, :]
         demand = flow.sum(axis=2)
-        chance = demand / demand.sum(axis=1, keepdims=True)
+        probability = demand / demand.sum(axis=1, keepdims=True)
         origin = flow / demand[:, :, None]
-        slope = origin - chance[:, None, :] @ origin
-        per_unit = (slope * chance[:, :, None]).swapaxes(1, 2) @ slope
+        slope = origin - probability[:, None, :] @ origin
+        per_unit = (slope * probability[:, :, None]).swapaxes(1, 2) @ slope
         return SplitEvidence(
-            xlogy(units, chance).sum(axis=1),
+            xlogy(units, probability).sum(axis=1),
             (units[:, None, :] @ slope)[:, 0],
             units.sum(axis=1)[:, None, None] * per_unit,
         )
@@ -70,7 +69,7 @@ class SalesSplits:
 
     def __init__(self, panel: Panel, beta: float) -> None:
         self._history = history = panel.history
-        self._by_style = _totals(history.style, history.sold, len(history.styles))
+        self._by_style = totals_by(history.style, history.sold, len(history.styles))
         made = history.made | (self._by_style > 0)
         kinds, self._group = np.unique(np.column_stack([made, panel.size_shift]), axis=0, return_inverse=True)
         self._groups = [
@@ -83,11 +82,26 @@ class SalesSplits:
         """Styles by shopper sizes: how much of a style's attraction each size's shoppers feel."""
         return np.array([group.pull.sum(axis=0) for group in self._groups])[self._group]
 
+    def by_label(self, shares: Floats) -> Floats:
+        """Styles by size labels: the demand that these shares of shoppers make, on any scale."""
+        demand = np.zeros(self._by_style.shape)
+        for group in self._groups:
+            demand[np.ix_(group.styles, group.labels)] = group.pull @ shares
+        return demand
+
+    def style_evidence(self, sold: Floats, curves: Floats) -> tuple[Floats, Floats]:
+        """Each style's score and information, from its own row of `sold` and of `curves`."""
+        score, information = np.zeros(sold.shape), np.zeros((*sold.shape, sold.shape[1]))
+        for group in self._groups:
+            found = group.evidence(sold[group.styles], curves[group.styles])
+            score[group.styles], information[group.styles] = found.score, found.information
+        return score, information
+
     def chain_curve(self) -> tuple[Floats, list[Floats]]:
         """The shares, and the covariance of their logs: the model's, and one that lets styles differ."""
         sold = self._sold_with_prior()
-        pooled = np.log(np.maximum(sold.sum(axis=0), _PRIOR_UNITS))
-        prior = _PRIOR_PRECISION * np.eye(len(pooled))
+        pooled = np.log(np.maximum(sold.sum(axis=0), priors.UNITS_GIVEN_TO_A_SIZE))
+        prior = priors.LOG_SHARE_PRECISION * np.eye(len(pooled))
 
         def loss(log_shares: Floats) -> tuple[float, Floats]:
             found, pull = self._total(sold, softmax(log_shares)), prior @ (log_shares - pooled)
@@ -111,7 +125,7 @@ class SalesSplits:
         history, log_shares = self._history, np.log(shares)
         count, sizes = len(history.stores), len(shares)
         pairs, pair = np.unique(self._group[history.style] * count + history.store, return_inverse=True)
-        sold, (group, store) = _totals(pair, history.sold, len(pairs)), np.divmod(pairs, count)
+        sold, (group, store) = totals_by(pair, history.sold, len(pairs)), np.divmod(pairs, count)
         parts = [(each, np.flatnonzero(group == i)) for i, each in enumerate(self._groups)]
         stores = StoreCurves(count, lanes_of(history))
         for _ in range(_MOST_STORE_STEPS):
@@ -132,7 +146,7 @@ class SalesSplits:
         weight = np.zeros_like(sold)
         for row, units, group in zip(weight, sold.sum(axis=1), self._groups, strict=True):
             row[group.labels] = units + 1e-6
-        return sold + _PRIOR_UNITS * weight / np.maximum(weight.sum(axis=0), 1e-9)
+        return sold + priors.UNITS_GIVEN_TO_A_SIZE * weight / np.maximum(weight.sum(axis=0), 1e-9)
 
     def _total(self, sold: Floats, shares: Floats) -> SplitEvidence:
         """The groups' evidence added up, as a single split."""
@@ -156,5 +170,6 @@ def _made_sizes(styles: Ints, made: Bools, shift: int, lanes: Ints, beta: float)
     return MadeSizes(styles, labels, pull[labels].astype(float))
 
 
-def _totals(group: Ints, sold: Ints, count: int) -> Floats:
+def totals_by(group: Ints, sold: np.ndarray, count: int) -> Floats:
+    """Each group's sum of the rows of `sold`."""
     return np.column_stack([np.bincount(group, column, count) for column in sold.T]).astype(float)

@@ -20,6 +20,7 @@ from stylesize.estimation.options import FitOptions
 from stylesize.estimation.parameters import Curve, Estimate, Popularity
 from stylesize.estimation.results import Substitution
 from stylesize.estimation.sales_only.curves import SalesSplits
+from stylesize.estimation.sales_only.style_curves import effects_from_sales
 
 _SWEEPS = 10
 
@@ -29,13 +30,16 @@ def sales_only_estimate(panel: Panel, on_sale: TimeOnSale, options: FitOptions) 
     beta = options.assumed_beta
     splits = SalesSplits(panel, beta)
     selling, covariances = splits.chain_curve()
-    popularity = _popularity(panel, on_sale, splits.pull @ selling, options.buying_rate)
+    selling_in_stores = splits.store_curves(selling)
+    styles = effects_from_sales(panel, splits, selling, selling_in_stores)
+    pull = splits.pull * styles.size_effects
+    popularity = _popularity(panel, on_sale, pull @ selling, options.buying_rate)
     # Equation (4)'s denominator by shopper size, with the styles that the average visitor met.
     traffic = sum_by(on_sale.shelves.period, popularity.visitors * popularity.store[on_sale.shelves.store])
     met = on_sale.offered @ (traffic * popularity.period) / popularity.visitors.sum()
-    rivalry = 1 + (popularity.style * met) @ splits.pull
+    denominator = 1 + (popularity.style * met) @ pull
     shares, store_curves = (
-        curves * rivalry / (curves @ rivalry)[..., None] for curves in (selling, splits.store_curves(selling))
+        curves * denominator / (curves @ denominator)[..., None] for curves in (selling, selling_in_stores)
     )
     return Estimate(
         Curve.around(shares, covariances),
@@ -45,6 +49,7 @@ def sales_only_estimate(panel: Panel, on_sale: TimeOnSale, options: FitOptions) 
         Substitution(estimated=False),
         popularity,
         demand=None,
+        styles=styles,
         made_curve_errors=made_curve_errors(panel, selling, (beta, beta), covariances),
     )
 

@@ -1,6 +1,7 @@
 """Many size ranges in few lines: the largest first, and the tiny ones folded."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -33,6 +34,22 @@ def folded_line(small: Sequence[RangeHistory]) -> str:
     """Stands for the ranges that get no lines of their own."""
     units = counted(sum(int(each.sold.sum()) for each in small), "unit")
     return f"{len(small)} smaller ranges sold {units} between them: {listing((r.name for r in small), 3)}."
+
+
+def estimate_figures(fit: RangeFit) -> dict[str, Any]:
+    """For `fit --json`. β's 95% interval is None where the data say nothing of it."""
+    market, interval = fit.market, fit.substitution.interval
+    return {
+        "name": market.name,
+        "sizes": market.sizes,
+        "size_shares": market.size_shares.tolist(),
+        "beta": market.beta,
+        "beta_low": interval and interval.low,
+        "beta_high": interval and interval.high,
+        "beta_measured": fit.substitution.estimated,
+        "converged": fit.converged,
+        "notes": [note.text for note in fit.notes],
+    }
 
 
 def estimate_lines(fit: RangeFit) -> list[str]:

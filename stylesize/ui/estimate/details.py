@@ -49,7 +49,7 @@ def _test_card(fit: RangeFit) -> show.Card:
     title, found = "Do shoppers substitute at all?", fit.substitution
     if found.likelihood_ratio is None or found.p_value is None:
         return show.Card(title, "Not tested", ["That needs stock counts with sizes that ran out"], GREY)
-    shown = "Probably" if found.in_doubt else "Yes"
+    shown = "Probably" if found.interval_too_narrow else "Yes"
     return show.Card(
         title,
         shown if found.p_value < _SIGNIFICANT else "Not shown",

@@ -11,7 +11,7 @@ from stylesize.estimation.comparison.rivals import Cells
 from stylesize.estimation.comparison.verdict import ModelScore, _verdict
 from stylesize.messages import InputError
 from stylesize.simulation.synthetic import Stocking
-from tests.estimation.histories import chain, small_chain, traded
+from tests.estimation.histories import chain, range_of, small_chain, traded
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -81,14 +81,14 @@ def test_we_win_where_sizes_sell_out(counted):
 
 
 def test_it_says_so_when_a_rival_wins():
-    history = traded(
-        chain(stores=10, styles=8), weeks=10, stocking=Stocking(depth=40, refill_chance=1, core_bias=0)
-    )
-    thinned = np.where(
-        (history.style[:, None] % 2 == 0) & (np.arange(7) < 3), history.sold // 3, history.sold
-    )
-    found = compare_models(replace(history, sold=thinned))
-    assert found.outcome == "lose" and "Granular predicted sales better" in found.verdict
+    """Every shopper buys her size in whatever style has it, which only the nested logit allows."""
+    rng, (store, period, style) = np.random.default_rng(0), np.indices((10, 6, 8)).reshape(3, -1)
+    stocked = rng.random((60, 8, 5)) < 0.4
+    sold = rng.poisson(12 * stocked / np.maximum(stocked.sum(axis=1, keepdims=True), 1)).reshape(-1, 5)
+    opening, visitors = 99 * stocked.reshape(-1, 5), np.full((10, 6), 5000.0)
+    history = range_of(store, period, style, sold, opening=opening, visitors=visitors)
+    found = compare_models(history)
+    assert found.outcome == "lose" and "Nested logit predicted sales better" in found.verdict
 
 
 def test_it_says_so_when_the_difference_is_noise():

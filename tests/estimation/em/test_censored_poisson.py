@@ -13,7 +13,7 @@ def test_sell_out_formulas_match_sums_over_demand(stock, rate):
     chance = poisson.pmf(demand, rate)
     reached = chance[stock:].sum()
     found = sell_out(np.array([stock]), np.array([rate]))
-    assert found.log_chance[0] == pytest.approx(np.log(reached))
+    assert found.log_probability[0] == pytest.approx(np.log(reached))
     assert found.time_in_stock[0] == pytest.approx((chance * stock / (demand + 1))[stock:].sum() / reached)
     depths, rates = StockLevels.of(np.array([stock])), np.array([rate], np.float32)
     assert depths.out_share(rates)[0] == pytest.approx(
@@ -25,5 +25,5 @@ def test_sell_out_formulas_match_sums_over_demand(stock, rate):
 
 def test_a_sell_out_against_all_odds_stays_finite():
     found = sell_out(np.array([400]), np.array([0.5]))
-    assert found.log_chance[0] == pytest.approx(poisson.logpmf(400, 0.5), abs=0.01)
+    assert found.log_probability[0] == pytest.approx(poisson.logpmf(400, 0.5), abs=0.01)
     assert found.time_in_stock[0] == pytest.approx(400 / 401, abs=1e-3)

@@ -3,7 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from stylesize.estimation import fit
+from stylesize.choice import style_curves
+from stylesize.estimation import fit_markets
 from stylesize.estimation.parameters import boundary_p_value
 from stylesize.model import Period, ShopperType
 from stylesize.simulation.synthetic import Stocking, generate_history
@@ -215,7 +216,8 @@ def test_size_runs_with_other_shoppers_do_not_pass_for_substitution():
         range_of(store[order], period[order], style[order], sold[order], opening=opening[order], made=made)
     )
     assert found.market.beta == pytest.approx(0.4, abs=0.06)
-    assert said(found, "from 6 to 10")
+    for own, truth in zip(np.split(style_curves(found.market), 2), (women, girls), strict=True):
+        assert max(curve_error(curve, style_curves(truth)[0]) for curve in own) < 2.5
 
 
 def test_where_demand_went_adds_up_to_the_sales_and_the_money():
@@ -229,7 +231,7 @@ def test_where_demand_went_adds_up_to_the_sales_and_the_money():
 
 def test_progress_hears_every_step():
     heard = []
-    found = fit(small_chain().history, progress=heard.append).ranges[0]
+    found = fit_markets(small_chain().history, progress=heard.append).ranges[0]
     assert tuple(heard) == found.trace and heard[0].gradient > 1 > 0.02 > heard[-1].gradient
     assert heard[-1].log_likelihood > heard[0].log_likelihood
 
@@ -249,8 +251,9 @@ def test_where_demand_went_includes_shoppers_of_sizes_that_are_not_made():
 
 def test_spill_from_sizes_that_are_not_made_is_no_sign_of_other_shoppers():
     made = np.where((np.arange(30) % 2 == 0)[:, None], np.arange(7) < 4, np.arange(7) > 2)
-    found = fitted(traded(replace(chain(0.9, stores=40, curve_spread=0), made=made)))
-    assert not said(found, "different size curve")
+    truth = replace(chain(0.9, stores=40, curve_spread=0), made=made)
+    found = fitted(traded(truth))
+    assert np.mean(list(map(curve_error, style_curves(found.market), style_curves(truth)))) < 1.2
 
 
 def test_an_end_size_with_no_evidence_does_not_inherit_a_u_shaped_curve():

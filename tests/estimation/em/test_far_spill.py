@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from stylesize.estimation import FarSpill, fit, fit_text, parse_fit
+from stylesize.estimation import FarSpill, fit_markets, fit_text, parse_fit
 from stylesize.history import History
 from stylesize.simulation.synthetic import generate_history
 from testkit.far_spill import history_with_far_spill
@@ -15,7 +15,9 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 def test_spill_from_two_sizes_away_is_measured_and_said():
     found = [fitted(history_with_far_spill(0.4, 0.25, 50_000, seed)) for seed in range(8)]
-    assert all(each.substitution.in_doubt and said(each, "less sure than its interval") for each in found)
+    assert all(
+        each.substitution.interval_too_narrow and said(each, "less sure than its interval") for each in found
+    )
     assert np.mean([each.substitution.far_spill.rate for each in found]) == pytest.approx(0.25, abs=0.05)
 
 
@@ -24,7 +26,7 @@ def test_our_own_model_seldom_raises_the_alarm():
         fitted(generate_history(chain(0.5, 12, styles=15, seed=seed), weeks=15, seed=seed).history.ranges[0])
         for seed in range(40)
     ]
-    assert sum(each.substitution.in_doubt or said(each, "less sure") for each in found) <= 1
+    assert sum(each.substitution.interval_too_narrow or said(each, "less sure") for each in found) <= 1
     assert abs(np.mean([each.substitution.far_spill.rate for each in found])) < 0.04
 
 
@@ -39,10 +41,10 @@ def test_a_clear_but_tiny_rate_casts_no_doubt():
 
 
 def test_the_check_is_saved_and_a_file_without_it_opens():
-    estimate = fit(History((history_with_far_spill(0.4, 0.25, 50_000, 0),)))
+    estimate = fit_markets(History((history_with_far_spill(0.4, 0.25, 50_000, 0),)))
     content = json.loads(fit_text(estimate))
     assert (
         parse_fit(json.dumps(content).encode(), "f").ranges[0].substitution == estimate.ranges[0].substitution
     )
     del content["ranges"][0]["estimate"]["substitution"]["far_spill"]
-    assert not parse_fit(json.dumps(content).encode(), "f").ranges[0].substitution.in_doubt
+    assert not parse_fit(json.dumps(content).encode(), "f").ranges[0].substitution.interval_too_narrow

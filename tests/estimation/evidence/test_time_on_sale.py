@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from stylesize.choice import choice_probabilities
-from stylesize.estimation import fit
+from stylesize.estimation import fit_markets
 from stylesize.estimation.evidence.filters import only_rows
 from stylesize.history import History
 from tests.estimation.histories import fitted, range_of
@@ -54,7 +54,7 @@ def test_weeks_in_which_the_whole_range_sold_nothing_count(counted):
 def test_other_ranges_show_how_long_the_history_is():
     busy = sales(np.full((1, 20, 1), 9))
     rare = replace(sales([[[2 * (t == 7)] for t in range(20)]]), name="Socks", styles=("Ankle",))
-    assert weekly(fit(History((busy, rare))).ranges[1].market) == pytest.approx(2 / 20, rel=0.01)
+    assert weekly(fit_markets(History((busy, rare))).ranges[1].market) == pytest.approx(2 / 20, rel=0.01)
 
 
 def test_a_gap_in_the_files_is_not_a_time_without_demand():

@@ -1,0 +1,50 @@
+"""What the estimate assumes before it sees any sales, and why.
+
+Most variances are estimated from the data (empirical Bayes). The figures here only start them, bound them, or
+stand in where the data say nothing. Shares and effects are in logs.
+"""
+
+# The range's curve
+
+# Keeps a size with no information near its starting share, within a factor of about 7 (a standard deviation
+# of 2).
+LOG_SHARE_PRECISION = 0.25
+# The variance of the shares around a smooth curve starts at that of the usual dips at half sizes, about 20%.
+USUAL_ROUGHNESS = 0.04
+ROUGHNESS_WEIGHT = 2  # in sizes: a range of nine overrules it, and a range of four does not
+# Without stock data each size is given half a unit (Jeffreys' prior), so that no share is zero.
+UNITS_GIVEN_TO_A_SIZE = 0.5
+
+# The curves of stores and of styles
+
+# Beyond this a group shares nothing with the range's curve, and a larger variance changes little.
+LARGEST_CURVE_VARIANCE = 2.0
+# Each variance of the styles' curves has an exponential prior with this mean: a tilt of 0.5, or about as far
+# as real styles differ. A few sales of a few styles then cannot show that they differ without limit.
+MEAN_STYLE_CURVE_VARIANCE = 0.25
+# Styles that come in another run of sizes often have other shoppers. A few dozen units a size overrule this.
+SIZE_RUN_VARIANCE = 0.3**2
+# Of the slope of a size's effect on its stock at first sight, which runs from 0 to 1. It is wide on purpose:
+# whatever it held back would be read as substitution.
+FIRST_STOCK_VARIANCE = 1.0
+
+# β
+
+# Of a β that could be anything from 0 to 1. It is used for the curve's intervals.
+UNIFORM_BETA_PRECISION = 12.0
+# While β is estimated it has next to no prior: only enough to keep the equations solvable.
+VAGUE_BETA_PRECISION = 0.01
+# With a larger standard error, a 95% interval spans four fifths of all that β can be, and β is assumed.
+LARGEST_USEFUL_BETA_ERROR = 0.2
+
+# Popularity
+
+# Styles, stores and periods always differ a little, even when there are too few to show it.
+LEAST_POPULARITY_VARIANCE = 0.01
+LARGEST_POPULARITY_VARIANCE = 25.0  # keeps one freak week from switching shrinkage off
+# A style's rate is shared by the weeks of a month, so that a launch or a dead tail is not read as noise.
+DAYS_OF_A_STYLES_PHASE = 28
+# Where every visitor buys, the likelihood alone would raise attraction for ever.
+LARGEST_ATTRACTION = 50.0
+# Without visitor counts the buying rate is assumed. Its standard error is this, or half the rate if more.
+BUYING_RATE_ERROR = 0.02
