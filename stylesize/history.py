@@ -1,6 +1,6 @@
 """Sales and stock history, as read from files or generated."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import cached_property
 
@@ -12,6 +12,7 @@ from stylesize.catalogue import Skus
 from stylesize.inventory import Inventory
 from stylesize.inventory.owned import count_lines
 from stylesize.messages import InputError, Note, listing
+from stylesize.product_facts import Products
 from stylesize.range_names import range_named
 
 _ARRAY_TYPES = {
@@ -183,6 +184,7 @@ class History:
     notes: tuple[Note, ...] = ()
     reconciliation: Reconciliation | None = None
     inventory: Inventory | None = None
+    products: Products = field(default_factory=dict)
 
     def __repr__(self) -> str:
         units = sum(int(each.units_by_size.sum()) for each in self.ranges)

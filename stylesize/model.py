@@ -14,6 +14,7 @@ from stylesize.catalogue import Skus
 from stylesize.inventory import Inventory
 from stylesize.inventory.owned import count_lines
 from stylesize.messages import InputError, Note, listing
+from stylesize.product_facts import Products
 from stylesize.range_forecast import RangeForecast, Spread
 from stylesize.range_names import range_named
 
@@ -312,6 +313,7 @@ class Model:
 
     ranges: tuple[Market, ...]
     inventory: Inventory | None = None
+    products: Products = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         names = [market.name for market in self.ranges]

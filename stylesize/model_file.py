@@ -22,6 +22,7 @@ from stylesize.forecast_file import (
 from stylesize.inventory.inventory_file import inventory_in, inventory_to_dict
 from stylesize.messages import listing
 from stylesize.model import Market, Model, Period, ShopperType, Store, average_beta
+from stylesize.product_facts import products_in, products_to_dict
 from stylesize.range_forecast import aligned
 
 FORMAT = 1
@@ -42,14 +43,16 @@ def model_text(model: Model) -> str:
     content = {"format": FORMAT, "ranges": [market_to_dict(market) for market in model.ranges]}
     if model.inventory and model.inventory.stocks:
         content["inventory"] = inventory_to_dict(model.inventory)
+    if model.products:
+        content["products"] = products_to_dict(model.products)
     return json.dumps(content, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
 
 
 def model_from_document(document: Document) -> Model:
     markets = tuple(market_from_document(entry) for entry in document.entries("ranges"))
-    inventory = inventory_in(document)
+    inventory, products = inventory_in(document), products_in(document)
     with document.blamed():
-        return Model(markets, inventory)
+        return Model(markets, inventory, products)
 
 
 def market_to_dict(market: Market) -> dict[str, Any]:

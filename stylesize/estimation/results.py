@@ -1,7 +1,7 @@
 """What an estimate consists of."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 from typing import Literal
@@ -14,6 +14,7 @@ from stylesize.intervals import Interval
 from stylesize.inventory import Inventory
 from stylesize.messages import Note
 from stylesize.model import Market, Model
+from stylesize.product_facts import Products
 
 Topic = Literal["censoring", "curve", "beta", "demand"]
 Z_95 = 1.959964
@@ -182,6 +183,7 @@ class Fit:
     history_digest: str
     notes: tuple[Note, ...] = ()
     inventory: Inventory | None = None
+    products: Products = field(default_factory=dict)
 
     def __repr__(self) -> str:
         betas = "; ".join(f"{each.name}: β {each.market.beta:.2f}" for each in self.ranges[:5])
@@ -189,8 +191,8 @@ class Fit:
 
     @cached_property
     def model(self) -> Model:
-        """The markets and the stock, as a model file holds them."""
-        return Model(tuple(each.market for each in self.ranges), self.inventory)
+        """The markets, the stock and the product facts, as a model file holds them."""
+        return Model(tuple(each.market for each in self.ranges), self.inventory, self.products)
 
     def range(self, name: str) -> RangeFit:
         """One size range's estimate, by name."""

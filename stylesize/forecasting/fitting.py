@@ -19,7 +19,9 @@ def fit(
     estimate = estimation.fit_markets(history, options, progress=progress)
     kept = {each.name: _kept(history.range(each.name), options) for each in estimate.ranges}
     ranges = tuple(_with_forecast(each, kept, options) for each in estimate.ranges)
-    return replace(estimate, ranges=ranges, inventory=inventory_as_estimated(history, options))
+    return replace(
+        estimate, ranges=ranges, inventory=inventory_as_estimated(history, options), products=history.products
+    )
 
 
 def inventory_as_estimated(history: History, options: FitOptions) -> Inventory:

@@ -35,6 +35,15 @@ ROLES = {
     "colour": "Colour",
     "category": "Category",
     "gender": "Gender or age group",
+    "description": "Description",
+    "class": "Class",
+    "supplier": "Supplier",
+    "lead_weeks": "Lead time in weeks",
+    "lead_days": "Lead time in days",
+    "lead_time": "Lead time (weeks or days)",
+    "minimum": "Minimum order (MOQ)",
+    "case_pack": "Case pack",
+    "size_ratio": "Fixed size ratio, such as 1-2-2-1",
     "status": "Status (cancelled, returned)",
     "month": "Month that the week belongs to",
     "year": "Year",
@@ -52,6 +61,8 @@ UNIT_ROLES = ("sold", "quantity", *SHELF_ROLES)
 PRICE_ROLES = ("price", "revenue", "amount", "full_price")
 COST_ROLES = ("unit_cost", "total_cost", "cost")
 MONEY_ROLES = (*PRICE_ROLES, *COST_ROLES)
+LEAD_TIME_ROLES = ("lead_weeks", "lead_days", "lead_time")
+FACT_ROLES = ("description", "class", "supplier", *LEAD_TIME_ROLES, "minimum", "case_pack", "size_ratio")
 
 # Best first: of two columns that claim a role, the earlier header wins.
 _HEADERS = {

@@ -33,6 +33,7 @@ from stylesize.reading.options import ColumnPreview, ReadOptions, TablePreview
 from stylesize.reading.ranges.assembly import assemble
 from stylesize.reading.ranges.edits import reviewed, with_remembered_edits
 from stylesize.reading.ranges.grouping import collect_runs, plan_ranges
+from stylesize.reading.ranges.products import read_products
 from stylesize.reading.timeline.panel import Readings, SalesPanel, build_panel
 from stylesize.reading.timeline.periods import days_covered, make_calendar
 from stylesize.reading.timeline.traffic import read_visitors
@@ -115,10 +116,13 @@ def history_of(
     readings = _readings(sheets, datings, options, ledger, notes)
     panel = build_panel(readings, options.answer("deliveries"), notes)
     ranges = _ranges(panel, readings, sheets, datings, notes)
+    products = read_products(sheets, ranges, notes)
     said = _said_once(notes, {sheet.table.name for sheet in sheets})
     count = store_count(readings, panel)
     inventory = Inventory({ON_HAND: count} if count else {})
-    return History(ranges, files, said, Reconciliation(ledger.in_files, 0, ledger.entries()), inventory)
+    return History(
+        ranges, files, said, Reconciliation(ledger.in_files, 0, ledger.entries()), inventory, products
+    )
 
 
 def _said_once(notes: list[Note], tables: set[str]) -> tuple[Note, ...]:

@@ -13,6 +13,7 @@ from stylesize.documents import Document, notes_from_document, parse_document
 from stylesize.history import History, RangeHistory, Reconciliation, SetAside, StockCount
 from stylesize.inventory.inventory_file import inventory_in, inventory_to_dict
 from stylesize.messages import InputError
+from stylesize.product_facts import products_in, products_to_dict
 
 FORMAT = 3
 _MOST_UNPACKED_GB = 8
@@ -33,6 +34,7 @@ def history_to_bytes(history: History) -> bytes:
         "ranges": [_range_labels(each) for each in history.ranges],
         "reconciliation": history.reconciliation and _totals(history.reconciliation),
         "inventory": history.inventory and inventory_to_dict(history.inventory),
+        "products": products_to_dict(history.products),
     }
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
@@ -64,6 +66,7 @@ def history_from_bytes(content: bytes, file: str) -> History:
             notes_from_document(index),
             _reconciliation(archive, index.entry("reconciliation")) if index.raw("reconciliation") else None,
             inventory_in(index),
+            products_in(index),
         )
 
 

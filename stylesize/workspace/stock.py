@@ -43,7 +43,7 @@ def has_made_up_warehouse(workspace: Workspace) -> bool:
 def model_of(workspace: Workspace) -> Model:
     """The model that `stylesize fit` would save."""
     assert workspace.fit is not None
-    return Model(workspace.fit.model.ranges, owned(workspace))
+    return Model(workspace.fit.model.ranges, owned(workspace), workspace.history.products)
 
 
 def stock_digests(workspace: Workspace, kinds: tuple[StockKind, ...] = _SAVED_KINDS) -> list[str]:

@@ -10,6 +10,7 @@ from stylesize.reading.columns.by_content import (
     link_product_tables,
 )
 from stylesize.reading.columns.by_header import by_header, mapped
+from stylesize.reading.columns.fact_columns import find_names, find_terms
 from stylesize.reading.columns.layout import Layout
 from stylesize.reading.columns.price_column import find_price
 from stylesize.reading.columns.quantities import settle_quantities
@@ -27,6 +28,7 @@ def guess_layouts(tables: list[Table], options: ReadOptions, sizes: Collection[s
     everywhere = Counter(header for layout in layouts for header in set(map(words, layout.table.headers)))
     for layout in layouts:
         by_header(layout, everywhere)
+        find_terms(layout)
     link_product_tables(layouts, everywhere)
     carry_keys(layouts)
     for layout in layouts:
@@ -36,4 +38,6 @@ def guess_layouts(tables: list[Table], options: ReadOptions, sizes: Collection[s
         find_style(layout, layouts)
     carry_keys(layouts)
     settle_quantities(layouts, options.answer("quantities"))
+    for layout in layouts:
+        find_names(layout)
     return layouts

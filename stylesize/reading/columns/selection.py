@@ -8,14 +8,14 @@ from stylesize.reading.columns.contents import could_count_units
 from stylesize.reading.columns.layout import Layout
 from stylesize.reading.columns.refusals import ColumnError, MissingRole, Offer
 from stylesize.reading.columns.sheets import Sheet, to_sheets
-from stylesize.reading.headers import ACROSS_ROLES, MONEY_ROLES, ROLES, SHELF_ROLES, UNIT_ROLES
+from stylesize.reading.headers import ACROSS_ROLES, FACT_ROLES, MONEY_ROLES, ROLES, SHELF_ROLES, UNIT_ROLES
 from stylesize.reading.options import ReadOptions
 from stylesize.reading.questions import Question
 from stylesize.reading.text_table import Column, grouped
 from stylesize.reading.values.embedded_sizes import sizes_in
 
 _MOST_OFFERS = 3
-_DESCRIBING = ("size", "variant", "colour", "category", "gender", *MONEY_ROLES)
+_DESCRIBING = ("size", "variant", "colour", "category", "gender", *MONEY_ROLES, *FACT_ROLES)
 
 
 def holds(layout: Layout) -> str:

@@ -43,6 +43,7 @@ def difference(before: History, load: Load) -> Difference:
         *_on_names(before, after),
         *_on_ranges(before, after),
         *_on_prices(before, after),
+        *_on_products(before, after),
     )
     return Difference(_summary(before, after), notes, _by_range(before, after))
 
@@ -72,7 +73,8 @@ def _summary(before: History, after: History) -> str:
     if after.digest == before.digest:
         changed = after.owned.changed_since(before.owned)
         stock = " ".join(f"{TITLES[kind]}: {counted(each.total, 'unit')}." for kind, each in changed.items())
-        return f"The sales stay as they are. {stock}" if stock else _NO_CHANGE
+        is_news = stock or after.products != before.products
+        return f"The sales stay as they are. {stock}".strip() if is_news else _NO_CHANGE
     more, (then, now) = _units(after.ranges) - _units(before.ranges), map(_last_day, (before, after))
     sales = f"{'add' if more > 0 else 'take away'} {counted(abs(more), 'unit')} sold" if more else ""
     end = f"still ends on {now}" if then == now else f"will end on {now} instead of {then}"
@@ -218,6 +220,14 @@ def _on_prices(before: History, after: History) -> Iterator[Note]:
             example = f"'{changed[0]}' from {then[changed[0]]:,.2f} to {now[changed[0]]:,.2f}"
             example += f" {currency}" if (currency := after.ranges[0].currency) else ""
             yield Note("info", f"The {what} of {counted(len(changed), 'style')} changes, such as {example}.")
+
+
+def _on_products(before: History, after: History) -> Iterator[Note]:
+    if changed := [
+        style for style in before.styles if before.products.get(style) != after.products.get(style)
+    ]:
+        text = f"The description, supplier or buying terms of {counted(len(changed), 'style')} change"
+        yield Note("info", f"{text}: {listing(changed, 3)}.")
 
 
 def _by_range(before: History, after: History) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """Product tables and price lists, where the latest word holds."""
 
 from stylesize.reading.columns.sheets import Sheet
-from stylesize.reading.headers import MONEY_ROLES
+from stylesize.reading.headers import FACT_ROLES, LEAD_TIME_ROLES, MONEY_ROLES
 from stylesize.reading.joining.stacking import MEASURES, Stack, overwritten
 
 
@@ -22,6 +22,8 @@ def _yielding(products: Stack, new: Sheet) -> Stack:
     again = ~products.is_new & sheet.columns[key].each(set(new.columns[key].values).__contains__)
     if sheet.columns.keys() <= new.columns.keys():
         return Stack(sheet.take(~again), products.is_new[~again])
-    said_anew = (role for role in (*MONEY_ROLES, "category", "gender") if sheet.has(role) and new.has(role))
-    columns = {role: overwritten(sheet.columns[role], again, "") for role in said_anew}
+    said_anew = set(filter(new.has, (*MONEY_ROLES, *FACT_ROLES, "category", "gender")))
+    if new.has(*LEAD_TIME_ROLES):
+        said_anew.update(LEAD_TIME_ROLES)
+    columns = {role: overwritten(sheet.columns[role], again, "") for role in said_anew if sheet.has(role)}
     return Stack(sheet.having(**columns), products.is_new)

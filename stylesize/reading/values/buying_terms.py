@@ -1,0 +1,32 @@
+"""Lead times, minimums and size ratios as product tables write them. Each raises ValueError with the fix."""
+
+import re
+
+from stylesize.reading.values.numbers import parse_number
+
+_DAYS_IN = {"d": 1, "w": 7, "m": 365 / 12}
+_TIME = re.compile(r"(\d+(?:[.,]\d\d?)?) ?(d|days?|w|wks?|weeks?|months?)?\.?", re.IGNORECASE)
+# No leading zeros and no years: Excel turns 1-2-2 into a date.
+_RATIO = re.compile(r"(?:[1-9]?\d)(?: ?[-–:/,;| ] ?[1-9]?\d)+")
+
+
+def weeks_in(text: str, unit: str) -> float:
+    """`unit` is 'd' or 'w', for a number that does not say."""
+    if not (match := _TIME.fullmatch(text)):
+        raise ValueError("Give one number, such as 8 weeks or 45 days.")
+    return float(match[1].replace(",", ".")) * _DAYS_IN[(match[2] or unit)[0].lower()] / 7
+
+
+def units_in(text: str) -> int:
+    """A count has no fractions, so 1.200 is over a thousand, whatever the decimal mark."""
+    readings = (parse_number(text, mark) for mark in ("point", "comma"))
+    whole = {int(number) for number in readings if number is not None and number % 1 == 0}
+    if len(whole) != 1 or re.search("[$€£]", text):
+        raise ValueError("Give whole units, written as 1200.")
+    return whole.pop()
+
+
+def ratio_in(text: str) -> tuple[int, ...]:
+    if not _RATIO.fullmatch(text):
+        raise ValueError("Give the units of each size, smallest first, as 1-2-2-1 in a cell of text.")
+    return tuple(map(int, re.findall(r"\d+", text)))
