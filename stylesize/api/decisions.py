@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from stylesize import workflows
-from stylesize.api.inputs import AnyModel, Assumptions, FilePath, rules_from, store_rules
+from stylesize.api.inputs import AnyModel, Assumptions, FilePath, rules_from, store_rules, with_other_names
 from stylesize.api.results import NotedTable, PurchaseOrder, Replenishment
 from stylesize.chain.buying import Buy, BuyTerms, CellUnits
 from stylesize.chain.buying.order import TRIAL_LEFTOVER_VALUE, cost_of_writing_off
@@ -48,6 +48,7 @@ def forecast(model: AnyModel, weeks: float, *, by: Grouping = "store", **assumpt
     return table
 
 
+@with_other_names
 def buy(
     model: AnyModel,
     weeks: float,
@@ -64,7 +65,6 @@ def buy(
     minimum: int | None = None,
     multiple: int | None = None,
     case_pack: int | None = None,
-    carton_size: int | None = None,
     stocking: Stocking = "pooled",
     refill_weeks: float = 2.0,
     list: AnySource | None = None,
@@ -100,7 +100,7 @@ def buy(
         "least_sell_through": sell_through,
         "style_minimum": minimum,
         "multiple": multiple,
-        "carton_size": case_pack or carton_size,
+        "carton_size": case_pack,
     }
     chosen = _chain_wide(rules, basis, [line.style for line in styles])
     chosen |= {name: value for name, value in given.items() if value is not None}
@@ -112,6 +112,7 @@ def buy(
     return PurchaseOrder(made, basis)
 
 
+@with_other_names
 def replenish(
     model: AnyModel,
     *,

@@ -1,10 +1,11 @@
 """From the keywords that the calls share, which are the commands' flags, to the basis of a decision."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, wraps
 from pathlib import Path
+from typing import Any, ParamSpec, TypeVar
 
 from stylesize.atomic import read_file
 from stylesize.estimation import Fit
@@ -23,6 +24,16 @@ from stylesize.workflows import Basis
 FilePath = str | os.PathLike[str]
 AnyModel = Model | Fit | FilePath
 ANSWERS = ("date_order", "decimal_mark", "encoding", "stock_timing")  # that a stock or price file may need
+_OTHER_NAMES = {
+    "supply": "warehouse",
+    "lead_time": "lead_weeks",
+    "weeks_between": "refill_weeks",
+    "carton_size": "case_pack",
+    "most_trips": "route_limit",
+    "least_trip_gain": "least_route_gain",
+}
+_Parameters = ParamSpec("_Parameters")
+_Result = TypeVar("_Result")
 _DEMANDS = (None, "forecast", "outlook", "average")
 
 
@@ -97,6 +108,20 @@ class Assumptions:
         if self.demand in ("forecast", "outlook") and lacking:
             raise InputError(f"The model has no forecast for {_named(lacking)}. Run `stylesize fit` again.")
         return adjustments
+
+
+def with_other_names(call: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Result]:
+    """A flag's other names are keywords too."""
+
+    @wraps(call)
+    def renamed(*arguments: Any, **keywords: Any) -> _Result:
+        for other in keywords.keys() & _OTHER_NAMES.keys():
+            if _OTHER_NAMES[other] in keywords:
+                raise InputError(f"'{other}' is another name for '{_OTHER_NAMES[other]}'. Give one of them.")
+            keywords[_OTHER_NAMES[other]] = keywords.pop(other)
+        return call(*arguments, **keywords)
+
+    return renamed
 
 
 def read_options(mapping: ReadOptions | FilePath | None, answers: Mapping[str, str | None]) -> ReadOptions:

@@ -39,3 +39,8 @@ def stock_of(order):
 def said(result, kind):
     notes = result.notes() if callable(result.notes) else result.notes
     return " ".join(note.text for note in notes if note.kind == kind)
+
+
+def totals(history):
+    inventory = settled(history.owned, history.ranges)
+    return {kind: stock.total for kind in inventory.stocks if (stock := inventory.get(kind))}

@@ -15,7 +15,7 @@ import numpy as np
 from stylesize.arrays import Floats, Ints
 from stylesize.chain.buying.marginal_analysis import AddedUnits, add_best_units
 from stylesize.chain.buying.ranges import Delivery
-from stylesize.chain.buying.stock_in_time import stock_that_serves
+from stylesize.chain.buying.stock_in_time import Position, position_on_arrival
 from stylesize.chain.buying.styles import StyleToBuy
 from stylesize.chain.buying.terms import BuyTerms
 from stylesize.simulation.factors import slice_means
@@ -67,7 +67,7 @@ class StyleSales:
 
     def marginal_analysis(self, fixed: Ints, **stopping: Any) -> AddedUnits:
         """On top of the stock that is left when the order arrives. A size that is not made gets nothing."""
-        return self._added_to(self._stock_on_arrival, np.where(self.style.made, fixed, 0), **stopping)
+        return self._added_to(self._on_arrival, np.where(self.style.made, fixed, 0), **stopping)
 
     def units_sold(self, order: Ints) -> float:
         """What this order adds to the expected sales."""
@@ -81,32 +81,34 @@ class StyleSales:
         share_of_a_group = (np.minimum(refilled, unrefilled).sum(axis=1) / unrefilled.sum(axis=1)) ** 2
         return np.floor(share_of_a_group.cumsum() - share_of_a_group + 1e-9).astype(np.int64)
 
-    def _added_to(self, stock: Floats, fixed: Ints, **stopping: Any) -> AddedUnits:
-        stepping = self.style.range.willing_to_step
-        return add_best_units(
-            self._by_level(self.style.demand), stock, self.levels[1], stepping, fixed, **stopping
-        )
+    def _added_to(self, position: Position, fixed: Ints, **stopping: Any) -> AddedUnits:
+        return add_best_units(*position, self.levels[1], self.style.range.willing_to_step, fixed, **stopping)
 
     def _by_level(self, demand: Floats) -> Floats:
         return (self.places @ demand)[:, :, None] * self.levels[0]
 
     @cached_property
-    def _stock_on_arrival(self) -> Floats:
-        """Places by sizes by levels: the stock that serves the order's weeks."""
+    def _on_arrival(self) -> Position:
+        """Places by sizes by levels: what the order meets when it arrives."""
         style, stock = self.style, (self.places @ self.style.in_stores)[:, :, None]
+        demand = self._by_level(style.demand)
         horizon = self.terms.lead_weeks + self.terms.weeks
         arrivals = sorted(style.arrivals, key=lambda arrival: arrival.week)
         in_hand = style.warehouse + style.on_order - _total(arrivals)
         arrivals = [arrival for arrival in arrivals if arrival.week < horizon]
         central = in_hand + _total(arrivals)
-        placed = self._added_to(stock, central).placed if len(stock) > 1 and central.any() else central[None]
+        placed = (
+            self._added_to(Position(demand, stock), central).placed
+            if len(stock) > 1 and central.any()
+            else central[None]
+        )
         share = (placed / np.maximum(central, 1))[:, :, None]
         by_place = [(week, share * units[:, None]) for week, units in arrivals]
-        return stock_that_serves(
+        return position_on_arrival(
             stock + share * in_hand[:, None],
             by_place,
             self._by_level(style.demand_waiting),
-            self._by_level(style.demand),
+            demand,
             self.terms,
             style.critical_ratio(self.terms.leftover_value),
         )

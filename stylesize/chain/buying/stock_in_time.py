@@ -5,6 +5,7 @@ taken to be even within the lead time, and within the order's weeks.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri, pdtr
@@ -17,18 +18,26 @@ Deliveries = Sequence[tuple[float, Floats]]
 _MOST_SERVICE = 0.995  # stock that costs nothing would have an infinite safety factor
 
 
-def stock_that_serves(
+class Position(NamedTuple):
+    """The `demand` that a new order has to meet, beside this `stock` in whole units."""
+
+    demand: Floats
+    stock: Floats
+
+
+def position_on_arrival(
     in_hand: Floats,
     arrivals: Deliveries,
     demand_waiting: Floats,
     demand: Floats,
     terms: BuyTerms,
     critical_ratio: float,
-) -> Floats:
-    """Whole units. The `arrivals` are in time order, and all come before the order's weeks end."""
+) -> Position:
+    """The `arrivals` are in time order, and all come before the order's weeks end."""
     early = [(due, units) for due, units in arrivals if due <= terms.lead_weeks]
     stock = _after_lead_time(in_hand, early, demand_waiting, terms.lead_weeks)
-    return np.rint(stock + _worth_of_late(arrivals[len(early) :], demand, terms, critical_ratio))
+    demand, delivered = _tightest_stretch(arrivals[len(early) :], demand, terms, critical_ratio)
+    return Position(demand, np.rint(stock + delivered))
 
 
 def _after_lead_time(stock: Floats, arrivals: Deliveries, demand: Floats, lead_weeks: float) -> Floats:
@@ -46,21 +55,24 @@ def _left_over(stock: Floats, mean: Floats) -> Floats:
     return stock * pdtr(stock, mean) - mean * np.where(stock > 0, pdtr(np.maximum(stock - 1, 0), mean), 0)
 
 
-def _worth_of_late(
+def _tightest_stretch(
     arrivals: Deliveries, demand: Floats, terms: BuyTerms, critical_ratio: float
-) -> Floats | float:
-    """The stock at the start that these deliveries can stand in for.
+) -> Position:
+    """The demand and the deliveries up to the moment at which the shelf is likeliest to be empty.
 
-    Stock must cover all the demand less the deliveries, and also the demand before each delivery less those
-    that came earlier. So a delivery is worth at most what the critical fractile of demand gains after it.
+    That is just before a delivery, or at the end. Each is judged by its demand's critical fractile.
     """
     safety_factor = ndtri(min(critical_ratio, _MOST_SERVICE))
 
-    def fractile(mean: Floats) -> Floats:
-        return np.maximum(mean + safety_factor * np.sqrt(mean), 0)
+    def shortfall(stretch: Position) -> Floats:
+        return stretch.demand + safety_factor * np.sqrt(stretch.demand) - stretch.stock
 
-    worth: Floats | float = 0.0
-    for due, units in reversed(arrivals):
-        demand_before = demand * (due - terms.lead_weeks) / terms.weeks
-        worth = np.minimum(worth + units, fractile(demand) - fractile(demand_before))
-    return worth
+    delivered, stretches = np.zeros(1), []
+    for due, units in arrivals:
+        stretches.append(Position(demand * (due - terms.lead_weeks) / terms.weeks, delivered))
+        delivered = delivered + units
+    tightest = Position(demand, delivered)
+    for stretch in stretches:
+        is_tighter = shortfall(stretch) > shortfall(tightest)
+        tightest = Position(*(np.where(is_tighter, *pair) for pair in zip(stretch, tightest, strict=True)))
+    return tightest

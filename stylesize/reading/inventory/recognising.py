@@ -10,6 +10,7 @@ from stylesize.history import History
 from stylesize.inventory import (
     IN_TRANSIT,
     KINDS,
+    ON_HAND,
     ON_ORDER,
     TITLES,
     WAREHOUSE,
@@ -25,7 +26,7 @@ from stylesize.reading.columns.contents import rough_number
 from stylesize.reading.columns.layout import Layout
 from stylesize.reading.columns.refusals import ColumnError
 from stylesize.reading.columns.spellings import loose_name
-from stylesize.reading.headers import STOCK_ROLES, words
+from stylesize.reading.headers import ACROSS_ROLES, STOCK_ROLES, words
 from stylesize.reading.inventory.line_states import has_due_dates
 from stylesize.reading.inventory.stock_files import stock_in
 from stylesize.reading.inventory.units_column import is_grid, senses_of
@@ -122,8 +123,9 @@ def recognised(layouts: Sequence[Layout], options: ReadOptions, earlier: History
     shops = {loose_name(name) for each in sales for c in each.columns("store") for name in c.values if name}
     shops |= set(map(loose_name, store_names(earlier.ranges if earlier else ())))
     is_chain = len(shops) > 1 or any(each.has("stores_across") for each in sales)
+    is_counted = earlier is not None and earlier.owned.get(ON_HAND) is not None
     for layout in (each for each in unsaid if each not in kinds and _is_a_count(each)):
-        if central := _central(layout, layouts, shops, is_chain):
+        if central := _central(layout, layouts, shops, is_chain, is_counted):
             kinds[layout] = central
     exports = {layout.table.file for layout in kinds if is_our_export(layout.table)}
     history = [
@@ -146,8 +148,11 @@ def _said(table: Table, options: ReadOptions) -> str | None:
 def _sells(layout: Layout) -> bool:
     if layout.has("sold"):
         return True
+    if layout.named_for == "sold":
+        return bool(layout.measures <= {"sold", "quantity"})
+    is_placed = layout.has("date", "dates_across", "store", "stores_across", "revenue")
     may_sell = "sold" in layout.measures or (layout.measures <= {"quantity"} and layout.has("date"))
-    return may_sell and (layout.named_for == "sold" or not _is_named_warehouse(layout))
+    return may_sell and is_placed and not _is_named_warehouse(layout)
 
 
 def _coming(layout: Layout) -> StockKind | None:
@@ -197,13 +202,21 @@ def _is_named_warehouse(layout: Layout) -> bool:
     return has_column or any(is_warehouse(words(name)) for name in layout.own_names)
 
 
-def _central(layout: Layout, layouts: Sequence[Layout], shops: set[str], is_chain: bool) -> str | None:
-    """A single shop's 'warehouse' is its shelf, unless another table has the shelf."""
-    others = [each for each in layouts if each is not layout and each.measures & set(STOCK_ROLES)]
-    has_shelves = any(not _is_named_warehouse(each) for each in others)
+def _central(
+    layout: Layout, layouts: Sequence[Layout], shops: set[str], is_chain: bool, is_counted: bool
+) -> str | None:
+    """A single shop's 'warehouse' is its shelf, unless another table has the shelf.
+
+    `is_counted` says that the history, which these tables are added to, has the shelves.
+    """
+    others = [each for each in layouts if each is not layout and each.measures]
+    has_shelves = any(each.measures & set(STOCK_ROLES) and not _is_named_warehouse(each) for each in others)
     locations = {loose_name(name) for column in layout.columns("store") for name in column.values if name}
-    if layout.has("stores_across") or locations & shops:
+    if layout.has("stores_across"):
         return None
+    if locations & shops:
+        has_both = bool(locations - shops) and _is_named_warehouse(layout)
+        return WAREHOUSE if has_both and (has_shelves or is_counted) else None
     if _is_named_warehouse(layout) or (locations and all(map(is_warehouse, locations))):
         return WAREHOUSE if is_chain or (has_shelves and not layout.has("opening")) else None
     is_a_total = any(
@@ -222,7 +235,7 @@ def _has_sizes(layout: Layout) -> bool:
 
 
 def _total(layout: Layout) -> float:
-    columns = layout.columns(*STOCK_ROLES, "quantity", "sizes_across", "stores_across")
+    columns = layout.columns(*STOCK_ROLES, "quantity", *ACROSS_ROLES) or layout.columns("sold")
     return sum(np.nansum(column.each(rough_number, float)) for column in columns)
 
 

@@ -29,7 +29,7 @@ def store_count(readings: Readings, panel: SalesPanel) -> Stock | None:
     selling = [labels.stores[store] for store in np.unique(joined(readings.of("sold"), "store"))]
     is_shop = counted["location"].isin(selling)
     since = _moved_since(counted[is_shop], on_shelves)
-    unread = pd.concat(rows for part in counts for rows in _unread(part, labels))
+    unread = pd.concat(rows for part in counts for rows in _unread(part, labels, latest))
     source = ", ".join(dict.fromkeys(part.sheet.table.file for part in counts))
     arrived = since[since["units"] < 0].assign(units=lambda lines: -lines["units"])
     lines = pd.concat([on_shelves, counted[~is_shop], since[since["units"] > 0], unread])
@@ -60,11 +60,13 @@ def _moved_since(counted: pd.DataFrame, on_shelves: pd.DataFrame) -> pd.DataFram
     )
 
 
-def _unread(count: Facts, labels: Labels) -> Iterator[pd.DataFrame]:
+def _unread(count: Facts, labels: Labels, latest: Ints) -> Iterator[pd.DataFrame]:
     """The rows of these counts that never became facts, or became 0."""
     sheet, store = count.sheet, labels.store_codes(count.sheet)
     days = count.dating.day if count.dating else np.zeros(len(sheet), np.int32)
     written_day = np.full(len(labels.stores), -1)
+    if count.day.max() == latest.max():  # a store may have no other rows
+        written_day[latest == 0] = days[count.row].max()
     written_day[count.store] = days[count.row]
     rows = np.flatnonzero(days == written_day[store])
     sheet = sheet.take(rows)
