@@ -4,12 +4,10 @@ from stylesize.inventory import ON_HAND
 from stylesize.ui import needs
 from stylesize.ui.shell import cached_plans, show
 from stylesize.ui.shell.frame import link_to
-from stylesize.ui.week import controls, line_tables, results, running, state
+from stylesize.ui.week import controls, line_tables, results, running
 
 needs.estimate()
 needs.forecast(st.container())
-if all(needs.missing_money(market) == "prices" for market in state.model().ranges):
-    needs.money()
 if cached_plans.inventory().get(ON_HAND) is None:
     show.headline("This week's plan needs the stock in each store.", "Add today's count to your data.")
     show.notes(cached_plans.inventory().notes([ON_HAND]))

@@ -123,8 +123,12 @@ def replenish(
     lead_weeks: float = 0.0,
     refill_weeks: float = 1.0,
     handling: float = ShippingTerms.handling,
+    holding_cost: float = 0.0,
     leftover_value: float = 0.0,
     transfer_cost: float | None = None,
+    transfer_share: float | None = None,
+    routes_per_store: int | None = None,
+    sellable_runs: bool = False,
     least_route_gain: float | None = None,
     route_limit: int | None = None,
     regions: AnySource | None = None,
@@ -135,9 +139,10 @@ def replenish(
     progress: Progress | None = None,
     **assumptions: Any,
 ) -> Replenishment:
-    """This week's shipments from the warehouse and, with a `transfer_cost`, transfers between stores.
+    """This week's shipments from the warehouse and, given the cost of a move, transfers between stores.
 
-    The stock can sell for `weeks_left`. Tables of stock are as for `buy`.
+    The stock can sell for `weeks_left`. A move costs `transfer_cost` in money, or the `transfer_share` of the
+    unit's price. Tables of stock are as for `buy`.
 
     >>> import stylesize as ss
     >>> history = ss.generate_history(ss.synthetic_market(styles=4, stores=3), weeks=12).history
@@ -151,14 +156,26 @@ def replenish(
         lead_time=lead_weeks,
         weeks_between=refill_weeks,
         handling=handling,
+        holding_cost=holding_cost,
         leftover_value=leftover_value,
     )
-    for_transfers = (least_route_gain, route_limit, regions, last_transfers)
-    if transfer_cost is None and any(given is not None for given in for_transfers):
+    settings = WeekSettings(
+        terms,
+        transfer_cost=transfer_cost,
+        transfer_share=transfer_share,
+        least_route_gain=least_route_gain or 0.0,
+        route_limit=route_limit,
+        routes_per_store=routes_per_store,
+        sellable_runs=sellable_runs,
+    )
+    limits = (least_route_gain, route_limit, routes_per_store, regions, last_transfers)
+    if not settings.has_transfers and (sellable_runs or any(given is not None for given in limits)):
         raise InputError("The limits on transfers need the cost of moving a unit. Add --transfer-cost.")
+    if transfer_cost is not None and transfer_share is not None:
+        raise InputError("--transfer-cost and --transfer-share both give the cost of a move. Keep one.")
     stock = {ON_HAND: on_hand, WAREHOUSE: warehouse, IN_TRANSIT: in_transit}
     basis = Assumptions(**assumptions).basis(model, stock)
-    if transfer_cost is None and basis.inventory.get(WAREHOUSE) is None:
+    if not settings.has_transfers and basis.inventory.get(WAREHOUSE) is None:
         raise InputError("There is nothing to send. Give the warehouse's stock with --warehouse.")
     ranges, (first, *_) = basis.model.ranges, basis.priced_ranges
     own_rules = store_rules(rules, basis.priced_ranges, has_count=True)
@@ -171,19 +188,12 @@ def replenish(
         if last_transfers is not None:
             last_time, on_last_time = read_transfers(listed(last_transfers, "last_transfers")[0], ranges)
             notes += on_last_time
-    settings = WeekSettings(
-        terms,
-        transfer_cost=transfer_cost,
-        least_route_gain=least_route_gain or 0.0,
-        route_limit=route_limit,
-        regions=by_region,
-        rules={first.name: own_rules},
-    )
+    settings = replace(settings, regions=by_region, rules={first.name: own_rules})
     basis = replace(basis, notes=tuple(notes))
     plan = workflows.replenish(
         basis, settings, last_time, workers=workers, scheduler=scheduler, progress=progress
     )
-    return Replenishment(plan, terms, basis)
+    return Replenishment(plan, settings, basis)
 
 
 @contextmanager

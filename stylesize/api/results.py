@@ -1,18 +1,21 @@
 """What the calls return. Each has `notes`, and prints as a short summary."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 import pandas as pd
 
 from stylesize.chain.buying import Buy
-from stylesize.chain.replenishing import ShippingTerms, WeekPlan
+from stylesize.chain.replenishing import WeekPlan
 from stylesize.intervals import Interval
 from stylesize.messages import Note
 from stylesize.reports.buy.findings import buy_finding
 from stylesize.reports.week.findings import week_finding
 from stylesize.reports.words import counted
+from stylesize.whatif.week_settings import WeekSettings
 from stylesize.workflows import Basis
+from stylesize.workflows.replenishing import sales_counted_in, stock_levels
 
 
 class NotedTable(pd.DataFrame):
@@ -72,10 +75,10 @@ class PurchaseOrder:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Replenishment:
-    """This week's plan. `_plan`, `_terms` and `_basis` are internal."""
+    """This week's plan. `_plan`, `_settings` and `_basis` are internal."""
 
     _plan: WeekPlan
-    _terms: ShippingTerms
+    _settings: WeekSettings
     _basis: Basis
 
     @property
@@ -85,13 +88,18 @@ class Replenishment:
 
     @property
     def transfers(self) -> pd.DataFrame:
-        """Between stores. Empty without a `transfer_cost`."""
+        """Between stores. Empty without a `transfer_cost` or `transfer_share`."""
         return self._plan.to_move.reset_index(drop=True)
 
     @property
     def broken_runs(self) -> pd.DataFrame:
         """The size runs with holes, the costliest first."""
         return self._plan.broken_runs
+
+    @cached_property
+    def levels(self) -> pd.DataFrame:
+        """Each store's `min` and `max` for each size, worked out when first asked for."""
+        return stock_levels(self._basis, self._settings)
 
     @property
     def stock(self) -> pd.DataFrame:
@@ -104,7 +112,7 @@ class Replenishment:
 
     def __repr__(self) -> str:
         return summary(
-            week_finding(self._plan, self._terms, self._basis.ranges[0].currency).answer, self.notes
+            week_finding(self._plan, self._settings.terms, sales_counted_in(self._basis)).answer, self.notes
         )
 
 

@@ -1,4 +1,4 @@
-"""The Replenish page's settings, stock files and plan as a workspace's runs: format 1.
+"""The Replenish page's settings, stock files and plan as a workspace's runs.
 
 Each is a zip archive of `run.json` and a Parquet file for each table.
 """
@@ -25,6 +25,7 @@ from stylesize.workspace.history_file import open_archive
 from stylesize.workspace.manifest import reporting_damage
 
 FORMAT = 1
+SETTINGS_FORMAT = 2  # added the holding cost, and the transfers' share, routes for each store and runs
 _FILE = "The saved run of Replenish"
 _SHIPMENT, _TRANSFER = ["store", "style", "size"], ["from_store", "to_store", "style", "size"]
 
@@ -51,18 +52,21 @@ def settings_bytes(settings: WeekSettings) -> bytes:
         "transfer_cost": settings.transfer_cost,
         "least_trip_gain": settings.least_route_gain,
         "most_trips": settings.route_limit,
+        "transfer_share": settings.transfer_share,
+        "routes_per_store": settings.routes_per_store,
+        "sellable_runs": settings.sellable_runs,
         "as_of": settings.as_of,
         "regions": dict(settings.regions),
         "rules": {name: rules_content(rules) for name, rules in settings.rules.items()},
         "shipments": _override_entries(settings.overrides.shipments, _SHIPMENT),
         "transfers": _override_entries(settings.overrides.transfers, _TRANSFER),
     }
-    return _packed(content, {})
+    return _packed(content, {}, SETTINGS_FORMAT)
 
 
 @lru_cache(maxsize=8)
 def settings_from(content: bytes) -> WeekSettings:
-    run, _ = _unpacked(content)
+    run, _ = _unpacked(content, newest=SETTINGS_FORMAT)
     regions, rules = run.entry("regions"), run.entry("rules")
     return WeekSettings(
         terms=ShippingTerms(**run.named_numbers("terms")),
@@ -73,6 +77,9 @@ def settings_from(content: bytes) -> WeekSettings:
         rules={name: rules_from_document(rules.entry(name)) for name in rules.content},
         overrides=Overrides(_overrides(run, "shipments", _SHIPMENT), _overrides(run, "transfers", _TRANSFER)),
         as_of=run.text("as_of"),
+        transfer_share=run.number("transfer_share", None),
+        routes_per_store=run.whole("routes_per_store", None),
+        sellable_runs=run.flag("sellable_runs", False),
     )
 
 
@@ -114,11 +121,11 @@ def _notes(run: Document) -> tuple[Note, ...]:
     return tuple(Note(entry.choice("kind", kinds), entry.text("text")) for entry in run.entries("notes"))
 
 
-def _packed(content: dict[str, Any], tables: Mapping[str, pd.DataFrame]) -> bytes:
+def _packed(content: dict[str, Any], tables: Mapping[str, pd.DataFrame], version: int = FORMAT) -> bytes:
     """With no time stamps, so that the same run is the same bytes."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
-        archive.writestr(zipfile.ZipInfo("run.json"), json.dumps({"format": FORMAT, **content}))
+        archive.writestr(zipfile.ZipInfo("run.json"), json.dumps({"format": version, **content}))
         for name, table in tables.items():
             archive.writestr(
                 zipfile.ZipInfo(f"{name}.parquet"), table.to_parquet(index=False, compression="zstd")
@@ -126,7 +133,7 @@ def _packed(content: dict[str, Any], tables: Mapping[str, pd.DataFrame]) -> byte
     return buffer.getvalue()
 
 
-def _unpacked(content: bytes, *tables: str) -> tuple[Document, dict[str, pd.DataFrame]]:
+def _unpacked(content: bytes, *tables: str, newest: int = FORMAT) -> tuple[Document, dict[str, pd.DataFrame]]:
     with reporting_damage(_FILE), open_archive(content, _FILE) as archive:
-        run = parse_document(archive.read("run.json"), _FILE, "saved run", FORMAT)
+        run = parse_document(archive.read("run.json"), _FILE, "saved run", newest)
         return run, {name: pd.read_parquet(io.BytesIO(archive.read(f"{name}.parquet"))) for name in tables}

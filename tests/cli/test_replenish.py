@@ -3,12 +3,14 @@ import json
 import zipfile
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import poisson
 
 from stylesize.cli import main
 from stylesize.model import Model
-from stylesize.model_file import save_model
+from stylesize.model_file import load_model, save_model
 from testkit.weekly_optimum import tiny_chain
 
 RUN = "replenish model.json --on-hand stock.csv --supply warehouse.csv --weeks-left 1 --out out.csv"
@@ -73,6 +75,53 @@ def test_stock_moves_only_within_a_region(run, second, moves):
     assert len(lines("moves.csv", 6)) == moves
 
 
+def test_a_holding_cost_thins_the_shipment_and_the_levels_match_it(run):
+    """In the last week, a size is filled to the newsvendor's quantile."""
+    model = Model((replace(load_model("model.json").ranges[0], beta=0.0),))
+    save_model(model, "model.json")
+    run(f"{RUN} --handling 0 --holding-cost 0.5 --levels-out levels.csv", warehouse="sku,units\n006,99\n")
+    level = str(int(poisson.ppf(100 / (100 + 0.5 * 40), 20)))
+    assert lines("out.csv", 4) == [["S1", "'=A", "6", level]]
+    assert list(pd.read_csv("levels.csv")) == ["store", "style", "size", "min", "max", "sku"]
+    assert lines("levels.csv", 6)[1:3] == [
+        ["S0", "'=A", "7", "0", "0", "007"],
+        ["S1", "'=A", "6", level, level, "006"],
+    ]
+
+
+def without(*names):
+    market = load_model("model.json").ranges[0]
+    save_model(Model((replace(market, **{name: [np.nan] for name in names}),)), "model.json")
+
+
+def test_without_prices_units_are_counted(run):
+    without("price", "cost")
+    printed = run(f"{RUN} --transfer-share 0.1 --routes-per-store 1 --transfers-out moves.csv --json")
+    figures = json.loads(printed.out)
+    assert (figures["units_sent"], figures["units_moved"]) == (5, 3)
+    assert (figures["added_sales"], figures["transfer_gain"]) == pytest.approx((8, 2.7), abs=0.01)
+    assert "no prices" in printed.err and "€" not in printed.err
+    assert "--transfer-share" in run(RUN + MOVING, 2).err
+
+
+def test_without_costs_the_holding_cost_goes_by_half_the_price_and_says_so(run):
+    line, stock = f"{RUN} --holding-cost 0.5", "sku,units\n006,99\n007,99\n"
+    without("cost")
+    assert "its holding cost" in run(line, warehouse=stock).err
+    assumed = lines("out.csv", 4)
+    assert "its holding cost" not in run(f"{line} --markup 1").err
+    assert lines("out.csv", 4) == assumed
+    run(f"{line} --markup 9")
+    assert lines("out.csv", 4) != assumed
+
+
+def test_a_single_size_opens_no_style_if_runs_must_be_sellable(run):
+    run(f"{RUN}{MOVING} --sellable-runs", warehouse="sku,units\n006,0\n")
+    assert lines("moves.csv", 6) == []
+    run(RUN + MOVING)
+    assert len(lines("moves.csv", 6)) == 1
+
+
 def test_a_store_that_the_count_omits_is_named(run):
     assert "no line for store 'S1'" in run(RUN, stock="store,sku,on_hand\nS0,007,3\n").err
 
@@ -82,6 +131,9 @@ def test_a_store_that_the_count_omits_is_named(run):
     [
         (RUN + " --most-trips 3", {}, "Add --transfer-cost"),
         (RUN + " --transfer-cost 3", {}, "Add --transfers-out"),
+        (RUN + " --routes-per-store 2", {}, "Add --transfer-cost"),
+        (RUN + MOVING + " --transfer-share 0.1", {}, "Keep one"),
+        (RUN + " --holding-cost 20", {}, "holding cost is 20"),
         (RUN + " --lead-time 1", {}, "nothing would arrive"),
         (RUN.replace("--on-hand stock.csv", ""), {}, "--on-hand"),
         (RUN, {"stock": "sku,units\n007,3\n"}, "must go by store"),

@@ -70,6 +70,13 @@ def test_format_1_still_opens():
     assert plan.to_send.iloc[0][["store", "style", "size", "units"]].tolist() == ["001", "Alder", "6", 2]
 
 
+def test_settings_of_format_2_still_open():
+    terms = replace(SETTINGS.terms, holding_cost=0.02)
+    settings = replace(SETTINGS, terms=terms, transfer_share=0.25, routes_per_store=3, sellable_runs=True)
+    assert week_runs.settings_from((SAMPLES / "week-settings-2.zip").read_bytes()) == settings
+    assert week_runs.settings_from(week_runs.settings_bytes(settings)) == settings
+
+
 def test_a_damaged_run_is_a_clear_error():
     with pytest.raises(InputError, match="saved run of Replenish"):
         week_runs.week_from((SAMPLES / "week-plan-1.zip").read_bytes()[:-900])

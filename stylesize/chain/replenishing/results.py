@@ -126,7 +126,7 @@ def route_notes(transfers: pd.DataFrame) -> list[Note]:
         return []
     text = (
         f"The transfers take {len(routes):,} routes, half of them with {routes.median():.0f} units or fewer, "
-        "and only the units are costed. Set a least gain of a route, a route limit, or regions."
+        "and only the units are costed. Set a limit on routes, a least gain of a route, or regions."
     )
     return [Note("warning", text.replace(" 1 units or fewer", " a single unit"))]
 

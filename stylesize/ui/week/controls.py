@@ -11,7 +11,7 @@ from stylesize.limits import MOST_WEEKS
 from stylesize.planning import Rules
 from stylesize.reading import FILE_TYPES, Source
 from stylesize.reading.week_files import read_regions
-from stylesize.reports.words import counted
+from stylesize.reports.words import counted, percent
 from stylesize.ui.shell import inputs, session, show, stock
 from stylesize.ui.week import state
 
@@ -31,17 +31,23 @@ def controls() -> None:
     _term(weeks, "Weeks left", "weeks_left", 1.0, "For how long this stock can still sell.")
     _term(lead, "Lead time", "lead_time", 0.0, "Weeks until what is sent now arrives.")
     with cost:
-        _setting(
-            state.in_currency("Cost of moving a unit"),
-            "transfer_cost",
-            min_value=0.0,
-            placeholder="No transfers",
-            help="From one store to another.",
-        )
+        _transfer_cost()
     with more, st.container(horizontal=True, gap="xsmall"):
         for label, draw in (("Transfer limits", _transfer_limits), ("Store rules", _rules), ("More", _more)):
             with st.popover(label):
                 draw()
+
+
+def _transfer_cost() -> None:
+    share = state.settings().transfer_share
+    _setting(
+        "Cost of moving a unit" if state.counts_units() else state.in_currency("Cost of moving a unit"),
+        "transfer_cost",
+        min_value=0.0,
+        placeholder="No transfers" if share is None else f"{percent(share)} of its price",
+        help="From one store to another. Left empty, it is the share of the price under Transfer limits.",
+        disabled=state.counts_units() and state.settings().transfer_cost is None,
+    )
 
 
 def _term(place: Any, label: str, name: str, least: float, about: str) -> None:
@@ -78,6 +84,36 @@ def _setting(label: str, name: str, if_empty: float | None = None, **options: An
 
 def _transfer_limits() -> None:
     show.quiet("A route is all that goes from one store to another.")
+    _setting(
+        "Routes out of each store, and into it",
+        "routes_per_store",
+        min_value=0,
+        step=1,
+        placeholder="Any number",
+    )
+    share = state.settings().transfer_share
+    inputs.bound(
+        st.number_input,
+        "Cost of moving a unit, % of price",
+        "week-transfer_share",
+        share and 100 * share,
+        lambda shown: state.change(transfer_share=shown and shown / 100),
+        value=None,
+        min_value=0.0,
+        max_value=95.0,
+        step=5.0,
+        format="%g",
+        placeholder="No transfers",
+        help="It holds unless you give the cost in money.",
+    )
+    inputs.bound(
+        st.checkbox,
+        "Open a style in a store only as a sellable run",
+        "week-sellable_runs",
+        state.settings().sellable_runs,
+        lambda is_on: state.change(sellable_runs=is_on),
+        help="A store with none of a style gets its core sizes together, or nothing.",
+    )
     _setting(state.in_currency("Least gain of a route"), "least_route_gain", 0.0, min_value=0.0)
     _setting("Route limit", "route_limit", min_value=0, step=1, placeholder="Any number")
     if regions := state.settings().regions:
@@ -124,5 +160,10 @@ def _rules() -> None:
 def _more() -> None:
     _term(st, "Weeks between shipments", "weeks_between", 0.25, "What this shipment has to cover.")
     _share("Cost of sending a unit, % of price", "handling", "A unit with less chance of a sale stays back.")
+    _share(
+        "Holding cost in a store, % of cost a week",
+        "holding_cost",
+        "The higher it is, the leaner the stores.",
+    )
     _share("An unsold unit's worth, % of cost", "leftover_value", "The same in a store and in the warehouse.")
     stock.in_force([ON_HAND, IN_TRANSIT])

@@ -34,7 +34,7 @@ def shipments(plan: WeekPlan) -> None:
 
 def transfers(plan: WeekPlan) -> None:
     if plan.transfers.empty:
-        is_off = state.settings().transfer_cost is None
+        is_off = not state.settings().has_transfers
         show.text(
             "Enter the cost of moving a unit between stores to get transfers."
             if is_off
@@ -104,7 +104,9 @@ def _editor(
         titles.get("forecast"), format="%,.1f", help="Until the next shipment arrives"
     )
     columns["gain"] = st.column_config.NumberColumn(
-        state.in_currency("Gain"), format="%,.0f", help="In the weeks left, after the cost of the transfer"
+        state.in_currency("Gain"),
+        format="%,.2f" if state.counts_units() else "%,.0f",
+        help="In the weeks left, after the cost of the transfer",
     )
     edited = st.data_editor(
         lines[list(titles)],
@@ -140,6 +142,7 @@ def _override(shipments: dict[Any, int], transfers: dict[Any, int]) -> None:
 def _new_shipment() -> None:
     market = session.workspace().pricing.filled_in(state.model().range(session.scenario().size_range))
     styles = [style for style, price in zip(market.styles, market.price, strict=True) if price >= 0]
+    styles = list(market.styles) if state.counts_units() else styles
     choices = {"Send to": [store.name for store in market.stores], "Style": styles, "Size": market.sizes}
 
     def add() -> None:

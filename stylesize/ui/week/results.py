@@ -25,6 +25,7 @@ from stylesize.reports.words import count, counted, money
 from stylesize.ui.shell import cached_plans, inputs, session, show
 from stylesize.ui.week import line_tables, state
 from stylesize.whatif import Changes
+from stylesize.workflows.replenishing import stock_levels
 from stylesize.workspace.stock import has_made_up_warehouse
 
 
@@ -77,6 +78,8 @@ def results(plan: WeekPlan) -> None:
         if len(plan.to_send) or len(plan.to_move):
             inputs.download("Pick lists by store", "pick-lists.zip", partial(pick_lists, plan))
         inputs.download("Broken runs, CSV", "broken-runs.csv", lambda: csv_bytes(plan.broken_runs.round(2)))
+        levels = partial(stock_levels, state.basis(), state.settings())
+        inputs.download("Min and max levels, CSV", "levels.csv", lambda: csv_bytes(levels()))
     others = [note for note in plan.notes if note not in on_routes]
     show.notes([*_on_what_ifs(), *others], folded=True)
 
@@ -92,7 +95,7 @@ def _cards(plan: WeekPlan) -> list[show.Card]:
     currency, sent, runs = state.currency(), plan.to_send["units"].sum(), plan.broken_runs
     warehouse = cached_plans.inventory().get(WAREHOUSE)
     left = _staying_back(plan, warehouse.total) if warehouse else "its stock is not given"
-    is_off = state.settings().transfer_cost is None
+    is_off = not state.settings().has_transfers
     idle = "give a cost of moving a unit" if is_off else "no move pays for itself"
     gain = f"{money(plan.to_move['gain'].sum(), currency, signed=True)} in the weeks left, after costs"
     return [
@@ -136,7 +139,8 @@ def _broken_runs(plan: WeekPlan) -> None:
         "mend": "What mends it",
         "range": "Size range",
     }
-    amounts = pd.DataFrame({"lost": runs["lost"], "kept": runs["wanted"] - runs["lost"]}).round().astype(int)
+    amounts = pd.DataFrame({"lost": runs["lost"], "kept": runs["wanted"] - runs["lost"]})
+    amounts = amounts.round(2) if state.counts_units() else amounts.round().astype(int)
     show.table(runs.assign(**amounts)[list(columns)].rename(columns=columns), height=290)
 
 

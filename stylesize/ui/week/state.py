@@ -12,12 +12,13 @@ from stylesize.reports import words
 from stylesize.ui.shell import cached_plans, session, stock
 from stylesize.ui.shell.stock import this_week
 from stylesize.whatif import WhatIf
-from stylesize.whatif.week_settings import WeekSettings
+from stylesize.whatif.week_settings import SENDABLE, WeekSettings
 from stylesize.workflows import Basis, week_problems
+from stylesize.workflows.replenishing import UNITS, sales_counted_in
 from stylesize.workspace.week_runs import settings_bytes, settings_from
 
 SETTINGS_RUN = "week_settings"
-_DEMO_SETTINGS = WeekSettings(transfer_cost=10.0, least_route_gain=300.0)
+_DEMO_SETTINGS = replace(SENDABLE, transfer_cost=10.0)
 
 
 def model() -> Model:
@@ -27,7 +28,13 @@ def model() -> Model:
 
 
 def currency() -> str | None:
-    return session.history().currency
+    """Or 'units', where there are no prices."""
+    workspace = session.workspace()
+    return sales_counted_in(Basis(model(), pricing=workspace.pricing))
+
+
+def counts_units() -> bool:
+    return currency() == UNITS
 
 
 def in_currency(title: str) -> str:
@@ -38,7 +45,7 @@ def settings() -> WeekSettings:
     """Overrides lapse with the week that they were made in."""
     workspace = session.workspace()
     if (run := workspace.runs.get(SETTINGS_RUN)) is None:
-        return replace(_DEMO_SETTINGS if workspace.is_demo else WeekSettings(), as_of=this_week())
+        return replace(_DEMO_SETTINGS if workspace.is_demo else SENDABLE, as_of=this_week())
     saved = settings_from(run.content)
     return saved if saved.as_of == this_week() else replace(saved, overrides=Overrides(), as_of=this_week())
 
