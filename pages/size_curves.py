@@ -18,6 +18,7 @@ if len(fit.market.sizes) > 1:
     inputs.download("Size curves", "size-curves.csv", lambda: csv_bytes(curve_table(fit)))
 show.tabs(
     {
+        "Style curves": curve_details.style_curves,
         "Where demand went": curve_details.flows,
         "Lost sales": curve_details.lost_sales,
         "Store curves": curve_details.store_curves,

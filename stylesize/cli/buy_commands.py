@@ -37,6 +37,7 @@ from stylesize.reports.buy.findings import (
 from stylesize.reports.buy.sheets import buy_workbook, shopify_lines, totals_row
 from stylesize.reports.csv_file import csv_bytes
 from stylesize.reports.estimate.all_curves import all_curves
+from stylesize.reports.estimate.style_curves import all_style_curves
 from stylesize.reports.words import counted
 
 _TERMS = (
@@ -56,6 +57,7 @@ def _curve_flags(parser: Parser) -> None:
     add("model", type=Path, metavar="MODEL.json")
     add("--out", type=Path, required=True, metavar="CURVES.csv")
     add("--range", metavar="NAME", help="one size range (default: all)")
+    add("--by", choices=("store", "style"), default="store", help="whose curves (default: store)")
     add("--decimals", type=number(int, 0, 4), default=0, metavar="N", help="of each percentage (default 0)")
 
 
@@ -119,7 +121,8 @@ def curves(options: Namespace) -> None:
     check_outputs(options, options.out)
     model = load_model(options.model)
     markets = [model.range(options.range)] if options.range else model.ranges
-    write_together({options.out: csv_bytes(all_curves(markets, options.decimals))})
+    table = all_style_curves if options.by == "style" else all_curves
+    write_together({options.out: csv_bytes(table(markets, options.decimals))})
 
 
 def buy(options: Namespace) -> None:

@@ -14,7 +14,7 @@ from stylesize.messages import Note
 from stylesize.model import Market, Period
 from stylesize.simulation.synthetic import Stocking
 from stylesize.simulation.synthetic_life import Turnover, draw_life, lively_history
-from stylesize.simulation.synthetic_market import synthetic_market, with_stores
+from stylesize.simulation.synthetic_market import synthetic_market, with_stores, with_style_curves
 
 _WEEKS = 33
 _SEED = 7
@@ -33,6 +33,8 @@ _PLACES = (
     "Union Square", "Uptown", "Westgate", "Woodland",
 )  # fmt: skip
 _TILTS = (-0.45, 0.0, 0.0, 0.4)  # smaller feet, the chain's curve, larger feet
+_STYLE_TILTS = {"Aspen Hiker": 0.7, "Juniper Lug": 0.55, "Fern Kitten Heel": -0.7, "Poppy Platform": -0.5}
+_USUAL_STYLE_TILT = 0.12  # the standard deviation of the others
 
 _WAREHOUSE_WEEKS = 5.0  # of the chain's sales
 
@@ -45,8 +47,9 @@ def demo_market() -> Market:
     styles = [f"{last} {colour}" for last in _LASTS for colour in ("Black", next(colours), next(colours))]
     price = np.repeat(market.price[: len(_LASTS)], 3)
     cost = np.round(price * np.repeat(rng.uniform(0.42, 0.48, len(_LASTS)), 3), 2)
+    market = replace(market, name="Booties", styles=tuple(styles), price=price, cost=cost, season=_season())
     return with_stores(
-        replace(market, name="Booties", styles=tuple(styles), price=price, cost=cost, season=_season()),
+        _with_own_curves(market),
         names=_PLACES,
         traffic=rng.lognormal(0, 0.35, len(_PLACES)),
         selling_rate=rng.lognormal(0, 0.2, len(_PLACES)),
@@ -57,11 +60,19 @@ def demo_market() -> Market:
 def demo_history() -> History:
     """A synthetic chain: 36 stores by 33 weeks of 51 styles in 9 sizes, with the fringe sizes under-bought.
 
-    Styles launch, fade and stop, one store closes, and two weeks in January are a sale.
+    Styles launch, fade and stop, one store closes, and two weeks in January are a sale. Two lasts sell large,
+    and two small.
     """
     market, stocking = demo_market(), Stocking(depth=1.9, refill_chance=0.3, core_bias=0.95)
     history = lively_history(market, draw_life(market, _WEEKS, _TURNOVER, _SEED), _WEEKS, stocking, _SEED)
     return replace(history, ranges=(replace(history.ranges[0], currency="USD"),))
+
+
+def _with_own_curves(market: Market) -> Market:
+    """The colours of one last sell about alike."""
+    rng = np.random.default_rng([_SEED, 2])
+    tilt = [_STYLE_TILTS.get(last, rng.normal(0, _USUAL_STYLE_TILT)) for last in _LASTS]
+    return with_style_curves(market, np.repeat(tilt, 3), rng)
 
 
 def _season() -> tuple[Period, ...]:

@@ -50,7 +50,8 @@ def synthetic_market(
     )
     if style_spread:
         # A stream of its own, so that the rest of the market is the same with and without them.
-        market = with_style_curves(market, style_spread, np.random.default_rng([seed, 2]))
+        own_stream = np.random.default_rng([seed, 2])
+        market = with_style_curves(market, own_stream.normal(0, style_spread, styles), own_stream)
     if not stores:
         return market
     return with_stores(
@@ -62,11 +63,10 @@ def synthetic_market(
     )
 
 
-def with_style_curves(market: Market, spread: float, rng: np.random.Generator) -> Market:
+def with_style_curves(market: Market, tilt: Floats, rng: np.random.Generator) -> Market:
     """Each style tilts toward small or large sizes, and is a little uneven. Their average is the range's."""
-    styles, sizes = market.shape
-    tilt = np.outer(rng.normal(0, spread, styles), np.linspace(-1, 1, sizes))
-    effects = np.exp(tilt + rng.normal(0, _UNEVENNESS * spread, market.shape))
+    uneven = rng.normal(0, _UNEVENNESS * tilt.std(), market.shape)
+    effects = np.exp(np.outer(tilt, np.linspace(-1, 1, len(market.sizes))) + uneven)
     for _ in range(20):  # iterative proportional fitting
         effects /= np.average(effects, axis=0, weights=market.attraction)
         effects /= (effects @ market.size_shares)[:, None]

@@ -77,6 +77,19 @@ def test_the_table_lists_every_stocked_size():
     )
 
 
+def test_styles_sell_on_their_own_curves_whose_average_is_the_ranges():
+    market = synthetic_market(styles=4, sizes=5, stores=0, total_attraction=0.3, style_spread=0.8)
+    curves = market.size_shares * market.size_effects
+    assert np.average(curves, axis=0, weights=market.attraction) == pytest.approx(market.size_shares)
+    made = generate_history(market, weeks=60, stocking=Stocking(depth=5000, refill_chance=1, core_bias=0))
+    history = made.history.ranges[0]
+    sold = np.array([history.sold[history.style == j].sum(axis=0) for j in range(4)])
+    pull = market.attraction[:, None] * market.size_effects
+    expected = history.visitors.sum() * market.size_shares * pull / (1 + pull.sum(axis=0))
+    assert (np.abs(sold - expected) < 4 * np.sqrt(expected)).all()
+    assert made.demand == pytest.approx(expected.sum())
+
+
 def test_bad_requests_are_refused():
     with pytest.raises(InputError, match="whole number of periods"):
         generate_history(synthetic_market(), weeks=6, weeks_per_period=4)

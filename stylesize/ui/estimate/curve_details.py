@@ -10,6 +10,12 @@ from stylesize.estimation import RangeFit
 from stylesize.reports.csv_file import csv_bytes
 from stylesize.reports.estimate import charts, findings
 from stylesize.reports.estimate.curves import as_made, curves_of
+from stylesize.reports.estimate.style_curves import (
+    all_style_curves,
+    departure_table,
+    style_curves_finding,
+    style_departures,
+)
 from stylesize.reports.estimate.tables import lost_sales_table
 from stylesize.reports.finding import Finding
 from stylesize.reports.words import percent
@@ -39,6 +45,29 @@ def lost_sales(fit: RangeFit) -> None:
         with column:
             show.table(table, height=350)
             inputs.download(f"By {what.lower()}", f"lost-by-{what.lower()}.csv", partial(csv_bytes, table))
+
+
+def style_curves(fit: RangeFit) -> None:
+    """The styles that sell clearly large or small, and any style against the range's curve."""
+    market, found = fit.market, style_departures(fit)
+    _say(style_curves_finding(fit))
+    if len(market.sizes) == 1 or fit.mean_size_errors is None:
+        return
+    listed, drawn = st.columns(2) if found.clear.size else (None, st.container())
+    if listed is not None:
+        with listed:
+            show.table(departure_table(fit), row_height=28, height=320)
+    with drawn:
+        clear_first = dict.fromkeys(
+            [*found.clear.tolist(), *np.argsort(-found.moved, kind="stable").tolist()]
+        )
+        style = st.selectbox("Style", [market.styles[j] for j in clear_first])
+        j = market.styles.index(style)
+        made = market.made[j]
+        lines = {"On the range's curve": found.usual[j, made], style: found.own[j, made]}
+        sizes = [size for size, is_made in zip(market.sizes, made, strict=True) if is_made]
+        show.chart(charts.curve_lines(sizes, lines, height=240, title="Share of demand"), "style-curves")
+    inputs.download("All style curves", "style-curves.csv", lambda: csv_bytes(all_style_curves([market], 1)))
 
 
 def store_curves(fit: RangeFit) -> None:

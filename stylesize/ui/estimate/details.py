@@ -118,7 +118,7 @@ def convergence(fit: RangeFit, _options: FitOptions) -> None:
     show.section(
         f"EM {ending} after {counted(len(fit.trace), 'iteration')}.",
         "It stops when no figure has 0.02 standard errors still to move, not when the line looks flat. The "
-        "line can dip, and it jumps where β₀ has been measured and one curve is then fitted to all styles.",
+        "line can dip, because each step also re-estimates how far styles and stores differ.",
     )
     show.chart(likelihood_trace(fit.trace), "trace")
     if fit.substitution.estimated and (far := fit.substitution.far_spill):

@@ -20,7 +20,7 @@ from stylesize.whatif.scenario import MOST_LEFTOVER_VALUE
 from stylesize.workspace import Workspace, WorkspaceStore, is_token, new_token, saved_buy
 
 Change = Callable[[Workspace], Workspace]
-_RELEASED_DEMOS = ("9d6e11db",)  # their marks: the unsaved demo is made afresh by each release
+_RELEASED_DEMOS = ("9d6e11db", "722faf99")  # their marks: the unsaved demo is made afresh by each release
 
 
 @dataclass
