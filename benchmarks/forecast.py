@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from stylesize.arrays import Floats
-from stylesize.backtesting.dates import OrderDate, first_days
-from stylesize.backtesting.spreadsheet_rules import rule_orders
+from stylesize.backtesting.cuts import end_days
+from stylesize.backtesting.spreadsheet_rules import Spreadsheet, rules_for
 from stylesize.chain import ChainProblem, allocate
 from stylesize.forecasting import fit, weeks_ahead
 from stylesize.history import History
@@ -67,8 +67,8 @@ def trial(turnover: Turnover, seed: int, *, with_stock: bool) -> dict[str, float
         allocate(ChainProblem(each, AHEAD, leftover_value=LEFTOVER), workers=1)
         for each in (weeks_ahead(fitted, AHEAD), fitted)
     )
-    today = int(first_days(past)[-1]) + 7
-    rules = rule_orders(past, OrderDate(today, today + 7 * AHEAD))
+    sheet = Spreadsheet(past, int(end_days(past)[-1]))
+    rules = {rule.name: np.rint(AHEAD * sheet.weekly_demand(rule)) for rule in rules_for(History((past,)))}
     seasons, promise = earned(ours.units, fitted.styles), ours.total.profit
     return {
         "forecast": seasons.mean(),

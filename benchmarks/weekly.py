@@ -16,8 +16,9 @@ import numpy as np
 
 from benchmarks.timing import cpu_seconds
 from stylesize.arrays import Ints
+from stylesize.backtesting.spreadsheet_rules import rationed
 from stylesize.backtesting.weekly import made_up_buy
-from stylesize.backtesting.weekly_policies import our_moves, rate_in_stock, rationed, weeks_of_cover
+from stylesize.backtesting.weekly_policies import our_moves, rate_in_stock, weeks_of_cover
 from stylesize.backtesting.weekly_season import Selling, WeeklyPolicy, WeekMoves, WeeksSoFar, play
 from stylesize.chain.replenishing import ShippingTerms, TransferTerms, WeekProblem, replenish
 from stylesize.choice import shoppers_of, type_shares, weekly_demand

@@ -4,7 +4,7 @@ The names below are the public interface; docs/python.md describes them. Every s
 """
 
 from stylesize import kernel_cache  # noqa: F401  (before any loop is defined)
-from stylesize.api import buy, forecast, replenish
+from stylesize.api import backtest, buy, forecast, replenish
 from stylesize.chain import ChainProblem, Packs, allocate
 from stylesize.choice import choice_probabilities
 from stylesize.estimation import FitOptions
@@ -31,6 +31,7 @@ __all__ = [
     "ShopperType",
     "Store",
     "allocate",
+    "backtest",
     "buy",
     "choice_probabilities",
     "demo_history",

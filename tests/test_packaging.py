@@ -44,7 +44,7 @@ def test_the_python_page_runs_and_names_everything_public(tmp_path, monkeypatch)
     assert [name for name in stylesize.__all__ if f"`{name}" not in page] == []
 
 
-@pytest.mark.parametrize("name", ["read_history", "forecast", "buy", "replenish"])
+@pytest.mark.parametrize("name", ["read_history", "forecast", "buy", "replenish", "backtest"])
 def test_the_example_in_a_calls_docstring_runs(name):
     (example,) = doctest.DocTestFinder().find(getattr(stylesize, name))
     outcome = doctest.DocTestRunner().run(example)

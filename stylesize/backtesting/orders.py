@@ -1,68 +1,206 @@
-"""Backtesting one order for the whole horizon, ours beside the spreadsheet rules'.
+"""Backtesting the chain's order: the one that Buy would have given, beside the spreadsheet rules'.
 
-Each starts from empty shelves, and sells against the units that really sold by store, style and size.
+Each starts from empty shelves, and sells against the units that really sold, at the prices really paid.
 Where stock records show that a size was missing, the sales that this hid are added, at the rate of those same
 weeks. Otherwise an order would be marked down for buying the very sizes that the stores lacked.
 """
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from functools import partial
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.special import pdtr, pdtrc
+import pandas as pd
 
-from stylesize.arrays import Floats
-from stylesize.backtesting.dates import OrderDate, known_before, order_dates
-from stylesize.backtesting.results import OrderBacktest, PastOrder, Promise, Scores
-from stylesize.backtesting.spreadsheet_rules import rule_orders
-from stylesize.chain import Allocation, ChainProblem, allocate_ranges
+from stylesize import workflows
+from stylesize.arrays import Floats, Ints
+from stylesize.backtesting.cuts import Cut, first_days, laid_out, positions, rows_in, spread_cuts
+from stylesize.backtesting.prices_paid import share_of_full_price
+from stylesize.backtesting.results import CLEAR_BIAS, OURS, ForecastError, OrderBacktest, PastOrder, Scores
+from stylesize.backtesting.selling import PlacedOrder, Refills, units_sold
+from stylesize.backtesting.spreadsheet_rules import RateOfSaleRule, Spreadsheet, rules_for, spreadsheet_order
+from stylesize.chain.buying import Buy, BuyTerms
+from stylesize.choice import stores_of, weekly_demand
 from stylesize.estimation import FitOptions
 from stylesize.estimation.evidence.filters import at_any_price
 from stylesize.estimation.options import DEFAULTS
-from stylesize.forecasting import fit, weeks_ahead
+from stylesize.forecasting import fit
 from stylesize.forecasting.shelf_time import hidden_sales
 from stylesize.forecasting.tables import total_demand
 from stylesize.history import History, RangeHistory
+from stylesize.intervals import Interval
 from stylesize.messages import InputError, Note, listing
-from stylesize.model import Market
+from stylesize.model import Market, Model
+from stylesize.parallel.tasks import Progress
 from stylesize.range_forecast import aligned
+from stylesize.whatif import Pricing
+from stylesize.workflows import Basis
 
 USUAL_DATES = 9
+_YEAR = 364  # days, in whole weeks
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class BacktestSettings:
-    """`priced` fills in prices and costs. Styles that still lack one are left out."""
+    """Styles that lack a price or a cost, even with the `pricing`, are left out."""
 
-    weeks: float
-    leftover_value: float = 0.0
+    terms: BuyTerms
     dates: int = USUAL_DATES
     seed: int = 0
     options: FitOptions = DEFAULTS
-    priced: Callable[[Market], Market] = lambda market: market
+    pricing: Pricing = field(default_factory=Pricing)
 
 
 def backtest_orders(
-    history: History, settings: BacktestSettings, progress: Callable[[int, int, str], None] = lambda *_: None
+    history: History, settings: BacktestSettings, progress: Progress | None = None
 ) -> OrderBacktest:
+    """Estimate, forecast and buy afresh on each past date, and score every range's order."""
     history = _within_filters(history, settings.options)
-    dates, orders, unpriced = order_dates(history, settings.weeks, settings.dates), [], set()
-    for done, when in enumerate(dates):
-        progress(done, len(dates), f"Ordering as on {when.name}")
-        past = known_before(history, when.first)
-        markets = [settings.priced(market) for market in _fitted(past, settings.options)]
-        unpriced |= {market.styles[j] for market in markets for j in np.flatnonzero(_lacks_money(market))}
-        for allocation in allocate_ranges(_problems(markets, when, settings), seed=settings.seed):
-            name = allocation.problem.market.name
-            orders.append(_scored(allocation, past.range(name), history.range(name), when))
+    cuts = spread_cuts(history, settings.terms.weeks, settings.dates, settings.terms.lead_weeks)
+    rules, orders, unpriced = rules_for(history), list[PastOrder](), set[str]()
+    for done, cut in enumerate(cuts):
+        if progress:
+            progress(done, len(cuts), f"Ordering as on {cut.name}")
+        past = cut.known(history)
+        markets = tuple(_with_money(_fitted(past, settings.options), settings.pricing, unpriced))
+        if not markets:
+            continue
+        basis = Basis(Model(markets), pricing=settings.pricing)
+        terms = replace(settings.terms, weeks=cut.weeks, lead_weeks=cut.lead_weeks)
+        buy = workflows.buy(basis, terms, net_of_stock=False, seed=settings.seed)
+        for fitted in markets:
+            ahead = basis.ahead(basis.priced(fitted), cut.weeks, cut.lead_weeks)
+            followed = _WhatFollowed(history.range(fitted.name), cut, ahead, terms, settings.seed)
+            orders.append(_scored(buy, Spreadsheet(past.range(fitted.name), cut.today), rules, followed))
     if not orders:
         raise InputError(
             "No order can be backtested, as no style that sold before those dates has both a price and a "
             "cost. Give the prices, and the costs or a markup."
         )
-    return OrderBacktest(tuple(orders), history.ranges[0].currency, _on_unpriced(unpriced))
+    return OrderBacktest(
+        tuple(orders),
+        history.ranges[0].currency,
+        (*_on_unpriced(unpriced), *_on_unknown_season(history, cuts, orders)),
+        stocking=settings.terms.stocking,
+        knows_prices_paid=any(each.paid is not None for each in history.ranges),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _WhatFollowed:
+    """One range's weeks after a cut, laid out by the stores and styles of the `market` that was forecast.
+
+    Demand is periods by places by styles by sizes, where a pooled chain is one place.
+    """
+
+    whole: RangeHistory
+    cut: Cut
+    market: Market
+    terms: BuyTerms
+    seed: int
+
+    @cached_property
+    def stores(self) -> tuple[str, ...]:
+        return tuple(store.name for store in self.market.stores) or self.whole.stores[:1]
+
+    @cached_property
+    def recorded(self) -> Ints:
+        return self._laid_out(self.whole.sold)
+
+    @cached_property
+    def demand(self) -> Ints:
+        """With the hidden sales. They are drawn once, as the recorded ones were, and meet every order."""
+        if not self.whole.has_stock:
+            return self.recorded
+        rows, rng = rows_in(self.whole, self._periods), np.random.default_rng([self.seed, self.cut.today])
+        wanted = self.whole.sold.copy()
+        wanted[rows] += rng.poisson(np.maximum(hidden_sales(self.whole, self.market)[rows], 0))
+        return self._laid_out(wanted)
+
+    @cached_property
+    def price_paid(self) -> Floats:
+        """Periods by styles."""
+        styles = positions(self.market.styles, self.whole.styles)
+        return self.market.price * share_of_full_price(self.whole)[np.ix_(self._periods, styles)]
+
+    @property
+    def period_weeks(self) -> float:
+        return self.cut.weeks / max(len(self._periods), 1)
+
+    def profit(self, order: PlacedOrder, sold: Ints) -> float:
+        """For the units `sold`, periods by styles."""
+        bought = order.units.sum(axis=1)
+        left_over = bought - sold.sum(axis=0)
+        takings = (self.price_paid * sold).sum()
+        return float(takings + self.market.cost @ (self.terms.leftover_value * left_over - bought))
+
+    @cached_property
+    def _periods(self) -> Ints:
+        return self.cut.periods_within(self.whole)
+
+    def _laid_out(self, by_row: Ints) -> Ints:
+        # A store that opened after the cut was not bought for.
+        was_known = positions(self.whole.stores, self.stores)[self.whole.store] >= 0
+        stores = None if self.terms.stocking == "pooled" else self.stores
+        return laid_out(self.whole, by_row * was_known[:, None], self._periods, stores, self.market.styles)
+
+
+def _scored(
+    buy: Buy, sheet: Spreadsheet, rules: Sequence[RateOfSaleRule], followed: _WhatFollowed
+) -> PastOrder:
+    market, terms, past = followed.market, buy.terms, sheet.past
+    labels = (past.stores, followed.stores), (past.styles, market.styles)
+    forecasts = {rule.name: terms.weeks * aligned(sheet.weekly_demand(rule), *labels) for rule in rules}
+    orders = {
+        name: PlacedOrder.of(spreadsheet_order(demand, terms), demand, terms)
+        for name, demand in forecasts.items()
+    }
+    forecasts, orders = {OURS: terms.weeks * weekly_demand(market), **forecasts}, _ours(buy, market) | orders
+    refills = None
+    if terms.stocking == "refilled":
+        consensus = sum(forecasts.values(), np.zeros(1)) / len(forecasts) / terms.weeks
+        refills = Refills(consensus, terms.refill_weeks, followed.period_weeks)
+
+    def scores(sold: dict[str, Ints]) -> Scores:
+        profits = {name: followed.profit(order, sold[name]) for name, order in orders.items()}
+        return Scores(profits.pop(OURS), profits)
+
+    sold = {name: units_sold(order, followed.demand, refills) for name, order in orders.items()}
+    on_record, hidden = sold, int(followed.demand.sum() - followed.recorded.sum())
+    if hidden:
+        on_record = {name: units_sold(order, followed.recorded, refills) for name, order in orders.items()}
+    totals, actual = buy.by_range.get(market.name), followed.demand.sum(axis=(0, 1))
+    return PastOrder(
+        size_range=market.name,
+        date=followed.cut.name,
+        weeks=terms.weeks,
+        units=int(orders[OURS].units.sum()),
+        expected_profit=totals.added_profit if totals else Interval(0.0, 0.0, 0.0),
+        earned=scores(sold),
+        on_recorded_sales=scores(on_record),
+        forecast=Interval(*total_demand(market, terms.weeks)),
+        sold=int(followed.recorded.sum()),
+        hidden=hidden,
+        markdowns=float(((market.price - followed.price_paid) * sold[OURS]).sum()),
+        errors={name: ForecastError.of(demand.sum(axis=0), actual) for name, demand in forecasts.items()},
+    )
+
+
+def _ours(buy: Buy, market: Market) -> dict[str, PlacedOrder]:
+    """From the buy's own tables, so that what is scored is what a planner would have sent."""
+
+    def as_array(table: pd.DataFrame, **axes: Sequence[str]) -> Ints:
+        lines = table[table["range"] == market.name]
+        units = np.zeros(tuple(map(len, axes.values())), np.int64)
+        cells = tuple(positions(lines[column], names) for column, names in axes.items())
+        np.add.at(units, cells, lines["units"].to_numpy(np.int64))
+        return units
+
+    stores = [store.name for store in stores_of(market)]
+    units = as_array(buy.lines, style=market.styles, size=market.sizes)
+    shipments = as_array(buy.shipments, store=stores, style=market.styles, size=market.sizes)
+    return {OURS: PlacedOrder.of(units, shipments, buy.terms)}
 
 
 def _within_filters(history: History, options: FitOptions) -> History:
@@ -85,64 +223,29 @@ def _fitted(past: History, options: FitOptions) -> tuple[Market, ...]:
     return fit(past, replace(unfiltered, **shifts)).model.ranges
 
 
-def _lacks_money(market: Market) -> np.ndarray:
-    return np.isnan(market.price + market.cost)
-
-
-def _problems(markets: list[Market], when: OrderDate, settings: BacktestSettings) -> Iterator[ChainProblem]:
+def _with_money(markets: Sequence[Market], pricing: Pricing, unpriced: set[str]) -> Iterator[Market]:
+    """With only the styles that have a price and a cost. It adds the others to `unpriced`."""
     for market in markets:
-        if (rows := np.flatnonzero(~_lacks_money(market))).size:
-            ahead = weeks_ahead(market.with_styles(rows), when.weeks)
-            yield ChainProblem(ahead, when.weeks, leftover_value=settings.leftover_value)
-
-
-def _scored(allocation: Allocation, past: RangeHistory, whole: RangeHistory, when: OrderDate) -> PastOrder:
-    problem, market, rows = (
-        allocation.problem,
-        allocation.problem.market,
-        when.periods_of(whole)[whole.period],
-    )
-
-    def as_planned(values: Floats, labels: RangeHistory) -> Floats:
-        return aligned(values, (labels.stores, allocation.stores), (labels.styles, market.styles))
-
-    def summed(values: np.ndarray) -> Floats:
-        sums = np.zeros((len(whole.stores), len(whole.styles), *values.shape[1:]))
-        np.add.at(sums, (whole.store[rows], whole.style[rows]), values[rows])
-        return as_planned(sums, whole)
-
-    sold, hidden, profit = summed(whole.sold), summed(hidden_sales(whole, market)), allocation.total.profit
-    orders = {name: as_planned(units, past) for name, units in rule_orders(past, when).items()}
-
-    def scores(unseen: Floats) -> Scores:
-        earned = partial(_earned, problem, sold, unseen)
-        return Scores(earned(allocation.units), {name: earned(units) for name, units in orders.items()})
-
-    earned = scores(hidden)
-    return PastOrder(
-        size_range=market.name,
-        date=when.name,
-        weeks=when.weeks,
-        units=allocation.total.units,
-        promised=Promise(profit.mean, profit.low, profit.high),
-        earned=earned,
-        on_recorded_sales=scores(0 * hidden) if hidden.any() else earned,
-        forecast=Promise(*total_demand(market, when.weeks)),
-        sold=int(sold.sum()),
-        hidden=float(hidden.sum()),
-    )
-
-
-def _earned(problem: ChainProblem, recorded: Floats, hidden: Floats, units: np.ndarray) -> float:
-    """What the recorded sales leave of the order meets Poisson demand with the `hidden` mean."""
-    sold, market = np.minimum(units, recorded).astype(float), problem.market
-    more = (units > recorded) & (hidden > 0)
-    spare, mean = (units - recorded)[more], hidden[more]
-    sold[more] += mean * pdtr(spare - 1, mean) + spare * pdtrc(spare, mean)
-    bought, sold = units.sum(axis=(0, 2)), sold.sum(axis=(0, 2))
-    return float(market.price @ sold + market.cost @ (problem.leftover_value * (bought - sold) - bought))
+        priced = pricing.filled_in(market)
+        lacks_money = np.isnan(priced.price + priced.cost)
+        unpriced.update(market.styles[j] for j in np.flatnonzero(lacks_money))
+        if not lacks_money.all():
+            yield market.with_styles(np.flatnonzero(~lacks_money)) if lacks_money.any() else market
 
 
 def _on_unpriced(styles: set[str]) -> tuple[Note, ...]:
     text = f"Styles with no price or no cost are left out of every order: {listing(sorted(styles), 3)}."
     return (Note("warning", text),) if styles else ()
+
+
+def _on_unknown_season(history: History, cuts: Sequence[Cut], orders: Sequence[PastOrder]) -> Iterator[Note]:
+    """The likeliest cause of a forecast that runs high or low throughout."""
+    first_day = min(first_days(each)[0] for each in history.ranges)
+    bias = ForecastError.total([order.errors[OURS] for order in orders]).bias
+    if abs(bias) > CLEAR_BIAS and all(cut.today - first_day < _YEAR for cut in cuts):
+        yield Note(
+            "warning",
+            f"The forecast ran {abs(bias):.0%} {'high' if bias > 0 else 'low'}. With under a year of sales "
+            "before each date, it could not know the season. Load earlier sales, or set a lift for the "
+            "weeks that you buy for.",
+        )

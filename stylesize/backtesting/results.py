@@ -1,22 +1,56 @@
 """What a backtest of orders comes back as."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from functools import cached_property
 
+import numpy as np
+
+from stylesize.arrays import Floats, Ints
+from stylesize.chain.buying.terms import Stocking
+from stylesize.intervals import Interval
 from stylesize.messages import Note
+
+OURS = "StyleSize"
+CLEAR_BIAS = 0.1  # of demand: a forecast that is further off in total is remarked on
 
 
 @dataclass(frozen=True)
-class Promise:
-    """An expected value and its 80% range."""
+class ForecastError:
+    """Units of the chain's demand, and of the absolute errors in a forecast of it: by style, and by size."""
 
-    mean: float
-    low: float
-    high: float
+    forecast: float
+    actual: float
+    by_style: float
+    by_size: float
 
-    def holds(self, actual: float) -> bool:
-        return self.low <= actual <= self.high
+    @classmethod
+    def of(cls, forecast: Floats, actual: Ints) -> "ForecastError":
+        """From arrays of styles by sizes."""
+        error = forecast - actual
+        by_style, by_size = np.abs(error.sum(axis=1)).sum(), np.abs(error).sum()
+        return cls(float(forecast.sum()), float(actual.sum()), float(by_style), float(by_size))
+
+    @classmethod
+    def total(cls, errors: Sequence["ForecastError"]) -> "ForecastError":
+        return cls(*map(sum, zip(*map(astuple, errors), strict=True)))
+
+    @property
+    def wape(self) -> float:
+        """The weighted absolute percentage error, style by style. NaN with no demand, as are the others."""
+        return self._over_actual(self.by_style)
+
+    @property
+    def wape_by_size(self) -> float:
+        return self._over_actual(self.by_size)
+
+    @property
+    def bias(self) -> float:
+        """Above 0, the forecast was too high."""
+        return self._over_actual(self.forecast - self.actual)
+
+    def _over_actual(self, units: float) -> float:
+        return units / self.actual if self.actual else np.nan
 
 
 @dataclass(frozen=True)
@@ -28,13 +62,8 @@ class Scores:
 
     @staticmethod
     def total(scores: Sequence["Scores"]) -> "Scores":
-        names = dict.fromkeys(name for each in scores for name in each.rules)
-        rules = {name: sum(each.of_rule(name) for each in scores) for name in names}
+        rules = {name: sum(each.rules[name] for each in scores) for name in scores[0].rules}
         return Scores(sum(each.ours for each in scores), rules)
-
-    def of_rule(self, name: str) -> float:
-        """In a range without stock data, every day counts as a day in stock."""
-        return self.rules[name if name in self.rules else name.partition(",")[0]]
 
     @property
     def best_rule(self) -> str:
@@ -52,29 +81,37 @@ class PastOrder:
 
     `forecast` is the demand for the styles then known, in units. They `sold` so many, and missing sizes are
     estimated to have `hidden` so many more, which `earned` counts and `on_recorded_sales` does not.
+    The `expected_profit` is at full price, and `markdowns` took so much from what our order sold.
+    `errors` are of our forecast and of each rule's.
     """
 
     size_range: str
     date: str
     weeks: float
     units: int
-    promised: Promise
+    expected_profit: Interval
     earned: Scores
     on_recorded_sales: Scores
-    forecast: Promise
+    forecast: Interval
     sold: int
-    hidden: float
+    hidden: int
+    markdowns: float
+    errors: dict[str, ForecastError]
 
     @property
-    def demand(self) -> float:
+    def demand(self) -> int:
         return self.sold + self.hidden
 
 
 @dataclass(frozen=True)
 class OrderBacktest:
+    """Without `knows_prices_paid`, every unit is valued at full price."""
+
     orders: tuple[PastOrder, ...]
     currency: str | None
     notes: tuple[Note, ...] = ()
+    stocking: Stocking = "pooled"
+    knows_prices_paid: bool = False
 
     @cached_property
     def earned(self) -> Scores:
@@ -84,18 +121,32 @@ class OrderBacktest:
     def on_recorded_sales(self) -> Scores:
         return Scores.total([order.on_recorded_sales for order in self.orders])
 
+    @cached_property
+    def errors(self) -> dict[str, ForecastError]:
+        """Ours first, and then each rule's."""
+        names = self.orders[0].errors
+        return {name: ForecastError.total([order.errors[name] for order in self.orders]) for name in names}
+
     @property
-    def promised(self) -> float:
-        return sum(order.promised.mean for order in self.orders)
+    def most_accurate_rule(self) -> str:
+        return min(self.earned.rules, key=lambda name: self.errors[name].by_style)
+
+    @property
+    def expected_profit(self) -> float:
+        return sum(order.expected_profit.mean for order in self.orders)
+
+    @property
+    def markdowns(self) -> float:
+        return sum(order.markdowns for order in self.orders)
 
     @property
     def placed(self) -> list[PastOrder]:
-        """An empty order promises nothing, so it cannot test a range."""
+        """Nothing is expected of an empty order, so it cannot test an interval."""
         return [order for order in self.orders if order.units]
 
     @property
-    def promises_held(self) -> int:
-        return sum(order.promised.holds(order.earned.ours) for order in self.placed)
+    def profits_held(self) -> int:
+        return sum(order.expected_profit.holds(order.earned.ours) for order in self.placed)
 
     @property
     def forecasts_held(self) -> int:

@@ -1,7 +1,8 @@
 """Backtest the planner's own past weeks, under our shipments and under weeks of cover.
 
-What really sold is the demand. The files do not say what the warehouse had, so it gets a made-up buy: a fifth
-more than each style went on to sell, missed by about 30% either way, and split by the sizes sold before.
+What really sold is the demand, at the prices really paid. The files do not say what the warehouse had, so it
+gets a made-up buy: a fifth more than each style went on to sell, missed by about 30% either way, and split by
+the sizes sold before.
 """
 
 from collections.abc import Callable, Mapping
@@ -13,6 +14,9 @@ import numpy as np
 import pandas as pd
 
 from stylesize.arrays import Floats, Ints
+from stylesize.backtesting.cuts import LEAST_PAST, back_to_back_cuts, laid_out, positions, rows_in
+from stylesize.backtesting.prices_paid import share_of_full_price
+from stylesize.backtesting.results import OURS
 from stylesize.backtesting.weekly_policies import our_moves, weeks_of_cover
 from stylesize.backtesting.weekly_season import WeeklyPolicy, WeeksSoFar, play, with_rows
 from stylesize.estimation import fit_markets
@@ -20,10 +24,10 @@ from stylesize.history import History, RangeHistory
 from stylesize.messages import InputError, Note, listing
 from stylesize.parallel.tasks import Progress, Tasks, run_jobs
 
-OURS, WITH_TRANSFERS, CEILING = "StyleSize", "StyleSize with transfers", "One pooled stock"
+WITH_TRANSFERS, CEILING = "StyleSize with transfers", "One pooled stock"
 COVERS = {f"{weeks} week{'s' * (weeks > 1)} of cover": weeks for weeks in (1, 2, 4, 6)}
-_LEAST_PAST, _MOST_PAST = 4, 26  # periods
-_LEAST_UNITS = 4  # in the last _LEAST_PAST periods, for a style to count as selling
+_MOST_PAST = 26  # periods
+_LEAST_UNITS = 4  # in the last LEAST_PAST periods, for a style to count as selling
 _MOST_CELLS = 300_000  # stores × styles × sizes
 _OVERBUY, _BUYING_ERROR = 1.2, 0.3
 
@@ -51,14 +55,22 @@ class WeeklyBacktest:
 
 @dataclass(frozen=True, eq=False)
 class _Season:
-    """Some periods of a range, of which those from `origin` are backtested."""
+    """The periods `ahead` of one range, for some of its stores and styles. `price` is by those styles."""
 
     history: RangeHistory
-    periods: range
-    origin: int
-    stores: Ints
-    styles: Ints
+    past: Ints
+    ahead: Ints
+    stores: tuple[str, ...]
+    styles: tuple[str, ...]
+    price: Floats
     styles_left_out: int
+
+    def units(self, by_row: Ints, periods: Ints) -> Ints:
+        return laid_out(self.history, by_row, periods, self.stores, self.styles)
+
+    def price_paid(self, periods: Ints) -> Floats:
+        styles = positions(self.styles, self.history.styles)
+        return self.price * share_of_full_price(self.history)[np.ix_(periods, styles)]
 
 
 def backtest_weeks(
@@ -73,11 +85,11 @@ def backtest_weeks(
     cancelled: Callable[[], bool] | None = None,
 ) -> WeeklyBacktest:
     """Backtest each range's last few `seasons` of so many `weeks`. `prices` stand in for the files' own."""
-    found = {each.name: _seasons(_priced(each, prices or {}), weeks, seasons) for each in history.ranges}
+    found = {each.name: _seasons(each, prices or {}, weeks, seasons) for each in history.ranges}
     chosen = [season for each in found.values() for season in each]
     if not chosen:
         raise InputError(
-            f"There is too little history to backtest {weeks:g} weeks. It needs {_LEAST_PAST} periods before "
+            f"There is too little history to backtest {weeks:g} weeks. It needs {LEAST_PAST} periods before "
             "them and two within them, and styles with a price that were selling. "
             "Give fewer weeks, or more history."
         )
@@ -97,53 +109,53 @@ def backtest_weeks(
     return WeeklyBacktest(pd.concat(tables, ignore_index=True), history.ranges[0].currency, tuple(notes))
 
 
-def _priced(history: RangeHistory, prices: Mapping[str, float]) -> RangeHistory:
-    price = [prices.get(style, own) for style, own in zip(history.styles, history.price, strict=True)]
-    return replace(history, price=np.array(price))
-
-
-def _seasons(history: RangeHistory, weeks: float, most: int) -> list[_Season]:
-    """Back to back, ending with the history. Each has the stores and styles that were selling as it began."""
-    length = round(7 * weeks / float(np.median(history.period_days)))
-    origins = (
-        range(len(history.periods) - length, _LEAST_PAST - 1, -length)[:most] if length > 1 else range(0)
+def _seasons(history: RangeHistory, prices: Mapping[str, float], weeks: float, most: int) -> list[_Season]:
+    """Each has the stores and styles that were selling as it began."""
+    price = np.array(
+        [prices.get(style, own) for style, own in zip(history.styles, history.price, strict=True)]
     )
     seasons = []
-    for origin in reversed(origins):
-        lately = (
-            history.sold.sum(axis=1) * (history.period < origin) * (history.period >= origin - _LEAST_PAST)
-        )
-        units = np.bincount(history.style, lately, len(history.styles)) * (history.price > 0)
+    for cut in back_to_back_cuts(history, weeks, most):
+        past = cut.periods_before(history)[-_MOST_PAST:]
+        lately = np.where(rows_in(history, past[-LEAST_PAST:]), history.sold.sum(axis=1), 0)
+        units = np.where(price > 0, np.bincount(history.style, lately, len(history.styles)), 0)
         selling = np.argsort(-units, kind="stable")[: (units >= _LEAST_UNITS).sum()]
         styles = np.sort(selling[: max(1, _MOST_CELLS // (len(history.stores) * len(history.sizes)))])
         stores = np.unique(history.store[(lately > 0) & np.isin(history.style, styles)])
         if styles.size:
-            periods = range(max(0, origin - _MOST_PAST), origin + length)
-            seasons.append(_Season(history, periods, origin, stores, styles, len(selling) - len(styles)))
+            names = tuple(history.stores[m] for m in stores), tuple(history.styles[j] for j in styles)
+            ahead, left_out = cut.periods_within(history), len(selling) - len(styles)
+            seasons.append(_Season(history, past, ahead, *names, price[styles], left_out))
     return seasons
 
 
 def _backtested(season: _Season, transfer_cost: float | None, seed: int) -> pd.DataFrame:
-    history, past = season.history, season.origin - season.periods.start
-    sold = _dense(season, history.sold)
-    known, came = _at_the_start(season, sold[:past]), sold[past:]
-    known = replace(
-        known, warehouse=made_up_buy(known, came.sum(axis=(0, 1, 3)), np.random.default_rng(seed))
-    )
+    history, known = season.history, _at_the_start(season)
+    came, paid = season.units(history.sold, season.ahead), season.price_paid(season.ahead)
+    bought = made_up_buy(known, came.sum(axis=(0, 1, 3)), np.random.default_rng(seed))
+    known = replace(known, warehouse=bought)
     policies: dict[str, WeeklyPolicy] = {OURS: our_moves}
     if transfer_cost is not None:
         policies[WITH_TRANSFERS] = partial(our_moves, transfer_cost=transfer_cost)
     policies |= {name: partial(weeks_of_cover, cover=cover) for name, cover in COVERS.items()}
-    takings = {
-        name: play(policy, known, lambda period, shelf: np.minimum(shelf, came[period]), transfer_cost or 0.0)
-        for name, policy in policies.items()
-    }
-    pooled = np.minimum(came.sum(axis=1).cumsum(axis=0), known.warehouse).sum(axis=2) @ known.market.price
-    table = pd.DataFrame(
-        takings | {CEILING: np.diff(pooled, prepend=0), "period": known.calendar.periods[past:]}
-    )
+
+    def sell(period: int, shelf: Ints) -> Ints:
+        return np.minimum(shelf, came[period])
+
+    takings = {name: play(each, known, sell, transfer_cost or 0.0, paid) for name, each in policies.items()}
+    takings[CEILING] = _most_takings(came.sum(axis=1), paid, bought)
+    table = pd.DataFrame(takings).assign(period=[history.periods[period] for period in season.ahead])
     lines = table.melt("period", var_name="policy", value_name="revenue")
-    return lines.assign(range=history.name, season=history.periods[season.origin])
+    return lines.assign(range=history.name, season=history.periods[season.ahead[0]])
+
+
+def _most_takings(demand: Ints, paid: Floats, bought: Ints) -> Floats:
+    """By period, if one pooled stock served each style's best-paying periods first."""
+    ranked = np.argsort(-paid, axis=0, kind="stable")
+    served = np.minimum(np.take_along_axis(demand, ranked[:, :, None], axis=0).cumsum(axis=0), bought)
+    sold = np.zeros(paid.shape)
+    np.put_along_axis(sold, ranked, np.diff(served.sum(axis=2), axis=0, prepend=0), axis=0)
+    return (sold * paid).sum(axis=1)
 
 
 def made_up_buy(known: WeeksSoFar, demand: Floats | Ints, rng: np.random.Generator) -> Ints:
@@ -153,46 +165,36 @@ def made_up_buy(known: WeeksSoFar, demand: Floats | Ints, rng: np.random.Generat
     return np.rint(bought[:, None] * curve / curve.sum(axis=1, keepdims=True)).astype(np.int64)
 
 
-def _at_the_start(season: _Season, sold: Ints) -> WeeksSoFar:
+def _at_the_start(season: _Season) -> WeeksSoFar:
     """Without stock data, a style had every size in every open store from its first sale on."""
     history, calendar = season.history, _calendar(season)
+    sold = season.units(history.sold, season.past)
     launched = np.maximum.accumulate(sold.any(axis=(1, 3)))[:, None, :, None]
     trading = np.maximum.accumulate(sold.any(axis=(2, 3)))[:, :, None, None]
     opening = (sold + 1) * (launched & trading & calendar.made)
     if history.has_stock:
         counted = (history.sold + 1) * history.opened_in_stock if history.opening is None else history.opening
-        opening = np.maximum(_dense(season, counted)[: len(sold)], sold)
-    market = (
-        fit_markets(History((with_rows(calendar, sold, opening if history.has_stock else None),)))
-        .ranges[0]
-        .market
-    )
-    return WeeksSoFar(market, calendar, sold, opening, np.zeros(sold.shape[1:], np.int64), 0 * sold[0, 0])
+        opening = np.maximum(season.units(counted, season.past), sold)
+    paid = None if history.paid is None else season.price_paid(season.past)
+    past = with_rows(calendar, sold, opening if history.has_stock else None, paid)
+    market, nothing = fit_markets(History((past,))).ranges[0].market, np.zeros(sold.shape[1:], np.int64)
+    return WeeksSoFar(market, calendar, sold, opening, nothing, nothing[0], paid)
 
 
 def _calendar(season: _Season) -> RangeHistory:
-    history, styles, periods = season.history, season.styles, slice(season.periods.start, season.periods.stop)
+    history, periods = season.history, np.concatenate([season.past, season.ahead])
     no_rows: dict[str, Any] = dict.fromkeys(("store", "period", "style"), np.zeros(0, int))
     return RangeHistory(
         name=history.name,
         sizes=history.sizes,
         lanes=history.lanes,
-        styles=tuple(history.styles[j] for j in styles),
-        stores=tuple(history.stores[m] for m in season.stores),
-        periods=history.periods[periods],
+        styles=season.styles,
+        stores=season.stores,
+        periods=tuple(history.periods[period] for period in periods),
         period_days=history.period_days[periods],
         sold=history.sold[:0],
-        price=history.price[styles],
-        cost=np.zeros(len(styles)),  # the buy is paid for, and leftovers are worthless
-        made=history.made[styles],
+        price=season.price,
+        cost=np.zeros(len(season.styles)),  # the buy is paid for, and leftovers are worthless
+        made=history.made[positions(season.styles, history.styles)],
         **no_rows,
     )
-
-
-def _dense(season: _Season, by_row: Ints) -> Ints:
-    history, axes = season.history, (season.periods, season.stores, season.styles)
-    labels = history.period, history.store, history.style
-    places = np.array([pd.Index(axis).get_indexer(each) for axis, each in zip(axes, labels, strict=True)])
-    kept, units = (places >= 0).all(axis=0), np.zeros((*map(len, axes), len(history.sizes)), np.int32)
-    units[tuple(places[:, kept])] = by_row[kept]
-    return units

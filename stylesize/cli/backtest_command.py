@@ -1,33 +1,56 @@
 """stylesize backtest."""
 
+import math
 from argparse import Namespace
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from stylesize.api.inputs import pricing_from
-from stylesize.backtesting.orders import USUAL_DATES, BacktestSettings, backtest_orders
-from stylesize.backtesting.results import OrderBacktest, PastOrder, Scores
+from stylesize import api
+from stylesize.api.backtests import MOST_DATES
+from stylesize.backtesting.orders import USUAL_DATES
+from stylesize.backtesting.results import OURS, ForecastError, OrderBacktest, PastOrder, Scores
+from stylesize.backtesting.weekly import WeeklyBacktest
+from stylesize.cli.chain_command import stage_reporter
 from stylesize.cli.console import print_json, say, say_notes
-from stylesize.cli.flags import AddCommand, Parser, amount, file_flags, json_flag, number, positive, share
-from stylesize.cli.history_commands import read_files
-from stylesize.cli.weekly_backtest_command import print_weekly_backtest
-from stylesize.messages import InputError
-from stylesize.reports.backtest.one_order import OURS, backtest_finding, honesty_finding, limits
+from stylesize.cli.flags import (
+    AddCommand,
+    Parser,
+    amount,
+    file_flags,
+    json_flag,
+    keywords_in,
+    number,
+    positive,
+    share,
+)
+from stylesize.reading import QUESTIONS
+from stylesize.reports.backtest import one_order, weekly
+from stylesize.reports.buy.findings import STOCKING_NAMES
+from stylesize.reports.words import percent
+
+_KEYWORDS = (
+    *("dates", "leftover_value", "lead_weeks", "stocking", "refill_weeks", "sell_through", "minimum"),
+    *("multiple", "case_pack", "transfer_cost", "range", "prices", "markup", "seed"),
+    *("mapping", "warehouse", "on_order", "in_transit", *QUESTIONS),
+)
 
 
 def add_commands(command: AddCommand) -> None:
-    command(
-        "backtest", backtest, "score past orders on the sales that followed", _flags, json_flag, file_flags
-    )
+    about = "score past orders on the sales that followed"
+    command("backtest", backtest, about, _flags, _buying_flags, json_flag, file_flags)
 
 
 def _flags(parser: Parser) -> None:
     add = parser.add_argument
     add("--weeks", type=positive, required=True, metavar="W", help="that each order covers")
-    add("--dates", type=number(int, 1, 200), default=USUAL_DATES, metavar="N", help="at most (default 9)")
+    add(
+        "--dates",
+        type=number(int, 1, MOST_DATES),
+        default=USUAL_DATES,
+        metavar="N",
+        help="at most (default 9)",
+    )
     add("--range", metavar="NAME", help="one size range (default: all)")
-    add("--leftover-value", type=share, default=0.0, metavar="SHARE", help="of a unit's cost (default 0)")
     add("--prices", type=Path, metavar="FILE", help="a table of style, price and cost")
     add("--markup", type=positive, metavar="M", help="stands in for missing costs")
     add("--weekly", action="store_true", help="backtest weekly shipments over seasons of W weeks instead")
@@ -40,55 +63,60 @@ def _flags(parser: Parser) -> None:
     add("--seed", type=number(int, 0, 2**32 - 1), default=0, metavar="N")
 
 
+def _buying_flags(parser: Parser) -> None:
+    add = parser.add_argument_group("the order's terms, as in stylesize buy").add_argument
+    add("--leftover-value", type=share, default=0.0, metavar="SHARE", help="of a unit's cost (default 0)")
+    add("--lead-weeks", "--lead-time", type=amount, default=0.0, metavar="W", help="until the order arrives")
+    add("--stocking", choices=list(STOCKING_NAMES), default="pooled", help="(default: pooled)")
+    add("--refill-weeks", type=positive, default=2.0, metavar="W", help="a refill's cover (default 2)")
+    add("--sell-through", type=number(float, 0, 0.99), default=0.0, metavar="SHARE", help="a style's least")
+    add("--minimum", type=number(int, 0), default=0, metavar="N", help="units of a style, or none")
+    add("--multiple", type=number(int, 1), default=1, metavar="N", help="of each size")
+    add("--case-pack", "--carton-size", type=number(int, 2), default=1, metavar="N", help="units of a style")
+
+
 def backtest(options: Namespace) -> None:
-    if options.transfer_cost is not None and not options.weekly:
-        raise InputError("--transfer-cost is for the backtest of weekly shipments. Add --weekly.")
-    history = read_files(options)
-    pricing, on_prices = pricing_from(options.prices, options.markup, history.ranges)
-    say_notes(on_prices)
-    if options.range:
-        history = replace(history, ranges=(history.range(options.range),))
+    keywords = keywords_in(options, *_KEYWORDS) | {"progress": stage_reporter()}
     if options.weekly:
-        print_weekly_backtest(
-            history,
-            options.weeks,
-            prices=pricing.prices,
-            transfer_cost=options.transfer_cost,
-            seed=options.seed,
-            as_json=options.json,
+        _print_seasons(
+            api.backtest(options.files, options.weeks, weekly=True, **keywords)._backtest, options.json
         )
-        return
-    settings = BacktestSettings(
-        weeks=options.weeks,
-        leftover_value=options.leftover_value,
-        dates=options.dates,
-        seed=options.seed,
-        priced=pricing.filled_in,
-    )
-    result = backtest_orders(history, settings, lambda _done, _total, stage: say(f"{stage}..."))
+    else:
+        _print_orders(
+            api.backtest(options.files, options.weeks, weekly=False, **keywords)._backtest, options.json
+        )
+
+
+def _print_orders(result: OrderBacktest, as_json: bool) -> None:
     say_notes(result.notes)
-    if options.json:
+    if as_json:
         print_json(_figures(result))
         return
-    for finding in (backtest_finding(result), honesty_finding(result)):
+    for finding in one_order.findings(result):
         print(f"{finding.answer} {finding.detail}".strip())
-    for name, earned in {OURS: result.earned.ours, **result.earned.rules}.items():
-        print(f"  {name:<34}{earned:>20,.0f}")
-    print(limits(result))
+    print(f"  {'':<38}{'Earned':>16}{'WAPE':>8}{'by size':>9}{'Bias':>8}")
+    for name, earned, wape, by_size, bias in one_order.method_frame(result).itertuples(index=False):
+        errors = f"{percent(wape):>8}{percent(by_size):>9}{percent(bias, signed=True):>8}"
+        print(f"  {name:<38}{earned:>16,.0f}{errors}")
+    print(one_order.limits(result))
 
 
 def _figures(result: OrderBacktest) -> dict[str, Any]:
     placed = len(result.placed)
     return {
-        "verdict": backtest_finding(result).answer,
+        "verdict": one_order.backtest_finding(result).answer,
         "currency": result.currency,
         **_scores(result.earned),
-        "promised": result.promised,
-        "range_held": result.promises_held / placed if placed else None,
+        **dict.fromkeys(("expected_profit", "promised"), result.expected_profit),
+        "markdowns": result.markdowns,
+        **dict.fromkeys(("coverage", "range_held"), result.profits_held / placed if placed else None),
         "forecast_range_held": result.forecasts_held / placed if placed else None,
+        **_accuracy(result.errors[OURS]),
+        "rule_errors": {name: _accuracy(result.errors[name]) for name in result.earned.rules},
         "on_recorded_sales": _scores(result.on_recorded_sales),
         "orders": list(map(_order, result.orders)),
-        "limits": limits(result),
+        "limits": one_order.limits(result),
+        "notes": [note.text for note in result.notes],
     }
 
 
@@ -96,8 +124,35 @@ def _scores(scores: Scores) -> dict[str, Any]:
     return {"earned": scores.ours, "rules": scores.rules, "best_rule": scores.best_rule}
 
 
+def _accuracy(error: ForecastError) -> dict[str, float | None]:
+    shares = {"wape": error.wape, "wape_by_size": error.wape_by_size, "bias": error.bias}
+    return {key: None if math.isnan(value) else value for key, value in shares.items()}
+
+
 def _order(order: PastOrder) -> dict[str, Any]:
-    figures = {"range": order.size_range, "date": order.date, "weeks": order.weeks, "units": int(order.units)}
-    for key, promise in (("promised", order.promised), ("forecast", order.forecast)):
-        figures |= {key: promise.mean, f"{key}_low": promise.low, f"{key}_high": promise.high}
-    return figures | _scores(order.earned) | {"units_sold": order.sold, "units_hidden": order.hidden}
+    """The row of the Python call's table, with the released names beside its own."""
+    profit = order.expected_profit
+    released = {"promised": profit.mean, "promised_low": profit.low, "promised_high": profit.high}
+    return one_order.order_row(order) | released | _scores(order.earned) | _accuracy(order.errors[OURS])
+
+
+def _print_seasons(result: WeeklyBacktest, as_json: bool) -> None:
+    say_notes(result.notes)
+    say(weekly.LIMITS)
+    if not as_json:
+        found = weekly.backtest_finding(result)
+        print(f"{found.answer} {found.detail}\n{weekly.seasons_table(result).to_string(index=False)}")
+        return
+    seasons = [
+        {"range": name, "first_period": first, "revenue": revenue.to_dict()}
+        for (name, first), revenue in result.by_season.iterrows()
+    ]
+    print_json(
+        {
+            "revenue": result.totals.to_dict(),
+            "best_rule": result.best_rule,
+            "currency": result.currency,
+            "seasons": seasons,
+            "notes": [note.text for note in result.notes],
+        }
+    )

@@ -2,17 +2,23 @@ import json
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
-from stylesize.backtesting.weekly import CEILING, OURS, WITH_TRANSFERS, backtest_weeks
-from stylesize.backtesting.weekly_policies import rationed, weeks_of_cover
+import stylesize as ss
+from stylesize.backtesting.results import OURS
+from stylesize.backtesting.spreadsheet_rules import rationed
+from stylesize.backtesting.weekly import CEILING, WITH_TRANSFERS, backtest_weeks
+from stylesize.backtesting.weekly_policies import our_moves, weeks_of_cover
 from stylesize.backtesting.weekly_season import WeekMoves, WeeksSoFar, play
-from stylesize.cli.weekly_backtest_command import print_weekly_backtest
+from stylesize.cli import main
+from stylesize.forecasting.building import forecast_of
 from stylesize.history import History
 from stylesize.messages import InputError
 from stylesize.reports.backtest.weekly import backtest_finding
 from stylesize.reports.week.charts import backtest_lead
 from stylesize.simulation.synthetic import Stocking, generate_history, synthetic_market
+from tests.forecasting.chains import history_of, steady
 
 MARKET = synthetic_market(styles=6, sizes=4, stores=5, total_attraction=0.004)
 HISTORY = generate_history(MARKET, weeks=12, stocking=Stocking(depth=5, refill_chance=1)).history
@@ -21,7 +27,7 @@ HISTORY = generate_history(MARKET, weeks=12, stocking=Stocking(depth=5, refill_c
 def known_after(sold, opening, warehouse):
     """Ten weeks of one style in one size in one store."""
     market = synthetic_market(styles=1, sizes=1, stores=1)
-    calendar = generate_history(market, weeks=10).history.ranges[0]
+    calendar = replace(generate_history(market, weeks=10).history.ranges[0], visitors=None, on_hand=None)
     sold, opening = (np.reshape(each, (-1, 1, 1, 1)) for each in (sold, opening))
     return WeeksSoFar(market, calendar, sold, opening, 0 * sold[0], np.array([[warehouse]]))
 
@@ -70,10 +76,39 @@ def test_no_policy_passes_the_pooled_stock_nor_that_the_real_sales(with_stock):
     )
 
 
-def test_the_command_prints_json(capsys):
-    print_weekly_backtest(HISTORY, 7, as_json=True)
+def test_units_are_valued_at_the_price_paid_and_the_ceiling_serves_the_best_weeks_first():
+    paid = np.repeat([50.0, 25.0, 50.0], [8, 2, 2])[:, None]
+    history = history_of(steady(12, 2, 1, 20), price_paid=paid)
+    at_full_price = History((replace(history.ranges[0], paid=None),))
+    marked, full = (
+        backtest_weeks(each, 4, seasons=1, seed=4).takings.set_index(["policy", "period"])["revenue"]
+        for each in (history, at_full_price)
+    )
+    assert (marked / full)["2 weeks of cover"].tolist()[:3] == [0.5, 0.5, 1]
+    demand = np.bincount(history.ranges[0].period, history.ranges[0].sold.sum(axis=1))[8:]
+    units = marked[CEILING].to_numpy() / paid[8:, 0]
+    assert units.sum() == full[CEILING].sum() / 50 < demand.sum()  # this seed's buy is short
+    assert units[2:].tolist() == demand[2:].tolist()
+
+
+def test_our_policy_sends_what_replenish_would():
+    known = known_after([2, 3, 1, 4], [9] * 4, 5)
+    known = replace(known, shelf=np.full((1, 1, 1), 1))
+    model = ss.Model((replace(known.market, forecast=forecast_of(known.history, known.market)),))
+    cell = pd.DataFrame({"style": known.market.styles, "size": known.market.sizes})
+    on_hand = cell.assign(store=known.calendar.stores, units=1)
+    week = ss.replenish(model, on_hand=on_hand, warehouse=cell.assign(units=5), weeks_left=6)
+    assert our_moves(known).sent.item() == week.shipments["units"].sum() > 0
+
+
+def test_the_command_and_python_give_the_same_seasons(tmp_path, capsys):
+    table = ss.history_table(HISTORY)
+    table.to_csv(tmp_path / "sales.csv", index=False)
+    assert main(["replay", str(tmp_path / "sales.csv"), "--weeks", "7", "--weekly", "--json"]) == 0
     printed = json.loads(capsys.readouterr().out)
     assert [season["revenue"] for season in printed["seasons"]] == [printed["revenue"]]
+    seasons = ss.backtest(table, 7, weekly=True).seasons
+    assert seasons.drop(columns=["range", "season"]).to_dict("records") == [printed["revenue"]]
 
 
 def test_too_short_a_history_is_refused():

@@ -1,15 +1,31 @@
 """A backtest of orders in sentences, tables and charts."""
 
+import math
+from typing import Any
+
 import pandas as pd
 import plotly.graph_objects as go
 
-from stylesize.backtesting.results import OrderBacktest, Scores
+from stylesize.backtesting.results import CLEAR_BIAS, OURS, OrderBacktest, PastOrder, Scores
 from stylesize.reports.finding import Finding
 from stylesize.reports.look import AMBER, TEAL, band, figure, label_axis, value_axis
 from stylesize.reports.words import counted, joined, money, percent
 
-OURS = "StyleSize"
 _A_DRAW = 0.01
+_HOW_IT_SELLS = {
+    "pooled": "sells anywhere in the chain",
+    "refilled": "goes to the stores by one rule for refills",
+    "pushed": "sells only in the stores that it was sent to",
+}
+_ORDER_TITLES = {
+    "range": "Range",
+    "date": "Ordered on",
+    "units": "Units",
+    "expected_profit": "Expected profit",
+    "profit_low": "80% from",
+    "profit_high": "80% to",
+    "earned": OURS,
+}
 
 
 def backtest_finding(backtest: OrderBacktest) -> Finding:
@@ -33,16 +49,48 @@ def backtest_finding(backtest: OrderBacktest) -> Finding:
     )
 
 
-def honesty_finding(backtest: OrderBacktest) -> Finding:
+def coverage_finding(backtest: OrderBacktest) -> Finding:
+    """Whether the expected profit and its likely range could be trusted."""
     if not backtest.placed:
-        return Finding("No order", "Nothing was worth ordering, so there is no promise to check.")
-    return Finding(
-        f"{backtest.promises_held} of {len(backtest.placed)}",
-        f"Earnings fell inside the promised 80% range in {backtest.promises_held} of "
-        f"{counted(len(backtest.placed), 'order')}.",
-        f"In all, we promised {money(backtest.promised, backtest.currency)} "
-        f"and would have earned {money(backtest.earned.ours, backtest.currency)}.",
+        return Finding("No order", "Nothing was worth ordering, so there is no expected profit to check.")
+    currency, expected = backtest.currency, backtest.expected_profit
+    detail = (
+        f"In all, we expected {money(expected, currency)} at full price, "
+        f"and would have earned {money(backtest.earned.ours, currency)}."
     )
+    if backtest.markdowns > _A_DRAW * abs(expected):
+        detail += f" Markdowns took {money(backtest.markdowns, currency)}."
+    error = backtest.errors[OURS]
+    if abs(error.bias) > CLEAR_BIAS:
+        gap = error.actual / error.forecast - 1 if error.forecast else math.inf
+        detail += f" Demand was {percent(abs(gap))} {'above' if gap > 0 else 'below'} the forecast."
+    return Finding(
+        f"{backtest.profits_held} of {len(backtest.placed)}",
+        f"Profit fell inside its 80% likely range in {backtest.profits_held} of "
+        f"{counted(len(backtest.placed), 'order')}.",
+        detail,
+    )
+
+
+def accuracy_finding(backtest: OrderBacktest) -> Finding:
+    """Our forecast's error and bias, beside those of the rule that erred least."""
+    name = backtest.most_accurate_rule
+    ours, rule = backtest.errors[OURS], backtest.errors[name]
+    if not ours.actual:
+        return Finding(
+            "No sales", "Nothing sold after those dates, so the forecast's error is no percentage."
+        )
+    return Finding(
+        percent(ours.wape),
+        f"Our forecast missed each style by {percent(ours.wape)} (WAPE), with a bias of "
+        f"{percent(ours.bias, signed=True)}.",
+        f"The most accurate rule ({name.lower()}) missed by {percent(rule.wape)}, with a bias of "
+        f"{percent(rule.bias, signed=True)}. A bias above 0 is a forecast that ran high.",
+    )
+
+
+def findings(backtest: OrderBacktest) -> tuple[Finding, ...]:
+    return backtest_finding(backtest), coverage_finding(backtest), accuracy_finding(backtest)
 
 
 def limits(backtest: OrderBacktest) -> str:
@@ -53,9 +101,13 @@ def limits(backtest: OrderBacktest) -> str:
         if backtest.hidden_share
         else "Recorded sales are a floor on demand, and nil wherever you had no stock."
     )
+    value = (
+        "the price paid that week" if backtest.knows_prices_paid else "full price, as the files have no other"
+    )
     return (
         f"{unseen} So the score favours orders that resemble what you did. It counts no shopper who would "
-        "have taken another size, values every unit at full price, and covers only styles already selling."
+        "have taken another size, and covers only styles already selling. Each order starts from empty "
+        f"shelves and {_HOW_IT_SELLS[backtest.stocking]}, at {value}."
     )
 
 
@@ -76,29 +128,68 @@ def _on_hidden(backtest: OrderBacktest) -> str:
     )
 
 
-def order_table(backtest: OrderBacktest) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "Range": order.size_range,
-            "Ordered on": order.date,
-            "Units": order.units,
-            "Promised": order.promised.mean,
-            "80% from": order.promised.low,
-            "80% to": order.promised.high,
-            OURS: order.earned.ours,
-            **{rule: order.earned.of_rule(rule) for rule in backtest.earned.rules},
-            "Forecast units": order.forecast.mean,
-            "Units sold": order.sold,
-            **({"Hidden by missing sizes": order.hidden} if backtest.hidden_share else {}),
-        }
-        for order in backtest.orders
-    )
+def order_row(order: PastOrder) -> dict[str, Any]:
+    """One order's figures, under the names that Python and --json give them."""
+    profit, forecast, error = order.expected_profit, order.forecast, order.errors[OURS]
+    return {
+        "range": order.size_range,
+        "date": order.date,
+        "weeks": order.weeks,
+        "units": order.units,
+        "expected_profit": profit.mean,
+        "profit_low": profit.low,
+        "profit_high": profit.high,
+        "earned": order.earned.ours,
+        "markdowns": order.markdowns,
+        "forecast": forecast.mean,
+        "forecast_low": forecast.low,
+        "forecast_high": forecast.high,
+        "units_sold": order.sold,
+        "units_hidden": order.hidden,
+        "wape": error.wape,
+        "wape_by_size": error.wape_by_size,
+        "bias": error.bias,
+    }
 
 
-def earnings_chart(backtest: OrderBacktest) -> go.Figure:
+def order_frame(backtest: OrderBacktest) -> pd.DataFrame:
+    """A row for each range and date, with a column for what each rule earned."""
+    return pd.DataFrame(order_row(order) | order.earned.rules for order in backtest.orders)
+
+
+def method_frame(backtest: OrderBacktest) -> pd.DataFrame:
+    """Ours, and then the rules from the one that earned most."""
     earned = {OURS: backtest.earned.ours} | dict(
         sorted(backtest.earned.rules.items(), key=lambda each: -each[1])
     )
+    errors = [backtest.errors[name] for name in earned]
+    return pd.DataFrame(
+        {
+            "method": list(earned),
+            "earned": list(earned.values()),
+            "wape": [each.wape for each in errors],
+            "wape_by_size": [each.wape_by_size for each in errors],
+            "bias": [each.bias for each in errors],
+        }
+    )
+
+
+def order_table(backtest: OrderBacktest) -> pd.DataFrame:
+    """For the page and its download."""
+    rules = {name: name for name in backtest.earned.rules}
+    titles = _ORDER_TITLES | rules | {"forecast": "Forecast units", "units_sold": "Units sold"}
+    if backtest.hidden_share:
+        titles["units_hidden"] = "Hidden by missing sizes"
+    return order_frame(backtest)[list(titles)].rename(columns=titles)
+
+
+def method_table(backtest: OrderBacktest) -> pd.DataFrame:
+    titles = ["Way of ordering", "Earned", "WAPE by style %", "WAPE by size %", "Bias %"]
+    return method_frame(backtest).set_axis(titles, axis=1)
+
+
+def earnings_chart(backtest: OrderBacktest) -> go.Figure:
+    earned = method_frame(backtest).set_index("method")["earned"].to_dict()
     bars = go.Bar(
         x=list(earned.values()),
         orientation="h",
@@ -108,7 +199,7 @@ def earnings_chart(backtest: OrderBacktest) -> go.Figure:
         insidetextfont={"color": "#ffffff"},
         hoverinfo="skip",
     )
-    yaxis = label_axis(earned, 36, autorange="reversed")
+    yaxis = label_axis(earned, 40, autorange="reversed")
     return figure([bars], 290, xaxis=value_axis("Profit that the orders would have earned"), yaxis=yaxis)
 
 

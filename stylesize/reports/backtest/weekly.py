@@ -2,14 +2,16 @@
 
 import pandas as pd
 
-from stylesize.backtesting.weekly import OURS, WITH_TRANSFERS, WeeklyBacktest
+from stylesize.backtesting.results import OURS
+from stylesize.backtesting.weekly import WITH_TRANSFERS, WeeklyBacktest
 from stylesize.reports.finding import Finding
 from stylesize.reports.words import counted, money, percent
 
 LIMITS = (
     "The stores start empty, and the warehouse has a made-up buy: a fifth more than each style went on to "
     "sell, missed by about 30%. Demand is what really sold, so it is zero wherever you had no stock, counts "
-    "no substitution, and is valued at full price. One pooled stock is the most that this buy could take."
+    "no substitution, and is valued at the price paid where the files have it. One pooled stock is the most "
+    "that this buy could take."
 )
 
 

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 import plotly.graph_objects as go
 
-from stylesize.backtesting.weekly import CEILING, OURS, WITH_TRANSFERS, WeeklyBacktest
+from stylesize.backtesting.results import OURS
+from stylesize.backtesting.weekly import CEILING, WITH_TRANSFERS, WeeklyBacktest
 from stylesize.chain.replenishing.broken_runs import ON_ITS_WAY, REORDER, SHIPMENT, TRANSFER
 from stylesize.reports.look import AMBER, GREY, SERIES, TEAL, figure, label_axis, literal, value_axis
 from stylesize.reports.words import money

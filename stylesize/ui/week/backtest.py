@@ -2,8 +2,9 @@
 
 import streamlit as st
 
+from stylesize import api
 from stylesize.arrays import content_digest
-from stylesize.backtesting.weekly import WeeklyBacktest, backtest_weeks
+from stylesize.backtesting.weekly import WeeklyBacktest
 from stylesize.reports.backtest.weekly import LIMITS, backtest_finding, seasons_table
 from stylesize.reports.week.charts import backtest_lead
 from stylesize.reports.words import in_currency
@@ -19,14 +20,15 @@ def weekly_backtest() -> None:
     weeks = st.number_input("Weeks in a season", 2, 26, max(2, min(8, int(longest) - 4)), width=200)
 
     def work(job: jobs.Job) -> WeeklyBacktest:
-        return backtest_weeks(
+        return api.backtest(
             workspace.history,
             weeks,
-            prices=workspace.pricing.prices,
+            weekly=True,
+            prices=workspace.pricing,
             transfer_cost=cost,
             progress=job.report,
             cancelled=job.cancelled.is_set,
-        )
+        )._backtest
 
     subject = content_digest(workspace.history.digest, workspace.pricing.prices, weeks, cost)
     backtest = jobs.result_of(
