@@ -1,6 +1,6 @@
-"""Programs written against release 1.0: all that its docs/python.md and docs/commands.md list.
+"""Programs written against releases 1.0 and 1.1: what their docs/python.md and docs/commands.md list.
 
-tests/samples/released holds what that release wrote, on synthetic data. Never make those files again.
+tests/samples/released* hold what those releases wrote, on synthetic data. Never make those files again.
 """
 
 import inspect
@@ -15,6 +15,7 @@ import pytest
 import stylesize as ss
 from stylesize.cli import main
 from stylesize.cli.parser import build_parser
+from tests.inventory.chain import CASES
 from tests.shops import write_history
 
 RELEASED = Path(__file__).parent / "samples" / "released"
@@ -172,3 +173,20 @@ def test_a_released_plan_is_scored_as_it_was(tmp_path, capsys):
     for figures, released in ((now, then), (now["ranges"][0], then["ranges"][0])):
         for key in released.keys() - {"ranges"}:
             assert figures[key] == pytest.approx(released[key]), key
+
+
+@pytest.mark.parametrize("command", ["buy", "replenish"])
+def test_a_command_of_release_1_1_gives_what_it_gave(command, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    folder, case = RELEASED.with_name("released-1.1"), CASES / "dated-order-lines"
+    then = json.loads((folder / "results.json").read_text())[command]
+    line = [
+        word.replace("MODEL", str(folder / "model.json")).replace("CASE", str(case))
+        for word in then["line"].split()
+    ]
+    now = printed(capsys, *line, "--out", "out.csv")
+    assert kinds(then["json"]) <= kinds(now)
+    released = pd.read_csv(io.StringIO(then["file"]))
+    lines = pd.read_csv("out.csv")
+    assert list(lines)[: released.shape[1]] == list(released)
+    assert lines.iloc[:, :5].equals(released.iloc[:, :5])

@@ -18,7 +18,7 @@ from stylesize.reading.columns.sheets import Sheet
 from stylesize.reading.columns.table_bounds import read_tables
 from stylesize.reading.files.sources import AnySource, Sources, listed
 from stylesize.reading.headers import STOCK_ROLES, UNIT_ROLES
-from stylesize.reading.inventory.recognising import Recognised, recognised
+from stylesize.reading.inventory.recognising import Recognised, kind_in_name, recognised
 from stylesize.reading.inventory.stock_files import read_inventory
 from stylesize.reading.inventory.store_count import store_count
 from stylesize.reading.inventory.table_lines import roles_as_stock
@@ -153,10 +153,11 @@ def inspect_tables(
 
 
 def _layouts(sources: Sources, options: ReadOptions, notes: list[Note]) -> list[Layout]:
-    tables = read_tables(listed(sources), options.answer("encoding"), notes)
+    tables = read_tables(listed(sources), options.answer("encoding"), notes, allow_empty=kind_in_name)
     if not tables:
         raise InputError("There are no files to read. Give at least a file of sales.")
-    return guess_layouts(tables, options)
+    blank = [Layout(table) for table in tables if not len(table)]
+    return [*guess_layouts([table for table in tables if len(table)], options), *blank]
 
 
 def _preview(layout: Layout, kind: str) -> TablePreview:

@@ -32,6 +32,7 @@ NEXT_WEEK = table(
             "on_order",
             7,
         ),
+        (table("PO,sku,units", name="open orders.csv"), "on_order", 0),
         (table("sku,units", "{},5", name="on order.csv"), "on_order", 5),
         (table("SKU,Qty Ordered,Qty Received", "{},5,1", name="a.csv"), "on_order", 4),
         (table("Vendor,SKU,Qty,Expected date", "Acme,{},5,2026-11-01", name="orders.csv"), "on_order", 5),

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -11,11 +12,12 @@ from stylesize.chain.buying import BuyTerms
 from stylesize.chain.replenishing import ShippingTerms
 from stylesize.cli import main
 from stylesize.reading import ReadOptions
-from stylesize.reading.joining import load_alone
+from stylesize.reading.joining import load_added, load_alone
 from stylesize.reports.csv_file import csv_bytes
 from stylesize.whatif.week_settings import WeekSettings
-from stylesize.workspace import Workspace, WorkspaceStore
+from stylesize.workspace import Workspace, WorkspaceStore, unpack
 from stylesize.workspace.saved_buy import BuySettings, saved_buy, with_buy_settings
+from stylesize.workspace.stock import owned
 from stylesize.workspace.week_runs import settings_bytes, week_from
 from tests.inventory.chain import SALES, table, totals
 
@@ -194,3 +196,15 @@ def test_the_data_page_asks_before_it_takes_the_files(page_text, tmp_path):
     saved = WorkspaceStore(tmp_path).load(app.session_state["tab_state"].workspace_id)
     assert totals(saved.history) == {"on_hand": 34, "on_order": 30}
     assert totals(saved.undone().history) == {"on_hand": 34}
+
+
+def test_a_workspace_of_release_1_1_shows_its_saved_orders_and_counts_its_stock_files(page_text):
+    folder = Path(__file__).parents[1] / "samples" / "released-1.1"
+    then = json.loads((folder / "results.json").read_text())["workspace"]
+    workspace = unpack((folder / "workspace.stylesize").read_bytes(), "workspace.stylesize")
+    text = page_text(workspace, "chain")[1]
+    assert f"Order {then['bought']} units" in text and "have changed since" not in text
+    assert f"send {then['sent']} units" in page_text(workspace, "this_week")[1]
+    assert owned(workspace).account["used"].sum() == then["stock"]
+    newer = load_added(workspace.load, [table("sku,units", "{},1", name="warehouse.csv")], ReadOptions())
+    assert owned(workspace.extended_to(newer, workspace.history)).get("warehouse").total == 6

@@ -1,7 +1,7 @@
 """The tables on a grid: where each starts, its title and its headers."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -24,13 +24,19 @@ _SAMPLE_ROWS = 30
 
 
 def read_tables(
-    sources: Iterable[AnySource], encoding: str | None, notes: list[Note], *, allow_empty: bool = False
+    sources: Iterable[AnySource],
+    encoding: str | None,
+    notes: list[Note],
+    *,
+    allow_empty: bool | Callable[[Table], object] = False,
 ) -> list[Table]:
+    """`allow_empty` keeps tables that have a header alone: all of them, or those that it picks."""
+    is_allowed = allow_empty if callable(allow_empty) else lambda _: allow_empty
     tables: list[Table] = []
     so_far = limits.ReadSoFar()
     for source in (file for given in sources for file in unzipped(load(given), notes)):
         grids = read_grids(source, encoding, so_far, notes)
-        found = [table for grid in grids for table in _tables_on(grid) if len(table) or allow_empty]
+        found = [table for grid in grids for table in _tables_on(grid) if len(table) or is_allowed(table)]
         if not found:
             raise InputError(f"{source.name}: there are no rows of data below a header. Export it again.")
         tables += found

@@ -113,6 +113,7 @@ class Recognised:
 def recognised(layouts: Sequence[Layout], options: ReadOptions, earlier: History | None = None) -> Recognised:
     """`earlier` is the history that these tables are added to."""
     said = {layout: kind for layout in layouts if (kind := _said(layout.table, options))}
+    said |= {layout: kind_in_name(layout.table) or LEFT_OUT for layout in layouts if not len(layout.table)}
     unsaid = [layout for layout in layouts if layout not in said]
     kinds: dict[Layout, str] = {layout: kind for layout in unsaid if (kind := _coming(layout))}
     sales = [
@@ -139,6 +140,16 @@ def recognised(layouts: Sequence[Layout], options: ReadOptions, earlier: History
         if layout.has(*STOCK_ROLES) and (beside := _coming_beside_stock(layout)):
             kinds[layout] = beside
     return Recognised(history, kinds | {layout: kind for layout, kind in said.items() if kind != HISTORY})
+
+
+def kind_in_name(table: Table) -> StockKind | None:
+    """For a table with no rows, which says that there is no such stock."""
+    name = words(f"{table.sheet} {table.file}")
+    if re.search(_NAMED_TRANSIT, name):
+        return IN_TRANSIT
+    if re.search(_NAMED_ORDERS, name):
+        return ON_ORDER
+    return WAREHOUSE if is_warehouse(name) and not table.sheet else None
 
 
 def _said(table: Table, options: ReadOptions) -> str | None:
