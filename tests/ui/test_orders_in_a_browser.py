@@ -53,14 +53,15 @@ def test_a_week_is_added_shipped_for_and_undone(planner, tmp_path):
     planner.load(tmp_path / "history.csv").go("Stock plan").slide("Horizon", +3)
     planner.go("Scenarios").type("Scenario name", "Long season")
     planner.go("Replenish").sees("Add the warehouse's stock")
-    week_before = with_warehouse().headline
+    with_warehouse()
+    week_before = shipments()
 
     planner.go("Data").upload(tmp_path / "week.csv").click("Add to the history")
     planner.go("Scenarios").sees("Long season")
     expect(planner.page.get_by_role("row", name="Weeks 15")).to_be_visible()
     planner.go("Replenish").sees("warehouse.csv was for another week")
     headline, lines = with_warehouse().headline, shipments()
-    assert f"send {lines['units'].sum()} units" in headline != week_before
+    assert f"send {lines['units'].sum()} units" in headline and not lines.equals(week_before)
     assert lines.groupby(["style", "size"])["units"].sum().between(1, 9).all()
 
     planner.click("Add a line").type("Units to send", "10").sees("the warehouse has 9")
