@@ -84,7 +84,7 @@ def _errors(found: RangeFit, made: SyntheticHistory) -> dict[str, float]:
         "beta_covered": 100.0 * (interval.low <= truth.beta <= interval.high),
         "shares_covered": 100
         * np.mean((found.share_low <= truth.size_shares) & (truth.size_shares <= found.share_high)),
-        "far_spill": 100.0 * found.substitution.interval_too_narrow,
+        "far_spill": 100.0 * found.substitution.departs_from_model,
         "significant": 100.0 * ((found.substitution.p_value or 0) < 0.05),
     }
 

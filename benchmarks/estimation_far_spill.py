@@ -18,7 +18,7 @@ def main(seeds: int) -> None:
         for far_rate in (0.0, 0.1, 0.25):
             histories = (History((history_with_far_spill(0.4, far_rate, units, s),)) for s in range(seeds))
             found = [fit_markets(history).ranges[0].substitution for history in histories]
-            flagged = np.mean([each.interval_too_narrow for each in found])
+            flagged = np.mean([each.departs_from_model for each in found])
             rate = np.mean([each.far_spill.rate for each in found if each.far_spill])
             print(f"{units:,} units, true rate {far_rate:.2f}: flagged {flagged:.1%}, measured {rate:.3f}")
 

@@ -116,7 +116,7 @@ def _on_substitution(panel: Panel, estimate: Estimate) -> Iterator[Note]:
             f"β = {beta:.2f} is an assumption. The data put it anywhere {_span(found.interval)}, too wide "
             "to plan on. More weeks or stores would narrow that.",
         )
-    elif found.interval_too_narrow:
+    elif found.departs_from_model:
         yield Note(
             "warning",
             "β is less sure than its interval. A missing size also lifts the sales of sizes two away, which "

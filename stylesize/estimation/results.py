@@ -20,6 +20,7 @@ Topic = Literal["censoring", "curve", "beta", "demand"]
 Z_95 = 1.959964
 _FAR_SPILL_LEVEL = 0.01  # stricter than 5%, because every range of a catalogue is tested
 _LEAST_FAR_SPILL = 0.05
+_POSSIBLE_BIAS_LEVEL = 0.05
 
 
 @dataclass(frozen=True)
@@ -32,10 +33,12 @@ class Step:
     gradient: float
 
 
-def rate_interval(estimate: float, error: float) -> Interval:
-    """A substitution rate's 95% interval, from its standard error, cut to what a rate can be."""
+def rate_interval(estimate: float, error: float, possible_bias: float = 0.0) -> Interval:
+    """A substitution rate's 95% interval, cut to what a rate can be. It may be too high by the bias."""
     reach = Z_95 * error
-    return Interval(float(estimate), float(max(0, estimate - reach)), float(min(1, estimate + reach)))
+    return Interval(
+        float(estimate), float(max(0, estimate - reach - possible_bias)), float(min(1, estimate + reach))
+    )
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,11 @@ class FarSpill:
         """Whether it is beyond chance, and large enough to matter."""
         return self.p_value < _FAR_SPILL_LEVEL and self.rate > _LEAST_FAR_SPILL
 
+    @property
+    def possible_bias(self) -> float:
+        """How much of β may be false. Whatever fakes a spill from two sizes away fakes one from next door."""
+        return self.rate if self.p_value < _POSSIBLE_BIAS_LEVEL else 0.0
+
 
 @dataclass(frozen=True)
 class Substitution:
@@ -72,8 +80,8 @@ class Substitution:
     far_spill: FarSpill | None = added_later()
 
     @property
-    def interval_too_narrow(self) -> bool:
-        """Whether β is less sure than its interval says."""
+    def departs_from_model(self) -> bool:
+        """Whether β is less sure than sampling error makes it."""
         return self.estimated and self.far_spill is not None and self.far_spill.shows
 
 

@@ -5,7 +5,7 @@ model says γ = 0. The test needs no second fit: it takes the slope of the likel
 removes what a change in the curves or in β could explain, and compares the rest with its standard error.
 
 A clear γ has two readings. Shoppers do move two sizes, or sizes are not missing at random, as when a store
-that sells a style to large feet has run out of its large sizes. Either way β's interval is too narrow.
+that sells a style to large feet has run out of its large sizes. In the second, β is too high.
 """
 
 import numpy as np

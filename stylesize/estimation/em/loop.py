@@ -85,9 +85,8 @@ class EMLoop:
     def estimate(self, solution: EMSolution, substitution: Substitution) -> Estimate:
         """The result. Its curve is the average of the stores', weighted by their demand, and the styles'."""
         demand, popularity = self._demand(), self._popularity()
-        shelves = self._panel.shelves
-        buyers = np.bincount(shelves.store, popularity.visitors * popularity.period[shelves.period])
-        store_weight = buyers * popularity.store
+        # Not by traffic, which would give a shop with a dozen styles the weight of a web shop with hundreds.
+        store_weight = np.bincount(self._panel.history.store, self._levels.level)
         over_stores = np.average(demand.curves, axis=0, weights=store_weight)
         store_curves = demand.curves * self._styles.average(self._styles.effects(self.shares))
         store_curves /= store_curves.sum(axis=1, keepdims=True)

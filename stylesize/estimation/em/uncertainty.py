@@ -1,8 +1,10 @@
 """Intervals and the test against no substitution, for the default estimate.
 
-Intervals are Wald intervals, and describe the stores in the data rather than a wider population. The test is
-a likelihood ratio of each row's split over sizes, with the range's curve refitted at β = 0. It is divided by
-the factor by which the styles' own curves and clustering raised β's variance (a Rao-Scott correction).
+Intervals are Wald intervals, and describe the stores in the data rather than a wider population. Spill from
+two sizes away serves as a negative control: where it shows, β's interval reaches that much further down.
+
+The test is a likelihood ratio of each row's split over sizes, with the range's curve refitted at β = 0. It is
+divided by the factor by which style curves and clustering raised β's variance (a Rao-Scott correction).
 """
 
 from functools import cached_property
@@ -71,14 +73,16 @@ class Uncertainty:
         (up, down), errors = self._shape.betas, self.errors()
         ratio = self._likelihood_ratio(errors[2] ** 2)
         separate = self._shape.free is FreeBetas.SEPARATE
+        far = far_spill(self._shape, *self._marginal_score)
+        bias = far.possible_bias if far else 0.0
         return Substitution(
             estimated=True,
-            interval=rate_interval((up + down) / 2, errors[2]),
+            interval=rate_interval((up + down) / 2, errors[2], bias),
             likelihood_ratio=ratio,
             p_value=boundary_p_value(ratio, self._both_free() if separate else 0),
-            up=rate_interval(up, errors[0]) if separate else None,
-            down=rate_interval(down, errors[1]) if separate else None,
-            far_spill=far_spill(self._shape, *self._marginal_score),
+            up=rate_interval(up, errors[0], bias) if separate else None,
+            down=rate_interval(down, errors[1], bias) if separate else None,
+            far_spill=far,
         )
 
     def _both_free(self) -> float:

@@ -169,14 +169,14 @@ def substitution_finding(fit: RangeFit) -> Finding:
             f"{symbols}. Move the β₀ slider on the Stock plan page to see whether it matters.",
         )
     span = f"The 95% interval is {percent(found.interval.low)} to {percent(found.interval.high)}"
-    doubt = (
+    caveat = (
         ", but it is less sure than that: a missing size also lifts sales two sizes away"
-        * found.interval_too_narrow
+        * found.departs_from_model
     )
     return Finding(
         percent(beta),
         f"When their size is missing, about {percent(beta)} of shoppers take the next size, if it is there.",
-        f"{symbols}. {span}{doubt}.{_switched_in_fact(fit)}",
+        f"{symbols}. {span}{caveat}.{_switched_in_fact(fit)}",
     )
 
 
@@ -212,8 +212,8 @@ def _sureness_of_beta(fit: RangeFit) -> str:
     if not found.estimated or found.interval is None:
         return f"That {percent(fit.market.beta)} would take the next size is assumed."
     span = f"{percent(found.interval.low)} to {percent(found.interval.high)}"
-    doubt = " It is less sure than that: the data depart from the model." * found.interval_too_narrow
-    return f"{span} of shoppers would take the next size when theirs is missing.{doubt}"
+    caveat = " It is less sure than that: the data depart from the model." * found.departs_from_model
+    return f"{span} of shoppers would take the next size when theirs is missing.{caveat}"
 
 
 def season_finding(fit: RangeFit) -> Finding:

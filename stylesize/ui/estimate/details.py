@@ -49,7 +49,8 @@ def _test_card(fit: RangeFit) -> show.Card:
     title, found = "Do shoppers substitute at all?", fit.substitution
     if found.likelihood_ratio is None or found.p_value is None:
         return show.Card(title, "Not tested", ["That needs stock counts with sizes that ran out"], GREY)
-    shown = "Probably" if found.interval_too_narrow else "Yes"
+    may_be_none = found.interval is not None and found.interval.low == 0
+    shown = "Probably" if found.departs_from_model or may_be_none else "Yes"
     return show.Card(
         title,
         shown if found.p_value < _SIGNIFICANT else "Not shown",
@@ -128,8 +129,8 @@ def convergence(fit: RangeFit, _options: FitOptions) -> None:
         if far.shows:
             show.section(
                 "A missing size also lifts the sales of sizes two away.",
-                f"{measured} Either shoppers move two sizes, or sizes are not missing at random. β₀'s "
-                "interval allows for neither, so check that your plan holds at a lower and a higher β₀.",
+                f"{measured} Either shoppers move two sizes, or sizes are not missing at random and β₀ "
+                "is too high. Check that your plan holds at a lower and a higher β₀.",
             )
         else:
             show.section("There is no clear spill from two sizes away.", measured)

@@ -67,7 +67,7 @@ def _beta_slider(fit: RangeFit, beta: float) -> None:
     if not fit.has_neighbours:
         show.interval_mark(0, 0, "no size here has a neighbour")
     elif fit.substitution.estimated and interval:
-        sure = ", or wider" if fit.substitution.interval_too_narrow else " (95%)"
+        sure = ", or wider" if fit.substitution.departs_from_model else " (95%)"
         show.interval_mark(
             interval.low, interval.high, f"estimate {interval.low:.2f} to {interval.high:.2f}{sure}"
         )

@@ -165,6 +165,13 @@ def test_store_curves_beat_the_chain_curve_and_each_stores_own(stock_known):
     assert ours < 0.7 * min(chains, owns)
 
 
+def test_a_store_counts_in_the_ranges_curve_by_its_demand_however_many_styles_it_carries():
+    store, style = np.array([0] * 9 + [1]), np.array([*range(9), 0])
+    sold = np.array([[3000, 1000]] * 9 + [[1000, 3000]])
+    found = fitted(range_of(store, [0] * 10, style, sold, opening=np.full((10, 2), 9000)))
+    assert found.market.size_shares == pytest.approx([0.7, 0.3], abs=0.01)
+
+
 def test_stores_that_are_alike_keep_the_chain_curve():
     market = fitted(traded(chain(curve_spread=0))).market
     assert max(curve_error(store.size_shares, market.size_shares) for store in market.stores) < 1

@@ -16,9 +16,15 @@ pytestmark = pytest.mark.filterwarnings("error")
 def test_spill_from_two_sizes_away_is_measured_and_said():
     found = [fitted(history_with_far_spill(0.4, 0.25, 50_000, seed)) for seed in range(8)]
     assert all(
-        each.substitution.interval_too_narrow and said(each, "less sure than its interval") for each in found
+        each.substitution.departs_from_model and said(each, "less sure than its interval") for each in found
     )
     assert np.mean([each.substitution.far_spill.rate for each in found]) == pytest.approx(0.25, abs=0.05)
+
+
+def test_the_interval_reaches_down_by_the_spill_from_two_sizes_away():
+    found = fitted(history_with_far_spill(0.6, 0.25, 50_000, 0)).substitution
+    above, below = found.interval.high - found.interval.estimate, found.interval.estimate - found.interval.low
+    assert below - above == pytest.approx(0.25, abs=0.08)
 
 
 def test_our_own_model_seldom_raises_the_alarm():
@@ -26,7 +32,7 @@ def test_our_own_model_seldom_raises_the_alarm():
         fitted(generate_history(chain(0.5, 12, styles=15, seed=seed), weeks=15, seed=seed).history.ranges[0])
         for seed in range(40)
     ]
-    assert sum(each.substitution.interval_too_narrow or said(each, "less sure") for each in found) <= 1
+    assert sum(each.substitution.departs_from_model or said(each, "less sure") for each in found) <= 1
     assert abs(np.mean([each.substitution.far_spill.rate for each in found])) < 0.04
 
 
@@ -47,4 +53,4 @@ def test_the_check_is_saved_and_a_file_without_it_opens():
         parse_fit(json.dumps(content).encode(), "f").ranges[0].substitution == estimate.ranges[0].substitution
     )
     del content["ranges"][0]["estimate"]["substitution"]["far_spill"]
-    assert not parse_fit(json.dumps(content).encode(), "f").ranges[0].substitution.interval_too_narrow
+    assert not parse_fit(json.dumps(content).encode(), "f").ranges[0].substitution.departs_from_model

@@ -28,7 +28,7 @@ def test_styles_that_sell_large_or_small_do_not_pass_for_substitution(beta):
     truth = chain(beta, style_spread=0.6)
     found = fitted(traded(truth))
     assert found.converged and found.market.beta == pytest.approx(beta, abs=0.06)
-    assert found.substitution.interval.holds(beta) and not found.substitution.interval_too_narrow
+    assert found.substitution.interval.holds(beta) and not found.substitution.departs_from_model
     assert curve_error(found.market.size_shares, truth.size_shares) < 1.3
     assert style_error(found.market, truth) < 0.3 * style_error(replace(truth, size_effects=None), truth)
     assert found.market.attraction == pytest.approx(truth.attraction, rel=0.15)

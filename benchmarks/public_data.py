@@ -1,0 +1,128 @@
+"""The public files behind docs/evidence.md, and stock-outs imposed on their sales.
+
+The folder holds `fashion-brand/` and `footwear-network/`, as that page describes.
+"""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from stylesize.arrays import Ints
+from stylesize.history import History, RangeHistory
+from stylesize.reading import read_history
+from stylesize.simulation.kernels import sell_to_picks
+
+_FIRST_MONDAY = pd.Timestamp("2023-01-02")
+_LETTERS = ("XS", "S", "M", "L", "XL")
+_BRAND_RANGES = {
+    "Men's shoes": ("Men", "Footwear", tuple(map(str, range(39, 48)))),
+    "Women's shoes": ("Women", "Footwear", tuple(map(str, range(35, 43)))),
+    "Men's clothes": ("Men", "Apparel", _LETTERS),
+    "Women's clothes": ("Women", "Apparel", _LETTERS),
+}
+_WEEKS_BETWEEN_DELIVERIES = 6
+_DELIVERY_ERROR = 0.4  # the standard deviation of the log of a delivery's total
+
+
+@dataclass(frozen=True, eq=False)
+class WeeklySales:
+    """One size range. `units` is stores by weeks by styles by sizes."""
+
+    name: str
+    sizes: tuple[str, ...]
+    units: Ints
+
+    def pooled(self) -> "WeeklySales":
+        """As if the chain were one store."""
+        return replace(self, units=self.units.sum(axis=0, keepdims=True))
+
+    def history(self, sold: Ints, opening: Ints | None = None) -> History:
+        """Of these sales and opening stocks, both shaped like `units`. Labels are the positions there."""
+        present = (sold if opening is None else opening) > 0
+        rows, labels, index = np.nonzero(present.any(axis=3)), [], []
+        for along in rows:
+            used, position = np.unique(along, return_inverse=True)
+            labels.append(used)
+            index.append(position)
+        stores, weeks, styles = labels
+        only = RangeHistory(
+            name=self.name,
+            sizes=self.sizes,
+            lanes=(0,) * len(self.sizes),
+            styles=tuple(map(str, styles)),
+            stores=tuple(map(str, stores)),
+            periods=tuple(f"{_FIRST_MONDAY + pd.Timedelta(weeks=week):%Y-%m-%d}" for week in weeks),
+            period_days=np.full(len(weeks), 7.0),
+            store=index[0],
+            period=index[1],
+            style=index[2],
+            sold=sold[rows],
+            price=np.full(len(styles), np.nan),
+            cost=np.full(len(styles), np.nan),
+            made=present.any(axis=(0, 1))[styles],
+            opening=None if opening is None else opening[rows],
+        )
+        return History((only,))
+
+
+def brand_sales(folder: Path) -> list[WeeklySales]:
+    """The fashion brand's four largest size ranges."""
+    lines, skus, styles = (
+        pd.read_parquet(folder / "fashion-brand" / f"{name}.parquet") for name in ("transac", "sku", "ac")
+    )
+    lines = lines.merge(skus).merge(styles, on="ac")
+    lines = lines[(lines.qty > 0) & (lines.date >= _FIRST_MONDAY)]
+    ranges = []
+    for name, (gender, family, sizes) in _BRAND_RANGES.items():
+        own = lines[(lines.gender == gender) & (lines.family_old == family) & lines["size"].isin(sizes)]
+        cells = (
+            pd.factorize(own.pos, sort=True)[0],
+            ((own.date - _FIRST_MONDAY).dt.days // 7).to_numpy(),
+            pd.factorize(own.ac, sort=True)[0],
+            pd.Index(sizes).get_indexer(own["size"]),
+        )
+        units = np.zeros([each.max() + 1 for each in cells], int)
+        np.add.at(units, cells, own.qty.astype(int))
+        ranges.append(WeeklySales(name, sizes, units))
+    return ranges
+
+
+def footwear_history(folder: Path) -> History:
+    """February's sales, with the stock counts before and after."""
+    names = "sales_2023-02", "stock_2023-01-31", "stock_2023-02-28", "products"
+    return read_history([folder / "footwear-network" / f"{name}.csv.gz" for name in names])
+
+
+def with_stock_outs(demand: Ints, beta: float, seed: int) -> tuple[Ints, Ints]:
+    """What would have sold of this `demand`, and the opening stocks, under a plain way of buying.
+
+    From its launch a style is delivered every few weeks, in a ratio that peaks at the middle size. Each
+    delivery aims at the demand until the next, less half the stock in hand, and misses it at random.
+    """
+    rng, (stores, weeks, styles, sizes) = np.random.default_rng(seed), demand.shape
+    ratio = np.minimum(np.arange(1, sizes + 1), np.arange(sizes, 0, -1)) * demand.any(axis=(0, 1))
+    ratio = ratio / np.maximum(ratio.sum(axis=1, keepdims=True), 1)
+    launch = demand.any(axis=(0, 3)).argmax(axis=0)
+    sold, opening, stock = np.zeros_like(demand), np.zeros_like(demand), np.zeros((stores, styles, sizes))
+    for week in range(weeks):
+        coming = demand[:, week : week + _WEEKS_BETWEEN_DELIVERIES].sum(axis=(1, 3))
+        aim = coming * rng.lognormal(0, _DELIVERY_ERROR, coming.shape) - stock.sum(axis=2) / 2
+        is_due = (week >= launch) & ((week - launch) % _WEEKS_BETWEEN_DELIVERIES == 0)
+        opening[:, week] = stock + np.rint((is_due * np.maximum(aim, 0))[:, :, None] * ratio)
+        stock = _left_after(opening[:, week], demand[:, week], beta, rng)
+        sold[:, week] = opening[:, week] - stock
+    return sold, opening
+
+
+def _left_after(stock: Ints, demand: Ints, beta: float, rng: np.random.Generator) -> np.ndarray:
+    """Shoppers come in random order. With probability β, one would take the size above or below."""
+    wanted = rng.permutation(np.repeat(np.arange(demand.size), demand.ravel()))
+    step = rng.choice([-1, 1], len(wanted))
+    next_size = wanted % stock.shape[2] + step
+    would_step = (rng.random(len(wanted)) < beta) & (next_size >= 0) & (next_size < stock.shape[2])
+    left = np.append(stock, 0.0)  # the last cell stands for no size
+    second = np.where(would_step, wanted + step, stock.size)
+    sell_to_picks(left, np.arange(len(wanted)), wanted, second, np.zeros(len(wanted)))
+    return left[:-1].reshape(stock.shape)
