@@ -1,6 +1,6 @@
 """How close the estimates come to a known truth.
 
-python -m benchmarks.estimation_accuracy [SEEDS] [PART...]      parts: main, records, thin
+python -m benchmarks.estimation_accuracy [SEEDS] [PART...]      parts: main, records, styles, thin
 """
 
 import sys
@@ -23,6 +23,7 @@ class Case:
     attraction: float
     unequal: bool
     counted: bool = True
+    style_spread: float = 0.0
     stores: int = 60
     weeks: int = 33
     weeks_per_period: int = 1
@@ -35,6 +36,7 @@ class Case:
             total_attraction=self.attraction,
             store_spread=0.4 * self.unequal,
             curve_spread=0.25 * self.unequal,
+            style_spread=self.style_spread,
             seed=seed,
         )
         made = generate_history(
@@ -63,6 +65,7 @@ RECORDS = (
         "days in stock", _FAST, unequal=True, stocking=Stocking(delivery_time=0.3, records_time_in_stock=True)
     ),
 )
+STYLES = (Case("styles sell large and small", _FAST, unequal=True, style_spread=0.4),)
 THIN = (
     Case("paper's pace", _PAPER_PACE, unequal=True, stores=3, weeks=12),
     Case("fast selling", _FAST, unequal=True, stores=3, weeks=12),
@@ -161,11 +164,13 @@ def _thin_run(case: Case, seed: int) -> dict[str, object]:
 
 
 def main(arguments: list[str]) -> None:
-    seeds, parts = int(arguments[0]) if arguments else 20, arguments[1:] or ["main", "records", "thin"]
+    seeds, parts = int(arguments[0]) if arguments else 20, arguments[1:] or ["main", "records", "styles", "thin"]
     if "main" in parts:
         recovery(MAIN, (0.0, 0.3, 0.6), seeds)
     if "records" in parts:
         recovery(RECORDS, (0.3,), seeds)
+    if "styles" in parts:
+        recovery(STYLES, (0.3,), seeds)
     if "thin" in parts:
         thin_data(10 * seeds)
 
