@@ -96,9 +96,9 @@ class _Known:
 
 def with_dates_in_line(sheets: list[Sheet], options: ReadOptions, notes: list[Note]) -> list[Sheet]:
     """For files read together. Sales with a day after the 12th are certain, and the rest are held to them."""
-    texts = _date_texts(sheets)
-    if len(texts) < 2:
+    if sum(sheet.has("date") for sheet in sheets) < 2:
         return sheets
+    texts = _date_texts(sheets)
     everything = [text for own in texts.values() for text in own]
     readings = {sheet: _possible(sheet, own, everything, options) for sheet, own in texts.items()}
     certain = [
