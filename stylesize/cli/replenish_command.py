@@ -75,7 +75,7 @@ def _shipments(parser: Parser) -> None:
         type=amount,
         default=0.0,
         metavar="SHARE",
-        help="of its cost, what a unit costs for each week in a store (default 0; try 0.01)",
+        help="of its cost, what a unit costs for each week in a store (default 0; usual: 0.005)",
     )
     add("--out", type=Path, required=True, metavar="SHIPMENTS.csv")
     add("--broken-out", type=Path, metavar="BROKEN.csv", help="the broken runs, the costliest first")

@@ -45,9 +45,9 @@ class WeekSettings:
         )
 
 
-# The page's first answer has to be one that can be sent. Half of a unit's cost a year pays for its money, its
-# shelf and its ageing. Two parcels out and two in are what a shop can handle in a week, and a move must add
+# The page's first answer has to be one that can be sent. A quarter of a unit's cost a year is the usual
+# charge for holding it. Two parcels out and two in are what a shop can handle in a week, and a move must add
 # one sale in five to be worth the work.
 SENDABLE = WeekSettings(
-    ShippingTerms(12.0, holding_cost=0.01), transfer_share=0.2, routes_per_store=2, sellable_runs=True
+    ShippingTerms(12.0, holding_cost=0.005), transfer_share=0.2, routes_per_store=2, sellable_runs=True
 )
