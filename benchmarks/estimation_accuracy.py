@@ -164,7 +164,10 @@ def _thin_run(case: Case, seed: int) -> dict[str, object]:
 
 
 def main(arguments: list[str]) -> None:
-    seeds, parts = int(arguments[0]) if arguments else 20, arguments[1:] or ["main", "records", "styles", "thin"]
+    seeds, parts = (
+        int(arguments[0]) if arguments else 20,
+        arguments[1:] or ["main", "records", "styles", "thin"],
+    )
     if "main" in parts:
         recovery(MAIN, (0.0, 0.3, 0.6), seeds)
     if "records" in parts:

@@ -9,11 +9,12 @@ from stylesize.arrays import content_digest
 from stylesize.chain.replenishing import WeekPlan
 from stylesize.ui.shell import jobs, session, stock
 from stylesize.ui.week import state
+from stylesize.ui.week.state import PLAN_RUN, SETTINGS_RUN
 from stylesize.workflows.replenishing import KINDS_SHIPPED_ON
+from stylesize.workspace import Workspace
 from stylesize.workspace.stock import stock_digests
 from stylesize.workspace.week_runs import SavedWeek, settings_bytes, week_bytes, week_from
 
-PLAN_RUN = "week_plan"
 ASKED = "week_plan_asked_for"  # set by an action after which the planner expects a new plan
 _QUICK_CELLS = 200_000  # stores × styles × sizes
 
@@ -41,13 +42,18 @@ def plan_on_screen() -> WeekPlan | None:
     # Looking at the demo must not make a workspace.
     save = None if workspace.is_demo and not workspace.runs else session.saver()
 
+    def with_settings(latest: Workspace) -> Workspace:
+        return (
+            latest if SETTINGS_RUN in latest.runs else latest.with_run(SETTINGS_RUN, settings_bytes(settings))
+        )
+
     def work(job: jobs.Job) -> WeekPlan:
         plan = workflows.replenish(
             basis, settings, last_time, progress=job.report, cancelled=job.cancelled.is_set
         )
         if save:
             content = week_bytes(SavedWeek(plan, subject, week, last_time))
-            save(lambda latest: latest.with_run(PLAN_RUN, content))
+            save(lambda latest: with_settings(latest).with_run(PLAN_RUN, content))
         return plan
 
     is_quick = sum(len(market.stores) * market.made.size for market in model.ranges) <= _QUICK_CELLS

@@ -18,6 +18,7 @@ from stylesize.workflows.replenishing import UNITS, sales_counted_in
 from stylesize.workspace.week_runs import settings_bytes, settings_from
 
 SETTINGS_RUN = "week_settings"
+PLAN_RUN = "week_plan"
 _DEMO_SETTINGS = replace(SENDABLE, transfer_cost=10.0)
 
 
@@ -45,9 +46,17 @@ def settings() -> WeekSettings:
     """Overrides lapse with the week that they were made in."""
     workspace = session.workspace()
     if (run := workspace.runs.get(SETTINGS_RUN)) is None:
-        return replace(_DEMO_SETTINGS if workspace.is_demo else SENDABLE, as_of=this_week())
+        return replace(_unsaved_settings(), as_of=this_week())
     saved = settings_from(run.content)
     return saved if saved.as_of == this_week() else replace(saved, overrides=Overrides(), as_of=this_week())
+
+
+def _unsaved_settings() -> WeekSettings:
+    """A plan is saved with its settings. One without them was made by StyleSize 1.1, on its defaults."""
+    workspace = session.workspace()
+    if workspace.is_demo:
+        return _DEMO_SETTINGS
+    return WeekSettings() if PLAN_RUN in workspace.runs else SENDABLE
 
 
 def change(**fields: Any) -> None:
