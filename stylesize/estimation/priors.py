@@ -19,14 +19,10 @@ UNITS_GIVEN_TO_A_SIZE = 0.5
 
 # Beyond this a group shares nothing with the range's curve, and a larger variance changes little.
 LARGEST_CURVE_VARIANCE = 2.0
-# Each variance of the styles' curves has an exponential prior with this mean: a tilt of 0.5, or about as far
-# as real styles differ. A few sales of a few styles then cannot show that they differ without limit.
+# Each variance of the styles' curves, and of the coefficients that predict them, has an exponential prior
+# with this mean: a tilt of 0.5, or about as far as real styles differ. A few sales of a few styles then
+# cannot show that they differ without limit.
 MEAN_STYLE_CURVE_VARIANCE = 0.25
-# Styles that come in another run of sizes often have other shoppers. A few dozen units a size overrule this.
-SIZE_RUN_VARIANCE = 0.3**2
-# Of the slope of a size's effect on its stock at first sight, which runs from 0 to 1. It is wide on purpose:
-# whatever it held back would be read as substitution.
-FIRST_STOCK_VARIANCE = 1.0
 
 # β
 

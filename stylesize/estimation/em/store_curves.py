@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import softmax
 
 from stylesize.arrays import Floats, Ints
-from stylesize.estimation.em.variance_components import lane_positions, rescored_variances
+from stylesize.estimation.em.variance_components import VarianceComponents, lane_positions
 
 
 class StoreCurves:
@@ -21,8 +21,7 @@ class StoreCurves:
     def __init__(self, stores: int, lanes: Ints) -> None:
         self.departure = np.zeros((stores, len(lanes)))
         tilt = lane_positions(lanes)
-        self._patterns = np.stack([np.eye(len(lanes)), np.outer(tilt, tilt)])
-        self._variances = np.zeros(2)
+        self._spread = VarianceComponents(np.stack([np.eye(len(lanes)), np.outer(tilt, tilt)]))
 
     def curves(self, log_shares: Floats) -> Floats:
         """Stores by sizes: each store's shares, around the chain's."""
@@ -33,8 +32,8 @@ class StoreCurves:
         if len(score) < 2 or not information.any():
             return
         at_chain = score + np.matvec(information, self.departure)
-        self._variances = rescored_variances(self._patterns, self._variances, at_chain, information)
-        covariance = np.tensordot(self._variances, self._patterns, 1)
+        self._spread.refit(at_chain, information)
+        covariance = self._spread.covariance
         damping = np.linalg.inv(np.eye(len(covariance)) + information @ covariance)
         shrunk = np.matvec(damping, at_chain) @ covariance
         step = np.clip(shrunk - self.departure, -1, 1)

@@ -1,9 +1,9 @@
 """Each style's own size curve: random effects that are integrated out while the range's curve is estimated.
 
 A style's log size effects are normal. Their mean is a regression on what was known of the style beforehand.
-Their covariance has three variances, which the styles' sales set: for each size on its own, for a tilt toward
-small or large sizes, and for a bend toward the middle or the ends. A best seller so keeps its own curve, and
-a style that sold little has nearly the range's.
+Their covariance has three variances: for each size on its own, for a tilt toward small or large sizes, and
+for a bend toward the middle or the ends. The sales set these, and how far the regression is shrunk. A best
+seller so keeps its own curve, and a style that sold little has nearly the range's.
 
 Each style's posterior is taken as normal (Gaussian variational approximation). Taking its mode as known would
 bias β down, by 0.1 and more where styles sell a few dozen units each. So the E step averages over the
@@ -20,7 +20,7 @@ from scipy.linalg import hadamard
 
 from stylesize.arrays import Floats
 from stylesize.estimation import priors
-from stylesize.estimation.em.variance_components import lane_positions, rescored_variances
+from stylesize.estimation.em.variance_components import VarianceComponents, lane_positions
 from stylesize.estimation.evidence.panel import Panel, lanes_of
 from stylesize.estimation.evidence.style_predictors import style_predictors
 
@@ -36,6 +36,7 @@ class Marginal:
     By curve: `log_effects` is the posterior mean, `root` a square root of the posterior covariance, and
     `response` (sizes by parameters) how far the mean falls as each parameter rises. `curve_scores` are the
     curves' parts of the `score`. `prediction_root` is like `root`, for the error of the predicted mean.
+    The regression's coefficients have a score, at 0, and an information of their own.
     """
 
     score: Floats
@@ -46,6 +47,8 @@ class Marginal:
     root: Floats
     prediction_root: Floats
     response: Floats
+    coefficient_score: Floats
+    coefficient_information: Floats
 
 
 class StyleCurves:
@@ -54,8 +57,9 @@ class StyleCurves:
     def __init__(self, panel: Panel, *, with_stock: bool) -> None:
         self._panel, self._predictors = panel, style_predictors(panel, with_stock=with_stock)
         tilt = lane_positions(lanes_of(panel.history))
-        self._patterns = np.stack([np.eye(panel.sizes), np.outer(tilt, tilt), np.outer(tilt**2, tilt**2)])
-        self.variances = np.zeros(len(self._patterns))
+        patterns = np.stack([np.eye(panel.sizes), np.outer(tilt, tilt), np.outer(tilt**2, tilt**2)])
+        self.spread = VarianceComponents(patterns, priors.MEAN_STYLE_CURVE_VARIANCE)
+        self.coefficient_spread = VarianceComponents(self._predictors.kinds, priors.MEAN_STYLE_CURVE_VARIANCE)
         self.log_effects, self._predicted, self.precision = np.zeros((3, *panel.made_by_curve.shape))
         self._root = np.zeros((*self.log_effects.shape, panel.sizes))
         self._prediction_root = np.zeros_like(self._predictors.values)
@@ -91,9 +95,7 @@ class StyleCurves:
         own = information[:, :sizes, :sizes]
         if len(score) > 1:
             at_predicted = score[:, :sizes] + np.matvec(own, self.log_effects - self._predicted)
-            self.variances = rescored_variances(
-                self._patterns, self.variances, at_predicted, own, priors.MEAN_STYLE_CURVE_VARIANCE
-            )
+            self.spread.refit(at_predicted, own)
         self.precision = np.maximum(np.diagonal(own, axis1=1, axis2=2), 0)
 
     def marginal(self, score: Floats, information: Floats) -> Marginal:
@@ -101,7 +103,7 @@ class StyleCurves:
         sizes = self._panel.sizes
         cross, own = information[:, :sizes], information[:, :sizes, :sizes]
         at_no_effects = score + np.vecmat(self.log_effects, cross)
-        root = self._posterior_root(own)
+        root = _posterior_root(self.spread.covariance, own)
         covariance = root @ root.mT
         own_response = covariance @ cross
         unpredicted = np.matvec(covariance, at_no_effects[:, :sizes])
@@ -111,9 +113,11 @@ class StyleCurves:
         values = self._predictors.values - self.average(self._predictors.values)
         kept = values - own_response[:, :, :sizes] @ values
         with_parameters = np.tensordot(kept, cross, axes=([0, 1], [0, 1]))
-        precision = np.tensordot(kept, own @ values, axes=([0, 1], [0, 1]))
-        coefficient_covariance = np.linalg.inv(precision + np.diag(1 / self._predictors.variances))
-        coefficients = coefficient_covariance @ np.tensordot(at_no_effects[:, :sizes], kept, 2)
+        coefficient_score = np.tensordot(at_no_effects[:, :sizes], kept, 2)
+        coefficient_information = np.tensordot(kept, own @ values, axes=([0, 1], [0, 1]))
+        coefficient_root = _posterior_root(self.coefficient_spread.covariance, coefficient_information)
+        coefficient_covariance = coefficient_root @ coefficient_root.T
+        coefficients = coefficient_covariance @ coefficient_score
         coefficient_response = coefficient_covariance @ with_parameters
 
         log_effects = unpredicted + kept @ coefficients
@@ -126,8 +130,10 @@ class StyleCurves:
             log_effects=log_effects,
             predicted=values @ coefficients,
             root=root,
-            prediction_root=kept @ np.linalg.cholesky(coefficient_covariance),
+            prediction_root=kept @ coefficient_root,
             response=response,
+            coefficient_score=coefficient_score,
+            coefficient_information=coefficient_information,
         )
 
     def move(self, marginal: Marginal, step: Floats) -> Floats:
@@ -135,6 +141,9 @@ class StyleCurves:
         wanted = marginal.log_effects - marginal.response @ step
         change = np.clip(wanted - self.log_effects, -_LONGEST_STEP, _LONGEST_STEP)
         self.log_effects, self._predicted = self.log_effects + change, marginal.predicted
+        self.coefficient_spread.refit(
+            marginal.coefficient_score[None], marginal.coefficient_information[None]
+        )
         # What a draw adds to all sizes alike is the style's level, which is estimated elsewhere.
         weight = self.precision + _TINY * self._panel.made_by_curve + _TINY**2
         level = np.vecmat(weight / weight.sum(axis=1, keepdims=True), marginal.root)
@@ -153,12 +162,13 @@ class StyleCurves:
         weight = self._panel.made_by_curve * shares + _TINY
         return np.average(effects, axis=1, weights=weight, keepdims=True)
 
-    def _posterior_root(self, information: Floats) -> Floats:
-        """In a form that needs no inverse of the prior's covariance, which may be singular."""
-        values, vectors = np.linalg.eigh(np.tensordot(self.variances, self._patterns, 1))
-        prior_root = vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T
-        precision = np.eye(len(values)) + prior_root @ information @ prior_root
-        return prior_root @ np.linalg.inv(np.linalg.cholesky(precision)).mT
+
+def _posterior_root(prior_covariance: Floats, information: Floats) -> Floats:
+    """A square root of the posterior covariance. It does not invert the prior's, which may be singular."""
+    values, vectors = np.linalg.eigh(prior_covariance)
+    prior_root = vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T
+    precision = np.eye(len(values)) + prior_root @ information @ prior_root
+    return prior_root @ np.linalg.inv(np.linalg.cholesky(precision)).mT
 
 
 def standard_draws(count: int) -> Floats:

@@ -12,24 +12,41 @@ from stylesize.arrays import Floats, Ints
 from stylesize.estimation import priors
 
 
-def rescored_variances(
-    patterns: Floats, variances: Floats, score: Floats, information: Floats, prior_mean: float = np.inf
-) -> Floats:
-    """One Fisher scoring step that keeps each variance at 0 or more. `score` is at no departure.
+class VarianceComponents:
+    """`variances` has one for each pattern. `prior_mean` is that of an exponential prior on each."""
 
-    `score` and `information` have a row for each group. `prior_mean` is that of an exponential prior.
-    """
-    covariance = np.tensordot(variances, patterns, 1)
-    damping = np.linalg.inv(np.eye(len(covariance)) + information @ covariance)
-    residual = np.matvec(damping, score)
-    slopes = (damping @ information) @ patterns[:, None]
-    # Both are twice the log likelihood's.
-    gradient = (patterns * (residual.T @ residual)).sum(axis=(1, 2)) - np.einsum("cmkk->c", slopes)
-    curvature = np.tensordot(slopes, slopes, axes=([1, 2, 3], [1, 3, 2]))
-    ridge = 1e-9 * (np.trace(curvature) + 1) * np.eye(len(patterns))
-    root = np.linalg.cholesky(curvature + ridge)
-    target = np.linalg.solve(root, gradient - 2 / prior_mean + curvature @ variances)
-    return np.minimum(nnls(root.T, target)[0], priors.LARGEST_CURVE_VARIANCE)
+    def __init__(self, patterns: Floats, prior_mean: float = np.inf) -> None:
+        self._patterns, self._prior_mean = patterns, prior_mean
+        self.variances, self._last_step = np.zeros((2, len(patterns)))
+        self._step_length = 1.0
+
+    @property
+    def covariance(self) -> Floats:
+        """Of one group's departure."""
+        return np.tensordot(self.variances, self._patterns, 1)
+
+    def refit(self, score: Floats, information: Floats) -> None:
+        """One step, from each group's information and its score at no departure.
+
+        On thin data the steps can swing to and fro for ever, so each long swing back halves their length.
+        """
+        step = self._scoring_target(score, information) - self.variances
+        if step @ self._last_step < -(self._last_step @ self._last_step) / 2:
+            self._step_length /= 2
+        self.variances, self._last_step = self.variances + self._step_length * step, step
+
+    def _scoring_target(self, score: Floats, information: Floats) -> Floats:
+        """Fisher scoring, with every variance kept at 0 or more."""
+        patterns = self._patterns
+        damping = np.linalg.inv(np.eye(score.shape[1]) + information @ self.covariance)
+        residual = np.matvec(damping, score)
+        slopes = (damping @ information) @ patterns[:, None]
+        # Both are twice the log likelihood's.
+        gradient = (patterns * (residual.T @ residual)).sum(axis=(1, 2)) - np.einsum("cmkk->c", slopes)
+        curvature = np.tensordot(slopes, slopes, axes=([1, 2, 3], [1, 3, 2]))
+        root = np.linalg.cholesky(curvature + 1e-9 * (np.trace(curvature) + 1) * np.eye(len(patterns)))
+        target = np.linalg.solve(root, gradient - 2 / self._prior_mean + curvature @ self.variances)
+        return np.minimum(nnls(root.T, target)[0], priors.LARGEST_CURVE_VARIANCE)
 
 
 def lane_positions(lanes: Ints) -> Floats:

@@ -14,7 +14,6 @@ import numpy as np
 
 from stylesize.arrays import Floats
 from stylesize.choice import stepped
-from stylesize.estimation import priors
 from stylesize.estimation.evidence.panel import Panel, lanes_of
 from stylesize.estimation.evidence.shelves import sum_by
 
@@ -24,18 +23,21 @@ _LEAST_SHARE_OF_BEST_RUN = 0.04  # in units
 
 @dataclass(frozen=True, eq=False)
 class Predictors:
-    """`values` is curves by sizes by predictors, and `variances` the prior on each one's coefficient."""
+    """`values` is curves by sizes by predictors, which are on the runs of sizes or on the first stock.
+
+    Each of those two `kinds` has a variance for its coefficients: it is a diagonal matrix that marks them.
+    """
 
     values: Floats
-    variances: Floats
+    kinds: Floats
 
 
 def style_predictors(panel: Panel, *, with_stock: bool) -> Predictors:
     """An indicator for each size of each main run, then, `with_stock`, measures of missing sizes."""
     runs = _run_indicators(panel)
     stock = _first_stock(panel) if with_stock else runs[:, :, :0]
-    variances = [priors.SIZE_RUN_VARIANCE] * runs.shape[2] + [priors.FIRST_STOCK_VARIANCE] * stock.shape[2]
-    return Predictors(np.dstack([runs, stock]), np.array(variances))
+    is_run = np.repeat([1.0, 0.0], [runs.shape[2], stock.shape[2]])
+    return Predictors(np.dstack([runs, stock]), np.array([np.diag(is_run), np.diag(1 - is_run)]))
 
 
 def _run_indicators(panel: Panel) -> Floats:

@@ -34,14 +34,14 @@ def effects_from_sales(
     usual = totals_by(history.style, in_own_stores, count) + shares
     # The mean of the styles' curves is not quite the curve of all sales, in which best sellers count most.
     styles, log_mean = StyleCurves(panel, with_stock=False), np.zeros(panel.sizes)
-    for _ in range(_MOST_STEPS):
+    for iteration in range(_MOST_STEPS):
         own = usual * np.exp(log_mean) * styles.effects(shares)[curve_of_style]
         score, information = np.zeros((curves, panel.sizes)), np.zeros((curves, panel.sizes, panel.sizes))
         for total, by_style in zip((score, information), splits.style_evidence(sold, own), strict=True):
             np.add.at(total, curve_of_style, by_style)
         styles.refit_variances(score, information)
         marginal = styles.marginal(score, information)
-        if styles.variances.any():
+        if styles.spread.variances.any() or styles.coefficient_spread.variances.any():
             curvature = marginal.information + priors.LOG_SHARE_PRECISION * np.eye(panel.sizes)
             step = np.linalg.solve(curvature, marginal.score - priors.LOG_SHARE_PRECISION * log_mean).clip(
                 -1, 1
@@ -50,7 +50,8 @@ def effects_from_sales(
             step = -log_mean
         change = styles.move(marginal, step) + step
         log_mean += step
-        if np.vecdot(change, styles.precision * change).mean() < TOLERANCE**2:
+        # The regression's variances are refitted last, so they first show in the second step.
+        if iteration and np.vecdot(change, styles.precision * change).mean() < TOLERANCE**2:
             break
     effects = style_effects(panel, styles, shares * np.exp(log_mean), np.exp(-log_mean))
     return replace(effects, scale=np.ones(count))  # popularity is fitted afterwards

@@ -105,7 +105,10 @@ def test_eliminating_the_effects_equals_solving_the_whole_system(seed):
     root, score = rng.normal(size=(styles, shared, 9)), rng.normal(size=(styles, shared))
     information, curves = root @ root.mT, StyleCurves(panel, with_stock=True)
     curves.refit_variances(score, information)
-    curves.variances = np.array([0.1, 0.3, 0.2])
+    curves.spread.variances, curves.coefficient_spread.variances = (
+        np.array([0.1, 0.3, 0.2]),
+        np.array([0.2, 0.7]),
+    )
     marginal = curves.marginal(score, information)
     step = np.linalg.solve(marginal.information + np.eye(shared), marginal.score)
 
@@ -117,7 +120,9 @@ def test_eliminating_the_effects_equals_solving_the_whole_system(seed):
     )
     design = np.eye(shared, to_effects.shape[2]) + np.pad(to_effects, ((0, 0), (0, shared - sizes), (0, 0)))
     prior = block_diag(
-        np.eye(shared), np.diag(1 / predictors.variances), *[np.linalg.inv(covariance)] * styles
+        np.eye(shared),
+        np.tensordot([1 / 0.2, 1 / 0.7], predictors.kinds, 1),
+        *[np.linalg.inv(covariance)] * styles,
     )
     whole = np.linalg.solve(
         (design.mT @ information @ design).sum(axis=0) + prior, np.vecmat(score, design).sum(axis=0)
