@@ -8,7 +8,7 @@ from stylesize.api import backtest, buy, forecast, replenish
 from stylesize.chain import ChainProblem, Packs, allocate
 from stylesize.choice import choice_probabilities
 from stylesize.estimation import FitOptions
-from stylesize.forecasting import Adjustments, fit, weeks_ahead
+from stylesize.forecasting import Adjustments, Promotion, fit, weeks_ahead
 from stylesize.messages import InputError
 from stylesize.model import Market, Model, ShopperType, Store
 from stylesize.model_file import load_model, save_model
@@ -26,6 +26,7 @@ __all__ = [
     "Model",
     "Packs",
     "Problem",
+    "Promotion",
     "ReadOptions",
     "Rules",
     "ShopperType",

@@ -1,4 +1,4 @@
-"""The `outlook` of a range in a model file, format 1. docs/formats.md lists the keys."""
+"""The `outlook` of a range in a model file, format 2. docs/formats.md lists the keys."""
 
 import base64
 import math
@@ -10,11 +10,13 @@ import numpy as np
 
 from stylesize.arrays import Floats
 from stylesize.documents import Document
-from stylesize.range_forecast import RangeForecast, RecentSales, Spread
+from stylesize.range_forecast import Markdowns, RangeForecast, RecentSales, Spread
 
-FORMAT = 1
+FORMAT = 2
 _RATES, _UNITS = np.dtype("<f4"), np.dtype("<i4")
 _MOST_CELLS = 500_000_000
+_MOST_RESPONSE = 20
+_MARKDOWNS_BY_STYLE = ("full_price", "regular", "running", "running_lift")
 _FIX = "Estimate again, or remove the forecast"
 
 
@@ -27,11 +29,12 @@ def forecast_to_dict(forecast: RangeForecast) -> dict[str, Any]:
         "stopped": [forecast.styles[j] for j in np.flatnonzero(forecast.stopped)],
         "closed": [forecast.stores[m] for m in np.flatnonzero(forecast.closed)],
         "rate": _packed(forecast.rate, _RATES),
-        **{
-            key: getattr(forecast, key).tolist()
-            for key in ("store_weight", "visitors", "path", "fade", "doubt")
-        },
-        "drift": spread_to_dict(forecast.drift),
+        **{key: getattr(forecast, key).tolist() for key in ("store_weight", "visitors", "path")},
+        "fade": forecast.decay.tolist(),
+        "doubt": forecast.posterior_variance.tolist(),
+        "drift": spread_to_dict(forecast.process_variance),
+        "markdowns": forecast.markdowns and _markdowns_to_dict(forecast.markdowns, forecast.styles),
+        "gaps": None if forecast.gaps is None else list(forecast.gaps),
         "recent": {
             "weeks": recent.weeks,
             "sale_weeks": recent.sale_weeks,
@@ -39,11 +42,13 @@ def forecast_to_dict(forecast: RangeForecast) -> dict[str, Any]:
             "last_sale": list(recent.last_sale),
             "weeks_on_sale": recent.weeks_on_sale.tolist(),
             "on_hand": None if recent.on_hand is None else _packed(recent.on_hand, _UNITS),
+            "sold_out_rate": None if recent.sold_out_rate is None else recent.sold_out_rate.tolist(),
         },
     }
 
 
 def forecast_from_document(entry: Document) -> RangeForecast:
+    """Format 1 has no markdowns, gaps or sell-outs, and is read as a forecast that knows of none."""
     if (version := entry.whole("format")) > FORMAT:
         raise entry.error("format", f"is {version}, newer than this StyleSize reads. Upgrade StyleSize")
     stores, styles, sizes = (entry.texts(key) for key in ("stores", "styles", "sizes"))
@@ -62,12 +67,14 @@ def forecast_from_document(entry: Document) -> RangeForecast:
         store_weight=_amounts(entry, "store_weight", len(stores)),
         visitors=_amounts(entry, "visitors", len(stores)),
         path=_amounts(entry, "path", max(len(entry.numbers("path")), 1)),
-        fade=_amounts(entry, "fade", len(styles)),
-        doubt=_amounts(entry, "doubt", len(styles)),
-        drift=spread_from_document(entry.entry("drift"), len(styles)),
+        decay=_amounts(entry, "fade", len(styles)),
+        posterior_variance=_amounts(entry, "doubt", len(styles)),
+        process_variance=spread_from_document(entry.entry("drift"), len(styles)),
         weeks_seen=entry.number("weeks_seen"),
         knows_stock=entry.flag("knows_stock"),
         recent=_recent(entry.entry("recent"), (len(stores), len(styles), len(sizes))),
+        markdowns=None if entry.raw("markdowns") is None else _markdowns(entry.entry("markdowns"), styles),
+        gaps=None if entry.raw("gaps") is None else entry.texts("gaps"),
     )
 
 
@@ -79,6 +86,28 @@ def spread_from_document(entry: Document, styles: int) -> Spread:
     if entry.number("common") < 0:
         raise entry.error("common", "is below 0. Give a variance of 0 or more")
     return Spread(entry.number("common"), _amounts(entry, "style", styles), _amounts(entry, "local", styles))
+
+
+def _markdowns_to_dict(markdowns: Markdowns, styles: tuple[str, ...]) -> dict[str, Any]:
+    return {
+        **{key: getattr(markdowns, key).tolist() for key in _MARKDOWNS_BY_STYLE},
+        **{key: getattr(markdowns, key) for key in ("persistence", "response", "is_measured")},
+        "clearing": [styles[j] for j in np.flatnonzero(markdowns.clearing)],
+    }
+
+
+def _markdowns(entry: Document, styles: tuple[str, ...]) -> Markdowns:
+    markdowns = Markdowns(
+        **{key: _amounts(entry, key, len(styles)) for key in _MARKDOWNS_BY_STYLE},
+        clearing=np.isin(styles, entry.texts("clearing")),
+        persistence=entry.number("persistence"),
+        response=entry.number("response"),
+        is_measured=entry.flag("is_measured"),
+    )
+    for key, most in (("regular", 1), ("running", 1), ("persistence", 1), ("response", _MOST_RESPONSE)):
+        if not 0 <= np.min(getattr(markdowns, key)) <= np.max(getattr(markdowns, key)) <= most:
+            raise entry.error(key, f"must be from 0 to {most}. {_FIX}")
+    return markdowns
 
 
 def _recent(entry: Document, shape: tuple[int, int, int]) -> RecentSales:
@@ -93,6 +122,9 @@ def _recent(entry: Document, shape: tuple[int, int, int]) -> RecentSales:
         last_sale=entry.texts("last_sale"),
         weeks_on_sale=_amounts(entry, "weeks_on_sale", shape[1]),
         on_hand=None if entry.raw("on_hand") is None else _unpacked(entry, "on_hand", _UNITS, shape),
+        sold_out_rate=None
+        if entry.raw("sold_out_rate") is None
+        else _amounts(entry, "sold_out_rate", shape[1]),
     )
 
 

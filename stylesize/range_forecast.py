@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stylesize.arrays import Bools, Floats, Ints, frozen
+from stylesize.arrays import Bools, Floats, Ints, added_later, frozen
 
 NEW_STYLE_VARIANCE = 1.0  # launches sell with a standard deviation about as large as their mean
 
 
 @dataclass(frozen=True, eq=False)
 class Spread:
-    """How far demand over a horizon may lie from its forecast, before the chance of who walks in.
+    """The forecast-error variance over a horizon, before the chance of who walks in.
 
     A style's demand in a store is its forecast times three independent gamma factors with mean 1. These
     are their variances: `common` to the whole range, a `style`'s own in all stores alike, and `local` to
@@ -47,7 +47,8 @@ class RecentSales:
 
     By style: `last_sale` names a period, or is empty if it never sold, and `weeks_on_sale` counts from its
     first period. `on_hand` is like `sold`: the latest stock count, where the files have one. `sale_weeks`
-    of the `weeks` were far above ordinary ones, through markdowns or a peak.
+    of the `weeks` were far above ordinary ones, through markdowns or a peak. `sold_out_rate` is by style: the
+    units a week that it sold until it sold out, and 0 unless it has.
     """
 
     weeks: float
@@ -56,6 +57,27 @@ class RecentSales:
     weeks_on_sale: Floats
     on_hand: Ints | None = None
     sale_weeks: float = 0.0
+    sold_out_rate: Floats | None = added_later()
+
+
+@dataclass(frozen=True, eq=False)
+class Markdowns:
+    """What the prices paid say of the weeks ahead. The arrays are by style.
+
+    `regular` is the share off its `full_price` in an ordinary week, which the forecast is for. A markdown
+    that is `running` takes a further share off and multiplies demand by `running_lift`. It lasts another week
+    with probability `persistence`. A style that is `clearing` is not reordered. `response` is the rise in
+    log demand per unit of markdown, and a typical figure unless it `is_measured`.
+    """
+
+    full_price: Floats
+    regular: Floats
+    running: Floats
+    running_lift: Floats
+    clearing: Bools
+    persistence: float
+    response: float
+    is_measured: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,8 +88,9 @@ class RangeForecast:
     store does not carry the style. A `stopped` style and a `closed` store keep the rate that they would have
     if revived. By store, `visitors` are that week's, and `store_weight` is like for like.
 
-    Later weeks are that week times the range's `path`, a year long, and a style loses the share `fade` each
-    week. `doubt` is the variance of each style's rate today, and `drift` the spread that eight weeks add.
+    Later weeks are that week times the range's `path`, a year long, and a style loses the share `decay` each
+    week. `posterior_variance` is that of each style's rate today, and `process_variance` what eight weeks
+    add. `gaps` name the periods that were left out for having no sale.
     """
 
     stores: tuple[str, ...]
@@ -80,12 +103,14 @@ class RangeForecast:
     store_weight: Floats
     visitors: Floats
     path: Floats
-    fade: Floats
-    doubt: Floats
-    drift: Spread
+    decay: Floats
+    posterior_variance: Floats
+    process_variance: Spread
     weeks_seen: float
     knows_stock: bool
     recent: RecentSales
+    markdowns: Markdowns | None = added_later()
+    gaps: tuple[str, ...] | None = added_later()
 
     def __post_init__(self) -> None:
         # Files keep rates in single precision, and a saved forecast must plan as this one does.

@@ -9,7 +9,7 @@ from typing import Any, ParamSpec, TypeVar
 
 from stylesize.atomic import read_file
 from stylesize.estimation import Fit
-from stylesize.forecasting import Adjustments
+from stylesize.forecasting import Adjustments, Promotion
 from stylesize.history import RangeHistory
 from stylesize.inventory import StockKind, settled
 from stylesize.messages import InputError, Note, listing
@@ -19,6 +19,7 @@ from stylesize.planning import Rules, rules_from_json
 from stylesize.reading import ReadOptions, read_inventory, read_prices
 from stylesize.reading.files.sources import AnySource, Sources, listed
 from stylesize.whatif import Pricing, WhatIf
+from stylesize.whatif.promotion_files import read_promotions
 from stylesize.workflows import Basis
 
 FilePath = str | os.PathLike[str]
@@ -51,6 +52,7 @@ class Assumptions:
     revive: Sequence[str] = ()
     reopen: Sequence[str] = ()
     everywhere: Sequence[str] = ()
+    promotions: Sequence[Promotion] | AnySource | None = None
     mapping: ReadOptions | FilePath | None = None
     date_order: str | None = None
     decimal_mark: str | None = None
@@ -72,14 +74,24 @@ class Assumptions:
         )
         pricing, notes = pricing_from(self.prices, self.markup, model.ranges, self.read_options)
         basis = Basis(model, pricing=pricing, size_range=self.range, notes=notes)
-        what_if = WhatIf(self.beta, self._adjustments(basis.ranges))
+        what_if = WhatIf(self.beta, self._adjustments(basis.ranges, self._promotions(model)))
         basis = replace(basis, what_ifs={market.name: what_if for market in basis.ranges})
         if stock is None:
             return basis
         given = read_inventory(stock, basis.ranges_to_match, model.first_day, self.read_options)
         return replace(basis, inventory=settled(model.owned.updated(given), model.ranges))
 
-    def _adjustments(self, markets: Sequence[Market]) -> Adjustments:
+    def _promotions(self, model: Model) -> tuple[Promotion, ...]:
+        if self.promotions is None:
+            return ()
+        if not isinstance(self.promotions, list | tuple):
+            return read_promotions(listed(self.promotions, "promotions")[0], model.ranges, model.first_day)
+        styles = {style for market in model.ranges for style in market.styles}
+        if unknown := [style for each in self.promotions for style in each.styles if style not in styles]:
+            raise InputError(f"A promotion names {listing(unknown)}. Choose from {listing(sorted(styles))}.")
+        return tuple(self.promotions)
+
+    def _adjustments(self, markets: Sequence[Market], promotions: tuple[Promotion, ...]) -> Adjustments:
         if self.demand not in _DEMANDS:
             raise InputError(f"Demand cannot be '{self.demand}'. Choose 'forecast' or 'average'.")
         adjustments = Adjustments(
@@ -89,6 +101,7 @@ class Assumptions:
             revived=_names(self.revive),
             reopened=_names(self.reopen),
             everywhere=_names(self.everywhere),
+            promotions=promotions,
         )
         styles = {style for market in markets for style in market.styles}
         stores = {name for market in markets for name in market.store_names}

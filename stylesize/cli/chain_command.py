@@ -105,7 +105,7 @@ def _problems(options: Namespace, basis: Basis) -> list[ChainProblem]:
     supply = basis.inventory.stocks[WAREHOUSE] if options.supply else None
     problems = []
     for fitted in basis.priced_ranges:
-        market = market_to_allocate(basis, fitted, options.weeks)
+        market = market_to_allocate(basis, fitted, options.weeks, has_supply=supply is not None)
         terms = AllocationTerms(
             options.weeks,
             leftover_value=options.leftover_value,

@@ -105,7 +105,14 @@ def demand_flags(parser: Parser) -> None:
     )
     level("--lift", type=positive, default=1.0, metavar="X", help="multiplies demand, as for a planned sale")
     level("--total", type=positive, metavar="UNITS", help="one range's demand in the chain over the horizon")
-    add("--revive", action="append", default=[], metavar="STYLE", help="plan a stopped style; repeatable")
+    add("--promotions", type=Path, metavar="FILE", help="style, first_week, last_week, and markdown or lift")
+    add(
+        "--revive",
+        action="append",
+        default=[],
+        metavar="STYLE",
+        help="plan a stopped or cleared style; repeatable",
+    )
     add("--reopen", action="append", default=[], metavar="STORE", help="plan a closed store; repeatable")
     add(
         "--everywhere",

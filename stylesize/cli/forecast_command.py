@@ -22,9 +22,9 @@ def _flags(parser: Parser) -> None:
     add("--weeks", type=positive, required=True, metavar="W")
     add(
         "--by",
-        choices=("store", "style"),
+        choices=("store", "style", "week"),
         default="store",
-        help="style: the chain's total and its 80%% range",
+        help="style: the chain's total and its 80%% interval; week: by week, store and style",
     )
     add("--range", metavar="NAME", help="one size range (default: all)")
     add("--out", type=Path, required=True, metavar="FORECAST.csv")

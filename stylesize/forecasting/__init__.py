@@ -1,14 +1,18 @@
-"""From a history and its estimate to the weeks ahead, with their spread. docs/forecast.md has the method."""
+"""From a history and its estimate to the weeks ahead, with their errors. docs/forecast.md has the method."""
 
 from stylesize.forecasting.adjustments import NO_ADJUSTMENTS, Adjustments
 from stylesize.forecasting.ahead import weeks_ahead
 from stylesize.forecasting.fitting import fit
 from stylesize.forecasting.notes import closed_stores, forecast_notes, stopped_styles
+from stylesize.forecasting.price_notes import cleared_styles
+from stylesize.forecasting.promotions import Promotion
 from stylesize.forecasting.recent import is_far, recent_rate
 
 __all__ = [
     "NO_ADJUSTMENTS",
     "Adjustments",
+    "Promotion",
+    "cleared_styles",
     "closed_stores",
     "fit",
     "forecast_notes",

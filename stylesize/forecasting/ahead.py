@@ -9,11 +9,12 @@ from dataclasses import replace
 import numpy as np
 
 from stylesize.arrays import Floats
-from stylesize.choice import considered_sizes, fits, shoppers_of, type_shares, weekly_demand
+from stylesize.choice import considered_sizes, fits, shoppers_of, stores_of, type_shares, weekly_demand
 from stylesize.forecasting.adjustments import NO_ADJUSTMENTS, Adjustments
+from stylesize.forecasting.course import course_of
 from stylesize.forecasting.exposure import TINY
 from stylesize.forecasting.notes import forecast_notes
-from stylesize.forecasting.range_level import TRIAL_WEEKS
+from stylesize.forecasting.priors import TRIAL_WEEKS
 from stylesize.messages import InputError
 from stylesize.model import Market, Store
 from stylesize.range_forecast import RangeForecast, Spread, aligned
@@ -24,30 +25,56 @@ _INVERSION_ROUNDS = 30
 
 
 def weeks_ahead(
-    market: Market, weeks: float, *, start: float = 0.0, adjustments: Adjustments = NO_ADJUSTMENTS
+    market: Market,
+    weeks: float,
+    *,
+    start: float = 0.0,
+    adjustments: Adjustments = NO_ADJUSTMENTS,
+    running_markdowns: bool = False,
 ) -> Market:
     """The average week of the `weeks` that begin `start` weeks after the history ends.
 
-    It has the same styles, sizes and stores, in the same order. With no forecast it is the average week.
+    It has the same styles, sizes and stores, in the same order, and its prices are those that will be paid.
+    With no forecast it is the average week.
+
+    It is the demand that is worth ordering for: none for a style that is being cleared, and none that only
+    today's markdowns bring. With `running_markdowns` it is all that shoppers will want, which is what counts
+    for stock that is already owned.
     """
     if not (0 < weeks < np.inf and 0 <= start < np.inf):
         raise InputError(f"The horizon is {weeks:g} weeks from week {start:g}. Give a number above 0.")
-    forecast = market.forecast
-    if forecast is None or adjustments.average:
+    forecast = None if adjustments.average else market.forecast
+    if forecast is None and not adjustments.promotions:
         return _average_week(market, weeks, adjustments)
+    stores, rate, visitors = _first_week(market, forecast, adjustments)
+    course, whole_course = (
+        course_of(market, weeks, start, adjustments, running_markdowns=each)
+        for each in (running_markdowns, True)
+    )
+    scale = adjustments.scale(weeks * (rate @ whole_course.mean_demand).sum())
+    notes = forecast_notes(market, weeks + start, adjustments, running_markdowns=running_markdowns)
+    ahead = replace(
+        market,
+        price=market.price * course.mean_paid,
+        forecast=None,
+        spread=_error_variance(market, forecast, weeks, start) if forecast else market.spread,
+    ).noting(*notes)
+    traffic = float(course.level @ course.weight)
+    return _selling(ahead, stores, scale * rate * course.mean_demand, scale * traffic * visitors)
+
+
+def _first_week(
+    market: Market, forecast: RangeForecast | None, adjustments: Adjustments
+) -> tuple[tuple[str, ...], Floats, Floats]:
+    """The stores, their demand by style at the regular price, and their visitors."""
+    if forecast is None:
+        usual = stores_of(market)
+        visitors = np.array([store.weekly_visitors for store in usual])
+        return tuple(store.name for store in usual), weekly_demand(market).sum(axis=2), visitors
     stores = tuple(store.name for store in market.stores) or forecast.stores
     by_store, by_style = (forecast.stores, stores), (forecast.styles, market.styles)
-    traffic, course = _course(forecast, weeks, start)
-    demand = planned_rates(forecast, adjustments) * course
-    scale = adjustments.scale(weeks * demand.sum())
-    demand, visitors = aligned(demand, by_store, by_style), aligned(traffic * forecast.visitors, by_store)
-    demand, visitors = _with_additions(market, forecast, demand, visitors)
-    spread = _spread(forecast, weeks, start)
-    spread = Spread(spread.common, aligned(spread.style, by_style), aligned(spread.local, by_style))
-    ahead = replace(market, forecast=None, spread=spread).noting(
-        *forecast_notes(market, weeks + start, adjustments)
-    )
-    return _selling(ahead, stores, scale * demand, scale * visitors)
+    rate = aligned(planned_rates(forecast, adjustments), by_store, by_style)
+    return stores, *_with_additions(market, forecast, rate, aligned(forecast.visitors, by_store))
 
 
 def planned_rates(forecast: RangeForecast, adjustments: Adjustments) -> Floats:
@@ -83,19 +110,12 @@ def _with_additions(
     return np.where(new_stores[:, None], average, demand), np.where(new_stores, usual, visitors)
 
 
-def _course(forecast: RangeForecast, weeks: float, start: float) -> tuple[float, Floats]:
-    """Over the horizon, against the first week: the range's average level, and each style's."""
-    whole = np.arange(int(start), min(int(np.ceil(start + weeks)), int(start) + 20 * len(forecast.path)))
-    weight = np.minimum(whole + 1, start + weeks) - np.maximum(whole, start)
-    level = weight * forecast.path[whole % len(forecast.path)] / weight.sum()
-    return float(level.sum()), np.exp(-np.outer(forecast.fade, whole + 0.5)) @ level
-
-
-def _spread(forecast: RangeForecast, weeks: float, start: float) -> Spread:
-    """A style's drift builds up with the distance; the range's level and a store's share wander back."""
-    distance, drift = (2 * start + weeks) / TRIAL_WEEKS, forecast.drift
-    style = np.minimum(forecast.doubt + drift.style * distance, _MOST_VARIANCE)
-    return Spread(drift.common * distance**0.25, style, drift.local)
+def _error_variance(market: Market, forecast: RangeForecast, weeks: float, start: float) -> Spread:
+    """A style's variance builds up with distance. The range's level and a store's share wander back."""
+    distance, process = (2 * start + weeks) / TRIAL_WEEKS, forecast.process_variance
+    style = np.minimum(forecast.posterior_variance + process.style * distance, _MOST_VARIANCE)
+    by_style = forecast.styles, market.styles
+    return Spread(process.common * distance**0.25, aligned(style, by_style), aligned(process.local, by_style))
 
 
 def _selling(market: Market, names: tuple[str, ...], demand: Floats, visitors: Floats) -> Market:

@@ -7,18 +7,12 @@ from datetime import date, timedelta
 import numpy as np
 
 from stylesize.arrays import Bools, Floats
-from stylesize.forecasting.exposure import (
-    TINY,
-    Exposure,
-    RowValues,
-    always_on_sale,
-    sales_of,
-    store_sizes,
-)
-from stylesize.forecasting.markdowns import markdown_lift
-from stylesize.forecasting.range_level import LevelPath, busyness, level_path
+from stylesize.forecasting import markdowns, priors
+from stylesize.forecasting.chain_wide import ChainForecast, chain_forecast
+from stylesize.forecasting.exposure import TINY, Exposure, RowValues, sales_of, store_sizes
+from stylesize.forecasting.on_sale import OnSale, on_sale, trading_in
 from stylesize.forecasting.shelf_time import shelf_time
-from stylesize.forecasting.stopping import fallen_silent, last_true
+from stylesize.forecasting.stopping import last_true, silence_of
 from stylesize.forecasting.store_shares import (
     StoreSales,
     StoreShares,
@@ -26,14 +20,12 @@ from stylesize.forecasting.store_shares import (
     local_variance,
     store_shares,
 )
-from stylesize.forecasting.style_levels import StyleLevels, style_levels
 from stylesize.forecasting.weeks import A_SEASON, Weeks, weeks_of
 from stylesize.history import RangeHistory
 from stylesize.model import Market
-from stylesize.range_forecast import RangeForecast, RecentSales, Spread
+from stylesize.range_forecast import Markdowns, RangeForecast, RecentSales, Spread
 
 RECENT_WEEKS = 4.0
-_USUAL_LOCAL_VARIANCE = 0.15  # beyond the doubt in a store's taste, where there is no past to forecast
 _MOST_LOCAL_VARIANCE = 3.0
 
 
@@ -45,21 +37,33 @@ def forecast_of(
     use_stock: bool = True,
     buying_rate: float = 0.02,
 ) -> RangeForecast:
-    """`market` gives the size curves and β. `others` are the other ranges, which tell when the files end."""
+    """`market` gives the size curves and β. The `others` of the ranges tell when stores were open."""
+    others = [each for each in others if each is not history]
     weeks = weeks_of(history, others)
     sales, use_stock = sales_of(history, weeks), use_stock and history.has_stock
+    elsewhere = trading_in(others, history.stores, weeks)
     exposure: Exposure = (
-        shelf_time(history, market, sales, weeks).exposure if use_stock else always_on_sale(sales, weeks)
+        shelf_time(history, market, sales, weeks).exposure if use_stock else on_sale(sales, weeks, elsewhere)
     )
-    stores = StoreSales(sales, exposure, store_sizes(sales, exposure), weeks)
-    stopped, path, levels = _chain_wide(history, stores)
+    stores, sold_out_rate = _with_sell_outs(
+        history, StoreSales(sales, exposure, store_sizes(sales, exposure), weeks)
+    )
+    sold = sales.by_style()
+    stopped, closed = silence_of(sold, stores.style_exposure, weeks).is_final, _closed(stores, elsewhere)
+    prices = markdowns.past_prices(history, sales, stores.style_exposure, weeks)
+    chain = chain_forecast(sold, stores.style_exposure, prices, stopped, weeks)
+    pricing, everyday_lift = _markdowns(history, prices, stores, chain.rate, stopped)
+
     memory = learned_memory(stores)
     shares = store_shares(stores, memory)
-    closed = fallen_silent(stores.sold, _store_chances(stores), weeks)
     carried = _carried(history, sales, shares, weeks, stopped, closed, use_stock)
     share = shares.share if use_stock else _gathered(shares.share, carried & ~closed[:, None], closed)
-    rate = carried * share * levels.rate
+    rate = carried * share * chain.rate * everyday_lift
+    if use_stock:
+        rate = _within_the_evidence(rate, stores)
     live = rate * ~stopped * ~closed[:, None]
+    local = _local(local_variance(stores, memory), shares, rate, live)
+    posterior, process = _beyond_the_stores(chain, rate, local)
     return RangeForecast(
         stores=history.stores,
         styles=history.styles,
@@ -70,37 +74,79 @@ def forecast_of(
         closed=closed,
         store_weight=stores.size,
         visitors=_visitors(history, live.sum(axis=1), rate.sum(axis=1), buying_rate),
-        path=path.ahead / path.ahead[0],
-        fade=levels.fade,
-        doubt=levels.doubt,
-        drift=Spread(path.variance, levels.drift, _local(local_variance(stores, memory), shares, rate, live)),
+        path=chain.path,
+        decay=chain.decay,
+        posterior_variance=posterior,
+        process_variance=Spread(chain.range_variance, process, local),
         weeks_seen=weeks.span,
         knows_stock=use_stock,
-        recent=_recent(history, sales, weeks, path.sale),
+        recent=replace(_recent(history, sales, weeks, chain.is_sale), sold_out_rate=sold_out_rate),
+        markdowns=pricing,
+        gaps=_gaps(exposure, weeks),
     )
 
 
-def _chain_wide(history: RangeHistory, stores: StoreSales) -> tuple[Bools, LevelPath, StyleLevels]:
-    """Which styles have stopped, the whole range's level, and each style's, with its rate in units a week."""
-    sold, chances, weeks = stores.sales.by_style(), stores.style_chances, stores.weeks
-    stopped, lift = fallen_silent(sold, chances, weeks), markdown_lift(history, stores.sales, chances)
-    # A style's silence after it stopped says nothing of how busy the range was.
-    selling = chances * (~stopped | (np.arange(len(weeks))[:, None] <= last_true(sold > 0)))
-    index, units = busyness(sold, selling * lift, weeks), sold.sum(axis=1)
-    path = level_path(
-        index, sold, (units + 1) / ((sold / lift).sum(axis=1) + 1), selling.sum(axis=1) > 0, weeks
-    )
-    levels = style_levels(sold, chances * lift * index[:, None], weeks, path.excess)
-    rate = np.where(
-        stopped, levels.peak * (index / path.excess)[last_true(sold > 0)], levels.rate * path.ahead[0]
-    )
-    return stopped, path, replace(levels, rate=rate)
+def _with_sell_outs(history: RangeHistory, stores: StoreSales) -> tuple[StoreSales, Floats]:
+    """Takes styles that the stock count shows sold out off sale. By style, the rate that they had, or 0."""
+    silence = silence_of(stores.sales.by_style(), stores.style_exposure, stores.weeks)
+    if (count := history.on_hand) is None:
+        return stores, np.zeros(len(history.styles))
+    on_hand = np.bincount(count.style, np.maximum(count.units, 0).sum(axis=1), len(history.styles))
+    sold_out = silence.is_sold_out(on_hand.astype(float))
+    if isinstance(exposure := stores.exposure, OnSale):
+        offered = exposure.offered & ~(silence.during & sold_out)
+        stores = replace(stores, exposure=replace(exposure, offered=offered))
+    return stores, silence.rate * sold_out
 
 
-def _store_chances(stores: StoreSales) -> Floats:
-    """A closed store has no rows at all, so its chances are the periods in which the chain was trading."""
-    trading = stores.sold.any(axis=1) * stores.weeks.length
-    return trading[:, None] * np.maximum.accumulate(stores.sold > 0, axis=0)
+def _within_the_evidence(rate: Floats, stores: StoreSales) -> Floats:
+    """A week's demand is no more than a style has ever sold, or than a few times that in its first weeks.
+
+    One unit that was stocked and sold at once fits any rate, so the style would get the range's average.
+    """
+    weeks_on_sale = stores.weeks.span - stores.weeks.start[(stores.style_exposure > 0).argmax(axis=0)]
+    units = stores.sales.by_style().sum(axis=0) + 0.5
+    most = units * np.maximum(1, priors.MOST_HIDDEN_DEMAND / weeks_on_sale)
+    return rate * np.minimum(1, most / (rate.sum(axis=0) + TINY))
+
+
+def _closed(stores: StoreSales, elsewhere: Bools) -> Bools:
+    """A closed store has no rows at all, so its exposure is the periods in which the range was selling."""
+    weeks = stores.weeks
+    exposure = (stores.sold.any(axis=1) * weeks.length)[:, None] * np.maximum.accumulate(
+        stores.sold > 0, axis=0
+    )
+    silence = silence_of(stores.sold, exposure, weeks)
+    still_trades = elsewhere[weeks.latest(priors.SHORTEST_SILENCE)].any(axis=0)
+    return silence.is_final & ~still_trades
+
+
+def _markdowns(
+    history: RangeHistory, prices: markdowns.PastPrices, stores: StoreSales, rate: Floats, stopped: Bools
+) -> tuple[Markdowns, float]:
+    """The prices ahead, and the lift that everyday promotions give the `rate` at the regular price."""
+    sold, weeks = stores.sales.by_style(), stores.weeks
+    everyday_lift, everyday_markdown = markdowns.everyday_promotions(prices, sold, weeks)
+    pricing = Markdowns(
+        full_price=np.nan_to_num(history.price),
+        regular=1 - (1 - prices.regular) * (1 - everyday_markdown),
+        running=np.where(prices.lift[-1] > 1, np.minimum(prices.markdown[-1], 1), 0),
+        running_lift=markdowns.running_lift(prices, sold, stores.style_exposure, rate * everyday_lift, weeks),
+        clearing=markdowns.being_cleared(prices, weeks, ~stopped),
+        persistence=markdowns.markdown_persistence(prices, sold, weeks),
+        response=prices.response,
+        is_measured=prices.is_measured,
+    )
+    return pricing, everyday_lift
+
+
+def _gaps(exposure: Exposure, weeks: Weeks) -> tuple[str, ...]:
+    """The first days of the periods in which no store counts as open, with sales alone."""
+    if not isinstance(exposure, OnSale) or weeks.first_day is None:
+        return ()
+    is_open = exposure.open_weeks.any(axis=1)
+    starts = weeks.start[~is_open & np.maximum.accumulate(is_open)]
+    return tuple(str(weeks.first_day + timedelta(round(7 * start))) for start in starts)
 
 
 def _carried(
@@ -121,7 +167,7 @@ def _carried(
     )
     carried = last > until - A_SEASON
     if not use_stock:
-        return carried | (shares.no_sale_chance > 0.5)
+        return carried | (shares.no_sale_probability > 0.5)
     if history.on_hand is not None:
         carried[history.on_hand.store, history.on_hand.style] |= (history.on_hand.units > 0).any(axis=1)
     return carried
@@ -134,14 +180,25 @@ def _gathered(share: Floats, carried: Bools, closed: Bools) -> Floats:
 
 
 def _local(measured: float | None, shares: StoreShares, rate: Floats, live: Floats) -> Floats:
-    """The measured variance holds on average. Styles whose stores' tastes are known better get less."""
-    doubt = (rate * shares.doubt).sum(axis=0) / (rate.sum(axis=0) + TINY)
+    """The measured variance holds on average. Styles whose stores' shares are known better get less."""
+    posterior = (rate * shares.posterior_variance).sum(axis=0) / (rate.sum(axis=0) + TINY)
     if len(rate) == 1:
-        return 0 * doubt
+        return np.zeros_like(posterior)
     if measured is None:
-        return np.minimum(doubt + _USUAL_LOCAL_VARIANCE, _MOST_LOCAL_VARIANCE)
-    usual = float((live @ doubt).sum() / (live.sum() + TINY))
-    return np.minimum(measured * (doubt + measured) / (usual + measured + TINY), _MOST_LOCAL_VARIANCE)
+        return np.minimum(posterior + priors.LOCAL_VARIANCE, _MOST_LOCAL_VARIANCE)
+    usual = float((live @ posterior).sum() / (live.sum() + TINY))
+    return np.minimum(measured * (posterior + measured) / (usual + measured + TINY), _MOST_LOCAL_VARIANCE)
+
+
+def _beyond_the_stores(chain: ChainForecast, rate: Floats, local: Floats) -> tuple[Floats, Floats]:
+    """A style's posterior and process variance, less what its stores' own errors add to the chain's.
+
+    Both were measured on the chain's sales, which include those errors: most of all with one large store.
+    """
+    from_stores = local * (rate**2).sum(axis=0) / (rate.sum(axis=0) ** 2 + TINY)
+    measured = chain.posterior_variance + chain.process_variance
+    own_share = np.maximum((1 + measured) / (1 + from_stores) - 1, 0) / (measured + TINY)
+    return own_share * chain.posterior_variance, own_share * chain.process_variance
 
 
 def _visitors(history: RangeHistory, demand: Floats, revived: Floats, buying_rate: float) -> Floats:

@@ -8,7 +8,8 @@ from stylesize.arrays import Floats
 VARIANCES = np.append(1e-4, np.geomspace(0.004, 4, 16))
 
 
-def log_chance(units: Floats, mean: Floats, variance: Floats) -> Floats:
+def log_probability(units: Floats, mean: Floats, variance: Floats) -> Floats:
+    """The log probability of selling so many units."""
     shape = 1 / variance
     ways = gammaln(units + shape) - gammaln(shape) - gammaln(units + 1)
     return ways + xlogy(units, mean * variance) - (units + shape) * np.log1p(mean * variance)
@@ -17,7 +18,7 @@ def log_chance(units: Floats, mean: Floats, variance: Floats) -> Floats:
 def expected_shortfall(mean: Floats, variance: Floats) -> Floats:
     """How far demand falls short of its mean, on average: half its mean absolute deviation."""
     above = np.floor(mean) + 1
-    return above * np.exp(log_chance(above, mean, variance)) * (1 + mean * variance)
+    return above * np.exp(log_probability(above, mean, variance)) * (1 + mean * variance)
 
 
 def matching_variance(shortfall: float, expected_by_variance: Floats) -> float:
@@ -27,3 +28,9 @@ def matching_variance(shortfall: float, expected_by_variance: Floats) -> float:
     would be swayed by the few styles that sell twenty times their forecast.
     """
     return float(np.interp(shortfall, expected_by_variance, VARIANCES))
+
+
+def deviance(units: Floats, mean: Floats) -> Floats:
+    """Half the Poisson deviance. A trace is added to the mean, so that no one surprise is infinite."""
+    mean = mean + 0.05
+    return xlogy(units, units / mean) - units + mean

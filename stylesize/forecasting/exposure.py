@@ -1,7 +1,7 @@
-"""How much chance each style had to sell, in each store and period: weeks with a full run on the shelf.
+"""Exposure: the weeks for which a style had a full size run on the shelf, in each store and period.
 
 Sales divided by exposure are a rate of demand that stock-outs do not bias. With stock data it comes from
-`shelf_time`. With sales alone, a style counts as on sale in every open store from its first sale on.
+`shelf_time`, and with sales alone from `on_sale`.
 """
 
 from dataclasses import dataclass
@@ -9,12 +9,11 @@ from typing import Protocol
 
 import numpy as np
 
-from stylesize.arrays import Bools, Floats, Ints
+from stylesize.arrays import Floats, Ints
 from stylesize.forecasting.weeks import Weeks
 from stylesize.history import RangeHistory
 
 TINY = 1e-12
-_SURELY_A_GAP = 5.0  # units that a store usually sells in a period in which it has no row
 
 
 class Exposure(Protocol):
@@ -55,42 +54,17 @@ class RowValues:
         return RowValues(self.period, self.store, self.style, values, self.shape)
 
 
-@dataclass(frozen=True, eq=False)
-class AlwaysOnSale:
-    """`open_weeks` is periods by stores, and `launched` periods by styles."""
-
-    open_weeks: Floats
-    launched: Bools
-
-    def by_style(self, stores: Floats) -> Floats:
-        return (self.open_weeks * stores).sum(axis=1, keepdims=True) * self.launched
-
-    def by_store(self, styles: Floats) -> Floats:
-        return (self.launched * styles).sum(axis=1, keepdims=True) * self.open_weeks
-
-    def by_pair(self, stores: Floats, styles: Floats) -> Floats:
-        return (self.open_weeks * stores).T @ (self.launched * styles)
-
-
 def summed(rows: Ints, columns: Ints, values: Floats, shape: tuple[int, int]) -> Floats:
+    """A table of the values, added up by row and column."""
     cells = np.bincount(rows * shape[1] + columns, values, shape[0] * shape[1])
     return cells.astype(float, copy=False).reshape(shape)
 
 
 def sales_of(history: RangeHistory, weeks: Weeks) -> RowValues:
+    """The units that each row of the history sold."""
     shape = len(weeks), len(history.stores), len(history.styles)
     store, style = history.store.astype(np.intp), history.style.astype(np.intp)
     return RowValues(weeks.position[history.period], store, style, history.sold.sum(1, dtype=float), shape)
-
-
-def always_on_sale(sales: RowValues, weeks: Weeks) -> AlwaysOnSale:
-    """A store's silent period is a gap in the files, unless the store is small enough to sell nothing."""
-    by_store = sales.by_store()
-    selling = by_store > 0
-    opened = np.maximum.accumulate(selling, axis=0)
-    usual = by_store.sum(axis=0) / (weeks.length @ selling + TINY)
-    is_open = selling | (opened & (np.outer(weeks.length, usual) < _SURELY_A_GAP))
-    return AlwaysOnSale(is_open * weeks.length[:, None], np.maximum.accumulate(sales.by_style() > 0, axis=0))
 
 
 def store_sizes(sales: RowValues, exposure: Exposure) -> Floats:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from stylesize.forecasting.adjustments import NO_ADJUSTMENTS, Adjustments
+from stylesize.forecasting.price_notes import on_markdowns, on_promotions
 from stylesize.messages import Note, listing
 from stylesize.model import Market
 from stylesize.range_forecast import RangeForecast
@@ -14,13 +15,23 @@ _TESTED_WEEKS = 26.0
 
 
 def forecast_notes(
-    market: Market, weeks: float = 0.0, adjustments: Adjustments = NO_ADJUSTMENTS
+    market: Market,
+    weeks: float = 0.0,
+    adjustments: Adjustments = NO_ADJUSTMENTS,
+    *,
+    running_markdowns: bool = False,
 ) -> tuple[Note, ...]:
-    """For a horizon that ends so many `weeks` ahead."""
-    forecast = market.forecast
+    """For a horizon that ends so many `weeks` ahead. `running_markdowns` is as in `weeks_ahead`."""
+    forecast, promotions = market.forecast, on_promotions(market, weeks, adjustments, running_markdowns)
     if forecast is None or adjustments.average:
-        return ()
-    return (*_left_out(forecast, adjustments), *_limits(market, forecast, weeks))
+        return tuple(promotions)
+    return (
+        *promotions,
+        *on_markdowns(market, adjustments, running_markdowns),
+        *_on_silence(forecast),
+        *_left_out(forecast, adjustments),
+        *_limits(market, forecast, weeks),
+    )
 
 
 def stopped_styles(forecast: RangeForecast) -> list[str]:
@@ -30,7 +41,24 @@ def stopped_styles(forecast: RangeForecast) -> list[str]:
 
 
 def closed_stores(forecast: RangeForecast) -> list[str]:
+    """Those that get nothing unless they are reopened."""
     return [forecast.stores[m] for m in np.flatnonzero(forecast.closed)]
+
+
+def _on_silence(forecast: RangeForecast) -> Iterator[Note]:
+    if gaps := forecast.gaps:
+        yield Note(
+            "assumption",
+            f"Periods with no sale at all are left out as gaps in the files: those from {listing(gaps, 6)}. "
+            "If nothing sold then, and that will happen again, the forecast is too high.",
+        )
+    if (rate := forecast.recent.sold_out_rate) is not None and rate.any():
+        sold_out = [forecast.styles[j] for j in np.argsort(-rate, kind="stable") if rate[j]]
+        yield Note(
+            "assumption",
+            f"The stock count shows {listing(sold_out, 3)} sold out, and not stopped. The forecast is for "
+            "the rate of sale until then.",
+        )
 
 
 def _left_out(forecast: RangeForecast, adjustments: Adjustments) -> Iterator[Note]:
@@ -38,11 +66,12 @@ def _left_out(forecast: RangeForecast, adjustments: Adjustments) -> Iterator[Not
     if stopped := [style for style in stopped_styles(forecast) if style not in revived]:
         many = len(stopped) > 1
         subject = f"{len(stopped):,} styles have" if many else "1 style has"
-        doubt = "" if forecast.knows_stock else " Sales alone cannot tell stopped from sold out."
+        has_count = forecast.knows_stock or (forecast.recent.on_hand is not None and forecast.markdowns)
+        caveat = "" if has_count else " Sales alone cannot tell stopped from sold out: add a stock count."
         yield Note(
             "assumption",
             f"{subject} stopped selling, and {'get' if many else 'gets'} nothing unless revived: "
-            f"{listing(stopped, 3)}.{doubt}",
+            f"{listing(stopped, 3)}.{caveat}",
         )
     if closed := [store for store in closed_stores(forecast) if store not in adjustments.reopened]:
         many = len(closed) > 1

@@ -31,6 +31,7 @@ class ShelfTime:
 
 
 def shelf_time(history: RangeHistory, market: Market, sales: RowValues, weeks: Weeks) -> ShelfTime:
+    """Each row's exposure, from the time that each of its sizes was in stock."""
     time, made = time_in_stock(history), history.made[history.style].astype(np.float32)
     time = np.where((time == 0) & (history.sold > 0), np.float32(0.5), time)
     shares, length = _shares_by_row(history, market), weeks.length[sales.period]
@@ -99,10 +100,10 @@ def _sold_out_at_unknown_time(history: RangeHistory, time: np.ndarray) -> Bools:
 def _row_rates(sales: RowValues, exposure: RowValues) -> Floats:
     """A row's weekly demand: its style's in that period times its store's weight, nudged by its own sales."""
     size = store_sizes(sales, exposure)
-    chances = exposure.by_style(np.broadcast_to(size, sales.shape[:2]))
+    on_shelf = exposure.by_style(np.broadcast_to(size, sales.shape[:2]))
     sold = sales.by_style()
-    usual = (sold.sum(axis=0) + 0.5) / (chances.sum(axis=0) + 0.5 * chances.sum() / sold.sum())
-    rate = ((sold + _ROW_PRIOR) / (chances + _ROW_PRIOR / usual))[sales.period, sales.style] * size[
+    usual = (sold.sum(axis=0) + 0.5) / (on_shelf.sum(axis=0) + 0.5 * on_shelf.sum() / sold.sum())
+    rate = ((sold + _ROW_PRIOR) / (on_shelf + _ROW_PRIOR / usual))[sales.period, sales.style] * size[
         sales.store
     ]
     return (sales.values + _ROW_PRIOR) / (exposure.values + _ROW_PRIOR / rate)

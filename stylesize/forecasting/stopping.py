@@ -1,14 +1,66 @@
-"""Which styles have stopped selling, and which stores have closed."""
+"""What silence means: a style that has stopped or sold out, a store that has closed, or a slow seller."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from stylesize.arrays import Bools, Floats, Ints
+from stylesize.forecasting import priors
 from stylesize.forecasting.exposure import TINY
 from stylesize.forecasting.weeks import A_SEASON, Weeks
 
-_SHORTEST_SILENCE = 3.0  # weeks: a late file or a refit is no closure
-_TELLING_UNITS = 8.0  # expected and not sold: chance does that once in 3,000 times
-_LAST_WEEKS = 8.0
+_LAST_WEEKS = 8.0  # before a silence, which give the rate that it is judged by
+_STRAY_STOCK = 0.25  # weeks of sales: a display piece or a miscount
+
+
+@dataclass(frozen=True, eq=False)
+class Silence:
+    """By style or by store, the time since its last sale.
+
+    It has lasted `weeks`, against the `longest_before` in the half year that led up to it. Until then it sold
+    at `rate`, which would have brought `missed` units in the exposure since. Time sold out misses none.
+    `during` is periods by styles or stores.
+    """
+
+    weeks: Floats
+    longest_before: Floats
+    rate: Floats
+    missed: Floats
+    has_sold: Bools
+    during: Bools
+
+    @property
+    def is_final(self) -> Bools:
+        """Whether it has stopped or closed. The slower and lumpier its sales, the longer that takes."""
+        is_telling = (self.weeks >= priors.SHORTEST_SILENCE) & (self.missed >= priors.TELLING_UNITS)
+        is_slow = self.has_sold & (self.rate * self.weeks < priors.SUGGESTIVE_UNITS)
+        is_long = (self.weeks >= A_SEASON) & ~is_slow
+        return ((is_telling | is_long) & (self.weeks > 2 * self.longest_before)) | (
+            self.weeks >= 2 * A_SEASON
+        )
+
+    def is_sold_out(self, on_hand: Floats) -> Bools:
+        """Whether a stock count explains it: sales were due, and there was nothing to sell."""
+        were_due = self.rate * self.weeks >= priors.SUGGESTIVE_UNITS
+        return were_due & (on_hand <= _STRAY_STOCK * self.rate) & (self.weeks < A_SEASON)
+
+
+def silence_of(sold: Floats, exposure: Floats, weeks: Weeks) -> Silence:
+    """`sold` and `exposure` are periods by styles, or by stores."""
+    last = last_true(sold > 0)
+    since = np.where(last >= 0, weeks.end[last], weeks.start[(exposure > 0).argmax(axis=0)])
+    during = weeks.start[:, None] >= since - 1e-9
+    before = ~during & (weeks.end[:, None] > since - _LAST_WEEKS)
+    # Less the last sale, which the window was chosen to end on.
+    rate = np.maximum((sold * before).sum(axis=0) - 1, 0) / ((exposure * before).sum(axis=0) + TINY)
+    return Silence(
+        weeks=weeks.span - since,
+        longest_before=_longest_wait(sold, exposure, weeks, since - 2 * A_SEASON),
+        rate=rate,
+        missed=rate * (exposure * during).sum(axis=0),
+        has_sold=last >= 0,
+        during=during,
+    )
 
 
 def last_true(flags: Bools) -> Ints:
@@ -16,23 +68,19 @@ def last_true(flags: Bools) -> Ints:
     return np.where(flags.any(axis=0), len(flags) - 1 - flags[::-1].argmax(axis=0), -1)
 
 
-def sold_within_a_season(sold: Floats, chances: Floats, weeks: Weeks) -> Bools:
-    """Periods by styles: those that had not yet counted as stopped. A new style has a season's grace."""
-    launch = weeks.start[(chances > 0).argmax(axis=0)]
+def sold_within_a_season(sold: Floats, exposure: Floats, weeks: Weeks) -> Bools:
+    """Periods by styles: those that had sold lately. Until its first sale, a style has a season's grace."""
+    launch = weeks.start[(exposure > 0).argmax(axis=0)]
     latest = np.maximum.accumulate(np.where(sold > 0, weeks.end[:, None], launch), axis=0)
-    return weeks.start[:, None] - latest < A_SEASON
+    return weeks.start[:, None] - latest < 2 * A_SEASON
 
 
-def fallen_silent(sold: Floats, chances: Floats, weeks: Weeks) -> Bools:
-    """By column: no sale for a season, or none in chances that would have brought many at its last rate.
-
-    `sold` and `chances` are periods by styles or by stores. Time sold out gives no chances, so does not tell.
-    """
-    last = last_true(sold > 0)
-    since = np.where(last >= 0, weeks.end[last], weeks.start[(chances > 0).argmax(axis=0)])
-    after = weeks.start[:, None] >= since - 1e-9
-    before = ~after & (weeks.end[:, None] > since - _LAST_WEEKS)
-    # Less the last sale, which the window was chosen to end on.
-    rate = np.maximum((sold * before).sum(axis=0) - 1, 0) / ((chances * before).sum(axis=0) + TINY)
-    missed, silence = rate * (chances * after).sum(axis=0), weeks.span - since
-    return (silence >= A_SEASON) | ((silence >= _SHORTEST_SILENCE) & (missed >= _TELLING_UNITS))
+def _longest_wait(sold: Floats, exposure: Floats, weeks: Weeks, since: Floats) -> Floats:
+    """The most weeks on sale between two sales, of those that ended after `since`."""
+    longest, wait = np.zeros((2, sold.shape[1]))
+    has_sold = np.zeros(sold.shape[1], bool)
+    for t, sells in enumerate(sold > 0):
+        longest = np.where(sells & has_sold & (weeks.end[t] > since), np.maximum(longest, wait), longest)
+        wait = np.where(sells, 0, wait + weeks.length[t] * (exposure[t] > 0))
+        has_sold |= sells
+    return longest

@@ -1,7 +1,7 @@
 """How a style's demand divides among the stores.
 
-A store's share of a style is its weight in the chain, times how it has lately been trading, times its own
-taste for the style. Both factors are ratios of sales to expected sales, with old periods weighing less and
+A store's share of a style is its weight in the chain, times how it has lately been trading, times a
+store-by-style effect. Both factors are ratios of sales to expected sales, with old periods weighing less and
 thin evidence shrunk toward 1 by a gamma prior. Their memories and the strength of the prior are chosen by
 forecasting the history's own past, given each style's total.
 """
@@ -13,15 +13,11 @@ import numpy as np
 from scipy.special import xlogy
 
 from stylesize.arrays import Floats
-from stylesize.forecasting.dispersion import VARIANCES, expected_shortfall, log_chance, matching_variance
+from stylesize.forecasting import priors
+from stylesize.forecasting.dispersion import VARIANCES, expected_shortfall, log_probability, matching_variance
 from stylesize.forecasting.exposure import TINY, Exposure, RowValues
-from stylesize.forecasting.range_level import TRIAL_WEEKS
 from stylesize.forecasting.weeks import Weeks
 
-_HALF_LIVES = (2.0, 6.0, 18.0, np.inf)
-_STRENGTHS = np.array([0.5, 1.0, 2.0, 4.0, 8.0, 20.0, 60.0, 1000.0])  # units of weight on "no taste"
-_USUAL_HALF_LIFE = 6.0
-_STORE_PRIOR = 5.0
 _TRIALS = 3
 _MOST_PAIRS = 40_000  # enough to tell the settings apart
 _SLIGHT_DEMAND = 0.5  # units, for which nobody orders
@@ -29,14 +25,14 @@ _SLIGHT_DEMAND = 0.5  # units, for which nobody orders
 
 @dataclass(frozen=True, eq=False)
 class StoreShares:
-    """Stores by styles: the `share` of a style's chain-wide rate, and the variance of its error, `doubt`.
+    """Stores by styles: the `share` of a style's chain-wide rate, and its `posterior_variance`.
 
-    `no_sale_chance` is the chance that a store with the style would have sold none of it.
+    `no_sale_probability` is the probability that a store with the style would have sold none of it.
     """
 
     share: Floats
-    doubt: Floats
-    no_sale_chance: Floats
+    posterior_variance: Floats
+    no_sale_probability: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,14 +45,14 @@ class StoreSales:
     weeks: Weeks
 
     @cached_property
-    def style_chances(self) -> Floats:
+    def style_exposure(self) -> Floats:
         """Periods by styles: weeks of a full run in the whole chain."""
         return self.exposure.by_style(np.broadcast_to(self.size, self.sales.shape[:2]))
 
     @cached_property
     def style_rate(self) -> Floats:
         """Periods by styles, fitted exactly: only the split between stores is left to explain."""
-        return self.sales.by_style() / (self.style_chances + TINY)
+        return self.sales.by_style() / (self.style_exposure + TINY)
 
     @cached_property
     def sold(self) -> Floats:
@@ -68,12 +64,16 @@ class StoreSales:
 
     def trading(self, weights: Floats) -> Floats:
         """By store, over periods with these weights."""
-        return self.size * (weights @ self.sold + _STORE_PRIOR) / (weights @ self.expected + _STORE_PRIOR)
+        return (
+            self.size
+            * (weights @ self.sold + priors.STORE_UNITS)
+            / (weights @ self.expected + priors.STORE_UNITS)
+        )
 
     def pairs(self, weights: Floats) -> tuple[Floats, Floats]:
         """Sold and expected by store and style, given how each store traded in each period."""
         by_period = np.broadcast_to(weights[:, None], self.sold.shape)
-        traded = self.size * (self.sold + _STORE_PRIOR) / (self.expected + _STORE_PRIOR)
+        traded = self.size * (self.sold + priors.STORE_UNITS) / (self.expected + priors.STORE_UNITS)
         return self.sales.by_pair(by_period), self.exposure.by_pair(by_period * traded, self.style_rate)
 
     def during(self, periods: slice) -> Floats:
@@ -84,50 +84,58 @@ class StoreSales:
     @cached_property
     def trial_origins(self) -> list[int]:
         """The latest origins whose trials hardly overlap; in a short history, its middle."""
-        times = self.weeks.span - TRIAL_WEEKS * np.arange(1, _TRIALS + 1)
-        origins = np.searchsorted(self.weeks.end, times[times >= TRIAL_WEEKS / 2] + 1e-9) - 1
+        times = self.weeks.span - priors.TRIAL_WEEKS * np.arange(1, _TRIALS + 1)
+        origins = np.searchsorted(self.weeks.end, times[times >= priors.TRIAL_WEEKS / 2] + 1e-9) - 1
         middle = [len(self.weeks) // 2 - 1] if len(self.weeks) > 1 else []
         return sorted(set(origins[origins >= 0].tolist())) or middle
 
 
 @dataclass(frozen=True)
 class StoreMemory:
+    """Half-lives in weeks, and the units of weight on "no store-by-style effect"."""
+
     trading_half_life: float
-    taste_half_life: float
+    effect_half_life: float
     strength: float
 
 
 def learned_memory(stores: StoreSales) -> StoreMemory:
+    """The settings under which the stores' past shares would have been forecast best."""
     if not stores.trial_origins or len(stores.size) == 1:
-        return StoreMemory(_USUAL_HALF_LIFE, _USUAL_HALF_LIFE, _strength_within(stores))
-    trading = min(_HALF_LIVES[::-1], key=lambda half_life: _trading_error(stores, half_life))
-    errors = sum(_taste_errors(stores, origin) for origin in stores.trial_origins)
+        return StoreMemory(
+            priors.USUAL_STORE_HALF_LIFE, priors.USUAL_STORE_HALF_LIFE, _strength_within(stores)
+        )
+    trading = min(priors.STORE_HALF_LIVES[::-1], key=lambda half_life: _trading_error(stores, half_life))
+    errors = sum(_effect_errors(stores, origin) for origin in stores.trial_origins)
     if not np.any(errors):
-        return StoreMemory(trading, _USUAL_HALF_LIFE, _strength_within(stores))
+        return StoreMemory(trading, priors.USUAL_STORE_HALF_LIFE, _strength_within(stores))
     half_life, strength = np.unravel_index(np.argmin(errors), np.shape(errors))
-    return StoreMemory(trading, _HALF_LIVES[half_life], float(_STRENGTHS[strength]))
+    return StoreMemory(trading, priors.STORE_HALF_LIVES[half_life], float(priors.EFFECT_UNITS[strength]))
 
 
 def store_shares(stores: StoreSales, memory: StoreMemory, origin: int = -1) -> StoreShares:
     """As known after period `origin`. Shares are scaled to leave a style's recent sales as they were."""
     weeks, strength = stores.weeks, memory.strength
-    sold, expected = stores.pairs(weeks.fading(memory.taste_half_life, origin))
-    trading = stores.trading(weeks.fading(memory.trading_half_life, origin))
+    sold, expected = stores.pairs(weeks.recency(memory.effect_half_life, origin))
+    trading = stores.trading(weeks.recency(memory.trading_half_life, origin))
     share = trading[:, None] * (sold + strength) / (expected + strength)
-    lately = np.broadcast_to(weeks.fading(_HALF_LIVES[0], origin)[:, None], stores.sold.shape)
-    chances = stores.exposure.by_pair(lately, np.ones_like(stores.style_rate)) + TINY
-    share *= stores.size @ chances / (share * chances).sum(axis=0)
+    lately = np.broadcast_to(weeks.recency(priors.STORE_HALF_LIVES[0], origin)[:, None], stores.sold.shape)
+    exposure = stores.exposure.by_pair(lately, np.ones_like(stores.style_rate)) + TINY
+    share *= stores.size @ exposure / (share * exposure).sum(axis=0)
     return StoreShares(share, 1 / (sold + strength), np.exp(-expected))
 
 
 def local_variance(stores: StoreSales, memory: StoreMemory) -> float | None:
-    """The spread of a store's sales of a style in trials, given the style's total. None with no trial."""
+    """The variance of a store's sales of a style in trials, given the style's total. None with no trial."""
     shortfall, by_variance = 0.0, np.zeros(len(VARIANCES))
     for origin in stores.trial_origins:
-        ahead = stores.during(stores.weeks.ahead_of(origin, TRIAL_WEEKS))
+        ahead = stores.during(stores.weeks.ahead_of(origin, priors.TRIAL_WEEKS))
         by_period = np.broadcast_to(ahead[:, None], stores.sold.shape)
-        sold, chances = stores.sales.by_pair(by_period), stores.exposure.by_pair(by_period, stores.style_rate)
-        expected = chances * store_shares(stores, memory, origin).share
+        sold, exposure = (
+            stores.sales.by_pair(by_period),
+            stores.exposure.by_pair(by_period, stores.style_rate),
+        )
+        expected = exposure * store_shares(stores, memory, origin).share
         known = stores.style_rate[: origin + 1].any(axis=0)
         expected *= known * sold.sum(axis=0) / (expected.sum(axis=0) + TINY)
         pairs = _sample(expected - _SLIGHT_DEMAND, _MOST_PAIRS // 10)
@@ -140,26 +148,28 @@ def local_variance(stores: StoreSales, memory: StoreMemory) -> float | None:
 def _trading_error(stores: StoreSales, half_life: float) -> float:
     weeks, error = stores.weeks, 0.0
     for origin in range(max(0, len(weeks) - 27), len(weeks) - 1):
-        ahead = weeks.ahead_of(origin, TRIAL_WEEKS)
+        ahead = weeks.ahead_of(origin, priors.TRIAL_WEEKS)
         expected = (
-            stores.expected[ahead].sum(axis=0) * stores.trading(weeks.fading(half_life, origin)) / stores.size
+            stores.expected[ahead].sum(axis=0)
+            * stores.trading(weeks.recency(half_life, origin))
+            / stores.size
         )
         error -= xlogy(stores.sold[ahead].sum(axis=0), expected / (expected.sum() + TINY) + TINY).sum()
     return error
 
 
-def _taste_errors(stores: StoreSales, origin: int) -> Floats:
+def _effect_errors(stores: StoreSales, origin: int) -> Floats:
     """Poisson deviance by half-life and strength, up to a constant."""
-    sold, expected = stores.pairs(stores.during(stores.weeks.ahead_of(origin, TRIAL_WEEKS)))
+    sold, expected = stores.pairs(stores.during(stores.weeks.ahead_of(origin, priors.TRIAL_WEEKS)))
     pairs = _sample(expected)
     sold, expected = sold.take(pairs)[:, None], expected.take(pairs)[:, None]
     errors = []
-    for half_life in _HALF_LIVES:
+    for half_life in priors.STORE_HALF_LIVES:
         before, due = (
-            sums.take(pairs)[:, None] for sums in stores.pairs(stores.weeks.fading(half_life, origin))
+            sums.take(pairs)[:, None] for sums in stores.pairs(stores.weeks.recency(half_life, origin))
         )
-        taste = (before + _STRENGTHS) / (due + _STRENGTHS)
-        errors.append((expected * (taste - 1) - sold * np.log(taste)).sum(axis=0))
+        effect = (before + priors.EFFECT_UNITS) / (due + priors.EFFECT_UNITS)
+        errors.append((expected * (effect - 1) - sold * np.log(effect)).sum(axis=0))
     return np.array(errors)
 
 
@@ -167,8 +177,8 @@ def _strength_within(stores: StoreSales) -> float:
     """With nothing to forecast: the strength under which the stores' sales are likeliest."""
     sold, expected = stores.pairs(np.ones(len(stores.weeks)))
     pairs = _sample(expected)
-    fit = log_chance(sold.take(pairs)[:, None], expected.take(pairs)[:, None], 1 / _STRENGTHS)
-    return float(_STRENGTHS[fit.sum(axis=0).argmax()])
+    fit = log_probability(sold.take(pairs)[:, None], expected.take(pairs)[:, None], 1 / priors.EFFECT_UNITS)
+    return float(priors.EFFECT_UNITS[fit.sum(axis=0).argmax()])
 
 
 def _sample(expected: Floats, most: int = _MOST_PAIRS) -> np.ndarray:

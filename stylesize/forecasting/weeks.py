@@ -7,8 +7,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from stylesize.arrays import Floats, Ints
+from stylesize.arrays import Bools, Floats, Ints
+from stylesize.forecasting import priors
 from stylesize.history import RangeHistory
+from stylesize.silence import is_intermittent
 
 A_SEASON = 13.0  # weeks after which a style that is off the shelves is no longer just sold out
 
@@ -40,7 +42,7 @@ class Weeks:
     def next_day(self) -> date | None:
         return self.first_day and self.first_day + timedelta(round(7 * self.span))
 
-    def fading(self, half_life: float, last: int = -1) -> Floats:
+    def recency(self, half_life: float, last: int = -1) -> Floats:
         """Weights that halve every `half_life` weeks before period `last`, and are 0 after it."""
         age = self.end[last] - self.end
         return np.where(age >= 0, 0.5 ** (np.maximum(age, 0) / half_life), 0.0)
@@ -50,21 +52,45 @@ class Weeks:
         return slice(origin + 1, max(origin + 2, int(np.searchsorted(self.start, self.end[origin] + weeks))))
 
     def latest(self, weeks: float) -> slice:
+        """The periods that end within the last so many weeks."""
         return slice(int(np.searchsorted(self.end, self.span - weeks + 1e-9)), None)
 
 
 def weeks_of(history: RangeHistory, others: Iterable[RangeHistory] = ()) -> Weeks:
-    """A range that stopped selling ends when the `others` do, not at its own last sale."""
+    """The range's calendar. It ends when the `others` do, and a slow range also starts when they do."""
     try:
         own = _periods(history)
         known = {day: days for each in (*others, history) for day, days in _periods(each).items()}
     except ValueError:
         length = history.period_days / 7
         return Weeks(length.cumsum() - length, length, np.arange(len(length)), None)
-    first = min(own)
+    units = np.bincount(history.period, history.sold.sum(axis=1), len(own))
+    is_slow = units.mean() < priors.BUSY_UNITS
+    first = min(known if is_slow and not history.has_stock else own)
     days = _without_holes({day: days for day, days in known.items() if day >= first})
     start, length = np.array(sorted(days.items())).T
-    return Weeks((start - first) / 7, length / 7, np.searchsorted(start, list(own)), date.fromordinal(first))
+    weeks = Weeks((start - first) / 7, length / 7, np.searchsorted(start, list(own)), date.fromordinal(first))
+    selling = np.isin(np.arange(len(weeks)), weeks.position[units > 0])
+    is_lumpy = units.sum() >= priors.BUSY_UNITS * selling.sum() and is_intermittent(selling)
+    return _from_sale_to_sale(weeks, selling) if is_lumpy and not history.has_stock else weeks
+
+
+def _from_sale_to_sale(weeks: Weeks, selling: Bools) -> Weeks:
+    """Each selling period takes in the silence before it, so that a market day is no sale week.
+
+    The first gets the usual silence. So does the last, with any silence after it that is no longer than the
+    longest so far. A longer one stays as it is, to tell that the range has stopped.
+    """
+    assert weeks.first_day is not None
+    ends = weeks.end[selling]
+    cycles = np.diff(ends)
+    if weeks.span - ends[-1] > cycles.max():
+        ends = np.append(ends, weeks.span)
+    ends[-1] = weeks.span
+    lead_in = max(round(7 * (cycles.mean() - ends[0])), 0)
+    length = np.diff(ends + lead_in / 7, prepend=0)
+    position = np.searchsorted(ends, weeks.end[weeks.position] - 1e-9)
+    return Weeks(length.cumsum() - length, length, position, weeks.first_day - timedelta(lead_in))
 
 
 def _periods(history: RangeHistory) -> dict[int, float]:

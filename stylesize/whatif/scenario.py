@@ -7,7 +7,7 @@ from typing import Any
 
 from stylesize.arrays import content_digest
 from stylesize.documents import Document
-from stylesize.forecasting import NO_ADJUSTMENTS, Adjustments
+from stylesize.forecasting import NO_ADJUSTMENTS, Adjustments, Promotion
 from stylesize.limits import MOST_WEEKS
 from stylesize.messages import InputError
 from stylesize.planning import POLICIES, Rules, rules_content, rules_from_document
@@ -87,7 +87,7 @@ def scenario_to_dict(scenario: Scenario) -> dict[str, Any]:
         "changes": asdict(scenario.changes),
         "rules": rules_content(scenario.rules),
         "top_up": scenario.top_up,
-        **({} if scenario.ahead == NO_ADJUSTMENTS else {"ahead": asdict(scenario.ahead)}),
+        **({} if scenario.ahead == NO_ADJUSTMENTS else {"ahead": _adjustments_to_dict(scenario.ahead)}),
         "own_plan": None
         if own is None
         else [{"style": j, "size": k, "units": n} for (j, k), n in own.items()],
@@ -118,7 +118,24 @@ def _adjustments(entry: Document) -> Adjustments:
         total=entry.number("total", None),
         lift=entry.number("lift", 1.0),
         **{key: entry.texts(key, ()) for key in ("revived", "reopened", "everywhere")},
+        promotions=tuple(map(_promotion, entry.entries("promotions", []))),
     )
+
+
+def _promotion(entry: Document) -> Promotion:
+    return Promotion(
+        styles=entry.texts("styles"),
+        first_week=entry.whole("first_week"),
+        last_week=entry.whole("last_week", None),
+        markdown=entry.number("markdown"),
+        lift=entry.number("lift"),
+        counted_from=entry.text("counted_from", None),
+    )
+
+
+def _adjustments_to_dict(adjustments: Adjustments) -> dict[str, Any]:
+    """With no promotions it is as it was before there were any, and so is its digest."""
+    return {key: value for key, value in asdict(adjustments).items() if value or key != "promotions"}
 
 
 def _changes(entry: Document) -> Changes:

@@ -25,9 +25,9 @@ class AllocationTerms:
     packs: Packs | None = None
 
 
-def market_to_allocate(basis: Basis, fitted: Market, weeks: float) -> Market:
-    """A supply is laid out by its styles and sizes."""
-    return basis.ahead(basis.priced(fitted, needs_money=True), weeks)
+def market_to_allocate(basis: Basis, fitted: Market, weeks: float, *, has_supply: bool = False) -> Market:
+    """A supply is laid out by its styles and sizes. Being owned, it also goes to styles being cleared."""
+    return basis.ahead(basis.priced(fitted, needs_money=True), weeks, running_markdowns=has_supply)
 
 
 def allocation_problem(basis: Basis, market: Market, terms: AllocationTerms) -> ChainProblem:

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from stylesize.arrays import Bools, Floats, Ints
-from stylesize.forecasting import weeks_ahead
+from stylesize.forecasting import Adjustments, weeks_ahead
 from stylesize.inventory import NOTHING_KNOWN, TITLES, Inventory, Stock, StockKind, store_names
 from stylesize.limits import require_demand, require_horizon, require_lead_time
 from stylesize.messages import InputError, Note, listing, said_once
@@ -63,21 +63,42 @@ class Basis:
         beta = self.what_if(fitted).beta
         return market if beta is None else market.with_beta(beta)
 
+    def adjustments(self, market: Market) -> Adjustments:
+        """A what-if on a past season's weeks takes the forecast's place."""
+        what_if = self.what_if(market)
+        return replace(what_if.ahead, average=True) if what_if.changes.first_period else what_if.ahead
+
     def forecast_for(
-        self, market: Market, weeks: float, start: float = 0.0, *, scaled: bool = True
+        self,
+        market: Market,
+        weeks: float,
+        start: float = 0.0,
+        *,
+        scaled: bool = True,
+        running_markdowns: bool = False,
     ) -> Market:
-        """The `priced` market over these weeks. Only the horizon is `scaled` by a lift or a total."""
+        """The `priced` market over these weeks. Only the horizon is `scaled` by a lift or a total.
+
+        `running_markdowns` are for stock that is already owned, as in `weeks_ahead`.
+        """
         require_horizon(weeks)
         require_lead_time(start)
-        what_if = self.what_if(market)
-        adjustments = what_if.ahead if scaled else what_if.ahead.unscaled
-        if what_if.changes.first_period:  # a what-if on a past season's weeks takes the forecast's place
-            adjustments = replace(adjustments, average=True)
-        return weeks_ahead(market, weeks, start=start, adjustments=adjustments)
+        adjustments = self.adjustments(market) if scaled else self.adjustments(market).unscaled
+        return weeks_ahead(
+            market, weeks, start=start, adjustments=adjustments, running_markdowns=running_markdowns
+        )
 
-    def ahead(self, market: Market, weeks: float, start: float = 0.0, *, scaled: bool = True) -> Market:
+    def ahead(
+        self,
+        market: Market,
+        weeks: float,
+        start: float = 0.0,
+        *,
+        scaled: bool = True,
+        running_markdowns: bool = False,
+    ) -> Market:
         """The same, with the what-ifs' other changes."""
-        forecast = self.forecast_for(market, weeks, start, scaled=scaled)
+        forecast = self.forecast_for(market, weeks, start, scaled=scaled, running_markdowns=running_markdowns)
         return self.what_if(market).changes.applied_to(forecast, weeks)
 
     def in_each_store(self, kind: StockKind, market: Market, where: Bools | None = None) -> Ints | None:

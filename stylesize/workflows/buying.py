@@ -46,7 +46,11 @@ def ranges_to_buy(basis: Basis, terms: BuyTerms, net_of_stock: bool = True) -> l
 def _range_to_buy(basis: Basis, fitted: Market, terms: BuyTerms, net_of_stock: bool) -> RangeToBuy:
     priced = basis.priced(fitted)
     market = basis.ahead(priced, terms.weeks, terms.lead_weeks)
-    waiting = basis.ahead(priced, terms.lead_weeks, scaled=False) if terms.lead_weeks else None
+    waiting = (
+        basis.ahead(priced, terms.lead_weeks, scaled=False, running_markdowns=True)
+        if terms.lead_weeks
+        else None
+    )
     if not net_of_stock:
         return RangeToBuy(fitted, market, waiting=waiting, net_of_stock=False)
     count, warehouse = basis.inventory.get(ON_HAND), basis.inventory.get(WAREHOUSE)

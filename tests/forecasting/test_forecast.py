@@ -18,6 +18,7 @@ from stylesize import (
     fit,
     weeks_ahead,
 )
+from stylesize.choice import weekly_demand
 from stylesize.forecasting.dispersion import expected_shortfall
 from stylesize.forecasting.shelf_time import _time_to_sell_out, hidden_sales
 from stylesize.forecasting.tables import demand_by_style
@@ -29,8 +30,10 @@ from tests.forecasting.chains import fitted, forecast, history_of, steady
 @pytest.mark.parametrize("seed", range(3))
 def test_a_steady_market_is_remembered_whole(seed):
     market = fitted(steady(weeks=40, rate=3), seed=seed)
-    # A style sold 480 units, so the whole history gives 5%; the last two weeks would give 20%.
-    assert forecast(market).sum(axis=0) == pytest.approx(np.full(8, 12), rel=0.15)
+    past = history_of(steady(weeks=40, rate=3), seed=seed).ranges[0]
+    # The last two weeks would be 20% from the whole history's mean.
+    weekly = np.bincount(past.style, past.sold.sum(axis=1)) / 40
+    assert forecast(market).sum(axis=0) == pytest.approx(weekly, rel=0.1)
     assert forecast(market).sum() == pytest.approx(96, rel=0.06)
     assert weeks_ahead(market, 8).spread.in_one_store.max() < 0.08
 
@@ -72,6 +75,13 @@ def test_a_sold_out_style_has_not_stopped_but_one_that_sits_on_the_shelf_has():
     assert forecast(fitted(demand, stock=stock)).sum(axis=0)[:3] == pytest.approx([48, 0, 48], rel=0.2)
 
 
+def test_one_unit_that_sold_at_once_does_not_make_a_best_seller():
+    stock = np.full((26, 4, 8, 3), 30)
+    stock[:, :, 0] = 0
+    stock[20, :, 0, 1] = [1, 0, 0, 0]
+    assert 0 < forecast(fitted(steady(), stock=stock))[:, 0].sum() < 2
+
+
 def test_sell_outs_do_not_lower_the_forecast():
     stock = np.full((26, 4, 8, 3), 30)
     stock[:, :, 0] = [2, 5, 3]
@@ -97,7 +107,8 @@ def test_a_markdown_does_not_pass_for_demand_at_full_price():
     for style, weeks in ((0, slice(20, 26)), (1, slice(8, 12))):
         demand[weeks, :, style] *= 3
         paid[weeks, style] = 30
-    assert forecast(fitted(demand, price_paid=paid))[:, 0].sum() == pytest.approx(48, rel=0.25)
+    revived = forecast(fitted(demand, price_paid=paid), adjustments=Adjustments(revived="T0"))
+    assert revived[:, 0].sum() == pytest.approx(48, rel=0.25)
 
 
 def test_the_sentence_says_when_recent_sales_were_a_sale():
@@ -119,6 +130,12 @@ def test_a_lasting_change_in_trade_is_followed():
     demand = steady(weeks=30)
     demand[22:] *= 0.5
     assert forecast(fitted(demand)).sum() == pytest.approx(192, rel=0.12)
+
+
+def test_a_rise_that_has_lasted_two_months_is_no_sale():
+    demand = steady(weeks=30)
+    demand[21:] *= 2
+    assert forecast(fitted(demand)).sum() == pytest.approx(768, rel=0.12)
 
 
 def test_last_years_season_is_used():
@@ -172,7 +189,7 @@ def test_the_market_ahead_sells_the_forecast_by_the_papers_own_equation():
     ahead, forecast = weeks_ahead(market, 1), market.forecast
     for m, store in enumerate(ahead.stores):
         bought = store.weekly_visitors * choice_probabilities(ahead.at_store(store), ahead.made).sum(axis=1)
-        assert bought == pytest.approx(forecast.rate[m] * np.exp(-forecast.fade / 2), rel=1e-5)
+        assert bought == pytest.approx(forecast.rate[m] * np.exp(-forecast.decay / 2), rel=1e-5)
 
 
 def test_a_styles_range_holds_about_four_times_in_five_when_styles_wander():
@@ -194,6 +211,17 @@ def test_expected_shortfall_against_a_sum(mean, variance):
     assert expected_shortfall(np.array(mean), np.array(variance)) == pytest.approx(by_hand)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_styles_interval_against_drawn_seasons(seed):
+    ahead, rng = weeks_ahead(fitted(steady(weeks=5, styles=3), seed=seed), 8), np.random.default_rng(seed)
+    error, demand = ahead.spread, 8 * weekly_demand(ahead).sum(axis=2)
+    for variance, shape in ((error.common, (1, 1)), (error.style, (1, 3)), (error.local, (4, 3))):
+        variance = np.maximum(variance, 1e-9)
+        demand = demand * rng.gamma(1 / variance, variance, (20_000, *shape))
+    drawn = np.quantile(rng.poisson(demand.sum(axis=1)), [0.1, 0.9], axis=0)
+    assert pytest.approx(drawn, rel=0.05) == demand_by_style(ahead, 8)[["low", "high"]].to_numpy().T
+
+
 def test_time_to_sell_out_against_an_integral():
     last_arrival = stats.gamma(3, scale=1 / 8)
     by_hand = integrate.quad(lambda time: time * last_arrival.pdf(time), 0, 1)[0] / last_arrival.cdf(1)
@@ -210,7 +238,9 @@ def test_any_history_gives_a_finite_forecast_without_a_warning(seed, weeks, stor
     with np.errstate(divide="raise", invalid="raise", over="raise"):
         table = demand_by_style(weeks_ahead(fitted(demand, stock=stock, seed=seed), 8), 8)
     assert np.isfinite(table[["demand", "low", "high"]]).all(axis=None)
-    assert (table["low"] <= table["demand"]).all() and (table["demand"] <= table["high"]).all()
+    # By Markov's inequality, and since forecast error only lowers the low end of chance alone.
+    assert (table["high"] <= 10 * table["demand"]).all()
+    assert (table["low"] <= stats.poisson.ppf(0.1, table["demand"]) + 1).all()
     assert table["demand"].sum() <= 8 * 30 * demand.sum(axis=(1, 2)).max()
 
 

@@ -45,9 +45,16 @@ def styles_to_buy(ranges: Sequence[RangeToBuy], terms: BuyTerms, notes: list[Not
             continuing_style(buying, row, terms)
             for buying in ranges
             for row, sells in enumerate(buying.weekly_demand.sum(axis=(0, 2)) > 0)
-            if (sells or buying.market.styles[row] in overridden) and (buying, row) not in listed
+            if (sells or buying.market.styles[row] in overridden or _was_selling(buying, row))
+            and (buying, row) not in listed
         ]
     return _with_money(_with_overrides(styles, terms, notes), terms, notes)
+
+
+def _was_selling(buying: RangeToBuy, row: int) -> bool:
+    """A style that is being cleared gets a line that says so, if its recent sales would make it missed."""
+    sold = buying.sold_lately
+    return buying.market.styles[row] in buying.being_cleared and sold is not None and bool(sold[row].any())
 
 
 class _Catalogue:
@@ -134,7 +141,8 @@ def _narrowed(style: StyleToBuy, line: ListedStyle) -> StyleToBuy:
 def _stopped_style(line: ListedStyle, own: Found, terms: BuyTerms, notes: list[Note]) -> StyleToBuy:
     if line.units:
         return _new_style(line, own, own, terms, notes)
-    text = f"'{line.style}' is not selling, so none is proposed. Give it a quantity or a like style."
+    state = "being cleared" if own[0].market.styles[own[1]] in own[0].being_cleared else "not selling"
+    text = f"'{line.style}' is {state}, so none is proposed. Give it a quantity or a like style."
     notes.append(Note("warning", text))
     return continuing_style(*own, terms)
 

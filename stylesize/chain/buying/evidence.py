@@ -65,7 +65,13 @@ def recent_weekly(style: StyleToBuy) -> Floats:
 
 
 def in_order_of_attention(bought: Sequence[BoughtStyle]) -> list[BoughtStyle]:
-    return sorted(bought, key=lambda each: (not each.check, -np.nan_to_num(each.cost), -each.order.sum()))
+    """Those to check first, the dearest on top. What is only being cleared comes last."""
+
+    def attention(each: BoughtStyle) -> tuple[bool, bool, float, int]:
+        units = int(each.order.sum())
+        return each.style.is_being_cleared and not units, not each.check, -np.nan_to_num(each.cost), -units
+
+    return sorted(bought, key=attention)
 
 
 def line_table(bought: Sequence[BoughtStyle], currency: str | None) -> pd.DataFrame:
@@ -209,6 +215,9 @@ def _unusual(bought: BoughtStyle) -> Iterator[str]:
     pace = float(recent_weekly(style).sum()) * bought.terms.weeks
     if style.like:
         yield "Not selling now" if style.row is not None else "New style"
+    if style.is_being_cleared:
+        markdown = style.range.being_cleared[style.name]
+        yield f"Being cleared at {markdown:.0%} off" + ("" if units else ", so not reordered")
     if not units:
         return
     if bought.profit.mean() < 0:
@@ -217,7 +226,9 @@ def _unusual(bought: BoughtStyle) -> Iterator[str]:
         yield f"{units / forecast:.1f} times the forecast" if forecast >= 1 else "Next to no demand"
     if style.like or np.isnan(sold):
         return
-    if not sold:
+    if rate := style.range.sold_out_rates.get(style.name):
+        yield f"Sold out; it sold {rate:,.{0 if rate >= _FEW_SALES else 1}f} a week until then"
+    elif not sold:
         yield "No sale lately" + ", and out of stock" * (style.range.knows_stock and not style.stock.any())
     elif units > _FAR * pace:
         yield f"Order is {units / pace:.1f} times the recent pace"

@@ -73,7 +73,11 @@ def _cost_is_supplied(style: StyleToBuy, terms: BuyTerms) -> bool:
 
 
 def _why_nothing(considered: Sequence[StyleToBuy], terms: BuyTerms) -> str:
-    demand = sum(style.demand.sum() + style.demand_waiting.sum() for style in considered)
+    demand = sum(
+        style.demand.sum() + style.demand_waiting.sum() for style in considered if not style.is_being_cleared
+    )
+    if not demand and any(style.is_being_cleared for style in considered):
+        return "all that still sells is being cleared"
     if not demand:
         return "no style is expected to sell"
     if sum(style.stock.sum() for style in considered) > demand:

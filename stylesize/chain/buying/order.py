@@ -36,7 +36,7 @@ def make_buy(
     shown = [
         number
         for number, style in enumerate(styles)
-        if orders[number].any() or style.is_listed or (style.fixed != FREE).any()
+        if orders[number].any() or style.is_listed or style.is_being_cleared or (style.fixed != FREE).any()
     ]
     seasons = seasons_of([styles[n] for n in shown], [orders[n] for n in shown], terms, seed)
     bought = evidence.in_order_of_attention(
@@ -141,7 +141,7 @@ def _currency(ranges: Sequence[RangeToBuy]) -> str | None:
 
 
 def _totals(bought: Sequence[BoughtStyle], considered: Sequence[StyleToBuy], terms: BuyTerms) -> BuyTotals:
-    continuing = [style for style in considered if not style.like]
+    continuing = [style for style in considered if not (style.like or style.is_being_cleared)]
     pace = terms.weeks * sum(evidence.recent_weekly(style).sum() for style in continuing)
     nothing = np.zeros(1)
     return BuyTotals(

@@ -115,6 +115,27 @@ class RangeToBuy:
         return dict(zip(forecast.styles, weeks.tolist(), strict=True))
 
     @cached_property
+    def being_cleared(self) -> dict[str, float]:
+        """The markdown of each style that has no demand to order for, because it is being cleared."""
+        forecast = self.fitted.forecast
+        if forecast is None or forecast.markdowns is None:
+            return {}
+        sells = dict(zip(self.market.styles, self.weekly_demand.sum(axis=(0, 2)) > 0, strict=True))
+        cleared = (
+            (forecast.styles[j], forecast.markdowns.running[j])
+            for j in np.flatnonzero(forecast.markdowns.clearing)
+        )
+        return {style: float(markdown) for style, markdown in cleared if not sells.get(style, True)}
+
+    @cached_property
+    def sold_out_rates(self) -> dict[str, float]:
+        """The units a week that each sold-out style sold until it ran out."""
+        forecast = self.fitted.forecast
+        if forecast is None or (rate := forecast.recent.sold_out_rate) is None:
+            return {}
+        return {forecast.styles[j]: float(rate[j]) for j in np.flatnonzero(rate)}
+
+    @cached_property
     def willing_to_step(self) -> Floats:
         return stepping_shares(self.market)
 

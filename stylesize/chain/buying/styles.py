@@ -51,6 +51,10 @@ class StyleToBuy:
         return bool(self.quantity or (self.fixed > 0).any())
 
     @property
+    def is_being_cleared(self) -> bool:
+        return not self.like and self.name in self.range.being_cleared
+
+    @property
     def common_variance(self) -> float:
         spread = self.range.market.spread
         return spread.common if spread else 0.0

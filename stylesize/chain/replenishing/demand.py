@@ -81,7 +81,8 @@ def _forecasts(problem: WeekProblem) -> list[tuple[Floats, Spread]]:
     market, terms, adjustments = problem.market, problem.terms, problem.adjustments
 
     def over(weeks: float) -> tuple[Floats, Spread]:
-        ahead, none = weeks_ahead(market, weeks, adjustments=adjustments), np.zeros(len(market.styles))
+        ahead = weeks_ahead(market, weeks, adjustments=adjustments, running_markdowns=True)
+        none = np.zeros(len(market.styles))
         return weeks * weekly_demand(ahead), ahead.spread or Spread(0.0, none, none)
 
     whole = over(terms.weeks_left)

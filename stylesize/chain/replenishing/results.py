@@ -159,4 +159,9 @@ def _range_notes(week: RangeWeek) -> list[Note]:
     if problem.market.forecast is None or problem.adjustments.average:
         text = "Demand is the history's average week, taken as certain, with no trend or sale weeks."
         return [*notes, Note("assumption", text)]
-    return [*notes, *forecast_notes(problem.market, problem.terms.weeks_left, problem.adjustments)]
+    return [
+        *notes,
+        *forecast_notes(
+            problem.market, problem.terms.weeks_left, problem.adjustments, running_markdowns=True
+        ),
+    ]

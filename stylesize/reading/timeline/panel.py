@@ -14,6 +14,7 @@ from stylesize.reading.text_table import counted, grouped
 from stylesize.reading.timeline import stock_levels
 from stylesize.reading.timeline.periods import Calendar
 from stylesize.reading.timeline.stock_levels import Entries, Shelf
+from stylesize.silence import is_intermittent
 
 _NEVER_IDLE = 10  # usual units a period at which none at all means a missing file
 _AS_IF_THERE = 0.8  # deliveries that sell this well against stock already there came at the start
@@ -176,7 +177,8 @@ def _active(
             )
         )
     unreported = stocked & ~reported & inside & selling[:, None]
-    gaps = unreported & (is_busy[:, None] | chain_gap | (readings.days == 0))
+    is_missing = (is_busy[:, None] | chain_gap) & ~is_intermittent(reported.T)[:, None]
+    gaps = unreported & (is_missing | (readings.days == 0))
     if gaps.any():
         store, period = np.argwhere(gaps)[0]
         example = f"'{readings.labels.stores[store]}' from {readings.calendar.names[period]}"

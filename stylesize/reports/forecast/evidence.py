@@ -1,15 +1,17 @@
 """The forecast as a chart and as tables, each forecast beside its evidence."""
 
 from datetime import date, timedelta
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from stylesize.arrays import Floats
 from stylesize.choice import weekly_demand
-from stylesize.forecasting import Adjustments, weeks_ahead
+from stylesize.forecasting import Adjustments, cleared_styles, weeks_ahead
 from stylesize.forecasting.shelf_time import hidden_sales
-from stylesize.forecasting.tables import demand_by_style, total_demand
+from stylesize.forecasting.tables import demand_by_style, total_demand, weekly_shares
 from stylesize.history import RangeHistory
 from stylesize.model import Market
 from stylesize.range_forecast import aligned
@@ -19,7 +21,7 @@ _MOST_POINTS = 6
 
 
 def forecast_chart(history: RangeHistory, fitted: Market, weeks: int, adjustments: Adjustments) -> go.Figure:
-    """Sales by week, and then demand by week with its range."""
+    """Sales by week, and then demand by week with its 80% prediction interval."""
     first_day = fitted.forecast and fitted.forecast.first_day
     starts = np.cumsum(history.period_days) - history.period_days.sum() - history.period_days
     if isinstance(first_day, str):
@@ -33,13 +35,7 @@ def forecast_chart(history: RangeHistory, fitted: Market, weeks: int, adjustment
         return np.bincount(history.period, units.sum(axis=1), len(starts)) * 7 / history.period_days
 
     sold = by_week(history.sold)
-    coming = np.unique(np.linspace(0, weeks - 1, min(weeks, _MOST_POINTS) + weeks // 4).round())
-    steady = adjustments.as_lift(
-        total_demand(weeks_ahead(fitted, weeks, adjustments=adjustments.unscaled), weeks)[0]
-    )
-    mean, low, high = np.transpose(
-        [total_demand(weeks_ahead(fitted, 1, start=week, adjustments=steady), 1) for week in coming]
-    )
+    coming, (mean, low, high) = np.arange(weeks), _demand_each_week(fitted, weeks, adjustments)
     hover = {"hovertemplate": "%{y:,.0f} a week<extra></extra>", "mode": "lines+markers"}
     traces = [
         band(on_axis(7 * coming), low.tolist(), high.tolist()),
@@ -56,6 +52,41 @@ def forecast_chart(history: RangeHistory, fitted: Market, weeks: int, adjustment
         )
     xaxis = value_axis("" if first_day else "Weeks from now")
     return figure(traces, 250, xaxis=xaxis, yaxis=value_axis("Units a week", ",", rangemode="tozero"))
+
+
+def _demand_each_week(fitted: Market, weeks: int, adjustments: Adjustments) -> tuple[Floats, Floats, Floats]:
+    """The range's demand and its interval, whose relative width is worked out for a few weeks only."""
+    ahead = weeks_ahead(fitted, weeks, adjustments=adjustments, running_markdowns=True)
+    mean = (
+        weeks * weekly_demand(ahead).sum(axis=(0, 2)) @ weekly_shares(fitted, weeks, adjustments).to_numpy()
+    )
+    some = np.unique(np.linspace(0, weeks - 1, _MOST_POINTS).round())
+    unscaled = partial(weeks_ahead, fitted, 1, adjustments=adjustments.unscaled, running_markdowns=True)
+    middle, *ends = np.transpose([total_demand(unscaled(start=week), 1) for week in some])
+    low, high = (mean * np.interp(np.arange(weeks), some, end / np.maximum(middle, 1e-9)) for end in ends)
+    return mean, low, high
+
+
+def week_table(ahead: Market, weeks: float, shares: pd.DataFrame) -> pd.DataFrame:
+    """The chain's demand, with a row for each style that has any and a column for each week."""
+    demand = weeks * weekly_demand(ahead).sum(axis=(0, 2))
+    ranked = np.argsort(-demand, kind="stable")[: np.count_nonzero(demand)]
+    table = shares.mul(demand, axis=0).iloc[ranked]
+    table = pd.concat([table.sum().to_frame("All styles").T, table])
+    names = {week: week if isinstance(week, str) else f"Week {week}" for week in shares.columns}
+    return table.rename(columns=names).rename_axis("Style").reset_index()
+
+
+def _statuses(fitted: Market, styles: tuple[str, ...]) -> np.ndarray:
+    assert fitted.forecast is not None
+    forecast, by_style = fitted.forecast, (fitted.forecast.styles, styles)
+    sold_out_rate = forecast.recent.sold_out_rate
+    sold_out = np.zeros(len(styles), bool) if sold_out_rate is None else aligned(sold_out_rate > 0, by_style)
+    return np.select(
+        [aligned(forecast.stopped, by_style), np.isin(styles, cleared_styles(fitted)), sold_out],
+        ["stopped", "being cleared", "sold out"],
+        "selling",
+    )
 
 
 def style_table(fitted: Market, ahead: Market, weeks: float) -> pd.DataFrame:
@@ -75,7 +106,7 @@ def style_table(fitted: Market, ahead: Market, weeks: float) -> pd.DataFrame:
             ),
             "Stores": np.count_nonzero(weekly_demand(ahead).sum(axis=2), axis=0),
             "Last sale": [last_sale.get(style) or "never" for style in ahead.styles],
-            "Status": np.where(aligned(forecast.stopped, by_style), "stopped", "selling"),
+            "Status": _statuses(fitted, ahead.styles),
         }
     )
     if recent.on_hand is not None:

@@ -121,7 +121,9 @@ def _basis() -> Basis:
 
 def _market() -> Market:
     basis = _basis()
-    return market_to_allocate(basis, basis.ranges[0], session.scenario().weeks)
+    return market_to_allocate(
+        basis, basis.ranges[0], session.scenario().weeks, has_supply=_settings().supply is not None
+    )
 
 
 def _supply_controls(market: Market) -> None:

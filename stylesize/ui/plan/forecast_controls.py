@@ -8,10 +8,11 @@ from typing import Any
 import streamlit as st
 
 from stylesize.estimation import RangeFit
-from stylesize.forecasting import closed_stores, stopped_styles
+from stylesize.forecasting import cleared_styles, closed_stores, stopped_styles
+from stylesize.forecasting.tables import demand_by_week, weekly_shares
 from stylesize.model import Market
 from stylesize.reports.csv_file import csv_bytes
-from stylesize.reports.forecast.evidence import store_table, style_table
+from stylesize.reports.forecast.evidence import store_table, style_table, week_table
 from stylesize.ui.plan.levers import average_week_toggle, horizon_slider
 from stylesize.ui.shell import inputs, session, show
 
@@ -33,7 +34,7 @@ def controls(fit: RangeFit) -> None:
             step=5,
             format="%+d%%",
             disabled=ahead.total is not None,
-            help="Over the whole horizon. Two weeks at double in a horizon of eight is +25%.",
+            help="Over the whole horizon. For some styles or weeks, use Promotions below.",
         )
     with total:
         inputs.bound(
@@ -58,6 +59,17 @@ def by_style(fitted: Market, ahead: Market) -> None:
     inputs.download("Forecast by style", "forecast-by-style.csv", lambda: csv_bytes(table.round(2)))
 
 
+def by_week(fitted: Market, ahead: Market) -> None:
+    weeks = session.scenario().weeks
+    shares = weekly_shares(fitted, weeks, session.scenario().ahead)
+    show.table(week_table(ahead, weeks, shares), height=330)
+    inputs.download(
+        "Forecast by week and store",
+        "forecast-by-week.csv",
+        lambda: csv_bytes(demand_by_week(ahead, weeks, shares).round(4)),
+    )
+
+
 def by_store(fitted: Market, ahead: Market) -> None:
     table = store_table(fitted, ahead, session.scenario().weeks)
     show.table(table, height=330)
@@ -68,8 +80,14 @@ def left_out(fitted: Market, _: Market) -> None:
     assert fitted.forecast is not None
     revive, reopen, widen = st.columns(3, gap="large")
     with revive:
-        _names("Revive stopped styles", "revived", stopped_styles(fitted.forecast))
-        show.quiet("A revived style is planned at the rate that it had when it last sold.")
+        _names(
+            "Revive stopped or cleared styles",
+            "revived",
+            [*cleared_styles(fitted), *stopped_styles(fitted.forecast)],
+        )
+        show.quiet(
+            "A revived style is planned at the rate that it had when it last sold at its regular price."
+        )
     with reopen:
         _names("Reopen closed stores", "reopened", closed_stores(fitted.forecast))
         show.quiet("A reopened store gets the styles that it had and that still sell.")

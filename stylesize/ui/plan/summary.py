@@ -85,7 +85,9 @@ def _demand(fit: RangeFit) -> Finding:
     scenario = session.scenario()
     try:
         found = demand_finding(
-            fit.market, weeks_ahead(fit.market, scenario.weeks, adjustments=scenario.ahead), scenario.weeks
+            fit.market,
+            weeks_ahead(fit.market, scenario.weeks, adjustments=scenario.ahead, running_markdowns=True),
+            scenario.weeks,
         )
     except InputError as problem:
         return Finding("No forecast", str(problem))

@@ -1,0 +1,64 @@
+"""The whole chain's forecast of each style: the index, two forecasts, their combination and its errors."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stylesize.arrays import Bools, Floats
+from stylesize.forecasting import combination, errors, life_cycle
+from stylesize.forecasting.like_for_like import like_for_like_index
+from stylesize.forecasting.markdowns import PastPrices
+from stylesize.forecasting.range_level import range_level
+from stylesize.forecasting.stopping import last_true, sold_within_a_season
+from stylesize.forecasting.style_rates import style_rates
+from stylesize.forecasting.trials import StyleHistory, Trials, reliability
+from stylesize.forecasting.weeks import Weeks
+
+_LIFTED = 1.15  # a week in which markdowns sold so much more was a sale week
+
+
+@dataclass(frozen=True, eq=False)
+class ChainForecast:
+    """By style, in units a week at the regular price, as in `RangeForecast`. `is_sale` is by past period."""
+
+    rate: Floats
+    decay: Floats
+    path: Floats
+    posterior_variance: Floats
+    process_variance: Floats
+    range_variance: float
+    is_sale: Bools
+
+
+def chain_forecast(
+    sold: Floats, exposure: Floats, prices: PastPrices, stopped: Bools, weeks: Weeks
+) -> ChainForecast:
+    """`sold` and `exposure` are periods by styles. A `stopped` style gets the rate that it last had."""
+    last_sale, awake = last_true(sold > 0), sold_within_a_season(sold, exposure, weeks)
+    exposure = exposure * prices.lift * awake
+    # A style's silence after it stopped says nothing of how busy the range was.
+    selling = exposure * (~stopped | (np.arange(len(weeks))[:, None] <= last_sale))
+    weight = reliability(sold, exposure, prices.lift_variance)
+    index = like_for_like_index(weight * sold, weight * selling, weeks)
+    level = range_level(index, sold, selling.sum(axis=1) > 0, weeks)
+
+    trials = Trials.of(StyleHistory(sold, exposure, prices.lift_variance, index, weeks))
+    rates = style_rates(trials)
+    in_trial = awake[trials.origins]
+    combined = combination.combined_forecast(trials, level, rates.rate * in_trial)
+    groups = life_cycle.style_groups(trials, combined.rate, in_trial)
+    decay = life_cycle.decay_of(trials, groups, combined.rate)
+    expected = combined.in_trials(trials) * np.exp(-decay * trials.weeks_out)
+
+    rate, level_ahead = combined.rate[-1], combined.level[-1]
+    excess = level.excess(weeks)
+    lift = (sold.sum(axis=1) + 1) / ((sold / prices.lift).sum(axis=1) + 1)
+    return ChainForecast(
+        rate=np.where(stopped, rates.at_last_sale * (index / excess)[last_sale], rate * level_ahead[0]),
+        decay=decay[-1],
+        path=level_ahead / level_ahead[0],
+        posterior_variance=rates.posterior_variance[-1],
+        process_variance=errors.process_variance(trials, groups, expected, rates.posterior_variance),
+        range_variance=errors.range_variance(trials, groups, expected),
+        is_sale=(excess > 1) | (lift > _LIFTED),
+    )

@@ -1,0 +1,56 @@
+"""How far off the forecast may be, from how far off it was in the trials."""
+
+import numpy as np
+
+from stylesize.arrays import Floats
+from stylesize.forecasting import priors
+from stylesize.forecasting.dispersion import VARIANCES, expected_shortfall, matching_variance
+from stylesize.forecasting.exposure import TINY
+from stylesize.forecasting.life_cycle import StyleGroups
+from stylesize.forecasting.trials import Trials
+
+_MOST_RANGE_VARIANCE = 1.0
+
+
+def range_variance(trials: Trials, groups: StyleGroups, expected: Floats) -> float:
+    """Of the error common to all styles: the mean square log error of their total, less that of chance.
+
+    `expected` is origins by styles. The prior counts as a few more trials.
+    """
+    sold, forecast = _total(trials.sold, groups), _total(expected, groups)
+    square = np.log(sold / forecast) ** 2 - 1 / forecast
+    # A trial that the history cuts short says less.
+    weight = trials.weight * np.minimum(1, trials.horizon @ trials.history.weeks.length / priors.TRIAL_WEEKS)
+    prior_weight = priors.RANGE_VARIANCE_TRIALS
+    mean_square = (max(weight @ square, 0) + prior_weight * priors.RANGE_VARIANCE) / (
+        weight.sum() + prior_weight
+    )
+    return min(float(mean_square), _MOST_RANGE_VARIANCE)
+
+
+def process_variance(
+    trials: Trials, groups: StyleGroups, expected: Floats, posterior_variance: Floats
+) -> Floats:
+    """By style: what a trial's horizon adds to the posterior variance, given the range's total.
+
+    It is the variance at which its group's sales would fall as far short of their forecasts as they did.
+    """
+    if not groups.weight.any():
+        return np.full(expected.shape[1], priors.STYLE_VARIANCE)
+    # One style's surge is no rise of the range, and must not make all the others fall short.
+    without_surges = np.minimum(trials.sold, priors.SURGE * (expected + priors.SUGGESTIVE_UNITS))
+    expected = expected * (_total(without_surges, groups) / _total(expected, groups))[:, None] + TINY
+    counts, distance = groups.weight > 0, 2 * trials.weeks_out / priors.TRIAL_WEEKS
+    by_variance, at_variance = [], np.zeros(expected.shape)
+    for variance in VARIANCES:
+        at_variance[counts] = expected_shortfall(
+            expected[counts], (posterior_variance + distance * variance)[counts]
+        )
+        by_variance.append(groups.pooled(at_variance))
+    shortfall = groups.pooled(np.maximum(expected - trials.sold, 0))
+    return np.array(list(map(matching_variance, shortfall, np.transpose(by_variance))))[groups.group[-1]]
+
+
+def _total(units: Floats, groups: StyleGroups) -> Floats:
+    """By origin, over the styles in its trial. One more unit keeps ratios finite."""
+    return (units * (groups.weight > 0)).sum(axis=1) + 1

@@ -1,0 +1,73 @@
+"""What the forecast believes before it has seen any sales, and why. docs/forecast.md has the equations.
+
+Times are in weeks. A variance is that of a factor with mean 1, so 0.09 is an error of about 30%.
+Where several values are listed, the history's own past chooses among them.
+"""
+
+import numpy as np
+
+# Learning from the history's own past
+TRIAL_WEEKS = 8.0  # the horizon of a trial forecast: that of a usual reorder
+MOST_TRIALS = 26  # half a year of origins; older ones describe another assortment
+
+# Prices
+EVERYDAY_DISCOUNT = 0.1  # staff and loyalty discounts, which draw nobody in
+DEEPEST_MARKDOWN = 0.6  # beyond the everyday discount; deeper ones are too rare to measure
+USUAL_RESPONSE = 2.5  # 40% off about doubles sales
+RESPONSE_DEVIATION = 1.0  # of a range's response from the usual one
+MOST_RESPONSE = 8.0  # 40% off sells 11 times as much
+STYLE_RESPONSE_DEVIATION = 2.0  # of one style's from its range's: some sell 20 times as much, some no more
+UNITS_OF_A_PRICE_CHANGE = 60.0  # beyond these, what else changed that week outweighs chance
+RUNNING_HALF_LIFE = 1.0  # of the sales that tell a running markdown's lift, which changes fast
+CLEARANCE_MARKDOWN = 0.25  # deeper than the usual promotion
+CLEARANCE_WEEKS = 3.0  # longer than a promotion: Black Friday takes two
+
+# The like-for-like index
+INDEX_HALF_LIFE = 2.0  # of the weeks that a style's sales are compared with
+INDEX_UNITS = 5.0  # of weight on "as busy as the period before"
+SALE_WEEK = 1.4  # times a quiet week, beyond chance
+RECURRING_PEAKS = 5  # in half a year: about monthly, as with pay days or a market stall
+LONGEST_SALE_WINDOW = 8.0  # a rise that fills over two thirds of these weeks is the new level
+
+# The range's level ahead: each setting's values, with their weights
+LOOK_BACK = {6: 0.1, 13: 0.3, 26: 0.3, 52: 0.3}  # the weeks that define an ordinary one
+RISE_KEPT = {0.0: 0.25, 0.6: 0.35, 0.85: 0.25, 1.0: 0.15}  # from one week to the next: most rises are events
+FALL_KEPT = {0.0: 0.1, 0.85: 0.3, 1.0: 0.6}  # most falls last
+LAST_YEAR = {0.0: 0.1, 0.5: 0.2, 1.0: 0.7}  # how far to follow it: clothes are seasonal
+WIDEST_SEASON = 5.0  # times today's level, either way
+LEVEL_UNITS = 25.0  # with fewer, a week's level is mostly chance
+
+# A style's rate
+PROCESS_VARIANCES = (0.0, 0.002, 0.01, 0.04, 0.15, 0.5)  # that a week adds: from a basic to a fad
+WEEK_VARIANCES = (0.0, 0.05, 0.25)  # of one week's passing swing
+UNLIKE_ITS_RANGE = 0.1  # the probability that a style needs settings of its own
+FIT_HALF_LIFE = 13.0  # of the record by which it gets them
+MOST_HIDDEN_DEMAND = 4.0  # times the sales of a first week that sold out
+AGES = (4.5, 13.5)  # weeks on sale that divide new, young and established styles
+RANKS = (0.5, 0.8)  # shares of sales that divide best sellers, the middle and the tail
+SURGE = 2.0  # times its forecast, beyond which a style's sales say nothing of the range's
+BORROWED_STYLES = 20.0  # the weight of its rank's average in a group's decay and variance
+
+# The combination with the rate of sale
+RATE_OF_SALE_HALF_LIFE = 2.0  # about the mean of a planner's last 2, 4 and 8 weeks
+RATE_OF_SALE_WEIGHT = 0.5  # equal weights are hard to beat
+WEIGHT_DEVIATION = 0.2  # so only a clear record moves them
+ERRORS_IN_A_TRIAL = 20.0  # that are independent: a trial's styles mostly err together
+
+# A store's share
+STORE_HALF_LIVES = (2.0, 6.0, 18.0, np.inf)
+USUAL_STORE_HALF_LIFE = 6.0
+STORE_UNITS = 5.0  # of weight on "trading as usual"
+EFFECT_UNITS = np.array([0.5, 1.0, 2.0, 4.0, 8.0, 20.0, 60.0, 1000.0])  # on "no store-by-style effect"
+
+# Forecast errors over a trial's horizon, where there is no past to forecast
+RANGE_VARIANCE = 0.09
+RANGE_VARIANCE_TRIALS = 4.0  # that it counts as: trials have seen neither the coming season nor a sale
+STYLE_VARIANCE = 0.3
+LOCAL_VARIANCE = 0.15  # beyond the posterior variance of the store-by-style effect
+
+# Silence
+SHORTEST_SILENCE = 3.0  # a late file or a refit is no closure
+TELLING_UNITS = 8.0  # expected and not sold: chance does that once in 3,000 times
+SUGGESTIVE_UNITS = 3.0  # once in 20 times, which is enough beside other evidence
+BUSY_UNITS = 5.0  # a period, at which one with no sale is more likely a gap in the files than chance
