@@ -24,7 +24,7 @@ show.finding(substitution_finding(fit))
 show.cards(details.cards(fit))
 if fit.market.forecast is None:
     running.offer_forecast(estimate.options)
-show.notes([*fit.notes_about(None), *estimate.notes], folded=True)
+show.checklist([*fit.notes_about(None), *estimate.notes])
 if not show.presenting():
     show.tabs(
         {

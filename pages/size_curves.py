@@ -9,7 +9,7 @@ from stylesize.ui.shell import inputs, show
 fit = needs.estimate()
 show.finding(curve_finding(fit))
 if len(fit.market.sizes) > 1:
-    show.notes(fit.notes_about("curve"))
+    show.checklist(fit.notes_about("curve"))
     show.chart(size_curves(fit), "curves")
     if remark := full_run_remark(fit):
         show.quiet(remark)

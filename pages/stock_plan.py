@@ -32,8 +32,8 @@ with answer:
     )
 board(setup.market, plans, "plan")
 picked_cell(setup)
-on_the_estimate = set(setup.fit.notes) - set(setup.fit.notes_about("demand"))
-show.notes([*setup.market.notes, *plans[0].notes], folded=True, elsewhere=on_the_estimate)
+on_the_estimate = set(setup.fit.notes) - set(setup.fit.notes_about("demand"))  # said where they belong
+show.checklist(sorted([*setup.market.notes, *plans[0].notes], key=on_the_estimate.__contains__))
 needs.offer_forecast(setup.fit)
 
 if not show.presenting():

@@ -26,7 +26,7 @@ chart = cached_plans.remembered(
     *("forecast chart", fit.market.digest, scenario.weeks, scenario.ahead),
 )
 show.chart(go.Figure(chart), "forecast")
-show.notes([*fit.notes_about("demand"), *ahead.notes[len(fit.notes) :]])
+show.checklist([*fit.notes_about("demand"), *ahead.notes[len(fit.notes) :]])
 show.tabs(
     {
         "By style": forecast_controls.by_style,

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+_RANGES_NAMED = 3
 _PARTICULARS = re.compile(r"'.*?'(?=[\s,.:;)]|$)|\d[\d,.]*%?|\b(?:and|more|or from|to|has|have)\b|s\b|\W")
 
 
@@ -36,8 +37,7 @@ def said_once(notes: Mapping[str, Iterable[Note]]) -> list[Note]:
             if name in dict(group):  # two of one range are two facts
                 group = alike.setdefault((note.kind, note.text), [])
             group.append((name, note))
-    merged = [_merged(dict(group), len(notes)) for group in alike.values()]
-    return sorted(merged, key=lambda note: ("warning", "assumption", "info").index(note.kind))
+    return by_seriousness(_merged(dict(group), len(notes)) for group in alike.values())
 
 
 def _merged(notes: Mapping[str, Note], ranges: int) -> Note:
@@ -48,5 +48,10 @@ def _merged(notes: Mapping[str, Note], ranges: int) -> Note:
         return Note(
             first.kind, f"{'Every range' if len(notes) == ranges else listing(notes, 3)}: {first.text}"
         )
-    rest = "every other range" if len(notes) == ranges else listing(dict(others))
-    return Note(first.kind, f"{name}: {first.text} Likewise, with other details: {rest}.")
+    also = listing(dict(others)) if len(others) <= _RANGES_NAMED else f"{len(others)} more ranges"
+    return Note(first.kind, f"{name} (also {also}): {first.text}")
+
+
+def by_seriousness(notes: Iterable[Note]) -> list[Note]:
+    """Each once: warnings, then assumptions, then the rest."""
+    return sorted(dict.fromkeys(notes), key=lambda note: ("warning", "assumption", "info").index(note.kind))

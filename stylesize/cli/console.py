@@ -6,7 +6,7 @@ from argparse import Namespace
 from collections.abc import Iterable
 from pathlib import Path
 
-from stylesize.messages import InputError, Note
+from stylesize.messages import InputError, Note, by_seriousness
 
 
 def say(text: str) -> None:
@@ -14,7 +14,7 @@ def say(text: str) -> None:
 
 
 def say_notes(notes: Iterable[Note], about: str = "") -> None:
-    for note in dict.fromkeys(notes):
+    for note in by_seriousness(notes):
         say(f"{note.kind}: {about and f'{about}: '}{note.text}")
 
 

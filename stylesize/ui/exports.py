@@ -36,7 +36,7 @@ def buy_exports(answer: DeltaGenerator) -> None:
             else:
                 show.headline("There is no order yet. Make the buy, and take its purchase order from here.")
         if buy:
-            show.notes([note for note in buy.notes if note.kind == "warning"], folded=True)
+            show.checklist([note for note in buy.notes if note.kind == "warning"], key="export")
             _rows(downloads.buy_files(buy))
         link_to("chain", "Change the buy" if buy else "Make the buy")
         if fit and not buy:

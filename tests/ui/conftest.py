@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 from streamlit.testing.v1 import AppTest
 
-from stylesize.ui.shell.frame import page_path
+from stylesize.ui.shell.page_list import page_path
 from stylesize.ui.shell.server import ROUTER
 from stylesize.workspace import WorkspaceStore, new_token
 from testkit.browser import CHROMIUM, Planner, Server, launch

@@ -9,7 +9,7 @@ from stylesize import estimation, forecasting
 from stylesize.estimation.options import HIGHEST_BUYING_RATE
 from stylesize.history import History
 from stylesize.locations import data_folder
-from stylesize.ui.shell.frame import page_path
+from stylesize.ui.shell.page_list import page_path
 from stylesize.ui.shell.server import ROUTER
 from stylesize.workspace import Workspace, WorkspaceStore, new_token
 from tests.estimation.histories import range_of

@@ -2,7 +2,7 @@ import sys
 
 from streamlit.testing.v1 import AppTest
 
-from stylesize.ui.shell.frame import page_path
+from stylesize.ui.shell.page_list import page_path
 from stylesize.ui.shell.server import ROUTER
 
 

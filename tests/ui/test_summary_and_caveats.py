@@ -1,15 +1,22 @@
+import ast
 import re
+import sys
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from streamlit.testing.v1 import AppTest
 
+import stylesize
 from stylesize import fit, read_history
 from stylesize.chain.buying import BuyTerms
 from stylesize.history import History
 from stylesize.inventory import Inventory, Stock
 from stylesize.reading import QUESTIONS
+from stylesize.ui.shell.page_list import PAGES
+from stylesize.ui.shell.remedies import USUAL_REMEDIES
 from stylesize.workspace import Workspace, WorkspaceStore
 from stylesize.workspace.saved_buy import BuySettings, with_buy_settings
 from stylesize.workspace.stock import as_of
@@ -24,15 +31,44 @@ def in_sight(text):
 def test_the_warning_that_sales_are_missing_stays_in_sight_when_presenting(page_text):
     past = history_of(steady(weeks=8), stock=40).ranges[0]
     history = History((replace(past, closing=0 * past.sold),))
-    _, text = page_text(Workspace(history, fit(history)), "stock_plan", present="1")
-    assert "If sales are missing" in in_sight(text)
+    app, text = page_text(Workspace(history, fit(history)), "stock_plan", present="1")
+    assert "Stock fell by" in app.expander[0].label and "If sales are missing" in text
 
 
-def test_a_caveat_on_the_estimate_is_not_repeated_beside_the_plan(page_text):
-    history = history_of(steady(weeks=8))
-    _, text = page_text(Workspace(history, fit(history)), "stock_plan")
-    assert "nothing was uncensored" in text and "nothing was uncensored" not in in_sight(text)
-    assert "Today's practice" not in text
+def test_a_checklist_counts_its_caveats_and_gives_each_its_control(monkeypatch):
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])  # Streamlit replaces it
+
+    def page():
+        import streamlit as st
+
+        from stylesize.messages import Note
+        from stylesize.ui.shell import show
+        from stylesize.ui.shell.remedies import Remedy
+
+        notes = [Note("info", "Fine."), Note("assumption", "Guessed."), Note("warning", "*Odd* <b>")] * 2
+        show.checklist(notes, {"Guessed": Remedy("Settle", lambda: st.session_state.update(settled=True))})
+
+    app = AppTest.from_function(page).run()
+    (fold,) = app.expander
+    assert fold.label.startswith(r":orange-badge[1 to check] · 1 assumption · 1 note · \*Odd\*")
+    assert re.findall("ss-note ss-([a-z]+)", " ".join(each.proto.body for each in fold.get("html"))) == [
+        "warning",
+        "assumption",
+        "info",
+    ]
+    assert app.button[0].click().run().session_state["settled"]
+
+
+def test_every_usual_remedy_is_for_a_note_that_the_package_can_write():
+    written = " ".join(
+        node.value
+        for path in Path(stylesize.__file__).parent.rglob("*.py")
+        if path.name != "remedies.py"
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.Constant) and isinstance(node.value, str)
+    )
+    assert [phrase for each in USUAL_REMEDIES.values() for phrase in each if phrase not in written] == []
+    assert {remedy.action for remedy in USUAL_REMEDIES} <= set(PAGES)
 
 
 def test_an_estimate_saved_without_a_forecast_says_so(page_text):

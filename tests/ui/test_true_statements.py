@@ -8,7 +8,7 @@ import numpy as np
 from stylesize import fit
 from stylesize.history import History
 from stylesize.reports.estimate.curves import curves_of
-from stylesize.ui.shell.frame import page_path
+from stylesize.ui.shell.page_list import page_path
 from stylesize.workspace import Workspace
 from tests.estimation.histories import range_of
 from tests.forecasting.chains import history_of, steady

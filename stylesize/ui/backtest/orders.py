@@ -119,7 +119,7 @@ def _details(result: OrderBacktest) -> None:
         with column:
             show.section(finding.answer, finding.detail)
     show.quiet(f"What this score cannot see. {one_order.limits(result)}")
-    show.notes(result.notes, folded=True)
+    show.checklist(result.notes, key="backtest")
     if not show.presenting():
         show.table(one_order.method_table(result), height="content")
         table = one_order.order_table(result)

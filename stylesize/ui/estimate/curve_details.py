@@ -38,7 +38,7 @@ def lost_sales(fit: RangeFit) -> None:
     _say(findings.lost_sales_finding(fit))
     if (demand := findings.known_demand(fit)) is None:
         return
-    show.notes(fit.notes_about("demand"))
+    show.checklist(fit.notes_about("demand"), key="lost-sales")
     parts = {"Size": demand.lost_by_size, "Style": demand.lost_by_style, "Store": demand.lost_by_store}
     for column, (what, lost) in zip(st.columns(3), parts.items(), strict=True):
         table = lost_sales_table(lost, what, fit.market.currency)

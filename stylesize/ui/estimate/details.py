@@ -106,7 +106,7 @@ def rivals(fit: RangeFit, options: FitOptions) -> None:
             "divergence) is how surprised a method was by what sold; MAE is its mean absolute error.",
         )
         show.table(model_table(comparison))
-        show.notes(comparison.notes)
+        show.checklist(comparison.notes, key="rivals")
 
 
 def convergence(fit: RangeFit, _options: FitOptions) -> None:

@@ -7,7 +7,7 @@ import streamlit as st
 
 from stylesize.messages import Note
 from stylesize.ui.shell import inputs, session, show
-from stylesize.ui.shell.frame import page_path
+from stylesize.ui.shell.page_list import page_path
 from stylesize.workspace import SavedScenario
 
 

@@ -58,7 +58,7 @@ def one_range(fit: RangeFit) -> None:
     for column, (page, label) in zip(st.columns(len(_UNDER_THE_CARDS)), _UNDER_THE_CARDS, strict=True):
         with column:
             link_to(page, label)
-    show.notes(fit.notes_about("demand"))
+    show.checklist(fit.notes_about("demand"))
     if len(fit.market.sizes) > 1:
         show.chart(size_curves(fit, height=245 if show.presenting() else 290), "curves")
         if remark := findings.full_run_remark(fit):

@@ -93,7 +93,7 @@ def results(scenario: Scenario, before: ScoredPlan, after: ScoredPlan) -> None:
     show.chart(units_by_size(sizes, series, [GREY, TEAL]), "what-if-units")
     if described := scenario.changes.describe():
         show.text(f"In force on every page: {'; '.join(described)}.")
-    show.notes(note for note in new.problem.market.notes if note not in old.problem.market.notes)
+    show.checklist(note for note in new.problem.market.notes if note not in old.problem.market.notes)
     if not show.presenting():
         show.section(
             "Where each size's shoppers go",

@@ -5,11 +5,10 @@ from pathlib import Path
 import streamlit as st
 
 from stylesize.forecasting import NO_ADJUSTMENTS
-from stylesize.locations import dashboard_folder
 from stylesize.messages import InputError
 from stylesize.reports.look import AMBER, GREY
 from stylesize.ui.shell import cached_plans, inputs, session, show, uploads
-from stylesize.ui.shell.page_list import PAGES, SECTIONS, PageEntry, section_of
+from stylesize.ui.shell.page_list import PAGES, SECTIONS, PageEntry, page_path, section_of
 from stylesize.whatif import Changes, Scenario
 
 _ASSETS = Path(__file__).with_name("assets")
@@ -19,10 +18,6 @@ html { font-size: 19px !important; }
 [data-testid='stHeader'] * { font-size: 14px; }
 .ss-badge { font-size: 14px; max-width: 9rem; }
 """
-
-
-def page_path(name: str) -> Path:
-    return dashboard_folder() / "pages" / f"{name}.py"
 
 
 def link_to(name: str, label: str) -> None:
@@ -35,8 +30,8 @@ def run_page() -> None:
     page = st.navigation(list(map(_page, PAGES.values())), position="top")
     entry = PAGES[page.url_path or next(iter(PAGES))]
     st.set_page_config(page_title=f"{entry.title} · StyleSize")
-    if st.session_state.get("page") != entry.title:
-        st.session_state.update(page=entry.title, just_changed=None, cell=None)
+    if st.session_state.get("page") != entry.name:
+        st.session_state.update(page=entry.name, just_changed=None, cell=None)
     if entry.name != "data":
         uploads.hold(())
     try:

@@ -1,6 +1,9 @@
 """The pages, in the order of the work. A page's name is its file and its address, which must never change."""
 
 from dataclasses import dataclass
+from pathlib import Path
+
+from stylesize.locations import dashboard_folder
 
 
 @dataclass(frozen=True)
@@ -36,3 +39,7 @@ PAGES = {page.name: page for pages in SECTIONS.values() for page in pages}
 
 def section_of(page: PageEntry) -> str:
     return next(section for section, pages in SECTIONS.items() if page in pages)
+
+
+def page_path(name: str) -> Path:
+    return dashboard_folder() / "pages" / f"{name}.py"

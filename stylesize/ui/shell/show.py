@@ -2,6 +2,7 @@
 hold a user's words is shown through here, escaped."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
@@ -11,10 +12,14 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from stylesize.messages import Note
+from stylesize.messages import Note, by_seriousness
 from stylesize.reports.finding import Finding
 from stylesize.reports.look import TEAL
 from stylesize.reports.plan.heatmaps import LABEL_WIDTH
+from stylesize.reports.words import counted
+from stylesize.ui.shell import inputs
+from stylesize.ui.shell.page_list import page_path
+from stylesize.ui.shell.remedies import Remedy, usual_remedy
 
 _WARNINGS_IN_SIGHT = 3
 _NOTE_PREFIX = {"assumption": "Assumed", "warning": "Take care"}
@@ -70,9 +75,7 @@ def notes(items: Iterable[Note], *, folded: bool = False, elsewhere: Iterable[No
     Those said `elsewhere`, beside the number that they weaken, are then folded too.
     """
     said = set(elsewhere)
-    ordered = sorted(
-        dict.fromkeys(items), key=lambda note: ("warning", "assumption", "info").index(note.kind)
-    )
+    ordered = by_seriousness(items)
     in_sight = [note for note in ordered if note.kind == "warning" and note not in said][:_WARNINGS_IN_SIGHT]
     hidden = [note for note in ordered if folded and note not in in_sight]
     shown = "".join(_note_html(note) for note in ordered if note not in hidden)
@@ -87,6 +90,27 @@ def notes(items: Iterable[Note], *, folded: bool = False, elsewhere: Iterable[No
     with st.container():  # always there, so that what follows keeps its place and its state
         if shown:
             st.html(shown)
+
+
+def checklist(
+    items: Iterable[Note],
+    remedies: Mapping[str, Remedy] | None = None,
+    *,
+    key: str = "caveats",
+    counts_only: bool = False,
+) -> None:
+    """A page's caveats, most serious first, behind a line that counts them and begins the first warning.
+
+    A note that holds one of the phrases in `remedies` gets that control, and the others their usual one.
+    """
+    ordered = by_seriousness(items)
+    with st.container(key=f"checklist-{key}"):  # always there, so that what follows keeps its state
+        if not ordered:
+            return
+        with st.expander(_checklist_label(ordered, counts_only), type="compact"), st.container(gap="xxsmall"):
+            for number, note in enumerate(ordered):
+                own = (remedy for phrase, remedy in (remedies or {}).items() if phrase in note.text)
+                _checklist_row(note, next(own, None) or usual_remedy(note), f"{key}-{number}")
 
 
 def error(problem: Exception | str) -> None:
@@ -155,6 +179,29 @@ def _number_format(values: pd.Series) -> str:
     largest = values.abs().max()
     whole = pd.api.types.is_integer_dtype(values) or largest >= 1000
     return "%,.0f" if whole else "%,.1f" if largest >= 10 else "%.2f"
+
+
+def _checklist_label(ordered: Sequence[Note], counts_only: bool) -> str:
+    kinds = Counter(note.kind for note in ordered)
+    counts = (
+        kinds["warning"] and f":orange-badge[{kinds['warning']} to check]",
+        kinds["assumption"] and counted(kinds["assumption"], "assumption"),
+        kinds["info"] and counted(kinds["info"], "note"),
+    )
+    first = kinds["warning"] and not counts_only and plain_label(" ".join(ordered[0].text.split()))
+    return " · ".join(part for part in (*counts, first) if part)
+
+
+def _checklist_row(note: Note, remedy: Remedy | None, key: str) -> None:
+    if remedy is None or remedy.action == st.session_state.get("page"):
+        st.html(_note_html(note))
+        return
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.html(_note_html(note))
+        if isinstance(remedy.action, str):
+            st.page_link(page_path(remedy.action), label=remedy.label, icon=":material/arrow_forward:")
+        else:
+            inputs.action(remedy.label, remedy.action, key=f"settle-{key}")
 
 
 def _note_html(note: Note) -> str:

@@ -31,7 +31,7 @@ def test_notes_that_differ_only_in_figures_and_names_stand_once():
         "Socks": [everywhere, Note("info", "Nothing ran out.")],
     }
     assert [note.text for note in said_once(notes)] == [
-        "Boots: Size '6', '7' and 2 more sold 1,200 units. Likewise, with other details: 'Hats'.",
+        "Boots (also 'Hats'): Size '6', '7' and 2 more sold 1,200 units.",
         "Every range: 2% are assumed to buy.",
         "Socks: Nothing ran out.",
     ]
