@@ -13,8 +13,8 @@ PACKAGE = Path(stylesize.__file__).parent
 ROOT = Path(__file__).parents[1]
 # Each folder's parts, lowest first. A part imports only those before it; "a|b" are side by side.
 ORDER = {
-    "": "reading simulation estimation forecasting planning parallel chain whatif workflows backtesting "
-    "workspace reports api ui cli",
+    "": "ordering reading simulation estimation forecasting planning parallel chain whatif workflows "
+    "backtesting workspace reports api ui cli",
     "reading": "limits questions text_table headers values files options layouts columns ledger timeline "
     "ranges model_names cells inventory pipeline joining",
     "estimation": "priors options results evidence parameters em paper|sales_only",
@@ -23,7 +23,7 @@ ORDER = {
     "buying|replenishing",
     "reports": "words look finding likely csv_file workbook estimate forecast "
     "plan buy allocation|week|backtest",
-    "ui": "shell estimate needs data plan buy|week backtest",
+    "ui": "shell estimate needs data plan orders buy|week backtest",
 }
 
 

@@ -34,6 +34,7 @@ def _stock_to_dict(stock: Stock) -> dict[str, Any]:
     return {
         "source": stock.source,
         "void": stock.is_void,
+        "references": sorted(stock.references),
         "in_files": dict(stock.in_files),
         "notes": [asdict(note) for note in stock.notes],
         "lines": base64.b64encode(table).decode(),
@@ -56,4 +57,5 @@ def _stock(entry: Document) -> Stock:
         {location: in_files.whole(location) for location in in_files.content},
         notes_from_document(entry),
         entry.flag("void"),
+        frozenset(entry.texts("references", ())),
     )

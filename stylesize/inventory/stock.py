@@ -1,5 +1,6 @@
 """One kind of stock as lines, each either in use or set aside with its reason."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -26,6 +27,7 @@ TITLES: dict[StockKind, str] = {
 KINDS = tuple(TITLES)
 LABELS = ["location", "style", "size", "due", "reason"]
 ALL_STORES = "All stores"
+_STRAY_SHARE = 0.001
 
 
 class SizeRange(Protocol):
@@ -56,6 +58,7 @@ class Stock:
     `location` is empty if the file names none, and `due` is an ISO date or empty. `in_files` is the units
     by location as they were written, so it equals the sum of the lines only if none was lost or doubled.
     Stock that `is_void` says nothing of today, as when it was counted before the latest sales.
+    `references` has the `reference_key` of each order that the file names.
     """
 
     source: str
@@ -63,6 +66,7 @@ class Stock:
     in_files: Mapping[str, int]
     notes: tuple[Note, ...] = ()
     is_void: bool = False
+    references: frozenset[str] = frozenset()
 
     @classmethod
     def of(
@@ -87,7 +91,9 @@ class Stock:
     @cached_property
     def digest(self) -> str:
         lines = pd.util.hash_pandas_object(self.lines, index=False).to_numpy()
-        return content_digest(self.source, np.sort(lines), self.in_files, self.notes, self.is_void)
+        return content_digest(
+            self.source, np.sort(lines), self.in_files, self.notes, self.is_void, sorted(self.references)
+        )
 
     @cached_property
     def in_use(self) -> Bools:
@@ -137,7 +143,26 @@ class Stock:
         units = int(self.lines["units"][where].sum())
         text = f"{left_out(self.source, units, reason)}{f': {names}' if names else ''}. {advice}"
         reasons = self.lines["reason"].astype("str").mask(where, reason).astype("category")
-        return replace(self, lines=self.lines.assign(reason=reasons)).noting(Note("warning", text.strip()))
+        return replace(self, lines=self.lines.assign(reason=reasons)).noting(
+            Note(gravity(units, self.total), text.strip())
+        )
+
+    def taking(
+        self, units: pd.DataFrame, keys: list[str], reason: str, where: Bools | None = None
+    ) -> "Stock":
+        """Sets these `units` aside, from the lines with the same `keys`. No line gives more than it has."""
+        lines = self.lines.astype(dict.fromkeys(LABELS, "str"))
+        held = lines["units"].where(self.in_use if where is None else self.in_use & where, 0)
+        wanted = (
+            units.groupby(keys)["units"].sum().reindex(pd.MultiIndex.from_frame(lines[keys]), fill_value=0)
+        )
+        held_before = held.groupby([lines[key] for key in keys]).cumsum() - held
+        taken = np.clip(wanted.to_numpy() - held_before, 0, held)
+        parts = [
+            lines.assign(units=lines["units"] - taken),
+            lines.assign(units=taken, reason=reason)[taken > 0],
+        ]
+        return replace(self, lines=Stock.of(self.source, pd.concat(parts)).lines)
 
     def noting(self, *notes: Note) -> "Stock":
         return replace(self, notes=(*self.notes, *notes))
@@ -179,6 +204,16 @@ def units_by(lines: pd.DataFrame, label: str) -> dict[str, int]:
     return {
         str(name): int(units) for name, units in lines.groupby(label, observed=True)["units"].sum().items()
     }
+
+
+def gravity(left_out: int, whole: int) -> Literal["warning", "assumption"]:
+    """Every large export has a few stray lines, and a warning for those would hide the real ones."""
+    return "assumption" if left_out < _STRAY_SHARE * whole else "warning"
+
+
+def reference_key(number: str) -> str:
+    """Equal for 'PO-0007' and 'po 7'."""
+    return re.sub(r"[\W_]+|(?<!\d)0+(?=\d)", "", number.casefold())
 
 
 def left_out(source: str, units: int, reason: str) -> str:

@@ -15,7 +15,7 @@ from stylesize.reading.values.dates import is_period
 
 FORMAT = 2
 HISTORY, LEFT_OUT = "history", "left_out"
-TABLE_KINDS = {
+TABLE_KINDS: dict[str, str] = {
     HISTORY: "Sales, the stores' stock, visitors or products",
     **{kind: TITLES[kind] for kind in (WAREHOUSE, ON_ORDER, IN_TRANSIT)},
     LEFT_OUT: "Nothing: leave it out",

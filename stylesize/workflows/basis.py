@@ -116,7 +116,7 @@ class Basis:
         return [
             *self.inventory.notes(kinds),
             *self.notes,
-            *said_once({each.name: [note for note in each.notes if note.kind != "info"] for each in markets}),
+            *said_once({each.name: _gravest_first(each.notes) for each in markets}),
         ]
 
     def on_unpriced(self, kinds: Iterable[StockKind] = ()) -> list[Note]:
@@ -135,6 +135,11 @@ class Basis:
                 units = stock.lines["units"][stock.in_use & (stock.positions("style", unpriced) >= 0)].sum()
                 text += f"; {TITLES[kind].lower()}, {units:,} units"
         return [Note("warning", f"{text}. A style that never sold has no price until you give it one.")]
+
+
+def _gravest_first(notes: Sequence[Note]) -> list[Note]:
+    """An estimate remarks on β, then the curve, then the level of demand, which an order rests on most."""
+    return [note for note in reversed(notes) if note.kind != "info"]
 
 
 def with_the_rest(markets: Sequence[Market], model: Model) -> list[Market]:

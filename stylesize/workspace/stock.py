@@ -7,8 +7,10 @@ from stylesize.forecasting.fitting import inventory_as_estimated
 from stylesize.history import History
 from stylesize.inventory import IN_TRANSIT, ON_HAND, ON_ORDER, WAREHOUSE, Inventory, StockKind
 from stylesize.model import Model
+from stylesize.ordering import with_orders
 from stylesize.simulation.demo import made_up_warehouse
 from stylesize.workspace.contents import Workspace, stock_run
+from stylesize.workspace.order_book import ORDER_BOOK, order_book
 from stylesize.workspace.week_runs import stock_from
 
 _SAVED_KINDS = (WAREHOUSE, ON_HAND, IN_TRANSIT, ON_ORDER)
@@ -20,6 +22,11 @@ def as_of(history: History) -> str:
 
 
 def owned(workspace: Workspace) -> Inventory:
+    """What the planner's files show, and the orders placed here that they do not."""
+    return with_orders(in_the_files(workspace), order_book(workspace), workspace.history)
+
+
+def in_the_files(workspace: Workspace) -> Inventory:
     """The history's inventory, with any stock file that an earlier release saved beside it."""
     history, fit = workspace.history, workspace.fit
     inventory = inventory_as_estimated(history, fit.options) if fit else history.owned
@@ -54,6 +61,8 @@ def stock_digests(workspace: Workspace, kinds: tuple[StockKind, ...] = _SAVED_KI
             digests.append(sha256(run.content).hexdigest())
         elif workspace.history.inventory and (stock := workspace.history.inventory.stocks.get(kind)):
             digests.append(stock.digest)
+    if book := workspace.runs.get(ORDER_BOOK):
+        digests.append(sha256(book.content).hexdigest())
     return digests
 
 

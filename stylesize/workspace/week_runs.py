@@ -26,6 +26,7 @@ from stylesize.workspace.manifest import reporting_damage
 
 FORMAT = 1
 SETTINGS_FORMAT = 2  # added the holding cost, and the transfers' share, routes for each store and runs
+SETTINGS_RUN = "week_settings"
 _FILE = "The saved run of Replenish"
 _SHIPMENT, _TRANSFER = ["store", "style", "size"], ["from_store", "to_store", "style", "size"]
 

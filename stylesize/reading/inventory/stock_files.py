@@ -20,7 +20,7 @@ from stylesize.inventory import (
     is_warehouse,
     store_names,
 )
-from stylesize.inventory.stock import left_out, units_by
+from stylesize.inventory.stock import left_out, reference_key, units_by
 from stylesize.messages import InputError, Note, listing
 from stylesize.reading.cells import CellFinder, order_sheets, without_evidence, wrong_file
 from stylesize.reading.columns.contents import is_number, share
@@ -94,7 +94,8 @@ def stock_in(
     lines = _with_units_taken_off(lines, parts)
     notes += _on_set_aside(lines, parts)
     lines.loc[lines["reason"].isin([EARLIER_COUNT, EARLIER_REPORT]), ["style", "size", "due"]] = ""
-    return Stock.of(source, lines, in_files, dict.fromkeys(notes))
+    references = frozenset(map(reference_key, filter(None, lines["order"].unique())))
+    return replace(Stock.of(source, lines, in_files, dict.fromkeys(notes)), references=references)
 
 
 def _stock_tables(

@@ -20,6 +20,7 @@ from stylesize.ui.buy import (
     list_editor,
     own_units,
 )
+from stylesize.ui.orders import placing
 from stylesize.ui.plan.levers import levers
 from stylesize.ui.shell import inputs, session, show
 from stylesize.workspace import saved_buy
@@ -57,6 +58,8 @@ def order_from_suppliers(answer: DeltaGenerator) -> None:
     show.tabs(_parts(), "part", buy)
     if buy:
         with st.container(horizontal=True):
+            if buy.totals.units and current_buy.is_current():
+                placing.place_buy_button(buy)
             for file in downloads.buy_files(buy):
                 downloads.button(file)
         show.notes([note for note in buy.notes if note.kind != "warning"], folded=True)

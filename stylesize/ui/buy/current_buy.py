@@ -86,13 +86,7 @@ def fitted_market(name: str) -> Market | None:
 def result() -> Buy | None:
     """A saved buy is shown as it was made. Otherwise this draws the progress, or what stands in the way."""
     workspace, chosen = session.workspace(), required_settings()
-    scenarios = {market.name: _as_it_bears(session.scenario_for(market.name)) for market in fitted_markets()}
-    grounds = content_digest(
-        [market.digest for market in fitted_markets()],
-        workspace.pricing,
-        [each.digest for each in scenarios.values()],
-        stock_digests(workspace),
-    )
+    scenarios, grounds = _scenarios(), _grounds()
     if saved := saved_buy.saved_buy(workspace):
         if saved.basis != grounds:
             _offer_to_renew()
@@ -111,6 +105,26 @@ def result() -> Buy | None:
 
     subject = content_digest(digest or chosen, grounds, inputs.fresh_key("buy"))
     return jobs.result_of("buy", subject, "Work out the order", work, at_once=True)
+
+
+def is_current() -> bool:
+    """Whether the order on screen rests on today's data, stock, prices and what-ifs."""
+    saved = saved_buy.saved_buy(session.workspace())
+    return saved is None or saved.basis == _grounds()
+
+
+def _scenarios() -> dict[str, Scenario]:
+    return {market.name: _as_it_bears(session.scenario_for(market.name)) for market in fitted_markets()}
+
+
+def _grounds() -> str:
+    workspace = session.workspace()
+    return content_digest(
+        [market.digest for market in fitted_markets()],
+        workspace.pricing,
+        [each.digest for each in _scenarios().values()],
+        stock_digests(workspace),
+    )
 
 
 def _as_it_bears(scenario: Scenario) -> Scenario:

@@ -14,6 +14,7 @@ from stylesize.reading.joining import Difference, Load, OnOverlap, difference, l
 from stylesize.reports.words import counted
 from stylesize.ui.estimate import running
 from stylesize.ui.shell import inputs, session, show
+from stylesize.workspace.kept_forecasts import with_forecast_kept
 
 _ON_OVERLAP = {
     "fuller": "Count each sale once",
@@ -109,7 +110,10 @@ def go_ahead(arrival: Arrival, when_used: Callable[[], None]) -> None:
     alone, added, earlier = arrival.alone, arrival.added, session.workspace().history
 
     def add(load: Load) -> None:
-        session.save(lambda workspace: workspace.extended_to(load, earlier))
+        moves_on = load.history.first_day != earlier.first_day
+        session.save(
+            lambda saved: (with_forecast_kept(saved) if moves_on else saved).extended_to(load, earlier)
+        )
         when_used()
         session.tell(Note("info", f"The files were added.{_estimate_again()}"))
 

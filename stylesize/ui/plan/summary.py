@@ -14,10 +14,14 @@ from stylesize.reports.estimate.range_lines import by_stake
 from stylesize.reports.finding import Finding
 from stylesize.reports.forecast.findings import demand_finding
 from stylesize.reports.look import AMBER, GREY, TEAL
+from stylesize.reports.look_back import furthest_off, look_back_finding
 from stylesize.reports.words import counted
 from stylesize.ui import needs
-from stylesize.ui.shell import session, show
+from stylesize.ui.shell import cached_plans, session, show, stock
 from stylesize.ui.shell.frame import link_to
+from stylesize.workflows.look_back import LookBack, look_back
+from stylesize.workspace.kept_forecasts import last_forecast
+from stylesize.workspace.stock import stock_digests
 
 _RED = "#d55e00"
 _UNDER_THE_CARDS = (
@@ -34,8 +38,16 @@ def all_ranges() -> None:
     fits = {each.name: each for each in workspace.fit.ranges}
     main, tiny = by_stake([each for each in workspace.history.ranges if each.name in fits])
     demo = "This is a made-up footwear chain. Load your own files on the Data page." * workspace.is_demo
-    show.finding(overview_finding([fits[each.name] for each in (*main, *tiny)], len(fits)), demo)
-    link_to(*_next_step(fits[main[0].name]))
+    overview = overview_finding([fits[each.name] for each in (*main, *tiny)], len(fits))
+    if back := _look_back():
+        show.finding(look_back_finding(back))
+        if len(off := furthest_off(back)):
+            show.table(off, row_height=28, height="content")
+        link_to("chain", "Next: this week's order")
+        show.section(overview.answer)
+    else:
+        show.finding(overview, demo)
+        link_to(*_next_step(fits[main[0].name]))
     if len(fits) > 1:
         _table(fits, main)
     if tiny:
@@ -63,6 +75,15 @@ def one_range(fit: RangeFit) -> None:
         show.chart(size_curves(fit, height=245 if show.presenting() else 290), "curves")
         if remark := findings.full_run_remark(fit):
             show.quiet(remark)
+
+
+def _look_back() -> LookBack | None:
+    workspace = session.workspace()
+    if (kept := last_forecast(workspace)) is None:
+        return None
+    basis = stock.basis({})
+    key = (kept.first_day, *(each.digest for each in basis.ranges), *stock_digests(workspace))
+    return cached_plans.remembered(lambda: look_back(kept, workspace.history, basis), "look back", *key)
 
 
 def _table(fits: dict[str, RangeFit], ranges: list[RangeHistory]) -> None:

@@ -30,6 +30,7 @@ SECTIONS = {
     "Orders": (
         PageEntry("chain", "Buy"),
         PageEntry("this_week", "Replenish"),
+        PageEntry("orders", "Open orders"),
         PageEntry("take_away", "Export", by_store=True),
     ),
     "Backtest": (PageEntry("replay", "Backtest"),),

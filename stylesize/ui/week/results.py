@@ -22,6 +22,7 @@ from stylesize.reports.week.findings import (
 )
 from stylesize.reports.week.pick_lists import pick_lists
 from stylesize.reports.words import count, counted, money
+from stylesize.ui.orders import placing
 from stylesize.ui.shell import cached_plans, inputs, session, show
 from stylesize.ui.week import line_tables, state
 from stylesize.whatif import Changes
@@ -69,10 +70,10 @@ def results(plan: WeekPlan) -> None:
     with places[key]:
         show.tabs(parts, key, plan)
     with st.container(horizontal=True):
+        if len(plan.to_send) or len(plan.to_move):
+            placing.confirm_week_button(plan, state.settings())
         if len(plan.to_send):
-            inputs.download(
-                "Shipments, CSV", "shipments.csv", lambda: csv_bytes(plan.to_send), type="primary"
-            )
+            inputs.download("Shipments, CSV", "shipments.csv", lambda: csv_bytes(plan.to_send))
         if len(plan.to_move):
             inputs.download("Transfers, CSV", "transfers.csv", lambda: csv_bytes(plan.to_move))
         if len(plan.to_send) or len(plan.to_move):

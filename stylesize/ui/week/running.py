@@ -12,6 +12,7 @@ from stylesize.ui.week import state
 from stylesize.ui.week.state import PLAN_RUN, SETTINGS_RUN
 from stylesize.workflows.replenishing import KINDS_SHIPPED_ON
 from stylesize.workspace import Workspace
+from stylesize.workspace.placing import moved_lately
 from stylesize.workspace.stock import stock_digests
 from stylesize.workspace.week_runs import SavedWeek, settings_bytes, week_bytes, week_from
 
@@ -28,7 +29,7 @@ def plan_on_screen() -> WeekPlan | None:
         stock.this_week(),
     )
     saved = (run := workspace.runs.get(PLAN_RUN)) and week_from(run.content)
-    last_time = saved.moved_before(week) if saved else ()
+    last_time = moved_lately(workspace) or (saved.moved_before(week) if saved else ())
     subject = content_digest(
         workspace.history.digest,
         [market.digest for market in model.ranges],

@@ -15,9 +15,8 @@ from stylesize.whatif import WhatIf
 from stylesize.whatif.week_settings import SENDABLE, WeekSettings
 from stylesize.workflows import Basis, week_problems
 from stylesize.workflows.replenishing import UNITS, sales_counted_in
-from stylesize.workspace.week_runs import settings_bytes, settings_from
+from stylesize.workspace.week_runs import SETTINGS_RUN, settings_bytes, settings_from
 
-SETTINGS_RUN = "week_settings"
 PLAN_RUN = "week_plan"
 _DEMO_SETTINGS = replace(SENDABLE, transfer_cost=10.0)
 

@@ -1,0 +1,1 @@
+"""Placing orders, and the page that lists them."""

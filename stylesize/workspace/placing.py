@@ -1,0 +1,70 @@
+"""Placing the buy, and confirming the week's plan. Each is one change, so a save makes all of it or none."""
+
+from dataclasses import replace
+from datetime import date, timedelta
+
+from stylesize.chain.buying import Buy
+from stylesize.chain.replenishing import Overrides, WeekPlan
+from stylesize.chain.replenishing.problem import Transfer
+from stylesize.ordering import PURCHASE, SHIPMENT, TRANSFER, OrderBook
+from stylesize.whatif.week_settings import WeekSettings
+from stylesize.workspace import saved_buy
+from stylesize.workspace.contents import Workspace
+from stylesize.workspace.order_book import order_book, with_book_changed
+from stylesize.workspace.stock import in_the_files
+from stylesize.workspace.week_runs import SETTINGS_RUN, settings_bytes
+
+_LAST_TIME_DAYS = 7
+
+
+def with_buy_placed(workspace: Workspace, buy: Buy, seen: int) -> Workspace:
+    """The buyer's list and her own units are now ordered, so they leave the next buy's settings."""
+    first_day, lines = workspace.history.first_day, buy.ordered_lines
+    if "due" not in lines:
+        lines = lines.assign(due=_due(first_day, buy.terms.lead_weeks))
+    files = in_the_files(workspace)
+    placed = with_book_changed(
+        workspace, seen, lambda book: book.placing(PURCHASE, lines, files, first_day, buy.currency)
+    )
+    if settings := saved_buy.buy_settings(workspace):
+        # What she turned down stays turned down.
+        refused = tuple(
+            replace(cell, units=0) for cell in settings.terms.overrides if not settings.terms.listed
+        )
+        terms = replace(settings.terms, listed=(), overrides=refused)
+        placed = saved_buy.with_buy_settings(placed, replace(settings, terms=terms))
+    return placed.with_run(saved_buy.BUY, None)
+
+
+def with_week_confirmed(workspace: Workspace, plan: WeekPlan, settings: WeekSettings, seen: int) -> Workspace:
+    """The lines that the planner set are on their way too, so they are set no longer."""
+    first_day, files = workspace.history.first_day, in_the_files(workspace)
+    due = _due(first_day, settings.terms.lead_time)
+
+    def confirmed(book: OrderBook) -> OrderBook:
+        book = book.placing(SHIPMENT, plan.to_send.assign(due=due), files, first_day)
+        return book.placing(
+            TRANSFER, plan.to_move.rename(columns={"to_store": "store"}).assign(due=due), files, first_day
+        )
+
+    own = settings.overrides
+    refused = Overrides(dict.fromkeys(own.shipments, 0), dict.fromkeys(own.transfers, 0))
+    kept = settings_bytes(replace(settings, overrides=refused))
+    return with_book_changed(workspace, seen, confirmed).with_run(SETTINGS_RUN, kept)
+
+
+def moved_lately(workspace: Workspace) -> tuple[Transfer, ...]:
+    """The transfers confirmed this week or last. Those units stay where they went."""
+    first_day = workspace.history.first_day
+    since = _due(first_day, -_LAST_TIME_DAYS / 7)
+    orders = [
+        order
+        for order in order_book(workspace).orders
+        if order.kind == TRANSFER and not order.is_cancelled and order.counts.first_day >= since
+    ]
+    columns = ["from_store", "store", "style", "size"]
+    return tuple(line for order in orders for line in order.lines[columns].itertuples(index=False, name=None))
+
+
+def _due(first_day: str | None, weeks: float) -> str:
+    return (date.fromisoformat(first_day) + timedelta(round(7 * weeks))).isoformat() if first_day else ""
