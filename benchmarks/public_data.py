@@ -61,7 +61,7 @@ class WeeklySales:
             sold=sold[rows],
             price=np.full(len(styles), np.nan),
             cost=np.full(len(styles), np.nan),
-            made=present.any(axis=(0, 1))[styles],
+            made=present[:, :, styles].any(axis=(0, 1)),
             opening=None if opening is None else opening[rows],
         )
         return History((only,))

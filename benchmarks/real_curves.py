@@ -66,9 +66,8 @@ def trial(sales: WeeklySales, beta: float, seed: int) -> dict[str, object]:
 def weeks_that_follow(sales: WeeklySales, cut: int) -> dict[str, object]:
     """Curves from the recorded sales before the cut, scored on the recorded sales after it."""
     market = fit_markets(sales.history(sales.units[:, :cut])).ranges[0].market
-    return {"range": sales.name} | misplaced(
-        market, sales.units[:, cut : cut + _WEEKS_AHEAD].sum(axis=(0, 1))
-    )
+    followed = sales.units[:, cut : cut + _WEEKS_AHEAD].sum(axis=(0, 1))
+    return {"range": sales.name, **misplaced(market, followed)}
 
 
 def show(title: str, rows: list[dict[str, object]]) -> None:

@@ -149,7 +149,7 @@ def test_a_lift_a_revived_style_and_the_average_week_reach_the_plan(planner):
     planner.sees("about 60,000 units").go("Stock plan").sees("far above")
     assert units() > 2.5 * usual
     planner.go("Forecast").type("Or the total you expect, in units", "").click("Revive or widen", "tab")
-    planner.choose("Revive stopped styles", "Birch Lace-Up Black").sees("3 styles have stopped")
+    planner.choose("Revive stopped or cleared styles", "Birch Lace-Up Black").sees("3 styles have stopped")
     planner.open(planner.go("Stock plan").page.url).sees("Revived 'Birch Lace-Up Black'")
     planner.toggle("Average week").sees("chance alone")
 

@@ -136,7 +136,7 @@ def _real_days(text: str) -> list[int]:
 def _holds_dates(column: Column) -> bool:
     """Bare digits are dates only under a header that says so: they may be an order's number."""
     says_date = re.search(r"\b(date|datum|fecha|data|eta|week|day)\b|termin|^due$", words(column.header))
-    return column.filled.any() and (
+    return bool(column.filled.any()) and (
         share(_without_times(column), lambda text: _real_days(text) and (says_date or not text.isdigit()))
         >= 0.3
     )
