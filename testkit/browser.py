@@ -9,11 +9,11 @@ import sys
 import time
 import urllib.request
 from pathlib import Path
-from urllib.parse import urlparse
+from urllib.parse import parse_qs, urlparse
 
 from playwright.sync_api import expect
 
-from stylesize.ui.shell.page_list import SECTIONS
+from stylesize.ui.shell.page_list import SECTIONS, VIEWS
 
 ROOT = Path(__file__).parents[1]
 CHROMIUM = (
@@ -101,6 +101,8 @@ class Planner:
 
     def go(self, title):
         """To a page by its title, or by that of its entry along the top."""
+        if title in titles(VIEWS):
+            return self.open(f"{title.lower()}?w={parse_qs(urlparse(self.page.url).query)['w'][0]}")
         section = next(name for name, pages in SECTIONS.items() if title in (name, *titles(pages)))
         pages = titles(SECTIONS[section])
         if title in (section, pages[0]) or self.page.title().partition(" ·")[0] not in pages:
@@ -156,6 +158,14 @@ class Planner:
         self.page.keyboard.type(option)
         self.page.get_by_role("option", name=option).first.click()
         self.page.evaluate("document.activeElement.blur()")  # closes a list of many; Escape would empty a box
+        return self.settle()
+
+    def open_row(self, row=0, column=0, table=0):
+        """Clicks a name in a table, whose cells are drawn on a canvas. `column` is in pixels."""
+        canvas = self.page.get_by_test_id("stDataFrame").filter(visible=True).nth(table)
+        canvas.scroll_into_view_if_needed()
+        box = canvas.bounding_box()
+        self.page.mouse.click(box["x"] + column + 24, box["y"] + 49 + 28 * row, delay=50)
         return self.settle()
 
     def slider(self, label):

@@ -22,7 +22,7 @@ ORDER = {
     "chain": "problem results store_tasks search scoring supply packs clusters notes tables allocation "
     "buying|replenishing",
     "reports": "words look finding likely csv_file workbook estimate forecast "
-    "plan buy allocation|week|backtest",
+    "plan buy allocation|week|backtest|views",
     "ui": "shell estimate needs data plan orders buy|week backtest",
 }
 

@@ -44,13 +44,20 @@ def offer_forecast(fit: RangeFit) -> None:
         link_to("estimate", "Estimate again to plan for the weeks ahead")
 
 
-def forecast(answer: DeltaGenerator) -> None:
+def chain_forecast(subject: str) -> None:
+    """For a page about all size ranges, whichever is picked."""
+    if session.workspace().fit is None:
+        estimate()
+    forecast(st.container(), subject)
+
+
+def forecast(answer: DeltaGenerator, subject: str = "An order for the chain") -> None:
     """An average week puts every style in every store, so a chain's order on it can be ten times too big."""
     fit = session.workspace().fit
     assert fit is not None
     if any(market.forecast is None for market in fit.model.ranges):
         with answer:
-            show.headline("An order for the chain needs a forecast, and this estimate was saved without one.")
+            show.headline(f"{subject} needs a forecast, and this estimate was saved without one.")
         if not running.show_progress():
             running.offer_forecast(fit.options)
         st.stop()

@@ -1,5 +1,6 @@
 """The forecast as a chart and as tables, each forecast beside its evidence."""
 
+from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import partial
 
@@ -20,16 +21,36 @@ from stylesize.reports.look import AMBER, TEAL, band, figure, value_axis
 _MOST_POINTS = 6
 
 
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """A history's periods and the weeks from `first_day` on one axis: dates, or else weeks from now."""
+
+    history: RangeHistory
+    first_day: str | None
+
+    @property
+    def starts(self) -> Floats:
+        """Of the periods, in days from the first day."""
+        days = self.history.period_days
+        if self.first_day is None:
+            return np.cumsum(days) - days.sum() - days
+        today = date.fromisoformat(self.first_day)
+        return np.array([(date.fromisoformat(name) - today).days for name in self.history.periods], float)
+
+    @property
+    def axis(self) -> dict[str, object]:
+        return value_axis("" if self.first_day else "Weeks from now")
+
+    def on_axis(self, days: np.ndarray) -> list[object]:
+        if self.first_day is None:
+            return [day / 7 for day in days]
+        return [date.fromisoformat(self.first_day) + timedelta(float(day)) for day in days]
+
+
 def forecast_chart(history: RangeHistory, fitted: Market, weeks: int, adjustments: Adjustments) -> go.Figure:
     """Sales by week, and then demand by week with its 80% prediction interval."""
-    first_day = fitted.forecast and fitted.forecast.first_day
-    starts = np.cumsum(history.period_days) - history.period_days.sum() - history.period_days
-    if isinstance(first_day, str):
-        today = date.fromisoformat(first_day)
-        starts = np.array([(date.fromisoformat(name) - today).days for name in history.periods])
-
-    def on_axis(days: np.ndarray) -> list[object]:
-        return [today + timedelta(float(day)) if first_day else day / 7 for day in days]
+    timeline = Timeline(history, fitted.forecast.first_day if fitted.forecast else None)
+    starts, on_axis = timeline.starts, timeline.on_axis
 
     def by_week(units: np.ndarray) -> np.ndarray:
         return np.bincount(history.period, units.sum(axis=1), len(starts)) * 7 / history.period_days
@@ -50,8 +71,7 @@ def forecast_chart(history: RangeHistory, fitted: Market, weeks: int, adjustment
             2,
             go.Scatter(x=on_axis(starts), y=wanted, name="With missing sizes counted", line=line, mode=mode),
         )
-    xaxis = value_axis("" if first_day else "Weeks from now")
-    return figure(traces, 250, xaxis=xaxis, yaxis=value_axis("Units a week", ",", rangemode="tozero"))
+    return figure(traces, 250, xaxis=timeline.axis, yaxis=value_axis("Units a week", ",", rangemode="tozero"))
 
 
 def _demand_each_week(fitted: Market, weeks: int, adjustments: Adjustments) -> tuple[Floats, Floats, Floats]:
@@ -77,7 +97,7 @@ def week_table(ahead: Market, weeks: float, shares: pd.DataFrame) -> pd.DataFram
     return table.rename(columns=names).rename_axis("Style").reset_index()
 
 
-def _statuses(fitted: Market, styles: tuple[str, ...]) -> np.ndarray:
+def statuses(fitted: Market, styles: tuple[str, ...]) -> np.ndarray:
     assert fitted.forecast is not None
     forecast, by_style = fitted.forecast, (fitted.forecast.styles, styles)
     sold_out_rate = forecast.recent.sold_out_rate
@@ -106,7 +126,7 @@ def style_table(fitted: Market, ahead: Market, weeks: float) -> pd.DataFrame:
             ),
             "Stores": np.count_nonzero(weekly_demand(ahead).sum(axis=2), axis=0),
             "Last sale": [last_sale.get(style) or "never" for style in ahead.styles],
-            "Status": _statuses(fitted, ahead.styles),
+            "Status": statuses(fitted, ahead.styles),
         }
     )
     if recent.on_hand is not None:

@@ -7,8 +7,8 @@ import streamlit as st
 from stylesize.forecasting import NO_ADJUSTMENTS
 from stylesize.messages import InputError
 from stylesize.reports.look import AMBER, GREY
-from stylesize.ui.shell import cached_plans, inputs, session, show, uploads
-from stylesize.ui.shell.page_list import PAGES, SECTIONS, PageEntry, page_path, section_of
+from stylesize.ui.shell import cached_plans, inputs, jobs, opening, session, show, uploads
+from stylesize.ui.shell.page_list import PAGES, SECTIONS, PageEntry, page_path, siblings_of
 from stylesize.whatif import Changes, Scenario
 
 _ASSETS = Path(__file__).with_name("assets")
@@ -32,6 +32,7 @@ def run_page() -> None:
     st.set_page_config(page_title=f"{entry.title} · StyleSize")
     if st.session_state.get("page") != entry.name:
         st.session_state.update(page=entry.name, just_changed=None, cell=None)
+        jobs.new_page()
     if entry.name != "data":
         uploads.hold(())
     try:
@@ -50,51 +51,59 @@ def run_page() -> None:
 
 
 def _page(entry: PageEntry) -> st.Page:
-    section = section_of(entry)
-    if entry == SECTIONS[section][0]:
-        return st.Page(page_path(entry.name), title=section)
+    for section, pages in SECTIONS.items():
+        if entry == pages[0]:
+            return st.Page(page_path(entry.name), title=section)
     return st.Page(page_path(entry.name), title=entry.title, visibility="hidden")
 
 
 def _apply_style(entry: PageEntry) -> None:
     """Streamlit marks no entry along the top while a hidden page shows, so its section's is marked here."""
-    first = SECTIONS[section_of(entry)][0]
+    first = siblings_of(entry)[0]
     marked = f"[data-testid='stTopNavLink'][href$='/{first.name}'] {{ {_MARKED} }}" * (entry != first)
     sheet = (_ASSETS / "style.css").read_text("utf-8")
     st.html(f"<style>{sheet}{marked}{_PRESENTING_STYLE * show.presenting()}</style>")
 
 
 def _context_bar(entry: PageEntry) -> None:
-    workspace, scenario = session.workspace(), session.scenario()
-    names = [each.name for each in workspace.history.ranges]
+    workspace = session.workspace()
     # One container, so that a message does not shift the page's widgets and reset them.
     with st.container(gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center", key="context", gap="xsmall"):
-            if len(siblings := SECTIONS[section_of(entry)]) > 1:
+            if len(siblings := siblings_of(entry)) > 1:
                 for sibling in siblings:
                     st.page_link(page_path(sibling.name), label=sibling.title)
             st.space("stretch")
             demo = "Demo: synthetic data"
             show.badge(demo if workspace.is_demo else workspace.title, AMBER if workspace.is_demo else GREY)
-            options = {"width": 215, "label_visibility": "collapsed"}
-            inputs.bound(
-                st.selectbox,
-                "Size range",
-                "range-pick",
-                scenario.size_range,
-                session.switch_range,
-                options=names,
-                **options | {"width": 280 if show.presenting() else 240},
-            )
+            if entry.by_range:
+                range_picker()
             if entry.by_store:
-                _store_picker(options)
+                store_picker()
+            with st.container(key="tools", horizontal=True, width="content", gap="xsmall"):
+                opening.search_box()
             inputs.bound(st.toggle, "Presenting", "present-toggle", show.presenting(), _set_presenting)
         if complaint := st.session_state.pop("complaint", None):
             show.error(complaint)
         show.notes(st.session_state.pop("news", ()))
 
 
-def _store_picker(options: dict[str, object]) -> None:
+def range_picker() -> None:
+    names = [each.name for each in session.workspace().history.ranges]
+    if len(names) > 1:
+        inputs.bound(
+            st.selectbox,
+            "Size range",
+            "range-pick",
+            session.scenario().size_range,
+            session.switch_range,
+            options=names,
+            width=280 if show.presenting() else 240,
+            label_visibility="collapsed",
+        )
+
+
+def store_picker() -> None:
     fit, scenario = session.workspace().fit, session.scenario()
     market = (
         next((each.market for each in fit.ranges if each.name == scenario.size_range), None) if fit else None
@@ -112,7 +121,8 @@ def _store_picker(options: dict[str, object]) -> None:
         ),
         options=names,
         format_func=lambda name: name or "An average store",
-        **options,
+        width=215,
+        label_visibility="collapsed",
     )
 
 

@@ -8,10 +8,11 @@ from stylesize.locations import dashboard_folder
 
 @dataclass(frozen=True)
 class PageEntry:
-    """`by_store` puts the store picker above the page."""
+    """`by_range` and `by_store` put those pickers above the page."""
 
     name: str
     title: str
+    by_range: bool = True
     by_store: bool = False
 
 
@@ -35,11 +36,13 @@ SECTIONS = {
     ),
     "Backtest": (PageEntry("replay", "Backtest"),),
 }
-PAGES = {page.name: page for pages in SECTIONS.values() for page in pages}
+VIEWS = (PageEntry("style", "Style", by_range=False), PageEntry("store", "Store", by_range=False))
+PAGES = {page.name: page for pages in (*SECTIONS.values(), VIEWS) for page in pages}
 
 
-def section_of(page: PageEntry) -> str:
-    return next(section for section, pages in SECTIONS.items() if page in pages)
+def siblings_of(page: PageEntry) -> tuple[PageEntry, ...]:
+    """The pages of its entry along the top. A view is opened by name, and has none."""
+    return next((pages for pages in SECTIONS.values() if page in pages), (page,))
 
 
 def page_path(name: str) -> Path:

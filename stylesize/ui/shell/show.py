@@ -12,12 +12,13 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from stylesize.arrays import content_digest
 from stylesize.messages import Note, by_seriousness
 from stylesize.reports.finding import Finding
 from stylesize.reports.look import TEAL
 from stylesize.reports.plan.heatmaps import LABEL_WIDTH
 from stylesize.reports.words import counted
-from stylesize.ui.shell import inputs
+from stylesize.ui.shell import inputs, opening
 from stylesize.ui.shell.page_list import page_path
 from stylesize.ui.shell.remedies import Remedy, usual_remedy
 
@@ -140,7 +141,10 @@ def chart(figure: go.Figure, key: str, **options: Any) -> Any:
 
 
 def table(frame: pd.DataFrame, column_config: Mapping[str, Any] | None = None, **options: Any) -> None:
-    """A column whose name ends in % holds shares; other numbers get the decimals that their size deserves."""
+    """A column whose name ends in % holds shares; other numbers get the decimals that their size deserves.
+
+    A style or a store opens from its row.
+    """
     percent = [name for name in frame.select_dtypes("number") if name.endswith("%")]
     shown = frame.assign(**{name: frame[name] * 100 for name in percent})
     formats = {name: _number_format(frame[name]) for name in frame.select_dtypes("number")}
@@ -149,14 +153,17 @@ def table(frame: pd.DataFrame, column_config: Mapping[str, Any] | None = None, *
         name: st.column_config.NumberColumn(name.removesuffix(" %"), format=pattern)
         for name, pattern in formats.items()
     }
-    columns |= column_config or {}
+    shown, links = opening.linked(shown, options.get("key") or content_digest(frame.head(3).to_csv())[:12])
+    columns |= links | dict(column_config or {})
     st.dataframe(shown, hide_index=True, column_config=columns, placeholder="–", **options)
 
 
-def text_table(frame: pd.DataFrame) -> None:
-    """For sentences, which must wrap."""
+def text_table(frame: pd.DataFrame, *, numbers: bool = False) -> None:
+    """For sentences, which must wrap, or for a few `numbers` whose columns are the user's own labels."""
     with pd.option_context("display.max_colwidth", None):
-        st.html(frame.to_html(classes="ss-table", border=0, escape=True))
+        st.html(
+            frame.to_html(classes="ss-table ss-numbers" if numbers else "ss-table", border=0, escape=True)
+        )
 
 
 def tabs(contents: Mapping[str, Callable[..., None]], key: str, *arguments: object) -> None:

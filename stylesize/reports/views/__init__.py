@@ -1,0 +1,1 @@
+"""One style, or one store, as a meeting asks about it."""
