@@ -1,5 +1,6 @@
 """What a planner knows of a style and its sales do not say, and how that is stored: format 1."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -9,7 +10,8 @@ from stylesize.limits import MOST_LEAD_WEEKS
 from stylesize.messages import InputError
 
 FORMAT = 1
-MOST_UNITS = 1_000_000  # in a minimum or a pack: a larger number is a code in the wrong column
+MOST_UNITS = 1_000_000  # of one style: a larger number is a code in the wrong column
+LARGEST_CARTON = 1_000
 
 
 @dataclass(frozen=True)
@@ -34,11 +36,13 @@ class ProductFacts:
             raise InputError(f"The lead time is {self.lead_weeks:g} weeks. Give 0 to {MOST_LEAD_WEEKS}.")
         if self.minimum is not None and not 0 <= self.minimum <= MOST_UNITS:
             raise InputError(f"The minimum is {self.minimum:,} units. Give 0 to {MOST_UNITS:,}.")
-        if self.case_pack is not None and not 1 <= self.case_pack <= MOST_UNITS:
-            raise InputError(f"The case pack is {self.case_pack:,} units. Give 1 to {MOST_UNITS:,}.")
+        if self.case_pack is not None and not 1 <= self.case_pack <= LARGEST_CARTON:
+            raise InputError(f"The case pack is {self.case_pack:,} units. Give 1 to {LARGEST_CARTON:,}.")
         ratio = self.size_ratio
         if ratio is not None and not (sum(ratio) > 0 and min(ratio) >= 0):
             raise InputError("The size ratio holds no units, or fewer than none. Give one such as 1-2-2-1.")
+        if ratio is not None and sum(ratio) > LARGEST_CARTON:
+            raise InputError(f"The size ratio has {sum(ratio):,} units. Give at most {LARGEST_CARTON:,}.")
         if ratio is not None and self.case_pack and self.case_pack % sum(ratio):
             raise InputError(
                 f"The size ratio has {sum(ratio):,} units, which do not fill a case of {self.case_pack:,}. "
@@ -48,6 +52,25 @@ class ProductFacts:
 
 Products = Mapping[str, ProductFacts]
 """By style. One of which nothing is known has no entry."""
+NO_FACTS = ProductFacts()
+
+
+@dataclass(frozen=True)
+class SupplierMinimum:
+    """The least that a supplier takes as one order, over all its styles: units, or money at cost."""
+
+    least: float
+    is_money: bool = False
+
+    def __post_init__(self) -> None:
+        most = math.inf if self.is_money else MOST_UNITS
+        if not (0 <= self.least < math.inf and self.least <= most and (self.is_money or self.least % 1 == 0)):
+            wanted = "an amount of 0 or more" if self.is_money else f"whole units from 0 to {MOST_UNITS:,}"
+            raise InputError(f"The supplier's minimum is {self.least:g}. Give {wanted}.")
+
+
+def ratio_text(ratio: tuple[int, ...] | None) -> str:
+    return "-".join(map(str, ratio or ()))
 
 
 def products_to_dict(products: Products) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """The forecast, the buy and the week's replenishment. Keywords are the commands' flags."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -10,15 +10,17 @@ from stylesize.api.inputs import AnyModel, Assumptions, FilePath, rules_from, st
 from stylesize.api.results import NotedTable, PurchaseOrder, Replenishment
 from stylesize.chain.buying import Buy, BuyTerms, CellUnits
 from stylesize.chain.buying.order import TRIAL_LEFTOVER_VALUE, cost_of_writing_off
-from stylesize.chain.buying.terms import Stocking
+from stylesize.chain.buying.terms import Fact, Stocking
 from stylesize.chain.replenishing import ShippingTerms
 from stylesize.chain.replenishing.problem import Transfer
 from stylesize.inventory import IN_TRANSIT, ON_HAND, ON_ORDER, WAREHOUSE, store_names
 from stylesize.messages import InputError, Note, listing
 from stylesize.parallel.tasks import Progress
 from stylesize.planning import Rules
+from stylesize.product_facts import SupplierMinimum
 from stylesize.reading import Question
 from stylesize.reading.buy_list import read_buy_list
+from stylesize.reading.columns.spellings import loose_name
 from stylesize.reading.files.sources import AnySource, Sources, listed
 from stylesize.reading.week_files import read_regions, read_transfers
 from stylesize.reports.words import counted, money, percent
@@ -59,21 +61,28 @@ def buy(
     in_transit: Sources | None = None,
     on_order: Sources | None = None,
     ignore_stock: bool = False,
-    lead_weeks: float = 0.0,
+    lead_weeks: float | None = None,
+    default_lead_weeks: float | None = None,
     budget: float | None = None,
     sell_through: float | None = None,
     minimum: int | None = None,
     multiple: int | None = None,
     case_pack: int | None = None,
+    supplier_minimum: Mapping[str, int] | None = None,
+    supplier_minimum_spend: Mapping[str, float] | None = None,
     stocking: Stocking = "pooled",
     refill_weeks: float = 2.0,
     list: AnySource | None = None,
     and_reorders: bool = False,
+    sku_pattern: str | None = None,
     rules: Rules | FilePath | None = None,
     seed: int = 0,
     **assumptions: Any,
 ) -> PurchaseOrder:
-    """The chain's purchase order, which arrives in `lead_weeks` and must then last `weeks`.
+    """The chain's purchase order, which must last `weeks` once it arrives.
+
+    Each style is bought on the terms in the model's product facts. `lead_weeks`, `minimum` and `case_pack`
+    override them, and `default_lead_weeks` is for the styles that have no lead time.
 
     It is net of the stock that came with the model's history. A table given here, as a DataFrame or a path,
     takes the place of that kind of stock. `leftover_value` is the salvage value as a share of cost.
@@ -89,7 +98,15 @@ def buy(
     stock = {ON_HAND: on_hand, WAREHOUSE: warehouse, IN_TRANSIT: in_transit, ON_ORDER: on_order}
     if ignore_stock and any(given is not None for given in stock.values()):
         raise InputError("--ignore-stock contradicts the stock files. Leave out one or the other.")
-    terms = BuyTerms(weeks, lead_weeks=lead_weeks, stocking=stocking, refill_weeks=refill_weeks)
+    if lead_weeks is not None and default_lead_weeks is not None:
+        raise InputError("--lead-weeks is for every style, so --default-lead-weeks is for none. Keep one.")
+    terms = BuyTerms(
+        weeks,
+        lead_weeks=lead_weeks or default_lead_weeks or 0.0,
+        stocking=stocking,
+        refill_weeks=refill_weeks,
+        sku_pattern=sku_pattern or "",
+    )
     basis = Assumptions(**assumptions).basis(model, None if ignore_stock else stock)
     notes = [*basis.notes]
     with _with_no_answers():
@@ -104,8 +121,16 @@ def buy(
     }
     chosen = _chain_wide(rules, basis, [line.style for line in styles])
     chosen |= {name: value for name, value in given.items() if value is not None}
-    terms = replace(terms, listed=styles, and_reorders=and_reorders, **chosen)
-    basis = replace(basis, notes=tuple(notes))
+    overrides: dict[Fact, bool] = {
+        "lead_weeks": lead_weeks is not None,
+        "minimum": minimum is not None or bool(chosen.get("style_minimum")),
+        "case_pack": case_pack is not None,
+    }
+    overridden = tuple(fact for fact, is_given in overrides.items() if is_given)
+    terms = replace(terms, listed=styles, and_reorders=and_reorders, overridden_facts=overridden, **chosen)
+    suppliers = [each.supplier for each in basis.model.products.values()] + [line.supplier for line in styles]
+    minimums = _supplier_minimums(supplier_minimum or {}, supplier_minimum_spend or {}, suppliers)
+    basis = replace(basis, notes=tuple(notes), supplier_minimums=minimums)
     made = workflows.buy(basis, terms, net_of_stock=not ignore_stock, seed=seed)
     if leftover_value is None:
         made = replace(made, notes=(*made.notes, _on_writing_off(basis, made, not ignore_stock)))
@@ -218,6 +243,26 @@ def _chain_wide(given: Rules | FilePath | None, basis: Basis, on_the_list: Seque
         raise InputError(f"{name}: the locked style {listing(unknown)} is not in the model or on the list.")
     overrides = tuple(CellUnits("", style, size, units) for (style, size), units in rules.locked.items())
     return {term: getattr(rules, rule) for rule, term in _CHAIN_WIDE_RULES.items()} | {"overrides": overrides}
+
+
+def _supplier_minimums(
+    units: Mapping[str, int], spend: Mapping[str, float], suppliers: Sequence[str]
+) -> dict[str, SupplierMinimum]:
+    """Under the first spelling among the `suppliers`, which is the one that the buy uses."""
+    spelled, minimums = {loose_name(name): name for name in reversed(suppliers) if name}, {}
+    for given, is_money in ((units, False), (spend, True)):
+        for name, least in given.items():
+            if (supplier := spelled.get(loose_name(name))) is None:
+                known = listing(sorted(spelled.values()), 20)
+                fix = f"Choose from {known}" if spelled else "Add a supplier column to the product table"
+                raise InputError(f"There is a minimum for '{name}', but no style has that supplier. {fix}.")
+            if supplier in minimums:
+                raise InputError(f"'{supplier}' has two minimums. Give one, in units or in money.")
+            try:
+                minimums[supplier] = SupplierMinimum(least, is_money)
+            except InputError as problem:
+                raise InputError(f"'{supplier}': {problem}") from problem
+    return minimums
 
 
 def _on_writing_off(basis: Basis, made: Buy, net_of_stock: bool) -> Note:

@@ -1,6 +1,7 @@
 """stylesize buy and stylesize curves."""
 
-from argparse import Namespace
+from argparse import ArgumentTypeError, Namespace
+from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -35,6 +36,7 @@ from stylesize.reports.buy.findings import (
     term_sentences,
 )
 from stylesize.reports.buy.sheets import buy_workbook, shopify_lines, totals_row
+from stylesize.reports.buy.supplier_orders import before_sending, supplier_orders, supplier_zip
 from stylesize.reports.csv_file import csv_bytes
 from stylesize.reports.estimate.all_curves import all_curves
 from stylesize.reports.estimate.style_curves import all_style_curves
@@ -43,7 +45,7 @@ from stylesize.reports.words import counted
 _TERMS = (
     *("leftover_value", "on_hand", "warehouse", "in_transit", "on_order", "ignore_stock", "lead_weeks"),
     *("budget", "sell_through", "minimum", "multiple", "case_pack", "stocking", "refill_weeks", "list"),
-    *("and_reorders", "rules", "seed"),
+    *("and_reorders", "rules", "seed", "default_lead_weeks", "sku_pattern"),
 )
 
 
@@ -92,10 +94,21 @@ def _buying(parser: Parser) -> None:
         "--lead-weeks",
         "--lead-time",
         type=amount,
-        default=0.0,
         metavar="W",
-        help="until the order arrives (default 0)",
+        help="until the order arrives, for every style (default: each style's own)",
     )
+    add("--default-lead-weeks", type=amount, metavar="W", help="for the styles that have none (default 0)")
+    for flag, kind, metavar, about in (
+        ("--supplier-minimum", number(int, 0), "NAME=UNITS", "a supplier gets an order this large, or none"),
+        (
+            "--supplier-minimum-spend",
+            amount,
+            "NAME=AMOUNT",
+            "the same, at cost; repeat either for each supplier",
+        ),
+    ):
+        add(flag, type=_by_supplier(kind), action="append", default=[], metavar=metavar, help=about)
+    add("--sku-pattern", metavar="PATTERN", help="for the list's new styles, such as '{style}-{size}'")
     add(
         "--stocking",
         choices=list(STOCKING_NAMES),
@@ -112,9 +125,32 @@ def _buying(parser: Parser) -> None:
     )
     stock_flags(add, WAREHOUSE, IN_TRANSIT, ON_ORDER)
     add("--ignore-stock", action="store_true", help="do not take off the stock that the model holds")
+    add("--orders-out", type=Path, metavar="ORDERS.zip", help="a workbook for each supplier, to be sent")
+    add(
+        "--order-number",
+        metavar="PREFIX",
+        help="they are numbered PREFIX-1 and on (default: PO and the date)",
+    )
+    add("--buyer", default="", metavar="NAME", help="your company, as those workbooks name it")
     add("--shipments-out", type=Path, metavar="SHIPMENTS.csv", help="each store's first shipment")
     add("--packs-out", type=Path, metavar="PACKS.csv", help="the same in cartons and loose units")
     add("--shopify-out", type=Path, metavar="SHOPIFY.csv", help="the order in Shopify's import columns")
+
+
+def _by_supplier(parse: Callable[[str], float]) -> Callable[[str], tuple[str, float]]:
+    def pair(text: str) -> tuple[str, float]:
+        name, _, least = text.rpartition("=")
+        if not name.strip():
+            raise ArgumentTypeError(f"'{text}' will not do; give the supplier and its minimum, as Acme=500")
+        return name, parse(least)
+
+    return pair
+
+
+def _each_once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if twice := [name for name, least in pairs if dict(pairs)[name] != least]:
+        raise InputError(f"'{twice[0]}' has two minimums. Give one, in units or in money.")
+    return dict(pairs)
 
 
 def curves(options: Namespace) -> None:
@@ -126,10 +162,23 @@ def curves(options: Namespace) -> None:
 
 
 def buy(options: Namespace) -> None:
-    check_outputs(options, options.out, options.shipments_out, options.packs_out, options.shopify_out)
-    if options.packs_out and not options.case_pack:
+    outputs = options.out, options.orders_out, options.shipments_out, options.packs_out, options.shopify_out
+    check_outputs(options, *outputs)
+    if options.orders_out and options.orders_out.suffix.lower() != ".zip":
+        raise InputError(
+            f"{options.orders_out}: it will hold several workbooks. Give a name that ends in .zip."
+        )
+    order = api.buy(
+        options.model,
+        options.weeks,
+        supplier_minimum=_each_once(options.supplier_minimum),
+        supplier_minimum_spend=_each_once(options.supplier_minimum_spend),
+        **keywords_in(options, *_TERMS),
+        **assumptions_in(options),
+    )
+    has_packs = any(each.case_pack or each.size_ratio for each in order._basis.model.products.values())
+    if options.packs_out and not (options.case_pack or has_packs or len(order._buy.packs)):
         raise InputError("--packs-out needs the size of a carton. Add --case-pack (or --carton-size).")
-    order = api.buy(options.model, options.weeks, **keywords_in(options, *_TERMS), **assumptions_in(options))
     _report(order._buy)
     write_together(_files(options, order))
     if options.json:
@@ -161,7 +210,12 @@ def _files(options: Namespace, order: PurchaseOrder) -> dict[Path, bytes]:
     is_workbook = options.out.suffix.lower() == ".xlsx"
     markets = [order._basis.priced(market) for market in order._basis.ranges]
     content = buy_workbook(made, markets) if is_workbook else csv_bytes(order.lines)
-    return {options.out: content} | {path: csv_bytes(table) for path, table in tables if path}
+    files = {options.out: content} | {path: csv_bytes(table) for path, table in tables if path}
+    if options.orders_out:
+        orders = supplier_orders(made, buyer=options.buyer, prefix=options.order_number)
+        files[options.orders_out] = supplier_zip(orders)
+        say_notes(before_sending(orders))
+    return files
 
 
 def _figures(made: Buy) -> dict[str, Any]:

@@ -1,15 +1,19 @@
-"""A buyer's list: `style,like,units,price,cost`, and perhaps `sizes`, `stores`, `range` and `sku`."""
+"""A buyer's list: `style,like,units,price,cost`, and perhaps `sizes`, `stores`, `range`, `sku` and facts."""
 
 import math
 import re
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from stylesize.arrays import Bools
 from stylesize.messages import InputError, Note, listing
 from stylesize.model import Market
+from stylesize.product_facts import ProductFacts
 from stylesize.reading import limits
 from stylesize.reading.files.grids import read_grids
 from stylesize.reading.files.sources import AnySource, Source, load
@@ -17,6 +21,7 @@ from stylesize.reading.headers import is_total, words
 from stylesize.reading.model_names import size_matcher, without_apostrophe
 from stylesize.reading.questions import Question
 from stylesize.reading.text_table import Column, Table, any_of
+from stylesize.reading.values.buying_terms import ratio_in, units_in, weeks_in
 from stylesize.reading.values.list_amounts import list_reader, open_numbers, reader_with_mark
 from stylesize.reading.values.numbers import NumberReader
 
@@ -30,9 +35,25 @@ _HEADERS = {
     "stores": ("stores", "shops"),
     "range": ("range", "size range"),
     "sku": ("sku", "sku pattern"),
+    "supplier": ("supplier", "vendor", "supplier name"),
+    "lead_weeks": ("lead weeks", "lead time", "lead time weeks", "leadtime", "lead days", "lead time days"),
+    "minimum": ("minimum", "moq", "minimum order"),
+    "case_pack": ("case pack", "carton", "units per carton", "pack size"),
+    "size_ratio": ("size ratio", "ratio", "prepack"),
+    "description": ("description",),
+    "colour": ("colour", "color"),
 }
 LIST_COLUMNS = tuple(_HEADERS)
 _NUMBERS = ("units", "price", "cost")
+_FACTS: dict[str, Callable[[str], Any]] = {
+    "supplier": str,
+    "lead_weeks": partial(weeks_in, unit="w"),
+    "minimum": units_in,
+    "case_pack": units_in,
+    "size_ratio": ratio_in,
+    "description": str,
+    "colour": str,
+}
 _NO_HEADER = "(no header)"
 _RULE_OR_FENCE = r"^[`~=_-]{3,}$"  # around a table that was copied from a chat or an e-mail
 _HEADER_ROWS = 20
@@ -41,7 +62,10 @@ _MOST_STYLES = 20_000
 
 @dataclass(frozen=True)
 class ListedStyle:
-    """One row. No `units` asks for a quantity. `sku` is a pattern in which {size} stands for each size."""
+    """One row. No `units` asks for a quantity. `sku` is a pattern in which {size} stands for each size.
+
+    The product facts after it are text, as typed.
+    """
 
     style: str
     like: str = ""
@@ -52,6 +76,13 @@ class ListedStyle:
     stores: str = ""
     range: str = ""
     sku: str = ""
+    supplier: str = ""
+    lead_weeks: str = ""
+    minimum: str = ""
+    case_pack: str = ""
+    size_ratio: str = ""
+    description: str = ""
+    colour: str = ""
 
     def __post_init__(self) -> None:
         if not self.style.strip():
@@ -64,6 +95,22 @@ class ListedStyle:
                 f"The buy list, '{self.style}': each size needs a SKU of its own. "
                 f"Give a pattern such as '{self.sku}-{{size}}', or none."
             )
+        try:
+            ProductFacts(**self.facts)
+        except (ValueError, InputError) as problem:
+            raise InputError(f"The buy list, '{self.style}': {problem}") from problem
+
+    @property
+    def facts(self) -> dict[str, Any]:
+        """Those that are given, by their names in `ProductFacts`."""
+        return {name: _fact(name, text) for name in _FACTS if (text := getattr(self, name))}
+
+
+def _fact(name: str, text: str) -> Any:
+    try:
+        return _FACTS[name](text)
+    except ValueError as problem:
+        raise ValueError(f"'{text[:60]}' cannot be read under {name}. {problem}") from problem
 
 
 def read_buy_list(source: AnySource, notes: list[Note]) -> tuple[ListedStyle, ...]:
@@ -193,6 +240,8 @@ def _rows(table: Table, headers: list[str], notes: list[Note]) -> tuple[ListedSt
         values = read(columns[name])
         table.refuse(columns[name], values < 0, "is below zero. Correct it")
         cells[name] = [None if math.isnan(value) else kind(value) for value in values]
+    if "lead_weeks" in columns and re.search(r"\bdays?\b", words(columns["lead_weeks"].header)):
+        cells["lead_weeks"] = [re.sub(r"(?<=\d)$", " days", text) for text in cells["lead_weeks"]]
     return tuple(
         ListedStyle(**dict(zip(cells, row, strict=True))) for row in zip(*cells.values(), strict=True)
     )

@@ -14,6 +14,7 @@ from stylesize.inventory import NOTHING_KNOWN, TITLES, Inventory, Stock, StockKi
 from stylesize.limits import require_demand, require_horizon, require_lead_time
 from stylesize.messages import InputError, Note, listing, said_once
 from stylesize.model import Market, Model
+from stylesize.product_facts import SupplierMinimum
 from stylesize.whatif import NO_WHAT_IF, Pricing, WhatIf
 
 
@@ -21,7 +22,7 @@ from stylesize.whatif import NO_WHAT_IF, Pricing, WhatIf
 class Basis:
     """The `inventory` is settled for this model. Without a `size_range`, a decision is for all of them.
 
-    `what_ifs` go by range, and `notes` were made in reading the prices.
+    `what_ifs` go by range, `supplier_minimums` by supplier, and `notes` were made in reading the prices.
     """
 
     model: Model
@@ -31,6 +32,7 @@ class Basis:
     size_range: str | None = None
     what_ifs: Mapping[str, WhatIf] = field(default_factory=dict)
     notes: tuple[Note, ...] = ()
+    supplier_minimums: Mapping[str, SupplierMinimum] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for what_if in self.what_ifs.values():

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from stylesize.chain.buying import Buy, BuyTerms, Delivery, RangeToBuy, make_buy
 from stylesize.inventory import IN_TRANSIT, KINDS, ON_HAND, ON_ORDER, WAREHOUSE, Stock, store_names
-from stylesize.messages import Note
+from stylesize.messages import InputError, Note
 from stylesize.model import Market
 from stylesize.parallel.tasks import Progress
 from stylesize.workflows.basis import Basis, weeks_until_due
@@ -25,16 +26,20 @@ def buy(
 ) -> Buy:
     """One order for the basis's ranges, with every note that bears on it."""
     ranges = ranges_to_buy(basis, terms, net_of_stock)
-    made = make_buy(ranges, terms, seed=seed, progress=progress)
+    made = make_buy(ranges, terms, first_day=basis.model.first_day, seed=seed, progress=progress)
     bought = sorted(
         (each for each in ranges if each.name in made.by_range),
         key=lambda each: -made.by_range[each.name].cost,
     )
+    lead_times = dict(zip(made.styles["style"], made.styles["lead_weeks"], strict=True))
+    longest = made.styles.groupby("range")["lead_weeks"].max()
+    farthest = [each.after(longest.get(each.name, terms.lead_weeks)).market for each in bought]
     notes = (
         *made.notes,
+        *_on_new_skus(basis, made),
         *_on_what_ifs(basis, bought),
-        *(_on_stock(basis, ranges, terms) if net_of_stock else ()),
-        *basis.caveats([each.market for each in bought], KINDS if net_of_stock else ()),
+        *(_on_stock(basis, ranges, terms, lead_times) if net_of_stock else ()),
+        *basis.caveats(farthest, KINDS if net_of_stock else ()),
     )
     return replace(made, notes=tuple(dict.fromkeys(notes)))
 
@@ -45,23 +50,34 @@ def ranges_to_buy(basis: Basis, terms: BuyTerms, net_of_stock: bool = True) -> l
 
 def _range_to_buy(basis: Basis, fitted: Market, terms: BuyTerms, net_of_stock: bool) -> RangeToBuy:
     priced = basis.priced(fitted)
-    market = basis.ahead(priced, terms.weeks, terms.lead_weeks)
-    waiting = (
-        basis.ahead(priced, terms.lead_weeks, scaled=False, running_markdowns=True)
-        if terms.lead_weeks
-        else None
+
+    @cache
+    def ahead(lead_weeks: float) -> tuple[Market, Market | None]:
+        waiting = (
+            basis.ahead(priced, lead_weeks, scaled=False, running_markdowns=True) if lead_weeks else None
+        )
+        return basis.ahead(priced, terms.weeks, lead_weeks), waiting
+
+    market, waiting = ahead(terms.lead_weeks)
+    to_buy = RangeToBuy(
+        fitted,
+        market,
+        waiting=waiting,
+        net_of_stock=net_of_stock,
+        quoted_cost=replace(basis.pricing, markup=None).filled_in(fitted).cost,
+        products=basis.model.products,
+        supplier_minimums=basis.supplier_minimums,
+        ahead=ahead,
     )
     if not net_of_stock:
-        return RangeToBuy(fitted, market, waiting=waiting, net_of_stock=False)
+        return to_buy
     count, warehouse = basis.inventory.get(ON_HAND), basis.inventory.get(WAREHOUSE)
     central = [warehouse.by_size(market)] if warehouse else []
     if count and store_names([market]) and count.at("").any():  # a count for the chain as a whole
         central.append(count.by_size(market, count.at("")))
     coming = _coming(basis)
-    return RangeToBuy(
-        fitted,
-        market,
-        waiting=waiting,
+    return replace(
+        to_buy,
         in_stores=count.by_store(market) if count else None,
         warehouse=np.sum(central, axis=0) if central else None,
         on_order=np.sum([stock.by_size(market) for stock in coming], axis=0) if coming else None,
@@ -80,13 +96,40 @@ def _arrivals(stock: Stock, fitted: Market, market: Market) -> Iterator[Delivery
         yield Delivery(float(week), stock.by_size(market, due == week))
 
 
-def _on_stock(basis: Basis, ranges: Sequence[RangeToBuy], terms: BuyTerms) -> Iterator[Note]:
-    start, end = terms.lead_weeks, terms.lead_weeks + terms.weeks
-    arrivals = [(arrival.week, int(arrival.units.sum())) for each in ranges for arrival in each.arrivals]
-    if during := sum(units for week, units in arrivals if start < week < end):
+def _on_new_skus(basis: Basis, made: Buy) -> Iterator[Note]:
+    """A new style's SKU may be no other product's. The buyer may know better where she typed it herself."""
+    known = {style for market in basis.model.ranges for style in market.styles}
+    new = made.lines[~made.lines["style"].isin(known) & (made.lines["sku"] != "")]
+    if new.empty:
+        return
+    skus = (each for market in basis.model.ranges for each in (market.skus or {}).items())
+    owners = {sku.casefold(): cell for cell, own in skus for sku in own}
+    typed = {line.style for line in made.terms.listed if line.sku}
+    for style, size, sku in zip(new["style"], new["size"], new["sku"], strict=True):
+        if (owner := owners.setdefault(sku.casefold(), (style, size))) != (style, size):
+            text = (
+                f"The SKU '{sku}' for '{style}' in size '{size}' is already that of '{owner[0]}' in size "
+                f"'{owner[1]}'. Change the SKU pattern."
+            )
+            if style not in typed:
+                raise InputError(text)
+            yield Note("warning", text)
+
+
+def _on_stock(
+    basis: Basis, ranges: Sequence[RangeToBuy], terms: BuyTerms, lead_times: dict[str, float]
+) -> Iterator[Note]:
+    during = after = 0
+    for each in (each for each in ranges if each.arrivals):
+        own = (terms.for_style(each.facts(row)).lead_weeks for row in range(len(each.market.styles)))
+        start = np.array([lead_times.get(*pair) for pair in zip(each.market.styles, own, strict=True)])
+        for week, arriving in each.arrivals:
+            during += int(arriving[(start < week) & (week < start + terms.weeks)].sum())
+            after += int(arriving[week >= start + terms.weeks].sum())
+    if during:
         text = f"{during:,} units on order arrive during this order's weeks, and serve only the weeks after."
         yield Note("assumption", text)
-    if after := sum(units for week, units in arrivals if week >= end):
+    if after:
         text = f"{after:,} units on order are due after this order's weeks end, so they are not taken off it."
         yield Note("warning", text)
     for stock in _coming(basis):

@@ -20,7 +20,7 @@ _LAST_TIME_DAYS = 7
 def with_buy_placed(workspace: Workspace, buy: Buy, seen: int) -> Workspace:
     """The buyer's list and her own units are now ordered, so they leave the next buy's settings."""
     first_day, lines = workspace.history.first_day, buy.ordered_lines
-    if "due" not in lines:
+    if buy.first_day is None:  # as in a buy that an earlier release saved
         lines = lines.assign(due=_due(first_day, buy.terms.lead_weeks))
     files = in_the_files(workspace)
     placed = with_book_changed(

@@ -1,6 +1,6 @@
 """What the Buy page keeps among a workspace's runs: its settings, and the results made from them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from stylesize.arrays import content_digest
@@ -12,6 +12,7 @@ from stylesize.workspace.records import read_record, record_bytes
 BUY_SETTINGS, BUY = "buy settings", "buy"
 SHARING_SETTINGS, SHARING = "sharing settings", "sharing"
 _FORMAT = 1
+_BUY_FORMAT = 2  # of the buy and its settings
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ def settings_digest(workspace: Workspace) -> str:
 
 
 def with_buy_settings(workspace: Workspace, settings: BuySettings) -> Workspace:
-    return workspace.with_run(BUY_SETTINGS, record_bytes(settings, _FORMAT))
+    return workspace.with_run(BUY_SETTINGS, record_bytes(settings, _BUY_FORMAT))
 
 
 def saved_buy(workspace: Workspace) -> SavedBuy | None:
@@ -78,7 +79,7 @@ def saved_buy(workspace: Workspace) -> SavedBuy | None:
 def with_buy(workspace: Workspace, saved: SavedBuy) -> Workspace:
     """A buy whose settings were changed while it ran is not kept."""
     is_current = saved.settings == settings_digest(workspace)
-    return workspace.with_run(BUY, record_bytes(saved, _FORMAT)) if is_current else workspace
+    return workspace.with_run(BUY, record_bytes(saved, _BUY_FORMAT)) if is_current else workspace
 
 
 def sharing_settings(workspace: Workspace) -> SharingSettings:
@@ -112,12 +113,33 @@ def _allocation_name(problem: ChainProblem) -> str:
 
 @lru_cache(maxsize=8)
 def _buy_settings(content: bytes) -> BuySettings:
-    return read_record(content, BuySettings, "The saved buy's settings", _FORMAT)
+    return read_record(content, BuySettings, "The saved buy's settings", _BUY_FORMAT)
 
 
 @lru_cache(maxsize=4)
 def _saved_buy(content: bytes) -> SavedBuy:
-    return read_record(content, SavedBuy, "The saved buy", _FORMAT)
+    saved = read_record(content, SavedBuy, "The saved buy", _BUY_FORMAT)
+    return saved if "supplier" in saved.buy.lines else replace(saved, buy=_from_format_1(saved.buy))
+
+
+def _from_format_1(buy: Buy) -> Buy:
+    """It had one set of terms for all styles, and no dates. Its notes tell whether any cost was assumed."""
+    terms, delivery = buy.terms, {"supplier": "", "due": ""}
+    said = (note.text for note in buy.notes)
+    has_assumed_costs = any("so a markup of" in text or "with your what-ifs" in text for text in said)
+    quoted = [line.style for line in terms.listed if line.cost is not None]
+    styles = buy.styles.assign(
+        **delivery,
+        lead_weeks=float(terms.lead_weeks),
+        description="",
+        colour="",
+        minimum=terms.style_minimum,
+        case_pack=terms.carton_size,
+        size_ratio="",
+        ratio_cost=float("nan"),
+        cost_is_assumed=((buy.styles["like"] != "") | has_assumed_costs) & ~buy.styles["style"].isin(quoted),
+    )
+    return replace(buy, lines=buy.lines.assign(**delivery), styles=styles)
 
 
 @lru_cache(maxsize=8)

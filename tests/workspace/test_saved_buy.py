@@ -64,14 +64,25 @@ def test_the_samples_of_format_1_open():
     assert saved_buy.buy_settings(workspace).terms.budget == 2000
     assert saved_buy.sharing_settings(workspace).ranges["Boots"].supply == HELD
     assert saved_buy.saved_buy(workspace).buy.styles.set_index("style")["units"]["=New"] == 24
+    lines = saved_buy.saved_buy(workspace).buy.supplier_lines
+    assert lines["unit_cost"].isna().tolist() == (lines["style"] == "=New").tolist()
     content = (SAMPLES / "sharing-1.json.gz").read_bytes()
     assert read_record(content, Allocation, "Sample", 1, problem=PROBLEM).order.sum() == 27
+
+
+def test_the_samples_of_format_2_open():
+    workspace = small_workspace()
+    for name in (saved_buy.BUY_SETTINGS, saved_buy.BUY):
+        workspace = workspace.with_run(name, (SAMPLES / f"{name.replace(' ', '-')}-2.json.gz").read_bytes())
+    assert saved_buy.buy_settings(workspace).terms.overridden_facts == ("minimum",)
+    line = saved_buy.saved_buy(workspace).buy.supplier_lines.iloc[0]
+    assert line[["supplier", "sku", "pack", "due"]].tolist() == ["Acme", "New-6", "Ratio 1-2", "2025-03-17"]
 
 
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (b'{"format": 2}', "Upgrade StyleSize"),
+        (b'{"format": 3}', "Upgrade StyleSize"),
         (b'{"format": 1, "terms": {"weeks": "x"}}', "damaged"),
         (b"[", "not valid JSON"),
     ],

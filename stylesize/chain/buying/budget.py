@@ -1,41 +1,69 @@
 """How far up its curve each style goes: as far as pays and sells through, within a budget.
 
-A budget goes by profit per unit of cost: the greedy method for a knapsack. A supplier's minimum makes the
-first point a long one that may not pay alone, so points are ranked by the upper concave envelope of profit.
+A budget goes by profit per unit of cost: the greedy method for a knapsack. A style's minimum makes the first
+point a long one that may not pay alone, so points are ranked by the upper concave envelope of profit.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from stylesize.arrays import Floats
+from stylesize.arrays import Floats, Ints
 from stylesize.chain.buying.profit_curves import ProfitCurve
 from stylesize.chain.buying.styles import StyleToBuy
 from stylesize.chain.buying.terms import BuyTerms
 from stylesize.messages import InputError
 
-_ROUNDING = 1e-12
+ROUNDING = 1e-12
 
 
-def chosen_points(styles: Sequence[StyleToBuy], curves: Sequence[ProfitCurve], terms: BuyTerms) -> list[int]:
-    """Each style's point: the one that earns most, or the best use of a budget."""
-    profits = [point_profits(*pair, terms.leftover_value) for pair in zip(styles, curves, strict=True)]
-    best = [_best_point(*pair, terms.least_sell_through) for pair in zip(profits, curves, strict=True)]
-    if terms.budget is None:
-        return best
-    costs = [style.cost * curve.totals for style, curve in zip(styles, curves, strict=True)]
-    committed, budget = sum(cost[0] for cost in costs), terms.budget * (1 + _ROUNDING)
-    if committed > budget:
-        raise InputError(
-            f"The quantities that you set cost {committed:,.2f}, more than the budget of "
-            f"{terms.budget:,.2f}. "
-            "Raise the budget, or lower them."
+@dataclass(frozen=True, eq=False)
+class Choices:
+    """The points of a curve that are open to a style, from its point `first`, which it must take at least."""
+
+    profit: Floats
+    cost: Floats
+    units: Ints
+    first: int = 0
+
+    @classmethod
+    def on(cls, curve: ProfitCurve, style: StyleToBuy, terms: BuyTerms) -> "Choices":
+        """The units that the buyer has set, and what a minimum adds to them, stand whatever they sell."""
+        sells_enough = curve.sales >= terms.least_sell_through * curve.multiple * curve.points
+        sells_enough[0] = True
+        end = int(np.append(sells_enough, False).argmin())
+        profit, units = point_profits(style, curve, terms.leftover_value)[:end], curve.totals[:end]
+        return cls(profit, np.nan_to_num(style.cost) * units, units)
+
+    def between(self, first: int, last: int | None = None) -> "Choices":
+        kept = slice(first, None if last is None else last + 1)
+        return replace(
+            self,
+            profit=self.profit[kept],
+            cost=self.cost[kept],
+            units=self.units[kept],
+            first=self.first + first,
         )
-    paying = [
-        (profit[: top + 1] - profit[0], cost[: top + 1] - cost[0])
-        for profit, cost, top in zip(profits, costs, best, strict=True)
-    ]
-    return _within(paying, budget - committed)
+
+    @cached_property
+    def best(self) -> int:
+        return int(self.profit.argmax())
+
+    @cached_property
+    def paying(self) -> tuple[Floats, Floats]:
+        """Profits and costs up to the best point, from 0 at the first."""
+        end = self.best + 1
+        return self.profit[:end] - self.profit[0], self.cost[:end] - self.cost[0]
+
+
+class Spent(NamedTuple):
+    """Each style's point, among its choices, and the profit that one more unit of money would bring."""
+
+    points: list[int]
+    shadow_price: float
 
 
 def point_profits(style: StyleToBuy, curve: ProfitCurve, leftover_value: float) -> Floats:
@@ -46,39 +74,64 @@ def point_profits(style: StyleToBuy, curve: ProfitCurve, leftover_value: float) 
     return gain * curve.sales - loss * curve.totals
 
 
-def _best_point(profits: Floats, curve: ProfitCurve, least_sell_through: float) -> int:
-    """The units that the buyer has set, and what a minimum adds to them, stand whatever they sell."""
-    sells_enough = curve.sales >= least_sell_through * curve.multiple * curve.points
-    sells_enough[0] = True
-    return int(np.where(sells_enough, profits, -np.inf).argmax())
+def free_budget(choices: Sequence[Choices], budget: float) -> float:
+    """What the first points leave of it."""
+    return budget * (1 + ROUNDING) - sum(each.cost[0] for each in choices)
 
 
-def _within(curves: list[tuple[Floats, Floats]], budget: float) -> list[int]:
-    """Each curve is its profits and costs, from 0 at the first point."""
-    points = [0] * len(curves)
-    steps = [
-        (-worth, number, point, price)
-        for number, (profit, cost) in enumerate(curves)
-        for point, (worth, price) in enumerate(
-            zip(_returns(profit, cost).tolist(), np.diff(cost).tolist(), strict=True)
+def fill(choices: Sequence[Choices], budget: float | None) -> Spent:
+    """The points that earn most, or the best use of a budget."""
+    if budget is None:
+        return Spent([each.best for each in choices], 0.0)
+    if (left := free_budget(choices, budget)) < 0:
+        raise InputError(
+            f"The quantities that you set cost {sum(each.cost[0] for each in choices):,.2f}, more than the "
+            f"budget of {budget:,.2f}. Raise the budget, or lower them."
         )
-    ]
-    for _, number, point, price in sorted(steps):
-        if points[number] == point and price <= budget and _can_pay(*curves[number], point, budget):
-            points[number], budget = point + 1, budget - price
-    return points
+    points, shadow_price = [0] * len(choices), 0.0
+    for worth, number, point, price in zip(
+        *(column.tolist() for column in ranked_steps([each.paying for each in choices])), strict=True
+    ):
+        if points[number] != point:
+            continue
+        if price <= left and (point or _can_pay(choices[number], left)):
+            points[number], left = point + 1, left - price
+        else:
+            shadow_price = max(shadow_price, worth)
+    return Spent(points, shadow_price)
 
 
-def _can_pay(profit: Floats, cost: Floats, point: int, budget: float) -> bool:
+class Steps(NamedTuple):
+    """Each goes from a `point` of a `curve` to the next, and adds `weight` at this `worth` a unit."""
+
+    worth: Floats
+    curve: Ints
+    point: Ints
+    weight: Floats
+
+
+def ranked_steps(curves: Sequence[tuple[Floats, Floats]]) -> Steps:
+    """The best first. Each curve is its values and weights, such as profits and costs, from 0."""
+    counts = np.array([len(value) - 1 for value, _ in curves], np.int64)
+    worth = np.concatenate([np.zeros(0), *(_returns(*curve) for curve in curves)])
+    weight = np.concatenate([np.zeros(0), *(np.diff(weight) for _, weight in curves)])
+    curve = np.repeat(np.arange(len(curves)), counts)
+    point = np.arange(len(curve)) - np.repeat(counts.cumsum() - counts, counts)
+    ranked = np.argsort(-worth, kind="stable")
+    return Steps(worth[ranked], curve[ranked], point[ranked], weight[ranked])
+
+
+def _can_pay(choices: Choices, budget: float) -> bool:
     """A minimum that loses money is worth starting only if the budget reaches a total that makes it good."""
-    return bool(point or profit[cost <= budget].max() > 0)
+    profit, cost = choices.paying
+    return bool(profit[cost <= budget].max() > 0)
 
 
 def _returns(profit: Floats, cost: Floats) -> Floats:
     """Each step's profit per unit of cost, evened out over the steps that a minimum ties together."""
     if len(profit) == 1:
         return np.zeros(0)
-    returns = np.diff(profit) / np.maximum(np.diff(cost), _ROUNDING)
-    average = profit[1:] / np.maximum(cost[1:], _ROUNDING)
+    returns = np.diff(profit) / np.maximum(np.diff(cost), ROUNDING)
+    average = profit[1:] / np.maximum(cost[1:], ROUNDING)
     returns[: average.argmax() + 1] = average.max()
     return np.minimum.accumulate(returns)

@@ -16,11 +16,13 @@ from stylesize.chain.buying.like_styles import (
 )
 from stylesize.chain.buying.ranges import RangeToBuy
 from stylesize.chain.buying.styles import StyleToBuy, continuing_style
-from stylesize.chain.buying.terms import MOST_UNITS, BuyTerms
+from stylesize.chain.buying.terms import BuyTerms
 from stylesize.chain.clusters import cluster_stores
 from stylesize.messages import InputError, Note, listing
+from stylesize.product_facts import MOST_UNITS, ProductFacts, ratio_text
 from stylesize.range_forecast import NEW_STYLE_VARIANCE
 from stylesize.reading.buy_list import ListedStyle, sizes_meant
+from stylesize.reading.columns.spellings import loose_name
 from stylesize.reading.model_names import name_matcher
 
 _SHARE_TO_WARN_OF = 0.05  # of the forecast, left out for want of a price or a cost
@@ -39,16 +41,39 @@ def styles_to_buy(ranges: Sequence[RangeToBuy], terms: BuyTerms, notes: list[Not
     if terms.and_reorders or not terms.listed:
         overridden, listed = (
             {cell.style for cell in terms.overrides},
-            {(each.range, each.row) for each in styles},
+            {(each.range.name, each.row) for each in styles},
         )
         styles += [
-            continuing_style(buying, row, terms)
+            continuing_style(buying, row, buying.facts(row), terms)
             for buying in ranges
-            for row, sells in enumerate(buying.weekly_demand.sum(axis=(0, 2)) > 0)
-            if (sells or buying.market.styles[row] in overridden or _was_selling(buying, row))
-            and (buying, row) not in listed
+            for row, name in enumerate(buying.market.styles)
+            if (buying.name, row) not in listed
+            and (
+                _sells(buying, row, buying.facts(row), terms)
+                or name in overridden
+                or _was_selling(buying, row)
+            )
         ]
+    styles = [_with_usable_ratio(style, terms, notes) for style in styles]
     return _with_money(_with_overrides(styles, terms, notes), terms, notes)
+
+
+def _sells(buying: RangeToBuy, row: int, facts: ProductFacts, terms: BuyTerms) -> bool:
+    """In the weeks after its own lead time."""
+    return bool(buying.after(terms.for_style(facts).lead_weeks).selling[row])
+
+
+def _with_usable_ratio(style: StyleToBuy, terms: BuyTerms, notes: list[Note]) -> StyleToBuy:
+    """A style may have gained a size since its ratio was given, or be listed in other sizes."""
+    ratio, sizes = terms.for_style(style.facts).ratio, int(style.made.sum())
+    if ratio is None or len(ratio) == sizes:
+        return style
+    text = (
+        f"'{style.name}' is bought in {sizes} sizes, which its ratio of {ratio_text(ratio)} does not fit, so "
+        "the ratio is not kept. Give a number for each size."
+    )
+    notes.append(Note("warning", text))
+    return replace(style, facts=replace(style.facts, size_ratio=None))
 
 
 def _was_selling(buying: RangeToBuy, row: int) -> bool:
@@ -65,6 +90,18 @@ class _Catalogue:
         self._matchers: dict[str, Callable[[str], int]] = {
             each.name: name_matcher(each.market.styles) for each in ranges
         }
+        known = (facts.supplier for each in ranges[:1] for facts in each.products.values())
+        self._suppliers = {loose_name(name): name for name in known}
+
+    def facts(self, line: ListedStyle, otherwise: ProductFacts) -> ProductFacts:
+        """What the list says of a style, and the rest from elsewhere. A ratio and its case go together."""
+        given = line.facts
+        if line.supplier:
+            given["supplier"] = self._suppliers.setdefault(loose_name(line.supplier), line.supplier)
+        ratio, case_pack = (given.get(name, getattr(otherwise, name)) for name in ("size_ratio", "case_pack"))
+        if ratio and case_pack and case_pack % sum(ratio):
+            given = {"size_ratio": None, "case_pack": None} | given
+        return replace(otherwise, **given)
 
     def within(self, line: ListedStyle) -> Sequence[RangeToBuy]:
         if not line.range:
@@ -98,22 +135,42 @@ class _Catalogue:
 
 def _listed_style(line: ListedStyle, catalogue: _Catalogue, terms: BuyTerms, notes: list[Note]) -> StyleToBuy:
     own = catalogue.find(line, line.style)
-    if own and own[0].weekly_demand[:, own[1]].any():
-        style = _narrowed(continuing_style(*own, terms), line)
+    facts = catalogue.facts(line, own[0].facts(own[1])) if own else None
+    if own and facts and _sells(*own, facts, terms):
+        style = _narrowed(continuing_style(*own, facts, terms), line)
         if line.like:
             notes.append(
                 Note("info", f"'{line.style}' is selling, so its own forecast is used, not its like's.")
             )
-    elif own and not line.like:
-        style = _stopped_style(line, own, terms, notes)
+    elif own and facts and not line.like:
+        style = _stopped_style(line, own, facts, terms, notes)
     else:
-        style = _new_style(line, own, catalogue.model_for(line, own), terms, notes)
+        like = catalogue.model_for(line, own)
+        facts = facts or catalogue.facts(line, _terms_of_like(line, like))
+        style = _new_style(line, own, like, facts, terms, notes)
     given: dict[str, Any] = {"price": line.price, "cost": line.cost, "quantity": line.units}
-    if line.sku:
-        given["skus"] = tuple(line.sku.replace("{size}", size) for size in style.range.market.sizes)
+    if line.cost is not None:
+        given["cost_is_quoted"] = True
+    if pattern := line.sku or (terms.sku_pattern if style.row is None else ""):
+        given["skus"] = tuple(_sku(pattern, style, size) for size in style.range.market.sizes)
     if (line.units or 0) > MOST_UNITS:
         raise _problem(line, f"{line.units:,} units are too many. Give at most {MOST_UNITS:,}")
     return replace(style, **{name: value for name, value in given.items() if value is not None})
+
+
+def _terms_of_like(line: ListedStyle, like: Found) -> ProductFacts:
+    """A style that only stands for the range's average says nothing of who makes the new one."""
+    facts = like[0].facts(like[1]) if line.like else ProductFacts()
+    return replace(facts, description="", colour="")
+
+
+def _sku(pattern: str, style: StyleToBuy, size: str) -> str:
+    parts = {
+        "{style}": "-".join(style.name.split()),
+        "{colour}": "-".join(style.facts.colour.split()),
+        "{size}": size,
+    }
+    return re.sub(r"\{(style|colour|size)\}", lambda part: parts[part[0]], pattern)
 
 
 def _narrowed(style: StyleToBuy, line: ListedStyle) -> StyleToBuy:
@@ -138,21 +195,23 @@ def _narrowed(style: StyleToBuy, line: ListedStyle) -> StyleToBuy:
     return style
 
 
-def _stopped_style(line: ListedStyle, own: Found, terms: BuyTerms, notes: list[Note]) -> StyleToBuy:
+def _stopped_style(
+    line: ListedStyle, own: Found, facts: ProductFacts, terms: BuyTerms, notes: list[Note]
+) -> StyleToBuy:
     if line.units:
-        return _new_style(line, own, own, terms, notes)
+        return _new_style(line, own, own, facts, terms, notes)
     state = "being cleared" if own[0].market.styles[own[1]] in own[0].being_cleared else "not selling"
     text = f"'{line.style}' is {state}, so none is proposed. Give it a quantity or a like style."
     notes.append(Note("warning", text))
-    return continuing_style(*own, terms)
+    return continuing_style(*own, facts, terms)
 
 
 def _new_style(
-    line: ListedStyle, own: Found | None, like: Found, terms: BuyTerms, notes: list[Note]
+    line: ListedStyle, own: Found | None, like: Found, facts: ProductFacts, terms: BuyTerms, notes: list[Note]
 ) -> StyleToBuy:
     """A style with a history, but no demand ahead, keeps its `own` stock, codes and money."""
-    buying, like_row = like
-    style = continuing_style(*(own or like), terms)
+    style = continuing_style(*(own or like), facts, terms)
+    buying, like_row = style.range, like[1]
     made = sizes_meant(line, buying.market) if line.sizes else style.made
     stores = _stores_meant(line, buying) if line.stores else None
     demand = terms.weeks * borrowed_demand(buying, like_row, made, stores)
@@ -181,7 +240,14 @@ def _new_style(
             Note("assumption", "A new style with no cost on the list takes its like style's margin.")
         )
     return replace(
-        style, name=line.style, row=None, skus=("",) * len(made), cost=round(cost, 2), arrivals=(), **nothing
+        style,
+        name=line.style,
+        row=None,
+        skus=("",) * len(made),
+        cost=round(cost, 2),
+        cost_is_quoted=False,
+        arrivals=(),
+        **nothing,
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date, timedelta
 from functools import cached_property
 from typing import Any
 
@@ -12,31 +13,42 @@ from stylesize.arrays import Floats, Ints
 from stylesize.chain.buying.risk import StyleSeasons, likely
 from stylesize.chain.buying.shipments import Shipment
 from stylesize.chain.buying.styles import FREE, StyleToBuy
-from stylesize.chain.buying.terms import BuyTerms
+from stylesize.chain.buying.terms import BuyTerms, StyleTerms
+from stylesize.product_facts import ratio_text
 
 _FAR = 2.0  # times the recent rate of sale, or the forecast
 _FAR_FORECAST = 3.0  # broken size runs alone often halve the sales
 _LOPSIDED = 1 / 3  # of a style's recent sales
 _FEW_SALES = 10  # a rate from fewer has a standard error above 30%
+_TEXTS = ("store", "style", "size", "sku", "range", "pack", "last_sale", "check", "supplier", "due")
 LINE_COLUMNS = (
     "style", "size", "units", "sku", "range", "unit_cost", "line_cost", "currency", "sold_lately", "on_hand",
     "on_order", "weeks_of_cover", "last_sale", "forecast", "first_shipment", "holdback", "set_by_you",
-    "check", "cover_after",
+    "check", "cover_after", "supplier", "due",
 )  # fmt: skip
 STYLE_COLUMNS = (
     "style", "units", "range", "cost", "sold_lately", "on_hand", "on_order", "weeks_of_cover", "last_sale",
     "forecast", "forecast_low", "forecast_high", "sell_through", "added_profit", "profit_low", "profit_high",
-    "first_shipment", "holdback", "stores", "like", "check", "cover_after",
+    "first_shipment", "holdback", "stores", "like", "check", "cover_after", "supplier", "due", "lead_weeks",
+    "description", "colour", "minimum", "case_pack", "size_ratio", "ratio_cost", "cost_is_assumed",
 )  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
 class BoughtStyle:
+    """`ratio_cost` is the profit that its fixed ratio gives up. Some units may be `added_for_supplier`."""
+
     style: StyleToBuy
     order: Ints
     shipment: Shipment
     seasons: StyleSeasons
     terms: BuyTerms
+    ratio_cost: float
+    added_for_supplier: int
+
+    @cached_property
+    def own_terms(self) -> StyleTerms:
+        return self.terms.for_style(self.style.facts)
 
     @cached_property
     def profit(self) -> Floats:
@@ -51,6 +63,11 @@ class BoughtStyle:
     @property
     def cost(self) -> float:
         return self.style.cost * int(self.order.sum())
+
+
+def due_date(first_day: str | None, lead_weeks: float) -> str:
+    """In ISO form. Empty for a history with no dates."""
+    return (date.fromisoformat(first_day) + timedelta(weeks=lead_weeks)).isoformat() if first_day else ""
 
 
 def sold_lately(style: StyleToBuy) -> Floats:
@@ -74,16 +91,17 @@ def in_order_of_attention(bought: Sequence[BoughtStyle]) -> list[BoughtStyle]:
     return sorted(bought, key=attention)
 
 
-def line_table(bought: Sequence[BoughtStyle], currency: str | None) -> pd.DataFrame:
-    parts = [_lines(each) for each in bought]
+def line_table(bought: Sequence[BoughtStyle], currency: str | None, first_day: str | None) -> pd.DataFrame:
+    parts = [_lines(each) | _delivery(each, first_day) for each in bought]
     table = _joined(parts, [name for name in LINE_COLUMNS if name != "currency"]).assign(
         currency=currency or ""
     )
     return _with_counts(table)[list(LINE_COLUMNS)]
 
 
-def style_table(bought: Sequence[BoughtStyle]) -> pd.DataFrame:
-    return _with_counts(pd.DataFrame([_style_row(each) for each in bought], columns=STYLE_COLUMNS))
+def style_table(bought: Sequence[BoughtStyle], first_day: str | None) -> pd.DataFrame:
+    rows = [_style_row(each) | _delivery(each, first_day) | _product(each) for each in bought]
+    return _with_counts(pd.DataFrame(rows, columns=STYLE_COLUMNS))
 
 
 def shipment_table(bought: Sequence[BoughtStyle]) -> pd.DataFrame:
@@ -111,11 +129,7 @@ def _joined(parts: list[dict[str, Any]], columns: list[str]) -> pd.DataFrame:
         return pd.DataFrame(columns=columns).astype({"units": np.int64})
 
     def column(name: str) -> np.ndarray:
-        kind = (
-            object
-            if name in ("store", "style", "size", "sku", "range", "pack", "last_sale", "check")
-            else None
-        )
+        kind = object if name in _TEXTS else None
         return np.concatenate(
             [np.broadcast_to(np.asarray(part[name], kind), len(part["units"])) for part in parts]
         )
@@ -209,6 +223,24 @@ def _style_row(bought: BoughtStyle) -> dict[str, Any]:
     }
 
 
+def _delivery(bought: BoughtStyle, first_day: str | None) -> dict[str, str]:
+    return {"supplier": bought.style.facts.supplier, "due": due_date(first_day, bought.own_terms.lead_weeks)}
+
+
+def _product(bought: BoughtStyle) -> dict[str, Any]:
+    facts, own = bought.style.facts, bought.own_terms
+    return {
+        "lead_weeks": float(own.lead_weeks),
+        "description": facts.description,
+        "colour": facts.colour,
+        "minimum": own.minimum,
+        "case_pack": own.carton_size,
+        "size_ratio": ratio_text(own.ratio),
+        "ratio_cost": round(bought.ratio_cost, 2),
+        "cost_is_assumed": not bought.style.cost_is_quoted,
+    }
+
+
 def _unusual(bought: BoughtStyle) -> Iterator[str]:
     style, units = bought.style, int(bought.order.sum())
     forecast, sold = float(style.demand.sum()), float(sold_lately(style).sum())
@@ -222,6 +254,8 @@ def _unusual(bought: BoughtStyle) -> Iterator[str]:
         return
     if bought.profit.mean() < 0:
         yield "Expected to lose money"
+    if bought.added_for_supplier > 0:
+        yield f"{bought.added_for_supplier:,} added for the supplier's minimum"
     if style.is_forced and units > _FAR * forecast:
         yield f"{units / forecast:.1f} times the forecast" if forecast >= 1 else "Next to no demand"
     if style.like or np.isnan(sold):

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from stylesize.arrays import Floats, Ints
-from stylesize.chain.buying.marginal_analysis import AddedUnits, add_best_units
+from stylesize.chain.buying.marginal_analysis import AddedUnits, add_best_units, add_ratio_packs
 from stylesize.chain.buying.ranges import Delivery
 from stylesize.chain.buying.stock_in_time import Position, position_on_arrival
 from stylesize.chain.buying.styles import StyleToBuy
@@ -69,6 +69,11 @@ class StyleSales:
         """On top of the stock that is left when the order arrives. A size that is not made gets nothing."""
         return self._added_to(self._on_arrival, np.where(self.style.made, fixed, 0), **stopping)
 
+    def pack_gains(self, ratio: Ints, **stopping: Any) -> Floats:
+        """What each further pack of this ratio adds to the expected sales."""
+        stepping = self.style.range.willing_to_step
+        return add_ratio_packs(*self._on_arrival, self.levels[1], stepping, ratio, **stopping)
+
     def units_sold(self, order: Ints) -> float:
         """What this order adds to the expected sales."""
         return float(self.levels[1] @ self.marginal_analysis(order).sold)
@@ -92,7 +97,8 @@ class StyleSales:
         """Places by sizes by levels: what the order meets when it arrives."""
         style, stock = self.style, (self.places @ self.style.in_stores)[:, :, None]
         demand = self._by_level(style.demand)
-        horizon = self.terms.lead_weeks + self.terms.weeks
+        lead_weeks = self.terms.for_style(style.facts).lead_weeks
+        horizon = lead_weeks + self.terms.weeks
         arrivals = sorted(style.arrivals, key=lambda arrival: arrival.week)
         in_hand = style.warehouse + style.on_order - _total(arrivals)
         arrivals = [arrival for arrival in arrivals if arrival.week < horizon]
@@ -109,7 +115,8 @@ class StyleSales:
             by_place,
             self._by_level(style.demand_waiting),
             demand,
-            self.terms,
+            lead_weeks,
+            self.terms.weeks,
             style.critical_ratio(self.terms.leftover_value),
         )
 

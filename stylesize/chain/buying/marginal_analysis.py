@@ -96,23 +96,8 @@ def add_best_units(
     Adding goes on to `least_units` and while a unit gains `least_gain`. If anything is then ordered, it goes
     on for `further` units more.
     """
-    mean = np.ascontiguousarray(mean)
-    up, down = np.ascontiguousarray(stepping)
-    shelves = _Stocked(
-        mean=mean,
-        stock=np.zeros_like(mean),
-        log_chance=-mean,
-        chance=np.exp(-mean),
-        beyond=-np.expm1(-mean),
-        short=mean.copy(),
-        spare=np.empty(mean.shape, _SPARE_RECORD),
-        weights=weights,
-        up=up,
-        down=down,
-    )
-    tally = _Tally(np.zeros(mean.shape[:2], np.int64), np.zeros(mean.shape[:2]), 0 * mean, 0 * mean)
+    shelves, tally = _stocked(mean, stock, weights, stepping)
     before, after, owed = 0 * weights, 0 * weights, np.maximum(fixed, 0).astype(np.int64)
-    _fill(shelves, stock + 0 * mean, tally.gains)
     _count_sales(shelves, before)
     if owed.any():
         _add_units(
@@ -136,6 +121,64 @@ def add_best_units(
     _count_sales(shelves, after)
     noise = (tally.second - tally.first**2).sum(axis=(0, 1))
     return AddedUnits(sizes[:count].copy(), gains[:count].copy(), tally.placed, after - before, noise)
+
+
+def add_ratio_packs(
+    mean: Floats,
+    stock: Floats,
+    weights: Floats,
+    stepping: Floats,
+    ratio: Ints,
+    *,
+    least_gain: float,
+    least_packs: int,
+    further: int,
+) -> Floats:
+    """Each pack's gain in expected sales. A pack is opened, and its units go to the best places.
+
+    Adding goes on to `least_packs` and while a pack gains `least_gain`, and then for `further` packs more.
+    """
+    shelves, tally = _stocked(mean, stock, weights, stepping)
+    units, gains, sold = int(ratio.sum()), list[float](), _expected_sales(shelves)
+    blank, in_several_places = _blank_curve(units), len(mean) > 1
+
+    def add_pack() -> None:
+        nonlocal sold
+        _add_units(shelves, tally, ratio.copy(), units, math.inf, *blank, in_several_places)
+        before, sold = sold, _expected_sales(shelves)
+        gains.append(sold - before)
+
+    while len(gains) < max(least_packs, 1) or gains[-1] >= least_gain:
+        add_pack()
+    for _ in range(further):
+        add_pack()
+    return np.array(gains)
+
+
+def _stocked(mean: Floats, stock: Floats, weights: Floats, stepping: Floats) -> tuple[_Stocked, _Tally]:
+    mean = np.ascontiguousarray(mean)
+    up, down = np.ascontiguousarray(stepping)
+    shelves = _Stocked(
+        mean=mean,
+        stock=np.zeros_like(mean),
+        log_chance=-mean,
+        chance=np.exp(-mean),
+        beyond=-np.expm1(-mean),
+        short=mean.copy(),
+        spare=np.empty(mean.shape, _SPARE_RECORD),
+        weights=weights,
+        up=up,
+        down=down,
+    )
+    tally = _Tally(np.zeros(mean.shape[:2], np.int64), np.zeros(mean.shape[:2]), 0 * mean, 0 * mean)
+    _fill(shelves, stock + 0 * mean, tally.gains)
+    return shelves, tally
+
+
+def _expected_sales(shelves: _Stocked) -> float:
+    by_level = np.zeros(len(shelves.weights))
+    _count_sales(shelves, by_level)
+    return float(shelves.weights @ by_level)
 
 
 def _blank_curve(length: int) -> tuple[Ints, Floats]:

@@ -8,8 +8,9 @@ import numpy as np
 from stylesize.arrays import Floats, Ints
 from stylesize.chain.buying.expected_sales import StyleSales
 from stylesize.chain.buying.styles import FREE, StyleToBuy
-from stylesize.chain.buying.terms import BuyTerms
+from stylesize.chain.buying.terms import BuyTerms, StyleTerms
 from stylesize.messages import InputError
+from stylesize.product_facts import ratio_text
 
 _LEAST_CHANCE = 0.005  # of selling: stock that costs nothing would otherwise be ordered without end
 _MOST_PACKS_EXCHANGED = 60  # with more, the greedy split is within a hair of the best
@@ -17,7 +18,7 @@ _MOST_PACKS_EXCHANGED = 60  # with more, the greedy split is within a hair of th
 
 @dataclass(frozen=True, eq=False)
 class ProfitCurve:
-    """The order is `fixed` and the first few `packs`, each a `multiple` of one size.
+    """The order is `fixed` and the first few `packs`, each a `multiple` of one size, or else of the `ratio`.
 
     `points` are the counts of packs that the terms allow, rising, and `sales` what each adds to `fixed`.
     """
@@ -27,6 +28,7 @@ class ProfitCurve:
     packs: Ints
     points: Ints
     sales: Floats
+    ratio: Ints | None = None
 
     @property
     def totals(self) -> Ints:
@@ -35,19 +37,27 @@ class ProfitCurve:
 
     def order(self, point: int) -> Ints:
         """The units by size at this point."""
+        if self.ratio is not None:
+            return self.fixed + self.points[point] * self.ratio
         packs = np.bincount(self.packs[: self.points[point]], minlength=len(self.fixed))
         return self.fixed + self.multiple * packs
 
 
-def profit_curve_of(style: StyleToBuy, terms: BuyTerms) -> ProfitCurve:
-    """A given quantity makes a curve of one point."""
-    fixed = np.maximum(style.fixed, 0)
+def profit_curve_of(style: StyleToBuy, terms: BuyTerms, depth: int = 0) -> ProfitCurve:
+    """It goes on while units pay, and to a total of `depth` if they do not.
+
+    A given quantity makes a curve of one point.
+    """
+    own, fixed = terms.for_style(style.facts), np.maximum(style.fixed, 0)
+    if own.ratio is not None:
+        return _curve_in_ratio(style, style.by_size(own.ratio), terms, depth)
     if style.quantity is not None:
-        none = np.zeros(1, np.int64)
-        return ProfitCurve(_split(style, terms), terms.multiple, none[:0], none, np.zeros(1))
-    least = -(-max(terms.style_minimum, fixed.sum(), 1) // terms.step) * terms.step - int(fixed.sum())
-    packs, gains = _worthwhile_packs(style, terms, least)
-    points = np.arange(least // terms.multiple, len(packs) + 1, terms.step // terms.multiple)
+        return _one_point(_split(style, terms))
+    locked_units = int(fixed.sum())
+    units_to_minimum = _round_up(max(own.minimum, locked_units, 1), to=own.step) - locked_units
+    units_to_depth = max(_round_up(depth, to=own.step) - locked_units, units_to_minimum) if depth else 0
+    packs, gains = _worthwhile_packs(style, terms, units_to_minimum, units_to_depth)
+    points = np.arange(units_to_minimum // own.multiple, len(packs) + 1, own.step // own.multiple)
     if not fixed.any():
         points = np.append(0, points)
     elif not points.size:
@@ -64,17 +74,66 @@ def break_even(style: StyleToBuy, leftover_value: float) -> float:
     return max(loss / gain, _LEAST_CHANCE) if gain > loss else np.inf
 
 
-def _worthwhile_packs(style: StyleToBuy, terms: BuyTerms, least: int) -> tuple[Ints, Floats]:
-    """Those that pay, and enough more to reach `least` units and the next whole carton."""
-    needed = break_even(style, terms.leftover_value)
+def _round_up(units: int, to: int) -> int:
+    return -(-units // to) * to
+
+
+def _one_point(order: Ints) -> ProfitCurve:
+    none = np.zeros(1, np.int64)
+    return ProfitCurve(order, 1, none[:0], none, np.zeros(1))
+
+
+def _worthwhile_packs(style: StyleToBuy, terms: BuyTerms, least: int, depth: int) -> tuple[Ints, Floats]:
+    """Those that pay, and enough more to reach `least` units, the `depth` and the next whole carton."""
+    needed, step = break_even(style, terms.leftover_value), terms.for_style(style.facts).step
     could_pay = style.demand.sum() >= needed * max(least, 1)
-    if not (could_pay or style.is_forced):
+    if not (could_pay or style.is_forced or depth):
         return np.zeros(0, np.int64), np.zeros(0)
-    further = 0 if terms.step == 1 else terms.step + 2 * terms.multiple * int(style.made.sum())
+    further = 0 if step == 1 else step + 2 * terms.multiple * int(style.made.sum())
+    least_units = max(least if least > 1 or style.is_forced else 0, depth)
     added = StyleSales(style, terms).marginal_analysis(
-        style.fixed, least_gain=needed, least_units=least * (least > 1 or style.is_forced), further=further
+        style.fixed, least_gain=needed, least_units=least_units, further=further
     )
     return _in_packs(added.sizes, added.gains, terms.multiple)
+
+
+def _curve_in_ratio(style: StyleToBuy, ratio: Ints, terms: BuyTerms, depth: int) -> ProfitCurve:
+    own, pack = terms.for_style(style.facts), int(ratio.sum())
+    if (packs := _packs_given(style, ratio, own)) is not None:
+        return _one_point(packs * ratio)
+    needed, smallest_order = break_even(style, terms.leftover_value), _round_up(max(own.minimum, 1), own.step)
+    if style.demand.sum() < needed * smallest_order and not depth:
+        return _one_point(0 * ratio)
+    gains = StyleSales(style, terms).pack_gains(
+        ratio,
+        least_gain=needed * pack,
+        least_packs=max(smallest_order, depth) // pack,
+        further=own.step // pack,
+    )
+    points = np.append(0, np.arange(smallest_order // pack, len(gains) + 1, own.step // pack))
+    return ProfitCurve(0 * ratio, pack, points[:0], points, np.append(0, gains.cumsum())[points], ratio)
+
+
+def _packs_given(style: StyleToBuy, ratio: Ints, own: StyleTerms) -> int | None:
+    """In a fixed ratio, the buyer's units of one size settle all the others."""
+    is_set = style.fixed != FREE
+    if style.quantity is not None:
+        packs = style.quantity // int(ratio.sum())
+        _require_allowed(style, style.quantity, own)
+    elif (telling := np.flatnonzero(is_set & (ratio > 0))).size:
+        packs = int(style.fixed[telling[0]] // ratio[telling[0]])
+    elif style.is_forced:
+        packs = 0
+    else:
+        return None
+    if (odd := np.flatnonzero(is_set & (style.fixed != packs * ratio))).size:
+        raise InputError(
+            f"'{style.name}' comes in packs of {ratio_text(own.ratio)}, which cannot make your "
+            f"{style.fixed[odd[0]]:,} of size '{style.range.market.sizes[odd[0]]}'. "
+            f"Give {packs * ratio[odd[0]]:,}, or clear its size ratio."
+        )
+    _require_allowed(style, packs * int(ratio.sum()), own)
+    return packs
 
 
 def _in_packs(sizes: Ints, gains: Floats, multiple: int) -> tuple[Ints, Floats]:
@@ -93,8 +152,14 @@ def _in_packs(sizes: Ints, gains: Floats, multiple: int) -> tuple[Ints, Floats]:
 def _split(style: StyleToBuy, terms: BuyTerms) -> Ints:
     """The buyer's quantity by size, to sell as many of them as can be."""
     fixed, free = np.maximum(style.fixed, 0), np.flatnonzero((style.fixed == FREE) & style.made)
-    _require_possible(style, terms, int(fixed.sum()), bool(free.size))
-    count = int((style.quantity or 0) - fixed.sum()) // terms.multiple
+    quantity, locked_units = style.quantity or 0, int(fixed.sum())
+    _require_allowed(style, quantity, terms.for_style(style.facts))
+    if locked_units > quantity or (locked_units < quantity and not free.size):
+        raise InputError(
+            f"The {quantity:,} units of '{style.name}' do not match the {locked_units:,} that you set by "
+            "size. Change either."
+        )
+    count = (quantity - locked_units) // terms.multiple
     if not count:
         return fixed
     sales = StyleSales(style.as_the_buyer_expects(), terms)
@@ -117,22 +182,11 @@ def _exchanged(sales: StyleSales, order: Ints, free: Ints, multiple: int) -> Int
         order, best = moves[np.argmax(sold)], max(sold)
 
 
-def _require_possible(style: StyleToBuy, terms: BuyTerms, fixed: int, any_free: bool) -> None:
-    quantity = style.quantity or 0
-    below = quantity // terms.step * terms.step
-    for holds, problem in (
-        (
-            not 0 < quantity < terms.style_minimum,
-            f"are below the minimum of {terms.style_minimum:,}. Give that many, or 0",
-        ),
-        (
-            quantity == below,
-            f"are not a multiple of {terms.step:,}. Give {below:,} or {below + terms.step:,}",
-        ),
-        (
-            fixed == quantity or (fixed < quantity and any_free),
-            f"do not match the {fixed:,} that you set by size. Change either",
-        ),
-    ):
-        if not holds:
-            raise InputError(f"The {quantity:,} units of '{style.name}' {problem}.")
+def _require_allowed(style: StyleToBuy, quantity: int, own: StyleTerms) -> None:
+    subject, below = f"The {quantity:,} units of '{style.name}'", quantity // own.step * own.step
+    if 0 < quantity < own.minimum:
+        raise InputError(f"{subject} are below the minimum of {own.minimum:,}. Give that many, or 0.")
+    if quantity != below:
+        raise InputError(
+            f"{subject} are not a multiple of {own.step:,}. Give {below:,} or {below + own.step:,}."
+        )

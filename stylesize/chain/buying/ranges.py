@@ -1,6 +1,7 @@
 """One size range as a buy sees it: demand, stock and recent sales, by store, style and size."""
 
-from dataclasses import KW_ONLY, dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from stylesize.choice import (
     weekly_demand,
 )
 from stylesize.model import Market, Store
+from stylesize.product_facts import NO_FACTS, ProductFacts, Products, SupplierMinimum
 from stylesize.range_forecast import RecentSales, aligned
 
 
@@ -34,7 +36,9 @@ class RangeToBuy:
 
     Prices and costs may be NaN. `in_stores` is stores by styles by sizes; `warehouse` and `on_order` are
     styles by sizes. None is not known, or without `net_of_stock` not wanted. `arrivals` are the part of
-    `on_order` that is not due yet.
+    `on_order` that is not due yet. `quoted_cost` is the cost before any markup or what-if.
+
+    `ahead` gives the `market` and `waiting` of any lead time. Without it, these two stand for all.
     """
 
     fitted: Market
@@ -46,6 +50,31 @@ class RangeToBuy:
     on_order: Ints | None = None
     arrivals: tuple[Delivery, ...] = ()
     net_of_stock: bool = True
+    quoted_cost: Floats | None = None
+    products: Products = field(default_factory=dict)
+    supplier_minimums: Mapping[str, SupplierMinimum] = field(default_factory=dict)
+    ahead: Callable[[float], tuple[Market, Market | None]] | None = None
+
+    def after(self, lead_weeks: float) -> "RangeToBuy":
+        """For an order with this lead time, which sells in other weeks."""
+        if self.ahead is None:
+            return self
+        if lead_weeks not in self._by_lead_time:
+            market, waiting = self.ahead(lead_weeks)
+            same = market is self.market
+            self._by_lead_time[lead_weeks] = self if same else replace(self, market=market, waiting=waiting)
+        return self._by_lead_time[lead_weeks]
+
+    @cached_property
+    def _by_lead_time(self) -> dict[float, "RangeToBuy"]:
+        return {}
+
+    def facts(self, row: int) -> ProductFacts:
+        return self.products.get(self.market.styles[row], NO_FACTS)
+
+    def has_quoted_cost(self, row: int) -> bool:
+        quoted = self.market.cost if self.quoted_cost is None else self.quoted_cost
+        return row < len(quoted) and bool(quoted[row] == self.market.cost[row])
 
     @property
     def name(self) -> str:
@@ -62,6 +91,11 @@ class RangeToBuy:
     @cached_property
     def weekly_demand(self) -> Floats:
         return self._with_older_effects(weekly_demand(self.market))
+
+    @cached_property
+    def selling(self) -> Bools:
+        """By style."""
+        return self.weekly_demand.sum(axis=(0, 2)) > 0
 
     @cached_property
     def weekly_demand_waiting(self) -> Floats:
@@ -120,7 +154,7 @@ class RangeToBuy:
         forecast = self.fitted.forecast
         if forecast is None or forecast.markdowns is None:
             return {}
-        sells = dict(zip(self.market.styles, self.weekly_demand.sum(axis=(0, 2)) > 0, strict=True))
+        sells = dict(zip(self.market.styles, self.selling, strict=True))
         cleared = (
             (forecast.styles[j], forecast.markdowns.running[j])
             for j in np.flatnonzero(forecast.markdowns.clearing)

@@ -51,6 +51,7 @@ class Buy:
     `weeks_lately` is the span of the column `sold_lately`. A pooled buy adds only `profit_without_fetching`
     if stores sell just what is on their shelves. `sale_weeks_lately` of the recent weeks were far above
     ordinary ones in the best-selling range, and a forecast that `counts_lost_sales` has every size in stock.
+    The order is dated `first_day`, the day after the history, if that had dates.
     """
 
     terms: BuyTerms
@@ -67,6 +68,13 @@ class Buy:
     notes: tuple[Note, ...]
     sale_weeks_lately: float = 0.0
     counts_lost_sales: bool = False
+    first_day: str | None = None
+
+    @property
+    def lead_times(self) -> tuple[float, float]:
+        """The shortest and the longest of the styles ordered, in weeks."""
+        weeks = self.styles.loc[self.styles["units"] > 0, "lead_weeks"]
+        return (weeks.min(), weeks.max()) if len(weeks) else (self.terms.lead_weeks,) * 2
 
     @property
     def ordered_lines(self) -> pd.DataFrame:
@@ -78,3 +86,23 @@ class Buy:
         return self.ordered_lines[
             ["style", "size", "units", "sku", "range", "unit_cost", "line_cost", "currency"]
         ]
+
+    @property
+    def supplier_lines(self) -> pd.DataFrame:
+        """The ordered lines as a supplier may see them. A cost that we only assumed is NaN."""
+        lines = self.ordered_lines[["supplier", "style", "size", "units", "sku", "range", "unit_cost", "due"]]
+        own = self.styles.set_index("style").loc[lines["style"]].set_index(lines.index)
+        return lines.assign(
+            unit_cost=lines["unit_cost"].mask(own["cost_is_assumed"].astype(bool)),
+            description=own["description"],
+            colour=own["colour"],
+            pack=[_pack(*pair) for pair in zip(own["size_ratio"], own["case_pack"], strict=True)],
+        ).reset_index(drop=True)
+
+
+def _pack(size_ratio: str, case_pack: int) -> str:
+    case = f"Cases of {case_pack}" if case_pack > 1 else ""
+    if not size_ratio:
+        return case
+    is_one_pack = case_pack in (1, sum(map(int, size_ratio.split("-"))))
+    return f"Ratio {size_ratio}" if is_one_pack else f"Ratio {size_ratio}. {case}"

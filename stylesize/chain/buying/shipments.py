@@ -32,9 +32,10 @@ def first_shipment(style: StyleToBuy, order: Ints, terms: BuyTerms) -> Shipment:
     """What each store gets first of one style's order, in cartons and loose."""
     style = style.as_the_buyer_expects()
     units = _until_refilled(style, order, terms) if terms.holds_back else _pushed(style, order, terms)
-    if terms.carton_size == 1 or not order.any():
+    own = terms.for_style(style.facts)
+    if (own.carton_size == 1 and own.ratio is None) or not order.any():
         return Shipment(units, 0 * order, np.zeros(len(units), np.int64))
-    ratio = split_units(terms.carton_size, order)
+    ratio = split_units(own.carton_size, order) if own.ratio is None else style.by_size(own.ratio)
     if terms.holds_back:
         units = _rounded_to_cartons(units, order, ratio, style)
     return Shipment(units, ratio, _cartons_inside(units, ratio))

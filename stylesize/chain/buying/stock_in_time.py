@@ -11,7 +11,6 @@ import numpy as np
 from scipy.special import ndtri, pdtr
 
 from stylesize.arrays import Floats
-from stylesize.chain.buying.terms import BuyTerms
 
 Deliveries = Sequence[tuple[float, Floats]]
 """Each with the week in which it is due, counted from the end of the history."""
@@ -30,13 +29,14 @@ def position_on_arrival(
     arrivals: Deliveries,
     demand_waiting: Floats,
     demand: Floats,
-    terms: BuyTerms,
+    lead_weeks: float,
+    weeks: float,
     critical_ratio: float,
 ) -> Position:
     """The `arrivals` are in time order, and all come before the order's weeks end."""
-    early = [(due, units) for due, units in arrivals if due <= terms.lead_weeks]
-    stock = _after_lead_time(in_hand, early, demand_waiting, terms.lead_weeks)
-    demand, delivered = _tightest_stretch(arrivals[len(early) :], demand, terms, critical_ratio)
+    early = [(due, units) for due, units in arrivals if due <= lead_weeks]
+    stock = _after_lead_time(in_hand, early, demand_waiting, lead_weeks)
+    demand, delivered = _tightest_stretch(arrivals[len(early) :], demand, lead_weeks, weeks, critical_ratio)
     return Position(demand, np.rint(stock + delivered))
 
 
@@ -56,7 +56,7 @@ def _left_over(stock: Floats, mean: Floats) -> Floats:
 
 
 def _tightest_stretch(
-    arrivals: Deliveries, demand: Floats, terms: BuyTerms, critical_ratio: float
+    arrivals: Deliveries, demand: Floats, lead_weeks: float, weeks: float, critical_ratio: float
 ) -> Position:
     """The demand and the deliveries up to the moment at which the shelf is likeliest to be empty.
 
@@ -69,7 +69,7 @@ def _tightest_stretch(
 
     delivered, stretches = np.zeros(1), []
     for due, units in arrivals:
-        stretches.append(Position(demand * (due - terms.lead_weeks) / terms.weeks, delivered))
+        stretches.append(Position(demand * (due - lead_weeks) / weeks, delivered))
         delivered = delivered + units
     tightest = Position(demand, delivered)
     for stretch in stretches:

@@ -9,6 +9,7 @@ from stylesize.arrays import Bools, Floats, Ints
 from stylesize.catalogue import sku_of
 from stylesize.chain.buying.ranges import Delivery, RangeToBuy
 from stylesize.chain.buying.terms import BuyTerms
+from stylesize.product_facts import NO_FACTS, ProductFacts, SupplierMinimum
 
 FREE = -1
 
@@ -20,6 +21,7 @@ class StyleToBuy:
     `row` is its place in the range's market, and None for a style with no history. `like` names what its
     forecast was borrowed from. The variances are those of `Spread`. `quantity` is the buyer's own total, and
     `fixed` holds her overrides, or FREE. `arrivals` are the part of `on_order` that is not due yet.
+    `range` is as after its own lead time. A cost that is not quoted is our assumption.
     """
 
     range: RangeToBuy
@@ -41,6 +43,12 @@ class StyleToBuy:
     like: str = ""
     quantity: int | None = None
     is_listed: bool = False
+    facts: ProductFacts = NO_FACTS
+    cost_is_quoted: bool = True
+
+    @property
+    def supplier_minimum(self) -> SupplierMinimum | None:
+        return self.range.supplier_minimums.get(self.facts.supplier)
 
     @property
     def has_money(self) -> bool:
@@ -71,6 +79,12 @@ class StyleToBuy:
         """All that the chain owns or has on order."""
         return self.in_stores.sum(axis=0) + self.warehouse + self.on_order
 
+    def by_size(self, ratio: tuple[int, ...]) -> Ints:
+        """A supplier's ratio, laid over all the range's sizes."""
+        units = np.zeros(len(self.made), np.int64)
+        units[self.made] = ratio
+        return units
+
     def as_the_buyer_expects(self) -> "StyleToBuy":
         """A given quantity is the buyer's own forecast: demand is that and the stock beside it."""
         if not self.quantity or not self.demand.any():
@@ -88,7 +102,9 @@ class StyleToBuy:
         return 1 - loss / gain if gain > loss else 0.5
 
 
-def continuing_style(buying: RangeToBuy, row: int, terms: BuyTerms) -> StyleToBuy:
+def continuing_style(buying: RangeToBuy, row: int, facts: ProductFacts, terms: BuyTerms) -> StyleToBuy:
+    lead_weeks = terms.for_style(facts).lead_weeks
+    buying = buying.after(lead_weeks)
     market, name = buying.market, buying.market.styles[row]
     return StyleToBuy(
         range=buying,
@@ -99,7 +115,7 @@ def continuing_style(buying: RangeToBuy, row: int, terms: BuyTerms) -> StyleToBu
         made=market.made[row],
         skus=tuple(sku_of(market.skus, name, size) for size in market.sizes),
         demand=terms.weeks * buying.weekly_demand[:, row],
-        demand_waiting=terms.lead_weeks * buying.weekly_demand_waiting[:, row],
+        demand_waiting=lead_weeks * buying.weekly_demand_waiting[:, row],
         in_stores=buying.store_stock[:, row],
         warehouse=buying.warehouse_stock[row],
         on_order=buying.ordered_stock[row],
@@ -107,4 +123,6 @@ def continuing_style(buying: RangeToBuy, row: int, terms: BuyTerms) -> StyleToBu
         own_variance=float(market.spread.style[row]) if market.spread else 0.0,
         local_variance=float(market.spread.local[row]) if market.spread else 0.0,
         fixed=np.full(len(market.sizes), FREE),
+        facts=facts,
+        cost_is_quoted=buying.has_quoted_cost(row),
     )

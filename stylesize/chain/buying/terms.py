@@ -1,16 +1,17 @@
 """What a buy is asked to do, for the whole chain."""
 
 import math
-from dataclasses import KW_ONLY, dataclass
-from typing import Literal, get_args
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any, Literal, get_args
 
 from stylesize.limits import require_horizon, require_lead_time
 from stylesize.messages import InputError, listing
+from stylesize.product_facts import LARGEST_CARTON, MOST_UNITS, ProductFacts
 from stylesize.reading.buy_list import ListedStyle
+from stylesize.reading.values.buying_terms import require_sku_pattern
 
 Stocking = Literal["pooled", "refilled", "pushed"]
-MOST_UNITS = 1_000_000  # of one style
-LARGEST_CARTON = 1_000
+Fact = Literal["lead_weeks", "minimum", "case_pack", "size_ratio", "supplier_minimum"]
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,25 @@ class CellUnits:
 
 
 @dataclass(frozen=True)
+class StyleTerms:
+    """What one style is bought on. A fixed `ratio` goes by the sizes that it is made in."""
+
+    lead_weeks: float
+    minimum: int
+    multiple: int
+    carton_size: int
+    ratio: tuple[int, ...] | None
+
+    @property
+    def step(self) -> int:
+        """The style's total is a multiple of this."""
+        if self.ratio is None:
+            return math.lcm(self.multiple, self.carton_size)
+        packs_to_keep_the_multiple = self.multiple // math.gcd(self.multiple, *self.ratio)
+        return math.lcm(packs_to_keep_the_multiple * sum(self.ratio), self.carton_size)
+
+
+@dataclass(frozen=True)
 class BuyTerms:
     """An order that arrives in `lead_weeks` and must then last `weeks`.
 
@@ -32,7 +52,10 @@ class BuyTerms:
     is `pushed` at once. A style is bought to at least `style_minimum` or not at all, each size in a
     `multiple`, and its total in whole cartons of `carton_size`. No style is bought so deep that less than
     `least_sell_through` of its order is expected to sell. With a list, only the `listed` styles are bought,
-    unless `and_reorders`.
+    unless `and_reorders`. New ones get their SKUs from `sku_pattern`.
+
+    `lead_weeks`, `style_minimum` and `carton_size` are for the styles that have none in their product facts.
+    The `overridden_facts` are set aside, so that those terms hold for every style.
     """
 
     weeks: float
@@ -49,10 +72,13 @@ class BuyTerms:
     listed: tuple[ListedStyle, ...] = ()
     and_reorders: bool = False
     overrides: tuple[CellUnits, ...] = ()
+    overridden_facts: tuple[Fact, ...] = ()
+    sku_pattern: str = ""
 
     def __post_init__(self) -> None:
         require_horizon(self.weeks)
         require_lead_time(self.lead_weeks)
+        require_sku_pattern(self.sku_pattern)
         if self.stocking not in get_args(Stocking):
             raise InputError(
                 f"Stores cannot be '{self.stocking}'. Choose one of {listing(get_args(Stocking))}."
@@ -107,5 +133,20 @@ class BuyTerms:
 
     @property
     def step(self) -> int:
-        """A style's total is a multiple of this."""
+        """The total of a style with no packs of its own is a multiple of this."""
         return math.lcm(self.multiple, self.carton_size)
+
+    def overriding(self, fact: Fact, **terms: Any) -> "BuyTerms":
+        return replace(self, overridden_facts=(*self.overridden_facts, fact), **terms)
+
+    def for_style(self, facts: ProductFacts) -> StyleTerms:
+        def own(fact: Fact, otherwise: Any) -> Any:
+            known = getattr(facts, fact)
+            return otherwise if known is None or fact in self.overridden_facts else known
+
+        ratio, carton_size = own("size_ratio", None), own("case_pack", self.carton_size)
+        if facts.size_ratio and "case_pack" not in self.overridden_facts:
+            # Its case is one of ratio packs: the usual carton is not for it, and without them it is loose.
+            carton_size = (facts.case_pack or 1) if ratio else 1
+        lead_weeks, minimum = own("lead_weeks", self.lead_weeks), own("minimum", self.style_minimum)
+        return StyleTerms(lead_weeks, minimum, self.multiple, carton_size, ratio)

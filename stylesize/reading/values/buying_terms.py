@@ -2,6 +2,7 @@
 
 import re
 
+from stylesize.messages import InputError
 from stylesize.reading.values.numbers import parse_number
 
 _DAYS_IN = {"d": 1, "w": 7, "m": 365 / 12}
@@ -30,3 +31,13 @@ def ratio_in(text: str) -> tuple[int, ...]:
     if not _RATIO.fullmatch(text):
         raise ValueError("Give the units of each size, smallest first, as 1-2-2-1 in a cell of text.")
     return tuple(map(int, re.findall(r"\d+", text)))
+
+
+def require_sku_pattern(pattern: str) -> None:
+    """For all the new styles of a buy, so it must tell their styles and sizes apart. Empty is none."""
+    is_known = not re.search("[{}]", re.sub(r"\{(style|colour|size)\}", "", pattern))
+    if pattern and not (is_known and "{style}" in pattern and "{size}" in pattern):
+        raise InputError(
+            f"The SKU pattern '{pattern}' will not do. It needs {{style}} and {{size}}, and may have "
+            "{colour}: give one such as '{style}-{size}'."
+        )

@@ -20,8 +20,11 @@ STOCKING_NAMES: dict[Stocking, str] = {
 
 
 def buy_finding(buy: Buy) -> Finding:
-    totals, terms = buy.totals, buy.terms
-    weeks = counted(terms.weeks, "week") + f" from week {terms.lead_weeks + 1:g}" * bool(terms.lead_weeks)
+    totals, weeks, (shortest, longest) = buy.totals, counted(buy.terms.weeks, "week"), buy.lead_times
+    if shortest < longest:
+        weeks += f" from each style's delivery, in {_lead_times(buy)} weeks,"
+    elif longest:
+        weeks += f" from week {round(longest + 1, 1):g}"
     if not totals.units:
         return Finding("Order nothing", f"Order nothing for the next {weeks}.")
     units = counted(totals.units, "unit")
@@ -36,8 +39,14 @@ def buy_finding(buy: Buy) -> Finding:
         if _loses_without_fetching(buy):
             answer += f" {_without_fetching(buy)}"
     else:
-        answer += f": over {weeks}, {units_range(totals.units_sold)} of them should sell (80% range)."
+        answer += (
+            f": over {weeks.rstrip(',')}, {units_range(totals.units_sold)} of them should sell (80% range)."
+        )
     return Finding(units, answer, f"{cautions(buy)} {_to_check(buy)}".strip())
+
+
+def _lead_times(buy: Buy) -> str:
+    return " to ".join(dict.fromkeys(f"{round(weeks, 1):g}" for weeks in buy.lead_times))
 
 
 def _loses_without_fetching(buy: Buy) -> bool:
@@ -135,7 +144,7 @@ def buy_assumptions(buy: Buy) -> dict[str, str]:
             "What the order adds to the profit of stock already owned. The 80% range is that of one season."
         ),
         "Size ranges": joined(list(buy.by_range), most=50),
-        "Weeks": f"{terms.weeks:g}, after a lead time of {terms.lead_weeks:g}",
+        "Weeks": f"{terms.weeks:g}, after a lead time of {_lead_times(buy)}",
         "A leftover is worth": f"{percent(terms.leftover_value)} of cost",
         "Stores are": STOCKING_NAMES[terms.stocking].lower(),
         "The first shipment covers": counted(terms.refill_weeks if terms.holds_back else terms.weeks, "week"),

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from stylesize.chain.buying import Buy, BuyTotals
@@ -20,7 +21,10 @@ def buy_workbook(buy: Buy, markets: Sequence[Market]) -> bytes:
     book.add_table(PURCHASE_ORDER_SHEET, _headed(buy.purchase_order))
     book.add_assumptions(buy_assumptions(buy), buy.notes, "Summary")
     book.add_table("By range", _headed(range_table(buy).rename(columns={"forecast": CONTINUING_FORECAST})))
-    book.add_table("By style", _headed(buy.styles))
+    book.add_table(
+        "By style",
+        _headed(buy.styles.assign(cost_is_assumed=np.where(buy.styles["cost_is_assumed"], "Yes", ""))),
+    )
     book.add_table("By size", _headed(buy.lines.drop(columns="set_by_you")))
     book.add_table("First shipment", buy.shipments)
     if len(buy.packs):
