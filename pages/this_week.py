@@ -14,15 +14,19 @@ if cached_plans.inventory().get(ON_HAND) is None:
     link_to("data", "Add this week's files")
     st.stop()
 
-answer, settings = st.container(), st.container()
+answer, bar = st.container(), st.container(horizontal=True, vertical_alignment="bottom")
 if not show.presenting():
-    with settings:
+    with bar:
         controls.controls()
-with st.container():
-    plan = running.plan_on_screen()
-    if plan:
-        results.results(plan)
+with st.container(gap="xxsmall"):
+    shown = running.plan_on_screen()
+    if shown:
+        results.results(shown)
     else:
         line_tables.clear_overrides()
 with answer:
-    show.finding(results.finding(plan))
+    show.finding(results.finding(shown.plan if shown else None))
+if shown:
+    with bar:
+        st.space("stretch")
+        results.sending(shown.plan)

@@ -194,6 +194,23 @@ class Planner:
         started.value.save_as(path)
         return path
 
+    def export(self, name):
+        """Downloads one of the files under the page's Export button."""
+        path = self.click("Export").download(name)
+        self.page.keyboard.press("Escape")
+        return path
+
+    def type_over(self, row, pixels_in, units):
+        """The grid is a canvas, so a cell is found by its place."""
+        grid = self.page.get_by_test_id("stDataFrame").filter(visible=True).first.bounding_box()
+        self.page.mouse.click(grid["x"] + pixels_in, grid["y"] + 52 + 32 * row)
+        self.page.wait_for_timeout(200)
+        self.page.keyboard.press("Enter")
+        cell = self.page.locator(".gdg-input")
+        cell.fill(str(units))
+        cell.press("Enter")
+        return self.settle()
+
     def sees(self, text):
         if text in self.text:  # every action has settled
             return self

@@ -8,6 +8,7 @@ import pandas as pd
 
 from stylesize.chain import replenishing
 from stylesize.chain.replenishing import ShippingTerms, WeekPlan, WeekProblem
+from stylesize.chain.replenishing.editing import RangeEditor
 from stylesize.chain.replenishing.problem import Transfer
 from stylesize.inventory import IN_TRANSIT, ON_HAND, WAREHOUSE
 from stylesize.messages import InputError, Note, listing
@@ -52,6 +53,11 @@ def replenish(
         *plan.notes,
     )
     return replace(plan, notes=tuple(dict.fromkeys(notes)))
+
+
+def range_editor(basis: Basis, settings: WeekSettings, size_range: str) -> RangeEditor:
+    """For typing over the lines of a plan that was made on this basis."""
+    return RangeEditor(_week_problem(basis, basis.model.range(size_range), settings))
 
 
 def stock_levels(basis: Basis, settings: WeekSettings) -> pd.DataFrame:

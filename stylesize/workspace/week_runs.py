@@ -14,6 +14,7 @@ from typing import Any
 import pandas as pd
 
 from stylesize.chain.replenishing import Overrides, ShippingTerms, WeekPlan
+from stylesize.chain.replenishing.editing import SHIPMENT, TRANSFER
 from stylesize.chain.replenishing.problem import Transfer
 from stylesize.chain.replenishing.results import TABLES
 from stylesize.documents import Document, parse_document
@@ -28,7 +29,6 @@ FORMAT = 1
 SETTINGS_FORMAT = 2  # added the holding cost, and the transfers' share, routes for each store and runs
 SETTINGS_RUN = "week_settings"
 _FILE = "The saved run of Replenish"
-_SHIPMENT, _TRANSFER = ["store", "style", "size"], ["from_store", "to_store", "style", "size"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +44,7 @@ class SavedWeek:
     def moved_before(self, week: str) -> tuple[Transfer, ...]:
         if week == self.as_of:
             return self.last_time
-        return _keys(self.plan.to_move, _TRANSFER) if self.as_of < week else ()
+        return _keys(self.plan.to_move, TRANSFER) if self.as_of < week else ()
 
 
 def settings_bytes(settings: WeekSettings) -> bytes:
@@ -59,8 +59,8 @@ def settings_bytes(settings: WeekSettings) -> bytes:
         "as_of": settings.as_of,
         "regions": dict(settings.regions),
         "rules": {name: rules_content(rules) for name, rules in settings.rules.items()},
-        "shipments": _override_entries(settings.overrides.shipments, _SHIPMENT),
-        "transfers": _override_entries(settings.overrides.transfers, _TRANSFER),
+        "shipments": _override_entries(settings.overrides.shipments, SHIPMENT),
+        "transfers": _override_entries(settings.overrides.transfers, TRANSFER),
     }
     return _packed(content, {}, SETTINGS_FORMAT)
 
@@ -76,7 +76,7 @@ def settings_from(content: bytes) -> WeekSettings:
         route_limit=run.whole("most_trips", None),
         regions={store: regions.text(store) for store in regions.content},
         rules={name: rules_from_document(rules.entry(name)) for name in rules.content},
-        overrides=Overrides(_overrides(run, "shipments", _SHIPMENT), _overrides(run, "transfers", _TRANSFER)),
+        overrides=Overrides(_overrides(run, "shipments", SHIPMENT), _overrides(run, "transfers", TRANSFER)),
         as_of=run.text("as_of"),
         transfer_share=run.number("transfer_share", None),
         routes_per_store=run.whole("routes_per_store", None),
@@ -94,14 +94,14 @@ def stock_from(content: bytes) -> tuple[str, Stock]:
 
 def week_bytes(saved: SavedWeek) -> bytes:
     content = {"subject": saved.subject, "as_of": saved.as_of, "notes": list(map(asdict, saved.plan.notes))}
-    last_time = pd.DataFrame(list(saved.last_time), columns=_TRANSFER, dtype="str")
+    last_time = pd.DataFrame(list(saved.last_time), columns=TRANSFER, dtype="str")
     return _packed(content, {name: getattr(saved.plan, name) for name in TABLES} | {"last_time": last_time})
 
 
 @lru_cache(maxsize=2)
 def week_from(content: bytes) -> SavedWeek:
     run, tables = _unpacked(content, *TABLES, "last_time")
-    last_time = _keys(tables.pop("last_time"), _TRANSFER)
+    last_time = _keys(tables.pop("last_time"), TRANSFER)
     return SavedWeek(WeekPlan(**tables, notes=_notes(run)), run.text("subject"), run.text("as_of"), last_time)
 
 

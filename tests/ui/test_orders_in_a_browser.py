@@ -47,9 +47,9 @@ def test_a_week_is_added_shipped_for_and_undone(planner, tmp_path):
         return planner.sees("The files were added").go("Replenish").sees("This week, send")
 
     def shipments():
-        return pd.read_csv(planner.download("Shipments, CSV"), dtype={"store": str, "size": str})
+        return pd.read_csv(planner.export("Shipments, CSV"), dtype={"store": str, "size": str})
 
-    assert "made up for the demo" in planner.open("this_week").sees("This week, send").text
+    assert "The warehouse is made up" in planner.open("this_week").sees("This week, send").text
     planner.load(tmp_path / "history.csv").go("Stock plan").slide("Horizon", +3)
     planner.go("Scenarios").type("Scenario name", "Long season")
     planner.go("Replenish").sees("Add the warehouse's stock")
@@ -65,12 +65,13 @@ def test_a_week_is_added_shipped_for_and_undone(planner, tmp_path):
     assert lines.groupby(["style", "size"])["units"].sum().between(1, 9).all()
 
     planner.click("Add a line").type("Units to send", "10").sees("the warehouse has 9")
-    planner.type("Units to send", "9").sees("Clear 1 override").page.keyboard.press("Escape")
+    planner.type("Units to send", "9").sees("Clear 1 edit").page.keyboard.press("Escape")
+    planner.click("Rebalance")
     first_size = shipments().query("style == 'Alder' and size == '6'")
     assert first_size[["store", "units", "why"]].values.tolist() == [["001", 9, "Your override"]]
     overridden = planner.headline
-    assert planner.open("this_week").sees("Clear 1 override").headline == overridden
+    assert planner.open("this_week").sees("Clear 1 edit").headline == overridden
 
     planner.go("Data").click("Undo the last load").sees("The last load was undone")
-    planner.go("Scenarios").sees("Long season").go("Replenish").sees("was for another week")
+    planner.go("Scenarios").sees("Long season").go("Replenish").sees("the warehouse has 0")
     assert with_warehouse().headline == overridden

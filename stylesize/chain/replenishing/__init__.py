@@ -1,7 +1,8 @@
 """This week's shipments from the warehouse, transfers between stores, and broken runs.
 
 The stages, in order: problem, demand, range_week (overrides and rules), blocks and kernels (the search),
-deciding (tasks) and routes, and lines, broken_runs and results. levels has min and max levels.
+deciding (tasks) and routes, and lines, broken_runs and results. levels has min and max levels, and
+editing types over a plan's lines.
 docs/weekly.md has the method.
 """
 

@@ -16,6 +16,7 @@ from stylesize.simulation.factors import slice_means
 
 _LEVEL_CHANCES = np.array([0.3, 0.5, 0.2])  # of low, middling and high demand; five levels did no better
 _TINY = 1e-9
+Forecasts = list[tuple[Floats, Spread]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,11 +30,14 @@ class WeekDemand:
     later_variance: float
 
 
-def demand_of(problem: WeekProblem, also: Bools) -> WeekDemand:
-    """`also` is stores by styles: those that need a row in any case."""
+def demand_of(
+    problem: WeekProblem, also: Bools, *, forecasts: Forecasts | None = None, styles: Bools | None = None
+) -> WeekDemand:
+    """`also` is stores by styles: those that need a row in any case. With `styles`, no others get one."""
     terms, position = problem.terms, problem.position
-    (first, first_spread), (whole, whole_spread) = _forecasts(problem)
-    style, store = np.nonzero((whole.any(axis=2) | position.any(axis=2) | also).T)
+    (first, first_spread), (whole, whole_spread) = forecasts or forecasts_of(problem)
+    has_row = whole.any(axis=2) | position.any(axis=2) | also
+    style, store = np.nonzero((has_row if styles is None else has_row & styles).T)
     first, whole, stock = first[store, style], whole[store, style], position[store, style]
     up, down = _stepping_to_made_sizes(problem.market)
     price = problem.net_price + _TINY
@@ -76,7 +80,7 @@ def sales_of(runs: StoreRuns) -> RunSales:
     return first_sales(runs, blank_demand(runs.stock.shape[1]))
 
 
-def _forecasts(problem: WeekProblem) -> list[tuple[Floats, Spread]]:
+def forecasts_of(problem: WeekProblem) -> Forecasts:
     """Demand by store, style and size, and its spread: over the first weeks, and over all that are left."""
     market, terms, adjustments = problem.market, problem.terms, problem.adjustments
 

@@ -107,6 +107,21 @@ class Overrides:
     shipments: Mapping[Shipment, int] = field(default_factory=dict)
     transfers: Mapping[Transfer, int] = field(default_factory=dict)
 
+    @property
+    def lines(self) -> tuple[Shipment | Transfer, ...]:
+        """Of both kinds. Each ends in its style and size."""
+        return (*self.shipments, *self.transfers)
+
+    def with_lines(self, later: "Overrides") -> "Overrides":
+        return Overrides({**self.shipments, **later.shipments}, {**self.transfers, **later.transfers})
+
+    def beyond(self, earlier: "Overrides") -> "Overrides":
+        """The lines that are new since, or have other units."""
+        return Overrides(
+            {line: units for line, units in self.shipments.items() if earlier.shipments.get(line) != units},
+            {line: units for line, units in self.transfers.items() if earlier.transfers.get(line) != units},
+        )
+
 
 NO_OVERRIDES = Overrides()
 

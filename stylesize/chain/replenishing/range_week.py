@@ -1,5 +1,6 @@
 """One size range's week as it is decided: the planner's overrides, then shipments, then transfers."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -49,14 +50,20 @@ class RangeWeek:
     @staticmethod
     def begun(problem: WeekProblem, overrides: Overrides) -> "RangeWeek":
         """With the planner's own lines alone."""
+        week = RangeWeek.with_lines(
+            problem, demand_of(problem, rows_with_lines(problem, overrides)), overrides
+        )
+        week.require_supply()
+        week.require_stock_to_transfer()
+        return week
+
+    @staticmethod
+    def with_lines(problem: WeekProblem, demand: WeekDemand, overrides: Overrides) -> "RangeWeek":
+        """The `demand` must have the `rows_with_lines`."""
+        if min((*overrides.shipments.values(), *overrides.transfers.values()), default=0) < 0:
+            raise InputError("An override is below zero. Give 0 or more units.")
         shipments = _located(problem, list(overrides.shipments), 1)
         transfers = _located(problem, list(overrides.transfers), 2)
-        also = np.zeros(problem.on_hand.shape[:2], bool)
-        _, store, style, _ = shipments.T
-        also[store, style] = True
-        _, source, receiver, style, _ = transfers.T
-        also[source, style] = also[receiver, style] = True
-        demand = demand_of(problem, also)
         rows, sent = _rows(problem, demand), np.zeros_like(demand.runs.stock)
         overridden = np.zeros(sent.shape, bool)
 
@@ -66,9 +73,7 @@ class RangeWeek:
         line, source, receiver, style, size = transfers.T
         units = np.array(list(overrides.transfers.values()), np.int64)[line]
         moves = Moves(rows[source, style], rows[receiver, style], size, units, np.full(len(line), np.nan))
-        week = RangeWeek(problem, demand, sent, overridden, moves)
-        week._check_overrides()
-        return week
+        return RangeWeek(problem, demand, sent, overridden, moves)
 
     @cached_property
     def on_hand(self) -> Ints:
@@ -211,21 +216,37 @@ class RangeWeek:
         np.add.at(units, (rows, self.moves.size), self.moves.units)
         return units
 
-    def _check_overrides(self) -> None:
-        market, runs = self.problem.market, self.demand.runs
-        if (self.sent < 0).any() or (self.moves.units < 0).any():
-            raise InputError("An override is below zero. Give 0 or more units.")
+    def overdrawn(self) -> Iterator[str]:
+        """A phrase for each size of which more is sent than the warehouse has."""
+        market, supply = self.problem.market, self.problem.supply
         for j, k in np.argwhere(self.supply_left < 0):
-            raise InputError(
-                f"Your overrides send {self.by_style(self.sent)[j, k]:,} of '{market.styles[j]}' in size "
-                f"'{market.sizes[k]}', and the warehouse has {self.problem.supply[j, k]:,}. Lower them."
+            yield (
+                f"{supply[j, k] - self.supply_left[j, k]:,} of '{market.styles[j]}' in size "
+                f"'{market.sizes[k]}', and the warehouse has {supply[j, k]:,}"
             )
+
+    def require_supply(self) -> None:
+        for text in self.overdrawn():
+            raise InputError(f"Your overrides send {text}. Lower them.")
+
+    def require_stock_to_transfer(self) -> None:
+        market, runs = self.problem.market, self.demand.runs
         for row, k in np.argwhere(self.taken > self.on_hand):
             raise InputError(
-                f"Your overrides take {self.taken[row, k]:,} of '{market.styles[runs.style[row]]}' in size "
+                f"The transfers take {self.taken[row, k]:,} of '{market.styles[runs.style[row]]}' in size "
                 f"'{market.sizes[k]}' from store '{self.problem.stores[runs.store[row]]}', which has "
                 f"{self.on_hand[row, k]:,}. Lower them."
             )
+
+
+def rows_with_lines(problem: WeekProblem, overrides: Overrides) -> Bools:
+    """Stores by styles: those that the planner's lines send to, or take from."""
+    touched = np.zeros(problem.on_hand.shape[:2], bool)
+    _, store, style, _ = _located(problem, list(overrides.shipments), 1).T
+    touched[store, style] = True
+    _, source, receiver, style, _ = _located(problem, list(overrides.transfers), 2).T
+    touched[source, style] = touched[receiver, style] = True
+    return touched
 
 
 def _located(problem: WeekProblem, lines: list[tuple[str, ...]], stores: int) -> Ints:

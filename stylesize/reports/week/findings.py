@@ -2,6 +2,7 @@
 
 from stylesize.chain.replenishing import ShippingTerms, WeekPlan
 from stylesize.chain.replenishing.broken_runs import MENDS, NEIGHBOURS, REORDER
+from stylesize.messages import Note
 from stylesize.reports.finding import Finding
 from stylesize.reports.words import count, counted, joined, money, percent
 
@@ -14,20 +15,29 @@ def week_finding(plan: WeekPlan, terms: ShippingTerms, currency: str | None) -> 
         if plan.totals["warehouse"].any():
             why = "Within your terms and rules, no unit is worth more in a store now than where it is."
         return Finding("", "Nothing is worth sending this week.", why)
-    actions = [f"send {counted(sent, 'unit')} to {counted(stores, 'store')}"] * bool(sent)
-    actions += [f"move {counted(moved, 'unit')} between stores in {counted(routes, 'route')}"] * bool(moved)
+    actions = []
+    if sent:
+        actions.append(f"send {counted(sent, 'unit')} to {counted(stores, 'store')}")
+    if moved:
+        actions.append(f"move {counted(moved, 'unit')} between stores in {counted(routes, 'route')}")
     added, weeks = added_sales(plan), weeks_named(terms.first_weeks)
-    detail = f"That serves {money(added, currency)} more of the forecast demand in the next {weeks}. "
-    detail += "Some of those shoppers would have bought another style, so the chain gains less."
+    detail = f"That serves up to {money(added, currency)} more demand in the next {weeks}."
     return Finding(count(sent), f"This week, {' and '.join(actions)}.", detail if added > 0 else "")
 
 
-def catch_up_sentence(plan: WeekPlan, weekly_sales: float, terms: ShippingTerms) -> str:
-    """Empty unless far more is sent than sells between two shipments."""
+def plan_notes(plan: WeekPlan, weekly_sales: float, terms: ShippingTerms) -> list[Note]:
+    """What the headline leaves unsaid."""
+    notes = []
     weeks = plan.to_send["units"].sum() / weekly_sales if weekly_sales else 0
-    if weeks <= 2 * terms.first_weeks:
-        return ""
-    return f" It is {weeks:.1f} weeks of recent sales, as it also fills the holes in the stores' runs."
+    if weeks > 2 * terms.first_weeks:
+        text = (
+            f"The shipments are {weeks:.1f} weeks of recent sales, as they also fill holes in the size runs."
+        )
+        notes.append(Note("assumption", text))
+    if added_sales(plan) > 0:
+        text = "Some shoppers who miss their size buy another style, so the chain gains less than is shown."
+        notes.append(Note("assumption", text))
+    return notes
 
 
 def added_sales(plan: WeekPlan) -> float:

@@ -3,11 +3,13 @@
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
+import pandas as pd
 import streamlit as st
 
 from stylesize.inventory import KINDS, NOTHING_KNOWN, Inventory, settled
 from stylesize.model import Market, Store
 from stylesize.planning import MAIN_POLICIES
+from stylesize.reports import groups
 from stylesize.reports.plan.takeaway import Takeaway
 from stylesize.ui.shell import session
 from stylesize.whatif import (
@@ -37,6 +39,14 @@ def remembered(compute: Callable[[], T], *key: object) -> T:
     return _remembered(key, compute)
 
 
+def latest(compute: Callable[[], T], name: str, *key: object) -> T:
+    """For large things that each edit outdates: a browser tab keeps one of each name."""
+    kept = st.session_state.setdefault("latest", {})
+    if name not in kept or kept[name][0] != key:
+        kept[name] = key, compute()
+    return kept[name][1]
+
+
 def places(market: Market) -> dict[str, Store]:
     return remembered(lambda: places_of(market), "places", market.digest)
 
@@ -49,6 +59,14 @@ def inventory() -> Inventory:
     key = (workspace.history.digest, workspace.is_demo, *(each.digest for each in ranges))
     files = (*stock_digests(workspace), *(run is None for run in saved))
     return remembered(lambda: settled(owned(workspace), ranges), "inventory", *key, *files)
+
+
+def style_groups() -> pd.DataFrame:
+    """For all styles of the history."""
+    history = session.workspace().history
+    products = history.products
+    ranges = {style: each.name for each in history.ranges for style in each.styles}
+    return latest(lambda: groups.style_groups(ranges, products), "style groups", history.digest, products)
 
 
 def setup_of(scenario: Scenario) -> Setup:

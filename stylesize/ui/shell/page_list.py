@@ -30,8 +30,8 @@ SECTIONS = {
     ),
     "Orders": (
         PageEntry("chain", "Buy"),
-        PageEntry("this_week", "Replenish"),
-        PageEntry("orders", "Open orders"),
+        PageEntry("this_week", "Replenish", by_range=False),
+        PageEntry("orders", "Open orders", by_range=False),
         PageEntry("take_away", "Export", by_store=True),
     ),
     "Backtest": (PageEntry("replay", "Backtest"),),

@@ -43,4 +43,4 @@ def weekly_backtest() -> None:
     show.quiet(in_currency("Sales by season", backtest.currency))
     show.table(seasons_table(backtest))
     show.quiet(LIMITS)
-    show.notes(backtest.notes, folded=True)
+    show.checklist(backtest.notes)

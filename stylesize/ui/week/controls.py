@@ -25,17 +25,12 @@ _RULE_LABELS = {
 
 
 def controls() -> None:
-    warehouse, weeks, lead, cost, more = st.columns([7, 2.4, 2.4, 4.2, 8], vertical_alignment="bottom")
-    with warehouse:
-        stock.in_force([WAREHOUSE])
-    _term(weeks, "Weeks left", "weeks_left", 1.0, "For how long this stock can still sell.")
-    _term(lead, "Lead time", "lead_time", 0.0, "Weeks until what is sent now arrives.")
-    with cost:
-        _transfer_cost()
-    with more, st.container(horizontal=True, gap="xsmall"):
-        for label, draw in (("Transfer limits", _transfer_limits), ("Store rules", _rules), ("More", _more)):
-            with st.popover(label):
-                draw()
+    """In a horizontal container."""
+    _term("Weeks left", "weeks_left", 1.0, "For how long this stock can still sell.", width=110)
+    _term("Lead time", "lead_time", 0.0, "Weeks until what is sent now arrives.", width=110)
+    for label, draw in (("Transfer limits", _transfer_limits), ("Store rules", _rules), ("More", _more)):
+        with st.popover(label):
+            draw()
 
 
 def _transfer_cost() -> None:
@@ -45,14 +40,14 @@ def _transfer_cost() -> None:
         "transfer_cost",
         min_value=0.0,
         placeholder="No transfers" if share is None else f"{percent(share)} of its price",
-        help="From one store to another. Left empty, it is the share of the price under Transfer limits.",
+        help="From one store to another. Left empty, it is the share of the price above.",
         disabled=state.counts_units() and state.settings().transfer_cost is None,
     )
 
 
-def _term(place: Any, label: str, name: str, least: float, about: str) -> None:
+def _term(label: str, name: str, least: float, about: str, **layout: int) -> None:
     inputs.bound(
-        place.number_input,
+        st.number_input,
         label,
         f"week-{name}",
         getattr(state.settings().terms, name),
@@ -62,6 +57,7 @@ def _term(place: Any, label: str, name: str, least: float, about: str) -> None:
         step=1.0,
         format="%g",
         help=about,
+        **layout,
     )
 
 
@@ -106,6 +102,7 @@ def _transfer_limits() -> None:
         placeholder="No transfers",
         help="It holds unless you give the cost in money.",
     )
+    _transfer_cost()
     inputs.bound(
         st.checkbox,
         "Open a style in a store only as a sellable run",
@@ -130,15 +127,13 @@ def _use_regions(source: Source) -> None:
 
 
 def _rules() -> None:
-    """For the size range that is picked at the top of the page."""
-    market = state.model().range(session.scenario().size_range)
+    market = state.market_picked("week-rules-range")
     rules = state.settings().rules.get(market.name, Rules()).only_for(market)
 
     def apply(name: str, value: Any) -> None:
         changed = rules.without(name) if value is None else replace(rules, **{name: value})
         state.change(rules={**state.settings().rules, market.name: changed})
 
-    show.quiet(f"For {market.name}. Pick another size range at the top.")
     inputs.bound(
         st.multiselect,
         "Core sizes",
@@ -158,7 +153,7 @@ def _rules() -> None:
 
 
 def _more() -> None:
-    _term(st, "Weeks between shipments", "weeks_between", 0.25, "What this shipment has to cover.")
+    _term("Weeks between shipments", "weeks_between", 0.25, "What this shipment has to cover.")
     _share("Cost of sending a unit, % of price", "handling", "A unit with less chance of a sale stays back.")
     _share(
         "Holding cost in a store, % of cost a week",
@@ -166,4 +161,4 @@ def _more() -> None:
         "The higher it is, the leaner the stores.",
     )
     _share("An unsold unit's worth, % of cost", "leftover_value", "The same in a store and in the warehouse.")
-    stock.in_force([ON_HAND, IN_TRANSIT])
+    stock.in_force([WAREHOUSE, ON_HAND, IN_TRANSIT])

@@ -3,17 +3,18 @@
 from dataclasses import replace
 from typing import Any
 
+import streamlit as st
+
 from stylesize.chain.replenishing import Overrides
-from stylesize.chain.replenishing.range_week import RangeWeek
 from stylesize.forecasting import Adjustments
 from stylesize.inventory import WAREHOUSE
-from stylesize.model import Model
+from stylesize.model import Market, Model
 from stylesize.reports import words
 from stylesize.ui.shell import cached_plans, session, stock
 from stylesize.ui.shell.stock import this_week
 from stylesize.whatif import WhatIf
 from stylesize.whatif.week_settings import SENDABLE, WeekSettings
-from stylesize.workflows import Basis, week_problems
+from stylesize.workflows import Basis
 from stylesize.workflows.replenishing import UNITS, sales_counted_in
 from stylesize.workspace.week_runs import SETTINGS_RUN, settings_bytes, settings_from
 
@@ -25,6 +26,16 @@ def model() -> Model:
     fit = session.workspace().fit
     assert fit is not None
     return fit.model
+
+
+def market_picked(key: str) -> Market:
+    """Draws the choice of a size range, if there is one to make."""
+    names = [market.name for market in model().ranges]
+    if len(names) == 1:
+        return model().ranges[0]
+    return model().range(
+        st.selectbox("Size range", names, names.index(session.scenario().size_range), key=key)
+    )
 
 
 def currency() -> str | None:
@@ -66,17 +77,6 @@ def change(**fields: Any) -> None:
 
 def change_terms(**fields: Any) -> None:
     change(terms=replace(settings().terms, **fields))
-
-
-def override(shipments: dict[Any, int], transfers: dict[Any, int]) -> None:
-    """Saved only if the units are there."""
-    before = settings().overrides
-    overrides = Overrides({**before.shipments, **shipments}, {**before.transfers, **transfers})
-    styles = {line[-2] for line in (*shipments, *transfers)}
-    for problem in week_problems(basis(), settings()):
-        if styles & set(problem.market.styles):
-            RangeWeek.begun(problem, overrides)
-    change(overrides=overrides)
 
 
 def has_warehouse() -> bool:

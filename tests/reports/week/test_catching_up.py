@@ -3,10 +3,11 @@ from types import SimpleNamespace
 import pandas as pd
 
 from stylesize.chain.replenishing import ShippingTerms
-from stylesize.reports.week.findings import catch_up_sentence
+from stylesize.reports.week.findings import plan_notes
 
 
 def test_a_shipment_far_above_a_weeks_sales_says_so():
-    plan = SimpleNamespace(to_send=pd.DataFrame({"units": [200, 120]}))
-    assert "3.2 weeks of recent sales" in catch_up_sentence(plan, 100, ShippingTerms(12))
-    assert catch_up_sentence(plan, 200, ShippingTerms(12)) == ""
+    totals = pd.DataFrame({"sales_with": [5], "sales_without": [5]})
+    plan = SimpleNamespace(to_send=pd.DataFrame({"units": [200, 120]}), totals=totals)
+    assert "3.2 weeks" in plan_notes(plan, 100, ShippingTerms(12))[0].text
+    assert plan_notes(plan, 200, ShippingTerms(12)) == []
