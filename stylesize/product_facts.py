@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from stylesize.documents import Document
@@ -49,6 +49,13 @@ class ProductFacts:
                 "Correct one of them."
             )
 
+    def updated(self, given: Mapping[str, Any]) -> "ProductFacts":
+        """A ratio or a case pack that does not go with the given one is dropped."""
+        ratio, case_pack = (given.get(name, getattr(self, name)) for name in ("size_ratio", "case_pack"))
+        if ratio and case_pack and case_pack % sum(ratio):
+            given = {"size_ratio": None, "case_pack": None, **given}
+        return replace(self, **given)
+
 
 Products = Mapping[str, ProductFacts]
 """By style. One of which nothing is known has no entry."""
@@ -75,7 +82,7 @@ def ratio_text(ratio: tuple[int, ...] | None) -> str:
 
 def products_to_dict(products: Products) -> dict[str, Any]:
     def known(facts: ProductFacts) -> dict[str, Any]:
-        return {key: value for key, value in asdict(facts).items() if value not in (None, "")}
+        return {key: value for key, value in vars(facts).items() if value not in (None, "")}
 
     return {"format": FORMAT, "styles": {style: known(facts) for style, facts in products.items()}}
 

@@ -3,9 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -21,7 +19,7 @@ from stylesize.reading.headers import is_total, words
 from stylesize.reading.model_names import size_matcher, without_apostrophe
 from stylesize.reading.questions import Question
 from stylesize.reading.text_table import Column, Table, any_of
-from stylesize.reading.values.buying_terms import ratio_in, units_in, weeks_in
+from stylesize.reading.values.buying_terms import facts_in
 from stylesize.reading.values.list_amounts import list_reader, open_numbers, reader_with_mark
 from stylesize.reading.values.numbers import NumberReader
 
@@ -45,15 +43,7 @@ _HEADERS = {
 }
 LIST_COLUMNS = tuple(_HEADERS)
 _NUMBERS = ("units", "price", "cost")
-_FACTS: dict[str, Callable[[str], Any]] = {
-    "supplier": str,
-    "lead_weeks": partial(weeks_in, unit="w"),
-    "minimum": units_in,
-    "case_pack": units_in,
-    "size_ratio": ratio_in,
-    "description": str,
-    "colour": str,
-}
+_FACTS = ("supplier", "lead_weeks", "minimum", "case_pack", "size_ratio", "description", "colour")
 _NO_HEADER = "(no header)"
 _RULE_OR_FENCE = r"^[`~=_-]{3,}$"  # around a table that was copied from a chat or an e-mail
 _HEADER_ROWS = 20
@@ -95,22 +85,21 @@ class ListedStyle:
                 f"The buy list, '{self.style}': each size needs a SKU of its own. "
                 f"Give a pattern such as '{self.sku}-{{size}}', or none."
             )
-        try:
-            ProductFacts(**self.facts)
-        except (ValueError, InputError) as problem:
-            raise InputError(f"The buy list, '{self.style}': {problem}") from problem
+        read: dict[str, Any] = {}
+        for name in (name for name in _FACTS if getattr(self, name)):
+            try:
+                read |= facts_in({name: getattr(self, name)})
+                ProductFacts(**read)
+            except InputError as problem:
+                cell = f"'{getattr(self, name)[:60]}' under {name}"
+                raise InputError(
+                    f"The buy list, '{self.style}': {cell} cannot be used. {problem}"
+                ) from problem
 
     @property
     def facts(self) -> dict[str, Any]:
         """Those that are given, by their names in `ProductFacts`."""
-        return {name: _fact(name, text) for name in _FACTS if (text := getattr(self, name))}
-
-
-def _fact(name: str, text: str) -> Any:
-    try:
-        return _FACTS[name](text)
-    except ValueError as problem:
-        raise ValueError(f"'{text[:60]}' cannot be read under {name}. {problem}") from problem
+        return facts_in({name: text for name in _FACTS if (text := getattr(self, name))})
 
 
 def read_buy_list(source: AnySource, notes: list[Note]) -> tuple[ListedStyle, ...]:

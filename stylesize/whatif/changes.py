@@ -71,6 +71,8 @@ class Changes:
         return tuple(line for line in lines if line)
 
     def applied_to(self, market: Market, weeks: float) -> Market:
+        if self == Changes():
+            return market
         market = self._with_own_curve(market)
         for size in self.added_sizes:
             market = _with_size(market, size)

@@ -10,6 +10,7 @@ from stylesize.model import Model
 from stylesize.ordering import with_orders
 from stylesize.simulation.demo import made_up_warehouse
 from stylesize.workspace.contents import Workspace, stock_run
+from stylesize.workspace.fact_edits import products_of
 from stylesize.workspace.order_book import ORDER_BOOK, order_book
 from stylesize.workspace.week_runs import stock_from
 
@@ -50,7 +51,7 @@ def has_made_up_warehouse(workspace: Workspace) -> bool:
 def model_of(workspace: Workspace) -> Model:
     """The model that `stylesize fit` would save."""
     assert workspace.fit is not None
-    return Model(workspace.fit.model.ranges, owned(workspace), workspace.history.products)
+    return Model(workspace.fit.model.ranges, owned(workspace), products_of(workspace))
 
 
 def stock_digests(workspace: Workspace, kinds: tuple[StockKind, ...] = _SAVED_KINDS) -> list[str]:

@@ -98,7 +98,7 @@ def test_the_workbook_opens_on_the_order_and_the_other_files_agree(coded):
     header, *rows = sheet.values
     assert (sheet.title, header) == (
         "Purchase order",
-        ("style", "size", "units", "sku", "range", "unit cost", "line cost", "currency"),
+        ("style", "size", "units", "sku", "range", "unit cost", "line cost", "currency", "supplier", "due"),
     )
     shopify = table("shop.csv")
     assert list(shopify) == ["SKU", "Barcode", "Supplier SKU", "Quantity", "Cost", "Tax"]

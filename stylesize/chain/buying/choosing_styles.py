@@ -94,14 +94,11 @@ class _Catalogue:
         self._suppliers = {loose_name(name): name for name in known}
 
     def facts(self, line: ListedStyle, otherwise: ProductFacts) -> ProductFacts:
-        """What the list says of a style, and the rest from elsewhere. A ratio and its case go together."""
+        """What the list says of a style, and the rest from elsewhere."""
         given = line.facts
         if line.supplier:
             given["supplier"] = self._suppliers.setdefault(loose_name(line.supplier), line.supplier)
-        ratio, case_pack = (given.get(name, getattr(otherwise, name)) for name in ("size_ratio", "case_pack"))
-        if ratio and case_pack and case_pack % sum(ratio):
-            given = {"size_ratio": None, "case_pack": None} | given
-        return replace(otherwise, **given)
+        return otherwise.updated(given)
 
     def within(self, line: ListedStyle) -> Sequence[RangeToBuy]:
         if not line.range:

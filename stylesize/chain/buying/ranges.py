@@ -21,6 +21,7 @@ from stylesize.choice import (
 from stylesize.model import Market, Store
 from stylesize.product_facts import NO_FACTS, ProductFacts, Products, SupplierMinimum
 from stylesize.range_forecast import RecentSales, aligned
+from stylesize.reading.columns.spellings import loose_name
 
 
 class Delivery(NamedTuple):
@@ -71,6 +72,13 @@ class RangeToBuy:
 
     def facts(self, row: int) -> ProductFacts:
         return self.products.get(self.market.styles[row], NO_FACTS)
+
+    def minimum_of(self, supplier: str) -> SupplierMinimum | None:
+        return self._minimums.get(loose_name(supplier)) if self._minimums else None
+
+    @cached_property
+    def _minimums(self) -> dict[str, SupplierMinimum]:
+        return {loose_name(supplier): minimum for supplier, minimum in self.supplier_minimums.items()}
 
     def has_quoted_cost(self, row: int) -> bool:
         quoted = self.market.cost if self.quoted_cost is None else self.quoted_cost

@@ -82,9 +82,20 @@ class Buy:
 
     @property
     def purchase_order(self) -> pd.DataFrame:
-        """What a supplier needs, and none of the evidence."""
+        """For the planner's own system: every supplier's lines, and none of the evidence."""
         return self.ordered_lines[
-            ["style", "size", "units", "sku", "range", "unit_cost", "line_cost", "currency"]
+            [
+                "style",
+                "size",
+                "units",
+                "sku",
+                "range",
+                "unit_cost",
+                "line_cost",
+                "currency",
+                "supplier",
+                "due",
+            ]
         ]
 
     @property

@@ -46,9 +46,9 @@ class StyleToBuy:
     facts: ProductFacts = NO_FACTS
     cost_is_quoted: bool = True
 
-    @property
+    @cached_property
     def supplier_minimum(self) -> SupplierMinimum | None:
-        return self.range.supplier_minimums.get(self.facts.supplier)
+        return self.range.minimum_of(self.facts.supplier)
 
     @property
     def has_money(self) -> bool:

@@ -1,6 +1,9 @@
 """Lead times, minimums and size ratios as product tables write them. Each raises ValueError with the fix."""
 
 import re
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
 
 from stylesize.messages import InputError
 from stylesize.reading.values.numbers import parse_number
@@ -31,6 +34,25 @@ def ratio_in(text: str) -> tuple[int, ...]:
     if not _RATIO.fullmatch(text):
         raise ValueError("Give the units of each size, smallest first, as 1-2-2-1 in a cell of text.")
     return tuple(map(int, re.findall(r"\d+", text)))
+
+
+_TERMS: dict[str, Callable[[str], Any]] = {
+    "lead_weeks": partial(weeks_in, unit="w"),
+    "minimum": units_in,
+    "case_pack": units_in,
+    "size_ratio": ratio_in,
+}
+
+
+def facts_in(typed: Mapping[str, str]) -> dict[str, Any]:
+    """What a planner typed, by the names in `ProductFacts`. An empty text is a fact that is not known."""
+    try:
+        return {
+            name: text if name not in _TERMS else _TERMS[name](text) if text else None
+            for name, text in typed.items()
+        }
+    except ValueError as problem:
+        raise InputError(str(problem)) from problem
 
 
 def require_sku_pattern(pattern: str) -> None:

@@ -20,6 +20,7 @@ from stylesize.ui.buy import (
     list_editor,
     own_units,
 )
+from stylesize.ui.buy.product_facts import product_facts
 from stylesize.ui.orders import placing
 from stylesize.ui.plan.levers import levers
 from stylesize.ui.shell import inputs, session, show
@@ -99,6 +100,7 @@ def _parts() -> dict[str, Callable[[Buy | None], None]]:
     return parts | {
         "Change units": _change_units,
         "Buy list": lambda _: list_editor.buy_list(),
+        "Product facts": lambda _: product_facts(),
         "Stock and terms": buy_controls.stock_and_terms,
     }
 

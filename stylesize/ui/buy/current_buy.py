@@ -15,6 +15,7 @@ from stylesize.planning import Rules
 from stylesize.ui.shell import inputs, jobs, session, show, stock
 from stylesize.whatif import Scenario
 from stylesize.workspace import saved_buy
+from stylesize.workspace.fact_edits import fact_digests
 from stylesize.workspace.saved_buy import BuySettings, SavedBuy
 from stylesize.workspace.stock import stock_digests
 
@@ -124,6 +125,7 @@ def _grounds() -> str:
         workspace.pricing,
         [each.digest for each in _scenarios().values()],
         stock_digests(workspace),
+        *fact_digests(workspace),
     )
 
 

@@ -12,6 +12,7 @@ from stylesize.chain.buying import Buy
 from stylesize.model import Market
 from stylesize.reports.allocation.sheets import chain_workbook
 from stylesize.reports.buy.sheets import buy_workbook, shopify_lines
+from stylesize.reports.buy.supplier_orders import supplier_orders, supplier_zip
 from stylesize.reports.csv_file import csv_bytes
 from stylesize.reports.estimate.all_curves import all_curves
 from stylesize.reports.words import counted
@@ -45,17 +46,23 @@ def buy_files(buy: Buy) -> list[Download]:
     scope, uncoded = f"{ranges}-{buy.terms.weeks:g}-weeks", int((order["sku"] == "").sum())
     files = [
         Download(
-            "Purchase order, Excel",
-            f"purchase-order-{scope}.xlsx",
-            partial(buy_workbook, buy, markets),
-            "Opens on the order. Evidence, shipments and curves follow.",
+            "Suppliers' orders",
+            f"supplier-orders-{scope}.zip",
+            lambda: supplier_zip(supplier_orders(buy)),
+            "A workbook for each supplier, to send. It holds no price, profit or forecast.",
             is_main=True,
+        ),
+        Download(
+            "Evidence, Excel",
+            f"buy-evidence-{scope}.xlsx",
+            partial(buy_workbook, buy, markets),
+            "For you, not for a supplier: the order, its profit, shipments and curves.",
         ),
         Download(
             "Purchase order, CSV",
             f"purchase-order-{scope}.csv",
             partial(csv_bytes, order),
-            "Only what a supplier needs: range, SKU, units and cost.",
+            "Every supplier's lines by SKU, for your own system.",
         ),
         Download(
             "First shipment",

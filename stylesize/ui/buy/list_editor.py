@@ -11,6 +11,7 @@ from stylesize.messages import Note
 from stylesize.reading import FILE_TYPES, Source
 from stylesize.reading.buy_list import LIST_COLUMNS, ListedStyle, pasted_buy_list, read_buy_list
 from stylesize.reading.model_names import name_matcher
+from stylesize.reports.buy.fact_tables import FACT_TITLES
 from stylesize.reports.csv_file import csv_bytes
 from stylesize.reports.words import joined
 from stylesize.ui import needs
@@ -29,6 +30,7 @@ _COLUMNS = {
     "stores": st.column_config.TextColumn("Stores", help="Names, a cluster, or all. Empty is its like's."),
     "range": st.column_config.TextColumn("Size range", help="Needed only where there is no like style."),
     "sku": st.column_config.TextColumn("SKU pattern", help="Such as AB12-{size}."),
+    **{name: st.column_config.TextColumn(title) for name, title in FACT_TITLES.items()},
 }
 
 
@@ -50,6 +52,7 @@ def buy_list() -> None:
     with brought:
         _paste_box()
         inputs.upload("Or upload a list", "buy-list-file", _use_file, type=FILE_TYPES)
+        current_buy.term_field(st.text_input, "New styles' SKUs", "sku_pattern", placeholder="{style}-{size}")
 
 
 def _table(listed: tuple[ListedStyle, ...]) -> pd.DataFrame:

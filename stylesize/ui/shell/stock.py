@@ -1,6 +1,7 @@
 """The workspace's inventory on the pages. Its files all go in through Data."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 import streamlit as st
 
@@ -10,6 +11,7 @@ from stylesize.ui.shell import cached_plans, session, show
 from stylesize.ui.shell.frame import link_to
 from stylesize.whatif import WhatIf
 from stylesize.workflows import Basis
+from stylesize.workspace.fact_edits import fact_edits, products_of
 from stylesize.workspace.stock import as_of
 
 
@@ -21,11 +23,12 @@ def basis(what_ifs: Mapping[str, WhatIf], size_range: str | None = None) -> Basi
     workspace = session.workspace()
     assert workspace.fit is not None
     return Basis(
-        workspace.fit.model,
+        replace(workspace.fit.model, products=products_of(workspace)),
         cached_plans.inventory(),
         pricing=workspace.pricing,
         size_range=size_range,
         what_ifs=what_ifs,
+        supplier_minimums=fact_edits(workspace).minimums,
     )
 
 

@@ -212,5 +212,5 @@ def test_a_new_style_takes_its_like_styles_terms_unless_the_list_gives_its_own()
         "Ash": ["Bolt", "2025-03-31", "Ratio 1-2-1. Cases of 8", "Ash//6", "", "assumed"],
     }
     assert "no SKUs yet for 'Oak One'" in said(bought(chain([40], SHARES), {}, listed=listed[:1]))
-    with pytest.raises(InputError, match="The buy list, 'Yew': 'soon' cannot be read under lead_weeks"):
+    with pytest.raises(InputError, match="The buy list, 'Yew': 'soon' under lead_weeks cannot be used"):
         replace(listed[1], lead_weeks="soon")
