@@ -10,10 +10,12 @@ from stylesize.api.inputs import read_options
 from stylesize.cli.console import check_outputs, print_json, say, say_notes
 from stylesize.cli.flags import keywords_in
 from stylesize.history import History, RangeHistory
-from stylesize.inventory import TITLES, Inventory, settled
+from stylesize.inventory import IN_TRANSIT, ON_ORDER, TITLES, WAREHOUSE, Inventory, settled
 from stylesize.messages import InputError, Note, said_once
 from stylesize.model_file import save_model
-from stylesize.reading import QUESTIONS, read_history, sample_rows, totals_by_store
+from stylesize.reading import QUESTIONS, sample_rows, totals_by_store
+from stylesize.reading.pipeline import read_and_list_unused
+from stylesize.reading.previews import UnusedColumns
 from stylesize.reports.estimate.range_lines import by_stake, estimate_figures, estimate_lines, folded_line
 from stylesize.reports.words import counted
 
@@ -22,12 +24,12 @@ _MOST_STORES = 10
 
 def check(options: Namespace) -> None:
     """Say what was read from the files."""
-    history = read_files(options)
+    history, unused = _read(options)
     inventory = settled(history.owned, history.ranges)
     _say_reading_notes(history)
     say_notes(inventory.notes())
     if options.json:
-        print_json(_summary(history, inventory))
+        print_json(_summary(history, inventory) | {"unused_columns": unused})
         return
     print(f"{counted(len(history.stores), 'store')}, {counted(len(history.styles), 'style')}")
     main, small = by_stake(history.ranges)
@@ -39,6 +41,7 @@ def check(options: Namespace) -> None:
     if small:
         print(f"{folded_line(small)} --json lists them all.")
     _print_samples(history)
+    _print_unused(unused)
     if account := history.reconciliation:
         print(f"{counted(account.in_files, 'unit')} in the files, {account.used:,} used")
         for aside in account.set_aside:
@@ -57,6 +60,15 @@ def _print_samples(history: History) -> None:
     print(sample_rows(history).to_string(index=False, na_rep=""))
     print(f"\nThe {_MOST_STORES} busiest stores:" if len(stores) > _MOST_STORES else "\nBy store:")
     print(stores.head(_MOST_STORES).to_string(index=False), end="\n\n")
+
+
+def _print_unused(unused: UnusedColumns) -> None:
+    """Once for files with the same columns."""
+    for table, columns in {tuple(own): (name, own) for name, own in reversed(unused.items())}.values():
+        print(f"Columns of {table} that were not used:")
+        for header, values in columns.items():
+            print(f"  {header}" + f": {', '.join(values)}" * bool(values))
+        print()
 
 
 def fit(options: Namespace) -> None:
@@ -115,8 +127,13 @@ def _say_reading_notes(history: History, unless_in: Iterable[Note] = ()) -> None
 
 
 def read_files(options: Namespace) -> History:
+    return _read(options)[0]
+
+
+def _read(options: Namespace) -> tuple[History, UnusedColumns]:
     reading = read_options(options.mapping, keywords_in(options, *QUESTIONS))
-    return read_history(options.files, reading, **keywords_in(options, "warehouse", "on_order", "in_transit"))
+    stock = {kind: getattr(options, kind, None) for kind in (WAREHOUSE, ON_ORDER, IN_TRANSIT)}
+    return read_and_list_unused(options.files, reading, stock)
 
 
 def _summary(history: History, inventory: Inventory) -> dict[str, Any]:

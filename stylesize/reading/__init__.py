@@ -22,6 +22,15 @@ from stylesize.reading.price_lists import Prices, read_prices
 from stylesize.reading.questions import QUESTIONS, Choice, Question, Topic
 from stylesize.reading.ranges.edits import rearrange
 from stylesize.reading.ranges.overview import sample_rows, totals_by_size, totals_by_store
+from stylesize.reading.repairs import (
+    DateFormat,
+    FileDate,
+    KeepRows,
+    LeaveOutRows,
+    Repair,
+    SizeOption,
+    SplitColumn,
+)
 
 __all__ = [
     "FILE_TYPES",
@@ -32,6 +41,10 @@ __all__ = [
     "Choice",
     "ColumnError",
     "ColumnPreview",
+    "DateFormat",
+    "FileDate",
+    "KeepRows",
+    "LeaveOutRows",
     "MergeSizes",
     "MoveStyles",
     "Offer",
@@ -40,8 +53,11 @@ __all__ = [
     "ReadOptions",
     "RenameRange",
     "ReorderSizes",
+    "Repair",
     "SizeEdit",
+    "SizeOption",
     "Source",
+    "SplitColumn",
     "TablePreview",
     "Topic",
     "inspect_tables",

@@ -43,13 +43,29 @@ class CellFinder:
 
         A raw export is named as its history was.
         """
-        match, skus = self._match_style, self.skus
+        skus = self.skus
         if skus and not sheet.has("size", "variant"):
             sheet = skus.keyed(sheet)
+            by_sku = skus.places(sheet)
+            has_sized_names = any(ends_with_size(sheet.columns[r]) for r in ("sku", "style") if sheet.has(r))
             if sheet.has("sku") and (
-                skus.places(sheet).known.any() or not ends_with_size(sheet.columns["sku"])
+                by_sku.known.any() or not (has_sized_names or (by_sku.style >= 0).any())
             ):
                 return sheet
+        return self._with_styles_of_codes(self._named(sheet, notes))
+
+    def _with_styles_of_codes(self, sheet: Sheet) -> Sheet:
+        """A code for all sizes of a style says which style it is, whatever the title."""
+        places = self.skus.places(sheet)
+        if not ((places.style >= 0) & ~places.known).any():
+            return sheet
+        style = sheet.columns["style"].combined(
+            sheet.columns["sku"], lambda name, code: self.skus.style_of(code) or name
+        )
+        return sheet.having(style=style)
+
+    def _named(self, sheet: Sheet, notes: list[Note]) -> Sheet:
+        match = self._match_style
         is_named = sheet.has("style") and sheet.has("size")
         if is_named and all(match(name) >= 0 for name in sheet.columns["style"].values):
             return sheet

@@ -25,6 +25,11 @@ MAX_PANEL_CELLS = 150_000_000
 _SPLIT = "Split the export by category or season"
 
 
+def are_few(bad: int, rows: int) -> bool:
+    """Whether to set bad rows aside. More are no slips, but a table that is written in another way."""
+    return 0 < bad <= max(rows / 20, min(rows / 10, 10))
+
+
 def require_within(count: int, limit: int, what: str, place: str, fix: str = _SPLIT) -> None:
     if count > limit:
         raise InputError(f"{place}: {count:,} {what} is over the limit of {limit:,}. {fix}.")

@@ -25,16 +25,19 @@ class Places(NamedTuple):
 
 
 class SkuIndex:
-    """Where each SKU of these markets belongs. False if they have none."""
+    """Where each SKU of these markets belongs. False if they have none. A whole style's code has no size."""
 
     def __init__(self, markets: Sequence[SizeRange]) -> None:
-        places = {}
+        places: dict[str, tuple[int, int, int]] = {}
         for number, market in enumerate(markets):
             rows = {style: j for j, style in enumerate(market.styles)}
             columns = {size: k for k, size in enumerate(market.sizes)}
             for (style, size), codes in (market.skus or {}).items():
-                if style in rows and size in columns:
-                    places.update(dict.fromkeys(codes, (number, rows[style], columns[size])))
+                for code in codes if style in rows and size in columns else ():
+                    place = number, rows[style], columns[size]
+                    if places.setdefault(code, place) != place:
+                        places[code] = (*place[:2], -1) if places[code][:2] == place[:2] else (-1, -1, -1)
+        self.codes = places.keys()
         self._markets = markets
         self._match = name_matcher(list(places))
         self._places = np.array([*places.values(), (-1, -1, -1)])  # an unknown SKU takes the last row

@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import MISSING, asdict, dataclass, fields, replace
 from typing import Any
 
 from stylesize.documents import Document, parse_document
@@ -11,9 +11,11 @@ from stylesize.inventory import IN_TRANSIT, ON_ORDER, TITLES, WAREHOUSE
 from stylesize.messages import InputError, listing
 from stylesize.reading.headers import ROLES, SHARED_ROLES, words
 from stylesize.reading.questions import QUESTIONS
+from stylesize.reading.repairs import MADE_FROM, REPAIRS, FileDate, Repair, SizeOption, replaces
 from stylesize.reading.values.dates import is_period
 
 FORMAT = 2
+_SAME_EXPORT = 0.75  # of the headers
 HISTORY, LEFT_OUT = "history", "left_out"
 TABLE_KINDS: dict[str, str] = {
     HISTORY: "Sales, the stores' stock, visitors or products",
@@ -27,17 +29,27 @@ class ColumnPreview:
     header: str
     role: str
     samples: tuple[str, ...]
+    commonest: tuple[tuple[str, int], ...] = ()  # values, with their numbers of rows
 
 
 @dataclass(frozen=True)
 class TablePreview:
-    """`kind` is one of the `TABLE_KINDS`, or empty if the planner has to say."""
+    """`kind` is one of the `TABLE_KINDS`, or empty if the planner has to say.
+
+    `options` are those that its variants name, each with a few values.
+    """
 
     name: str
     rows: int
     holds: str
     columns: tuple[ColumnPreview, ...]
     kind: str = HISTORY
+    options: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    checksum: str = ""
+
+    @property
+    def headers(self) -> list[str]:
+        return [column.header for column in self.columns]
 
 
 @dataclass(frozen=True)
@@ -88,7 +100,9 @@ class ColumnMapping:
 
 def signature(headers: Sequence[str]) -> tuple[str, ...]:
     """The headers that will be the same next week."""
-    return tuple(sorted({words(header) for header in headers if not is_period(header)}))
+    return tuple(
+        sorted({words(header) for header in headers if MADE_FROM not in header and not is_period(header)})
+    )
 
 
 @dataclass(frozen=True)
@@ -110,6 +124,7 @@ class ReadOptions:
     answers: tuple[tuple[str, str], ...] = ()
     edits: tuple[SizeEdit, ...] = ()
     kinds: tuple[TableKind, ...] = ()
+    repairs: tuple[Repair, ...] = ()
 
     def __post_init__(self) -> None:
         for each in self.kinds:
@@ -131,7 +146,7 @@ class ReadOptions:
 
     def with_role(self, table: TablePreview, header: str, role: str) -> "ReadOptions":
         """Give a column its role, in this table and any later one with the same headers."""
-        headers = signature([column.header for column in table.columns])
+        headers = signature(table.headers)
         earlier = [pair for m in self.mappings if m.headers == headers for pair in m.roles]
         kept = [(h, r) for h, r in earlier if h != header and (role in SHARED_ROLES or r != role)]
         others = (mapping for mapping in self.mappings if mapping.headers != headers)
@@ -146,14 +161,37 @@ class ReadOptions:
 
     def with_kind(self, table: TablePreview, kind: str) -> "ReadOptions":
         others = (each for each in self.kinds if each.table != table.name)
-        headers = signature([column.header for column in table.columns])
+        headers = signature(table.headers)
         return replace(self, kinds=(*others, TableKind(table.name, headers, kind)))
+
+    def repairs_for(self, table: str, headers: Sequence[str]) -> list[Repair]:
+        """Those made on a table with much the same headers: an export may gain or lose a column."""
+        own = set(signature(headers)) if self.repairs else set()
+
+        def fits(repair: Repair) -> bool:
+            if isinstance(repair, FileDate):
+                return repair.table == table
+            has_column = isinstance(repair, SizeOption) or words(repair.column) in map(words, headers)
+            return has_column and len(own & set(repair.headers)) >= _SAME_EXPORT * len(repair.headers)
+
+        return list(filter(fits, self.repairs))
+
+    def with_repair(self, repair: Repair, table: TablePreview | None = None) -> "ReadOptions":
+        """For this `table` and later ones like it. With none, for every table that it can be made on."""
+        if table and isinstance(repair, FileDate):
+            repair = replace(repair, checksum=table.checksum)
+        elif table and not isinstance(repair, FileDate):
+            repair = replace(repair, headers=signature(table.headers))
+        return replace(self, repairs=(*(old for old in self.repairs if not replaces(repair, old)), repair))
+
+    def without_repair(self, repair: Repair) -> "ReadOptions":
+        return replace(self, repairs=tuple(other for other in self.repairs if other != repair))
 
     def with_edits(self, *edits: SizeEdit) -> "ReadOptions":
         return replace(self, edits=(*self.edits, *edits))
 
     def to_json(self) -> bytes:
-        names = {kind: name for name, kind in _EDITS.items()}
+        names = {kind: name for name, kind in (_EDITS | REPAIRS).items()}
         document = {
             "format": FORMAT,
             "columns": {h: role for m in self.mappings if not m.headers for h, role in m.roles},
@@ -161,21 +199,23 @@ class ReadOptions:
             "answers": dict(self.answers),
             "edits": [{"edit": names[type(edit)], **asdict(edit)} for edit in self.edits],
             "kinds": [asdict(each) for each in self.kinds],
+            "repairs": [{"repair": names[type(each)], **asdict(each)} for each in self.repairs],
         }
         return json.dumps(document, indent=2, ensure_ascii=False).encode() + b"\n"
 
     @classmethod
     def from_json(cls, content: bytes, file: str) -> "ReadOptions":
         document = parse_document(content, file, "StyleSize mapping file", FORMAT)
-        document.only(["format", "columns", "tables", "answers", "edits", "kinds"])
+        document.only(["format", "columns", "tables", "answers", "edits", "kinds", "repairs"])
         general = _texts(document.entry("columns", {}))
         mappings = [ColumnMapping((), general)] if general else []
         mappings += map(_mapping, document.entries("tables", []))
         answers = tuple(sorted(_texts(document.entry("answers", {}))))
         edits = tuple(map(_edit, document.entries("edits", [])))
         kinds = tuple(map(_table_kind, document.entries("kinds", [])))
+        repairs = tuple(map(_repair, document.entries("repairs", [])))
         with document.blamed():
-            return cls(tuple(mappings), answers, edits, kinds)
+            return cls(tuple(mappings), answers, edits, kinds, repairs)
 
 
 def _require_one_of(value: str, known: list[str], what: str) -> None:
@@ -198,7 +238,19 @@ def _table_kind(document: Document) -> TableKind:
 
 
 def _edit(document: Document) -> SizeEdit:
-    kind = _EDITS[document.choice("edit", list(_EDITS))]
-    keys = {field.name: document.text if field.type is str else document.texts for field in fields(kind)}
-    document.only(["edit", *keys])
-    return kind(**{key: read(key) for key, read in keys.items()})
+    return _entry(document, "edit", _EDITS)
+
+
+def _repair(document: Document) -> Repair:
+    repair = _entry(document, "repair", REPAIRS)
+    return repair if isinstance(repair, FileDate) else replace(repair, headers=signature(repair.headers))
+
+
+def _entry(document: Document, key: str, kinds: dict[str, Any]) -> Any:
+    """One of these dataclasses of texts, as its `key` says."""
+    kind = kinds[document.choice(key, list(kinds))]
+    document.only([key, *(field.name for field in fields(kind))])
+    given = (field for field in fields(kind) if field.default is MISSING or document.raw(field.name))
+    values = {each.name: (document.text if each.type is str else document.texts)(each.name) for each in given}
+    with document.blamed():
+        return kind(**values)

@@ -1,27 +1,29 @@
 """Files in, `History` out."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from stylesize.history import History, RangeHistory, Reconciliation
-from stylesize.inventory import IN_TRANSIT, KINDS, ON_HAND, ON_ORDER, TITLES, WAREHOUSE, Inventory
+from stylesize.history import History, RangeHistory, Reconciliation, SetAside
+from stylesize.inventory import IN_TRANSIT, ON_HAND, ON_ORDER, WAREHOUSE, Inventory, StockKind
 from stylesize.messages import InputError, Note, listing
 from stylesize.reading.columns.products import identify
 from stylesize.reading.columns.refusals import ColumnError, MissingRole
 from stylesize.reading.columns.roles import Layout, guess_layouts
-from stylesize.reading.columns.selection import holds, select_sheets, with_offers
+from stylesize.reading.columns.selection import select_sheets, with_offers
 from stylesize.reading.columns.sheets import Sheet
+from stylesize.reading.columns.shoppers import release_shoppers_gender
+from stylesize.reading.columns.sku_lines import StoredNames, names_by_sku
 from stylesize.reading.columns.table_bounds import read_tables
 from stylesize.reading.files.sources import AnySource, Sources, listed
 from stylesize.reading.headers import STOCK_ROLES, UNIT_ROLES
 from stylesize.reading.inventory.recognising import Recognised, kind_in_name, recognised
 from stylesize.reading.inventory.stock_files import read_inventory
 from stylesize.reading.inventory.store_count import store_count
-from stylesize.reading.inventory.table_lines import roles_as_stock
+from stylesize.reading.ledger.bad_rows import without_bad_rows
 from stylesize.reading.ledger.count_dates import align_undated, as_moments
 from stylesize.reading.ledger.facts import Ledger, label_sheets, read_facts
 from stylesize.reading.ledger.money import read_money
@@ -29,24 +31,27 @@ from stylesize.reading.ledger.repeats import settle_repeats
 from stylesize.reading.ledger.row_dates import Dating, date_sheets
 from stylesize.reading.ledger.skus import read_skus
 from stylesize.reading.ledger.swapped_dates import with_dates_in_line
-from stylesize.reading.options import ColumnPreview, ReadOptions, TablePreview
+from stylesize.reading.ledger.unlisted_stock import with_unlisted_stock
+from stylesize.reading.options import ReadOptions, TablePreview
+from stylesize.reading.previews import UnusedColumns, preview, unused_in
 from stylesize.reading.ranges.assembly import assemble
 from stylesize.reading.ranges.edits import reviewed, with_remembered_edits
 from stylesize.reading.ranges.grouping import collect_runs, plan_ranges
 from stylesize.reading.ranges.products import read_products
+from stylesize.reading.text_table import Table
 from stylesize.reading.timeline.panel import Readings, SalesPanel, build_panel
 from stylesize.reading.timeline.periods import days_covered, make_calendar
 from stylesize.reading.timeline.traffic import read_visitors
 
-_SAMPLES = 4
-
 
 class OpenedFiles(NamedTuple):
-    """`sheets` are the history's tables, as plain rows that hold only the columns in use."""
+    """`sheets` are the history's tables, as plain rows that hold only the columns and rows in use."""
 
     names: tuple[str, ...]
     sheets: list[Sheet]
     stock: Recognised
+    set_aside: tuple[SetAside, ...]
+    unused: UnusedColumns
 
 
 def read_history(
@@ -68,18 +73,25 @@ def read_history(
     >>> history.ranges[0].units_by_size.tolist()
     [2, 5]
     """
-    options = options or ReadOptions()
+    given = {WAREHOUSE: warehouse, ON_ORDER: on_order, IN_TRANSIT: in_transit}
+    return read_and_list_unused(sources, options or ReadOptions(), given)[0]
+
+
+def read_and_list_unused(
+    sources: Sources, options: ReadOptions, stock: Mapping[StockKind, Sources | None]
+) -> tuple[History, UnusedColumns]:
+    """The unused columns' values are no part of the history, which is saved."""
     notes: list[Note] = []
     sources = listed(sources)
     try:
         files = open_files(sources, options, notes)
-        history = history_of(files.names, with_dates_in_line(files.sheets, options, notes), options, notes)
+        sheets = with_dates_in_line(files.sheets, options, notes)
+        history = history_of(files.names, sheets, files.set_aside, options, notes)
     except MissingRole as refusal:
         raise with_likely_columns(refusal, sources, options) from None
     history = files.stock.added_to(reviewed(with_remembered_edits(history, options.edits)), options)
-    given = {WAREHOUSE: warehouse, ON_ORDER: on_order, IN_TRANSIT: in_transit}
-    named = read_inventory(given, history.ranges, history.first_day, options)
-    return replace(history, inventory=history.owned.updated(named))
+    named = read_inventory(stock, history.ranges, history.first_day, options)
+    return replace(history, inventory=history.owned.updated(named)), files.unused
 
 
 def with_likely_columns(
@@ -95,23 +107,33 @@ def open_files(
     sources: Sources, options: ReadOptions, notes: list[Note], earlier: History | None = None
 ) -> OpenedFiles:
     """Files that are added to an `earlier` history need hold no sales."""
-    layouts = _layouts(sources, options, notes)
+    layouts = _layouts(sources, options, notes, earlier)
     names = tuple(dict.fromkeys(layout.table.file for layout in layouts))
     stock = recognised(layouts, options, earlier)
     if len(stock.history) < len(layouts):  # the history's tables are judged against one another alone
         products = stock.product_tables if stock.history and earlier is None else []
-        layouts = guess_layouts([*(layout.table for layout in stock.history), *products], options)
+        layouts = _guessed([*(layout.as_written for layout in stock.history), *products], options, earlier)
     if not layouts and earlier is None:
         raise InputError(f"{listing(names)}: there are no sales here. Add a file of sales.")
-    return OpenedFiles(names, select_sheets(layouts, options, notes, needs_sales=earlier is None), stock)
+    ledger = Ledger()
+    sheets = without_bad_rows(select_sheets(layouts, options, notes, earlier), ledger, notes)
+    return OpenedFiles(names, sheets, stock, ledger.entries(), unused_in(layouts))
 
 
 def history_of(
-    files: tuple[str, ...], sheets: list[Sheet], options: ReadOptions, notes: list[Note]
+    files: tuple[str, ...],
+    sheets: list[Sheet],
+    set_aside: Iterable[SetAside],
+    options: ReadOptions,
+    notes: list[Note],
+    stored: StoredNames | None = None,
 ) -> History:
-    """The history in these sheets, before the planner's edits and the review."""
-    ledger = Ledger()
-    sheets = identify(sheets, notes)
+    """The history in these sheets, before the planner's edits and the review.
+
+    `set_aside` are the sales that never reached them.
+    """
+    ledger = Ledger.starting_with(set_aside)
+    sheets = identify(sheets, notes, names_by_sku(options, stored))
     datings = date_sheets([sheet for sheet in sheets if sheet.has(*UNIT_ROLES, "visitors")], options)
     readings = _readings(sheets, datings, options, ledger, notes)
     panel = build_panel(readings, options.answer("deliveries"), notes)
@@ -143,34 +165,29 @@ def inspect_tables(
 ) -> tuple[TablePreview, ...]:
     """What each table holds, the roles that its columns would be read in, and a few of their values."""
     options = options or ReadOptions()
-    layouts = _layouts(sources, options, [])
+    layouts = _layouts(sources, options, [], earlier)
     stock = recognised(layouts, options, earlier)
-    alone = (
-        guess_layouts([layout.table for layout in stock.history], options) if stock.kinds else stock.history
-    )
+    tables = [layout.as_written for layout in stock.history]
+    alone = _guessed(tables, options, earlier) if stock.kinds else stock.history
     as_read = dict(zip(stock.history, alone, strict=True))
-    return tuple(_preview(as_read.get(layout, layout), stock.kind_shown(layout)) for layout in layouts)
+    return tuple(preview(as_read.get(layout, layout), stock.kind_shown(layout)) for layout in layouts)
 
 
-def _layouts(sources: Sources, options: ReadOptions, notes: list[Note]) -> list[Layout]:
+def _layouts(
+    sources: Sources, options: ReadOptions, notes: list[Note], earlier: History | None = None
+) -> list[Layout]:
     tables = read_tables(listed(sources), options.answer("encoding"), notes, allow_empty=kind_in_name)
     if not tables:
         raise InputError("There are no files to read. Give at least a file of sales.")
-    blank = [Layout(table) for table in tables if not len(table)]
-    return [*guess_layouts([table for table in tables if len(table)], options), *blank]
+    blank = [Layout(table, table) for table in tables if not len(table)]
+    return [*_guessed([table for table in tables if len(table)], options, earlier), *blank]
 
 
-def _preview(layout: Layout, kind: str) -> TablePreview:
-    roles, content = dict(layout.roles), holds(layout)
-    if kind in KINDS:
-        roles, content = roles_as_stock(layout, kind), TITLES[kind].lower()
-    elif layout.counts and not layout.has("measure"):
-        roles = {header: layout.counts if role == "quantity" else role for header, role in roles.items()}
-    columns = (
-        ColumnPreview(c.header, roles.get(c.header, "unused"), tuple(c.samples(_SAMPLES)))
-        for c in layout.table.columns
-    )
-    return TablePreview(layout.table.name, len(layout.table), content, tuple(columns), kind)
+def _guessed(tables: list[Table], options: ReadOptions, earlier: History | None) -> list[Layout]:
+    layouts = guess_layouts(tables, options, skus=StoredNames.of(earlier).style_of if earlier else ())
+    for layout in layouts:
+        release_shoppers_gender(layout, earlier)
+    return layouts
 
 
 def _readings(
@@ -183,6 +200,8 @@ def _readings(
     counts = as_moments(
         [part for part in facts if part.role in STOCK_ROLES], sales, options.answer("stock_timing"), notes
     )
+    flows = [part for part in facts if part.role in ("sold", "received")]
+    counts = with_unlisted_stock(counts, flows, labels, options.answer("missing_stock"), notes)
     weeks = [int(d.day.min()) for sheet, d in datings.items() if sheet.has("visitors") and d.span == 7]
     calendar = make_calendar(
         sales, counts, min(weeks, default=None), any(part.role == "received" for part in facts)

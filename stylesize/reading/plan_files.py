@@ -43,7 +43,11 @@ def _sheets(
     aliases = ColumnMapping((), tuple((header, "quantity") for header in _UNIT_HEADERS))
     if not has_units:
         options = replace(options, mappings=(aliases, *options.mappings))
-    layouts = [layout for layout in guess_layouts(tables, options, cells.sizes) if _holds_units(layout)]
+    layouts = [
+        layout
+        for layout in guess_layouts(tables, options, cells.sizes, cells.skus.codes)
+        if _holds_units(layout)
+    ]
     if not layouts:
         raise wrong_file(tables[0], "style, size and units, or sku and units, or a grid of styles by sizes")
     for layout in (layout for layout in layouts if len(layout.table)):

@@ -48,7 +48,9 @@ def read_prices(
     Names are matched to `styles`, and to the markets' styles, where they can be.
     """
     options, skus, notes = options or ReadOptions(), SkuIndex(markets), list[Note]()
-    layouts = guess_layouts(read_tables([source], options.answer("encoding"), notes), options)
+    layouts = guess_layouts(
+        read_tables([source], options.answer("encoding"), notes), options, skus=skus.codes
+    )
     keys = ("style", "sku") if skus else ("style",)
     lists = [o for o in layouts if o.has(*keys) and o.has(*_ROLES["price"], *_ROLES["cost"])]
     if not lists:

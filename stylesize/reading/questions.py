@@ -53,6 +53,10 @@ _TOPICS = {
         "opening": "Opening stock, counted before the sales",
         "closing": "Closing stock, counted after the sales",
     },
+    ("missing_stock", "what it means when a stock count has no row for a size"): {
+        "none": "None in stock",
+        "unchanged": "Unchanged since its last row",
+    },
     ("deliveries", "when deliveries reach the shelf, for turning closing stock into opening stock"): {
         "start": "At the start of a period",
         "during": "At any time during a period",
@@ -78,6 +82,10 @@ _TOPICS = {
         "once": "They are copies: count them once",
         "stores": "Each file or sheet is another store",
     },
+    ("styles", "whether SKUs or titles say which rows are one style"): {
+        "by-sku": "SKUs, where there are any",
+        "by-title": "Titles, whatever the SKUs",
+    },
     ("encoding", "the encoding of text files that are not Unicode"): {
         "cp1252": "Western European",
         "cp1250": "Central European",
@@ -97,14 +105,32 @@ QUESTIONS = {
 }
 
 
-class Question(InputError):
+@dataclass(frozen=True)
+class RepairHint:
+    """The kind of repair that would settle a refusal, and what to fill in of it."""
+
+    repair: str
+    table: str
+    column: str = ""
+    values: tuple[str, ...] = ()
+
+
+class RepairableError(InputError):
+    def __init__(self, message: str, hint: RepairHint | None = None) -> None:
+        super().__init__(message)
+        self.hint = hint
+
+
+class Question(RepairableError):
     """Reading stopped at something with two meanings. `ReadOptions.with_answer(key, value)` settles it."""
 
-    def __init__(self, key: str, prompt: str, only: Collection[str] = ()) -> None:
+    def __init__(
+        self, key: str, prompt: str, only: Collection[str] = (), hint: RepairHint | None = None
+    ) -> None:
         self.key, self.prompt, self.flag = key, prompt, QUESTIONS[key].flag
         self.choices = tuple(c for c in QUESTIONS[key].choices if not only or c.value in only)
         flags = " or ".join(f"{self.flag} {choice.value}" for choice in self.choices)
-        super().__init__(f"{prompt} Give {flags}.")
+        super().__init__(f"{prompt} Give {flags}.", hint)
 
     @property
     def without_flags(self) -> str:

@@ -11,8 +11,9 @@ import pyarrow.compute as pc
 from numpy.typing import DTypeLike, NDArray
 
 from stylesize.arrays import Bools, Ints
-from stylesize.messages import InputError
+from stylesize.reading.questions import RepairableError, RepairHint
 
+_MOST_OFFERED = 20
 _SPACES = " \t\r\n\u00a0\u202f\u3000\ufeff\u200b"
 
 
@@ -76,8 +77,16 @@ class Column:
         return self.mapped(lambda text: "" if text in values else text)
 
     def replaced(self, pattern: str, replacement: str) -> "Column":
-        texts = pc.replace_substring_regex(self.texts, pattern, replacement)
-        return replace(Column.coded(self.header, self.codes, texts), origin=self.origin)
+        """Remembered, since several stages take the times of day off a column of dates."""
+        if (pattern, replacement) not in self._replacements:
+            texts = pc.replace_substring_regex(self.texts, pattern, replacement)
+            changed = replace(Column.coded(self.header, self.codes, texts), origin=self.origin)
+            self._replacements[pattern, replacement] = changed
+        return self._replacements[pattern, replacement]
+
+    @cached_property
+    def _replacements(self) -> dict[tuple[str, str], "Column"]:
+        return {}
 
     def take(self, rows: Ints | Bools | slice) -> "Column":
         """These rows, without the values that only other rows had."""
@@ -117,6 +126,13 @@ def stacked(header: str, columns: Sequence[Column]) -> Column:
     offsets = np.cumsum([0, *(len(column.texts) for column in columns)])
     codes = np.concatenate([c.codes + np.int32(at) for c, at in zip(columns, offsets, strict=False)])
     return Column.coded(header, codes, pa.concat_arrays([column.texts for column in columns]))
+
+
+def overwritten(column: Column, rows: Bools, text: str) -> Column:
+    """The column with this text in these rows."""
+    codes = np.where(rows, len(column.values), column.codes)
+    changed = Column.coded(column.header, codes, [*column.values, text]).take(slice(None))
+    return replace(changed, origin=column.origin)
 
 
 @dataclass(frozen=True, eq=False)
@@ -211,13 +227,15 @@ class Table:
         header = column.origin[row] if column.origin else column.header
         return f"{self.name}, row {self.rows[row]}, column '{header}'"
 
-    def refuse(self, column: Column, bad: Bools, problem: str) -> None:
-        """Raise for the first bad row, if there is one."""
+    def refuse(self, column: Column, bad: Bools, problem: str, repair: str = "leave_out") -> None:
+        """Raise for the first bad row, if there is one, with the `repair` that would get past them all."""
         if bad.any():
             row, others = bad.argmax(), int(bad.sum()) - 1
             value = f"'{column[row][:60]}'" if column[row] else "an empty cell"
             more = f" The same goes for {counted(others, 'more row')}." if others else ""
-            raise InputError(f"{self.place(column, row)}: {value} {problem}.{more}")
+            values = tuple(column.take(bad).texts[:_MOST_OFFERED].to_pylist())
+            hint = RepairHint(repair, str(np.ravel(self.names_of(np.array([row])))[0]), column.header, values)
+            raise RepairableError(f"{self.place(column, row)}: {value} {problem}.{more}", hint)
 
 
 def any_of(masks: Iterable[Bools], rows: int) -> Bools:

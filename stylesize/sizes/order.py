@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median_low
@@ -33,6 +33,7 @@ def arrange(labels: Iterable[str]) -> SizeOrder:
     sizes = parse_sizes(sorted(set(labels), key=natural_key))
     runs = [run for lane in _lanes(sizes) for run in _unbroken(lane, sizes)]
     ordered = [run for run in runs if not _are_codes([sizes[label] for label in run])]
+    ordered = _with_children_first(ordered, sizes)
     placed = {label for run in ordered for label in run}
     rest = [label for label in sizes if label not in placed]
     lanes = ordered + [[label] for label in rest]
@@ -41,6 +42,30 @@ def arrange(labels: Iterable[str]) -> SizeOrder:
         lanes=tuple(number for number, lane in enumerate(lanes) for _ in lane),
         unordered=tuple(label for label in rest if sizes[label].scale != ONE_SIZE),
     )
+
+
+def leads_into_letters(run: Sequence[Size]) -> bool:
+    """Whether these are a child's ages, heights or chest sizes, after which school wear goes on to S."""
+    if len(run) < 2 or any(size.lane for size in run):
+        return False
+    low, high = min(size.rank for size in run), max(size.top or size.rank for size in run)
+    scales = {size.scale for size in run}
+    if scales == {"number"}:
+        return (low > 0 and 10 <= high <= 18) or (low <= 26 and 28 <= high <= 36) or 140 <= high <= 182
+    return scales == {"age"} and high >= 9 * 12
+
+
+def _with_children_first(runs: list[list[str]], sizes: dict[str, Size]) -> list[list[str]]:
+    """10, 12, 14, 16, S, M is one run. Youth letters overlap the adults', so they only stand before them."""
+    letters = next((run for run in runs if sizes[run[0]].scale == "letter" and not sizes[run[0]].lane), None)
+    if letters is None:
+        return runs
+    children = [run for run in runs if leads_into_letters([sizes[label] for label in run])]
+    youth = [run for run in runs if sizes[run[0]].scale == "letter YOUTH"]
+    others = [run for run in runs if run is not letters and run not in children and run not in youth]
+    if len(children) == 1 and sizes[letters[0]].rank <= 0:
+        return [*youth, children[0] + letters, *others]
+    return [*youth, *(run for run in runs if run not in youth)]
 
 
 def restart_of(ranks: Iterable[float]) -> float | None:

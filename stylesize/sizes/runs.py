@@ -15,7 +15,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from stylesize.sizes.labels import OPAQUE, Size, parse_sizes
-from stylesize.sizes.order import restart_of
+from stylesize.sizes.order import leads_into_letters, restart_of
 
 _RARE = 0.05  # of a range's styles
 _MANY_STYLES = 20
@@ -115,6 +115,8 @@ def _family(size: Size) -> tuple[str, bool]:
 
 def _main_family(sizes: list[Size]) -> tuple[str, bool]:
     counts = Counter(map(_family, [size for size in sizes if size.has_order] or sizes))
+    if counts["letter", False] > 1 and leads_into_letters([s for s in sizes if s.scale != "letter"]):
+        return "letter", False
     return min(counts, key=lambda family: (-counts[family], family))
 
 

@@ -2,12 +2,14 @@
 
 import io
 import textwrap
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from stylesize.reading import ReadOptions, Source, read_history, totals_by_store
 
+CASES = Path(__file__).with_name("cases")
 KEYS = ["store", "week", "style", "size"]
 PRICES = {"Café Boot": (119.0, 54.09), "Men's Tee, slim": (1234.5, 600.25), "B10": (89.0, 40.0)}
 WEEKS = [f"{day:%Y-%m-%d}" for day in pd.date_range("2025-07-28", periods=5, freq="7D")]
@@ -54,6 +56,14 @@ def as_parquet(frame, name="history.parquet"):
 
 def read(*sources, **answers):
     return read_history(sources, ReadOptions(answers=tuple(answers.items())))
+
+
+def case(name, **answers):
+    return read(*sorted((CASES / name).iterdir()), **answers)
+
+
+def table(header, *rows, name="sales.csv"):
+    return Source(name, "\n".join((header, *rows, "")).encode())
 
 
 def cells(history, field="sold"):

@@ -1,19 +1,12 @@
 """Small synthetic exports that were once misread or refused, each with its right result."""
 
-from pathlib import Path
-
 import pytest
 
 from stylesize.messages import InputError
 from stylesize.reading import Question, Source, read_history, totals_by_store
-from tests.reading.files import notes, on_hand, read, set_aside, sizes_sold
+from tests.reading.files import case, notes, on_hand, set_aside, sizes_sold
 
-CASES = Path(__file__).with_name("cases")
 S2_M5_L3 = ["S: 2, M: 5, L: 3"]
-
-
-def case(name, **answers):
-    return read(*sorted((CASES / name).iterdir()), **answers)
 
 
 @pytest.mark.parametrize(
@@ -150,7 +143,7 @@ def test_a_repeated_row_is_asked_about():
 @pytest.mark.parametrize(
     ("name", "message"),
     [
-        ("xlsx-error-cells", "row 5, column 'units_sold': '#REF!' is not a number"),
+        ("xlsx-error-cells", "row 4, column 'opening_stock': '#N/A' is not a number.*3 more rows"),
         ("xlsx-stray-prefixed", "Delete stray cells"),
         ("xlsx-stray-under-limit", "Delete stray cells"),
         ("ods-stray-small", "Delete stray cells"),

@@ -4,13 +4,28 @@ import csv
 import gzip
 import io
 import random
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from stylesize.messages import InputError
-from stylesize.reading import Source, inspect_tables, read_history, sample_rows, totals_by_store
+from stylesize.reading import (
+    DateFormat,
+    FileDate,
+    KeepRows,
+    LeaveOutRows,
+    ReadOptions,
+    SizeOption,
+    Source,
+    SplitColumn,
+    inspect_tables,
+    read_history,
+    sample_rows,
+    totals_by_store,
+)
+from stylesize.reading.values.split_patterns import pattern_by_example
 from tests.reading.files import as_parquet
 
 HERE = Path(__file__).parent
@@ -83,11 +98,38 @@ def packed_samples():
     ]
 
 
-def is_read(sources):
+def random_repairs(sources, rng):
+    """Of the tables' own headers and values, and of patterns that mostly make no sense for them."""
+    options = ReadOptions().with_answer("missing_stock", rng.choice([None, "none", "unchanged"]))
+    for table in inspect_tables(sources) * 2:
+        column = rng.choice(table.columns)
+        text = rng.choice([*column.samples, ""])
+        parts = {role: text[rng.randint(0, 6) :][: rng.randint(0, 4)] for role in ("style", "colour", "size")}
+        pieces = ["{style}", "{size}", "{size:1}", "{colour:2}", "{unused}", "-", " ", " / ", "(.*)*", "{"]
+        with suppress(InputError):
+            match rng.randrange(7):
+                case 0 | 1 as kind:
+                    repair = (KeepRows, LeaveOutRows)[kind](column.header, (text,))
+                case 2:
+                    repair = SplitColumn(column.header, "".join(rng.sample(pieces, 3)))
+                case 3:
+                    repair = SplitColumn(column.header, pattern_by_example(text, parts, column.samples))
+                case 4:
+                    repair = DateFormat(column.header, rng.choice(["YYYY-MM-DD", "DDMMYY", "YYWW", "M.YY"]))
+                case 5:
+                    repair = SizeOption(rng.choice([*dict(table.options), text]))
+                case _:
+                    repair = FileDate(table.name, rng.choice(["2025-03-03", "2025-W09", text]))
+            options = options.with_repair(repair, table)
+    assert ReadOptions.from_json(options.to_json(), "mapping.json") == options
+    return options
+
+
+def is_read(sources, options=None):
     """A history accounts for every unit, and a refusal is a sentence."""
     try:
-        inspect_tables(sources)
-        history = read_history(sources)
+        inspect_tables(sources, options)
+        history = read_history(sources, options)
     except InputError as refusal:
         assert str(refusal).endswith(".") and len(str(refusal)) < 1500
         return False
@@ -101,6 +143,12 @@ def is_read(sources):
 def test_mutated_tables(seed):
     rng = random.Random(seed)
     outcomes = [is_read([mutated_table(path, rng) for path in paths]) for paths in TEXTS]
+    assert any(outcomes) and not all(outcomes)
+
+
+def test_random_repairs():
+    rng = random.Random(0)
+    outcomes = [is_read(paths, random_repairs(paths, rng)) for paths in rng.sample(TEXTS, 25)]
     assert any(outcomes) and not all(outcomes)
 
 

@@ -24,9 +24,9 @@ def test_skus_include_those_that_never_sold_and_the_latest_comes_first():
     assert shop().ranges[0].skus == SKUS
 
 
-def test_a_code_for_a_whole_style_is_no_sku():
-    (part,) = read(as_text("product id,style,size,qty\n11,A,S,1\n11,A,M,2\n")).ranges
-    assert part.skus is None
+def test_a_code_for_a_whole_style_serves_all_its_sizes_and_one_for_two_products_none():
+    rows = "product id,style,size,qty\n11,A,S,1\n11,A,M,2\n12,B,L,1\n12,C,M,1\n"
+    assert read(as_text(rows)).ranges[0].skus == {("A", size): ("11",) for size in "SML"}
 
 
 def test_skus_follow_edits():

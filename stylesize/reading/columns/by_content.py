@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 from stylesize.reading.columns.contents import PERSONAL, adds_up_to, is_index, is_number, rough_number, share
 from stylesize.reading.columns.layout import COUNTING_ROLES, Layout, measure_named
@@ -11,10 +11,10 @@ from stylesize.reading.limits import MAX_SIZES
 from stylesize.reading.text_table import Column, grouped
 from stylesize.reading.values.dates import is_period
 from stylesize.reading.values.embedded_sizes import ends_with_size
-from stylesize.reading.values.statuses import NO_SALE, flagged_by, outcome, says_sale
+from stylesize.reading.values.statuses import NO_SALE, flagged_by, is_bare_status, outcome, says_sale
 from stylesize.reading.values.variants import is_size, split_variant
 
-_OTHER_DATES = (
+OTHER_DATES = (
     r"birth|launch|releas|intro|updated|modified|expir|discontinu|"
     r"\b(due|eta|next|first|last|since|from|until|season|added|published|cancel\w*|return\w*|refund\w*)\b"
 )
@@ -22,6 +22,8 @@ _NOT_A_STYLE = (
     r"\b(vendor|supplier|manufacturer|company|region|country|state|channel|market|payment|season|collection|"
     r"campaign|discount|tax|carrier|device|option\d?|status|type|group|file|report|bin|account)\b"
 )
+_NOT_A_STATUS = "reason|note|comment|customer|product|name"
+_MOST_STATUSES = 40
 _SIZE_SYSTEMS = ("us", "usa", "eu", "eur", "uk", "fr", "it", "jp")
 _BRAND = r"\b(brand|marke|marque|marca|make)\b"
 _NAMING = r"\b(name|title|desc|description|model|nombre|nome|nom|titel|titre)\b"
@@ -62,6 +64,24 @@ def carry_keys(layouts: list[Layout]) -> None:
                 layout.guess(found[0], role)
 
 
+def match_skus(layouts: list[Layout], known: Collection[str]) -> None:
+    """Of several columns of codes, the SKU is the first that has those `known`, or those of the sales."""
+    sales = [
+        c for each in layouts if each.has("sold") or each.named_for == "sold" for c in each.columns("sku")
+    ]
+    for layout in layouts if known or (sales and len(layouts) > 1) else ():
+        taken = layout.columns("sku")
+        others = [column for column in sales if column not in taken]
+        codes = set(known).union(*(column.values for column in others)) - {""}
+        if any(c.header in layout.chosen or not codes.isdisjoint(c.values) for c in taken) or not codes:
+            continue
+        spare = (c for c in layout.table.columns if layout.roles.get(c.header, "unused") == "unused")
+        spare = (c for c in spare if c.header not in layout.chosen)
+        if (taken or known) and (found := next((c for c in spare if _holds_keys(c, codes, 0.5)), None)):
+            layout.release("sku")
+            layout.guess(found, "sku")
+
+
 def _needs_key(layout: Layout, role: str, layouts: list[Layout]) -> bool:
     if role == "store":
         return layout.has(*COUNTING_ROLES)
@@ -73,16 +93,16 @@ def _is_unique(column: Column) -> bool:
     return len(column.texts) >= 0.9 * len(column.codes)
 
 
-def _holds_keys(column: Column, known: set[str]) -> bool:
+def _holds_keys(column: Column, known: set[str], least: float = 0.8) -> bool:
     """Small numbers match by chance, so their header must say that they are codes."""
     header = words(column.header)
     if is_index(column) or re.search(PERSONAL, header) or len(column.texts) > 100 * len(known):
         return False
     is_small = share(column, lambda text: abs(rough_number(text)) < 1000) > 0.5
-    if is_small and not re.search(r"(id|code|key|ref|\bno|\bnr|number)$", header):
+    if is_small and not re.search(r"(id|sku|code|key|ref|\bno|\bnr|number)$", header):
         return False
     values = set(column.values) - {""}
-    return len(values & known) >= max(0.8 * min(len(values), len(known)), min(len(known), 2), 1)
+    return len(values & known) >= max(least * min(len(values), len(known)), min(len(known), 2), 1)
 
 
 def by_content(layout: Layout, layouts: list[Layout]) -> None:
@@ -144,15 +164,25 @@ def has_size(layout: Layout, layouts: list[Layout]) -> bool:
 
 def _find_statuses(layout: Layout) -> None:
     for column in layout.unknown() if layout.has("sold", "quantity", "date") else ():
-        header, values = words(column.header), column.samples(20)
+        header = words(column.header)
         if flagged_by(header):
-            is_status = bool(values) and _is_a_flag(column, layout)
-        else:
-            is_named = re.search(r"\b(status|state|type)\b", header) or any(map(says_sale, values))
-            is_status = bool(is_named) and len(values) < 20 and any(outcome(v) in NO_SALE for v in values)
-            is_status &= not re.search("reason|policy|note|comment|customer|product|stock|name", header)
+            is_status = bool(column.samples(1)) and _is_a_flag(column, layout)
+        elif is_status := looks_like_statuses(column):
+            sales = [text for text in column.values if says_sale(text)]
+            if re.search(_NOT_A_STATUS, header):  # then nearly every line must say what became of it
+                stated = column.each(lambda text: says_sale(text) or outcome(text) in NO_SALE)
+                is_status = stated.mean() >= 0.7 and any(map(is_bare_status, sales))
+            elif not (sales or re.search(r"\b(status|state|type)\b", header)):
+                is_status = all(is_bare_status(text) for text in column.values if outcome(text) in NO_SALE)
         if is_status:
             layout.guess(column, "status")
+
+
+def looks_like_statuses(column: Column) -> bool:
+    """A few values, of which some say that a line was no sale."""
+    if len(column.texts) > _MOST_STATUSES or re.search("policy|stock", words(column.header)):
+        return False
+    return any(outcome(text) in NO_SALE for text in column.values if len(text) < 60)
 
 
 def _is_a_flag(column: Column, layout: Layout) -> bool:
@@ -175,14 +205,20 @@ def _find_date(layout: Layout, layouts: list[Layout]) -> None:
     dates = [
         column
         for column in layout.unknown()
-        if len(column.samples(2)) > 1
+        if _takes_several_values(column, layouts)
         and share(column, lambda text: is_period(text) and not text.isdigit()) >= 0.9
-        and not re.search(_OTHER_DATES, words(column.header))
+        and not re.search(OTHER_DATES, words(column.header))
         and not (is_stock and not layout.has("received") and _describes_items(column, layout))
     ]
-    if whole := dates if len(dates) == 1 else [column for column in dates if column.filled.all()]:
+    if whole := dates if len(dates) == 1 else [column for column in dates if column.filled.mean() >= 0.95]:
         layout.guess(whole[0], "date")
         layout.passed_over.update({column.header: "date" for column in whole[1:]})
+
+
+def _takes_several_values(column: Column, layouts: list[Layout]) -> bool:
+    """Here, or over the weeks' files."""
+    namesakes = (c for each in layouts for c in each.table.columns if c.header == column.header)
+    return len(column.samples(2)) > 1 or len({text for c in namesakes for text in c.samples(2)}) > 1
 
 
 def _describes_items(date: Column, layout: Layout) -> bool:

@@ -3,25 +3,63 @@
 import re
 from collections import Counter
 
+from stylesize.messages import listing
 from stylesize.reading.columns.contents import is_count, is_number, share
 from stylesize.reading.columns.layout import COUNTING_ROLES, Layout
+from stylesize.reading.columns.repaired import with_made_columns
+from stylesize.reading.columns.size_options import likely_size_options, with_size_options
 from stylesize.reading.headers import ACROSS_ROLES, MONEY_ROLES, SHARED_ROLES, meaning, words
-from stylesize.reading.layouts import export_of
+from stylesize.reading.layouts import export_of, usual_role
 from stylesize.reading.options import ReadOptions, signature
+from stylesize.reading.repairs import MADE_FROM, SizeOption
 from stylesize.reading.text_table import Column, Table, grouped
+from stylesize.reading.values.code_parts import is_code
 from stylesize.reading.values.dates import is_period, parse_when
 
 _SALES_WORDS = ("sales", "verkauf", "verkaufe", "ventes", "ventas", "vendite", "vendas")
+_MADE_ROLES = ("style", "colour", "size", "date")
 _ONE_SHOP = r"(site|plant|outlet|door)\b"
 
 
 def mapped(table: Table, options: ReadOptions) -> Layout:
     """The table made plain, with the roles that the planner and its system give."""
-    export = export_of(table)
-    layout = Layout(export.made_plain(table) if export else table, export)
+    export, repairs = export_of(table), options.repairs_for(table.name, table.headers)
+    said = [repair.option for repair in repairs if isinstance(repair, SizeOption)]
+    sized = with_size_options(table, said) if said else table
+    if guessed := likely_size_options(sized):
+        sized = with_size_options(sized, guessed)
+    plain = with_made_columns(export.made_plain(sized) if export else sized, repairs, table)
+    layout = Layout(plain, table, export, repairs)
+    if guessed:
+        layout.remarks.append(f"the option {listing(guessed)} was read as the size, going by its values.")
     _as_chosen(layout, options, signature(table.headers))
+    _as_repaired(layout)
     _as_exported(layout)
     return layout
+
+
+def _as_repaired(layout: Layout) -> None:
+    """A column that a repair made has its role before any other. A code that was split is the SKU."""
+    for header in (h for h in layout.table.headers if h.partition(MADE_FROM)[2] in _MADE_ROLES):
+        source, _, role = header.rpartition(MADE_FROM)
+        if header not in layout.chosen:
+            layout.roles |= {column.header: "unused" for column in layout.columns(role)} | {header: role}
+            layout.chosen.add(header)
+        if source in layout.table.headers and layout.roles.get(source, "unused") == "unused":
+            layout.roles[source] = "unused"
+            layout.chosen.add(source)
+    has_sku = any(layout.roles.get(h, usual_role(h)) == "sku" for h in layout.table.headers)
+    for column in layout.table.columns:
+        is_split = (
+            f"{column.header}{MADE_FROM}size" in layout.roles and layout.roles.get(column.header) == "unused"
+        )
+        if is_split and not has_sku and share(column, is_code) >= 0.9 and _names_a_style(column, layout):
+            layout.roles[column.header], has_sku = "sku", True
+
+
+def _names_a_style(source: Column, layout: Layout) -> bool:
+    """'RED-38' is only a variant."""
+    return f"{source.header}{MADE_FROM}style" in layout.roles or usual_role(source.header) == "sku"
 
 
 def _as_chosen(layout: Layout, options: ReadOptions, as_written: tuple[str, ...]) -> None:

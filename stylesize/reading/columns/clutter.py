@@ -11,6 +11,7 @@ from stylesize.reading.columns.contents import is_row_numbers
 from stylesize.reading.columns.layout import Layout
 from stylesize.reading.columns.orders import order_column
 from stylesize.reading.headers import ACROSS_ROLES, MONEY_ROLES, UNIT_ROLES, is_total, subject_of_total, words
+from stylesize.reading.limits import are_few
 from stylesize.reading.text_table import Column, Table, any_of, counted
 from stylesize.reading.values.numbers import NOTHING, NUMERIC, parse_number
 
@@ -32,10 +33,7 @@ def tidied(layout: Layout, notes: list[Note]) -> Layout:
     clutter |= _unlabelled_totals(layout, keyless, clutter) | (keyless & ~_has_numbers(layout, keyless))
     if clutter.any():
         notes.append(_left_out(table, clutter, "totals or captions"))
-    if layout.measures:
-        _require_whole_rows(table, clutter | lone)
-    else:
-        clutter |= _spilling_products(table, clutter, notes)
+    clutter |= _damaged_rows(layout, clutter | lone if layout.measures else clutter, notes)
     if clutter.any():
         layout, keyless, lone = replace(layout, table=table.take(~clutter)), keyless[~clutter], lone[~clutter]
     layout = _filled_down(layout, keyless, notes)
@@ -94,35 +92,34 @@ def _unlabelled_totals(layout: Layout, keyless: Bools, totals: Bools) -> Bools:
     return found
 
 
-def _spilling_products(table: Table, skipped: Bools, notes: list[Note]) -> Bools:
-    """A product's row with too many values is left out. Its sales are then set aside, and accounted for."""
-    long = np.isin(table.rows, [row for row, width in table.widths.items() if width > table.width]) & ~skipped
-    if 2 * long.sum() > len(table):
-        _require_whole_rows(table, skipped)
-    if long.any():
-        notes.append(replace(_left_out(table, long, "more values than the header has"), kind="warning"))
-    return long
+def _damaged_rows(layout: Layout, skipped: Bools, notes: list[Note]) -> Bools:
+    """Lines with more or fewer values than the header. A few are left out, unless the file was cut off.
 
-
-def _require_whole_rows(table: Table, skipped: Bools) -> None:
-    """Some programs drop the empty fields that end a line. One short line among whole ones is damage."""
-    odd = (
-        {row: table.widths[row] for row in table.rows[~skipped].tolist() if row in table.widths}
-        if table.widths
-        else {}
-    )
-    short = [row for row, width in odd.items() if width < table.width]
-    for row, width in odd.items():
-        is_cut = row == table.rows[-1] and sum(other <= width for other in odd.values()) == 1
-        if width > table.width or len(short) < 2 or is_cut:
-            fix = (
-                "Put quotes around values that hold the separator"
-                if width > table.width
-                else "The row is incomplete or the file is cut off. Export it again"
-            )
-            raise InputError(
-                f"{table.name}, row {row}: it has {width} values where the header has {table.width}. {fix}."
-            )
+    Some programs drop the empty fields that end a line. One short line among whole ones is damage.
+    """
+    table = layout.table
+    kept = set(table.rows[~skipped].tolist()) if table.widths else set()
+    odd = {row: width for row, width in table.widths.items() if row in kept}
+    short = [row for row, width in odd.items() if width < table.width and layout.measures]
+    last = int(table.rows[-1]) if short else 0
+    is_cut = last in short and sum(width <= odd[last] for width in odd.values()) == 1
+    bad = [row for row, width in odd.items() if width > table.width or short == [row]]
+    may_go = are_few(len(bad), len(table)) if layout.measures else 2 * len(bad) <= len(table)
+    if is_cut or (bad and not (may_go and (layout.may_lose_rows or not layout.measures))):
+        row = last if is_cut else min(bad)
+        fix = (
+            "Put quotes around values that hold the separator"
+            if odd[row] > table.width
+            else "The row is incomplete or the file is cut off. Export it again"
+        )
+        raise InputError(
+            f"{table.name}, row {row}: it has {odd[row]} values where the header has {table.width}. {fix}."
+        )
+    damaged = np.isin(table.rows, bad)
+    if bad:
+        what = f"{'fewer' if bad == short else 'more'} values than the header has"
+        notes.append(replace(_left_out(table, damaged, what), kind="warning"))
+    return damaged
 
 
 def _filled_down(layout: Layout, keyless: Bools, notes: list[Note]) -> Layout:

@@ -1,11 +1,12 @@
 """How one table is laid out: the roles that its columns have been given so far."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 from stylesize.reading.headers import ACROSS_ROLES, UNIT_ROLES, is_total, meaning, role_named_in
 from stylesize.reading.layouts import Export
+from stylesize.reading.repairs import Repair
 from stylesize.reading.text_table import Column, Table
 
 COUNTING_ROLES = (*UNIT_ROLES, *ACROSS_ROLES, "visitors")
@@ -17,11 +18,14 @@ class Layout:
 
     `by_content` are the headers whose values decided their role, and `passed_over` those that lost a role
     to another column. `counts` is what a plain 'Units' column, or the cells of a wide sheet, count; None
-    while that is open. `names` are known to be styles or sizes, whatever they look like.
+    while that is open. `names` are known to be styles or sizes, whatever they look like. `remarks` say what
+    else was assumed. `as_written` is the table before its `export` and the planner's `repairs` changed it.
     """
 
     table: Table
+    as_written: Table
     export: Export | None = None
+    repairs: Sequence[Repair] = ()
     roles: dict[str, str] = field(default_factory=dict)
     chosen: set[str] = field(default_factory=set)
     by_content: list[str] = field(default_factory=list)
@@ -29,7 +33,9 @@ class Layout:
     counts: str | None = None
     axis_is_open: bool = False
     one_per_row: bool = False
+    may_lose_rows: bool = False  # a history goes on without a few damaged rows, and a plan does not
     names: Collection[str] = ()
+    remarks: list[str] = field(default_factory=list)
 
     def has(self, *roles: str) -> bool:
         return any(role in roles for role in self.roles.values())

@@ -8,15 +8,25 @@ import numpy as np
 from stylesize.arrays import Bools, Ints
 from stylesize.messages import Note, listing
 from stylesize.reading.columns.layout import Layout
+from stylesize.reading.columns.repaired import source_column
 from stylesize.reading.headers import words
+from stylesize.reading.repairs import KeepRows, LeaveOutRows
 from stylesize.reading.text_table import Column, any_of, counted
-from stylesize.reading.values.statuses import NO_SALE, PART_REFUNDED, outcome_under
+from stylesize.reading.values.statuses import (
+    NO_SALE,
+    PART_REFUNDED,
+    flagged_by,
+    outcome,
+    outcome_under,
+    says_sale,
+)
 
 _ORDER = (
     r"(\w+ )?(order|invoice|receipt|transaction|ticket|sale|bestell|auftrags?|beleg|commande|pedido|ordine)"
     r" ?(id|no|nr|num|number|nummer|ref|reference|name)|order|invoice|receipt|commande|pedido|ordine"
 )
 _NEARLY_ALL = 0.9
+_MOST_NAMED = 60
 _OF_AN_ORDER = ("store", "date", "month", "year", "currency")
 
 
@@ -28,7 +38,10 @@ def order_column(layout: Layout) -> Column | None:
 def with_order_fields(layout: Layout, notes: list[Note]) -> Layout:
     """Give every line the store, date, currency and status that its order states once."""
     numbers = order_column(layout)
-    gappy = [c for c in layout.columns(*_OF_AN_ORDER, "status") if not c.filled.all()]
+    choices = (each for each in layout.repairs if isinstance(each, KeepRows | LeaveOutRows))
+    filters = filter(None, (source_column(layout.table, each.column) for each in choices))
+    fields = layout.columns(*_OF_AN_ORDER)
+    gappy = [c for c in dict.fromkeys((*fields, *layout.columns("status"), *filters)) if not c.filled.all()]
     if numbers is None or not gappy:
         return layout
     order = _orders(numbers, layout)
@@ -39,7 +52,7 @@ def with_order_fields(layout: Layout, notes: list[Note]) -> Layout:
     for column in gappy:
         # A status on one line of an order may be that line's own, unless the table is written that way.
         is_on_heads = heads is not None and not (column.filled & ~heads).any()
-        if is_on_heads or layout.roles[column.header] != "status":
+        if is_on_heads or column in fields:
             whole = column.filled_within(order)
             filled.update({column.header: whole} if (whole.filled != column.filled).any() else {})
     if filled:
@@ -81,11 +94,21 @@ def outcomes(layout: Layout, notes: list[Note]) -> Column:
     found = Column.constant("status", "", len(layout.table))
     for column in layout.columns("status"):
         found = found.combined(_outcomes_of(column), lambda *both: min(both, key=ranks.index))
+        notes += _on_verdicts(column, layout)
     if PART_REFUNDED in found.values:
         rows = counted(found.each(PART_REFUNDED.__eq__).sum(), "line")
         text = f"{rows} of orders that were partly refunded count as sold: nothing says which came back."
         notes.append(Note("assumption", f"{layout.table.name}: {text}"))
     return found
+
+
+def _on_verdicts(column: Column, layout: Layout) -> list[Note]:
+    """A status that we do not know counts as a sale, and the planner should see which."""
+    if flagged_by(column.header) or len(column.texts) > _MOST_NAMED:
+        return []
+    unknown = [text[:40] for text in column.values if text and not outcome(text) and not says_sale(text)]
+    text = f"lines with {listing(unknown, 8)} under '{column.header}' count as sold."
+    return [Note("assumption", f"{layout.table.name}: {text}")] if unknown else []
 
 
 def _outcomes_of(column: Column) -> Column:

@@ -5,35 +5,47 @@ from dataclasses import replace
 
 from stylesize.messages import Note, listing
 from stylesize.reading.columns.refusals import MissingRole
+from stylesize.reading.columns.renamed import with_one_name_each
 from stylesize.reading.columns.row_sizes import (
     with_fits,
+    with_sizes_ending_codes,
     with_sizes_from_names,
     with_split_variants,
     with_styles_apart_from_sizes,
 )
+from stylesize.reading.columns.shared_titles import with_styles_of_skus
 from stylesize.reading.columns.sheets import Sheet
+from stylesize.reading.columns.sku_lines import StoredNames, has_skus
 from stylesize.reading.columns.spellings import loose_name, with_common_names
 from stylesize.reading.columns.zero_sizes import with_zero_sizes_restored
 from stylesize.reading.headers import UNIT_ROLES
+from stylesize.reading.values.embedded_sizes import ends_with_size
 
 __all__ = ["identify", "loose_name"]
 
 _BY_SKU = ("style", "size", "fit", "colour", "category", "gender")
 
 
-def identify(sheets: list[Sheet], notes: list[Note]) -> list[Sheet]:
-    """Give every sheet that counts units a style and a size column, spelled the same way in all."""
+def identify(sheets: list[Sheet], notes: list[Note], stored: StoredNames | None = None) -> list[Sheet]:
+    """Give every sheet that counts units a style and a size column, spelled the same way in all.
+
+    SKUs say which rows are one style, and keep to the `stored` names. With None, the titles alone do.
+    """
     sheets = [with_split_variants(sheet) for sheet in _with_sku_keys(sheets)]
+    has_titles = any(sheet.has("sku") and sheet.has("style") and sheet.has(*UNIT_ROLES) for sheet in sheets)
     sheets = with_common_names(sheets, "sku", notes)
-    sheets = _looked_up(sheets, notes)
+    sheets = with_sizes_ending_codes(_looked_up(sheets, notes), notes)
     sheets = [_completed(sheet, notes) if sheet.has("style", "sku") else sheet for sheet in sheets]
     for role in ("style", "store", "colour"):
         sheets = with_common_names(sheets, role, notes)
     sheets = with_zero_sizes_restored(sheets, notes)
     sheets = with_fits(sheets, notes)
+    if not any(has_skus(sheet) and sheet.has(*UNIT_ROLES) for sheet in sheets):
+        stored = None
+    sheets = with_one_name_each(sheets, stored, notes) if stored and has_titles else sheets
     for role in ("colour", "fit", "gender"):
         sheets = _told_apart(sheets, role, notes)
-    return sheets
+    return with_styles_of_skus(sheets, stored, notes) if stored else sheets
 
 
 def _with_sku_keys(sheets: list[Sheet]) -> list[Sheet]:
@@ -67,13 +79,20 @@ def _looked_up(sheets: list[Sheet], notes: list[Note]) -> list[Sheet]:
     )
     for role in _BY_SKU:
         known: dict[str, str | None] = {}
+        listed: set[str] = set()
         for sheet in (sheet for sheet in keyed if sheet.has(role)):
-            said = _unique(sheet.columns["sku"].pairs(sheet.columns[role]))
-            if role in ("style", "size") and not sheet.has(*UNIT_ROLES) and None in said.values():
-                notes += _listed_twice(sheet, role, said, keyed)
+            pairs = sheet.columns["sku"].pairs(sheet.columns[role])
+            said = _unique(pairs)
+            if not sheet.has(*UNIT_ROLES):
+                listed.update(said)
+                if role in ("style", "size") and None in said.values():
+                    notes += _listed_twice(sheet, role, said, keyed)
+            elif role == "style" and len(keyed) > 1 and None in said.values():
+                # Any one of a renamed SKU's titles serves a table that has none: they are joined later.
+                said = {sku: title for sku, title in pairs if sku in said and title}
             known = {**said, **known, **{sku: None for sku, value in said.items() if value is None}}
         if any(known.values()):
-            sheets = [_filled(sheet, role, known) if sheet.has("sku") else sheet for sheet in sheets]
+            sheets = [_filled(s, role, known, listed) if s.has("sku") else s for s in sheets]
     return sheets
 
 
@@ -92,13 +111,16 @@ def _listed_twice(products: Sheet, role: str, said: dict[str, str | None], keyed
     return [Note("warning", text)]
 
 
-def _filled(sheet: Sheet, role: str, known: dict[str, str | None]) -> Sheet:
+def _filled(sheet: Sheet, role: str, known: dict[str, str | None], listed: set[str]) -> Sheet:
+    """`listed` are the SKUs in product tables. Other titles beside sales stay, to show a change of name."""
     sku, own = sheet.columns["sku"], sheet.columns.get(role)
     if own is None:
         return sheet.having(**{role: sku.mapped(lambda key: known.get(key) or "")})
+    stands_alone = role == "style" and sheet.has("sold") and (sheet.has("size") or ends_with_size(own))
 
     def choose(key: str, value: str) -> str:
-        return (known.get(key) or value) if role == "style" or not value else value
+        gives_way = role == "style" and (key in listed or not stands_alone)
+        return (known.get(key) or value) if gives_way or not value else value
 
     return sheet.having(**{role: replace(sku.combined(own, choose), header=own.header, origin=own.origin)})
 

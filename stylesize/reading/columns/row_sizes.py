@@ -8,6 +8,7 @@ from stylesize.messages import Note
 from stylesize.reading.columns.sheets import Sheet
 from stylesize.reading.headers import UNIT_ROLES, words
 from stylesize.reading.text_table import Column, grouped
+from stylesize.reading.values.code_parts import is_code, sizes_ending
 from stylesize.reading.values.embedded_sizes import SizedName, ends_with_size, sizes_in, split_name
 from stylesize.reading.values.variants import is_size, split_variant, with_fit
 from stylesize.sizes import parse_size
@@ -42,6 +43,27 @@ def _with_colour(sheet: Sheet, colour: Column) -> Sheet:
 @lru_cache(maxsize=8192)
 def _key(label: str) -> str:
     return parse_size(label).key
+
+
+def with_sizes_ending_codes(sheets: list[Sheet], notes: list[Note]) -> list[Sheet]:
+    """The last resort, for tables that show no size anywhere. Their codes are judged together."""
+    codes = {
+        sheet: sheet.columns.get("sku") or sheet.columns["style"]
+        for sheet in sheets
+        if sheet.has(*UNIT_ROLES) and sheet.has("sku", "style") and not sheet.has("size")
+        if not any(sizes_in(sheet.columns[role]) for role in ("style", "sku") if sheet.has(role))
+    }
+    parts = sizes_ending({code for column in codes.values() for code in column.values if is_code(code)})
+
+    def sized(sheet: Sheet, column: Column) -> Sheet:
+        text = f"sizes were taken from the end of '{column.header}', as '{parts[min(parts)][1]}' from"
+        notes.append(Note("assumption", f"{sheet.table.name}: {text} '{min(parts)}'."))
+        stems = column.mapped(lambda code: parts[code][0] if code in parts else code)
+        sizes = column.mapped(lambda code: parts[code][1] if code in parts else "")
+        has_titles = sheet.has("sku") and sheet.has("style")
+        return sheet.having(sku=column, size=sizes, style=sheet.columns["style"] if has_titles else stems)
+
+    return [sized(sheet, codes[sheet]) if parts and sheet in codes else sheet for sheet in sheets]
 
 
 def with_sizes_from_names(sheet: Sheet, notes: list[Note]) -> Sheet:

@@ -1,18 +1,25 @@
 """Which tables make up the history. Every table that does not is reported."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
+from stylesize.history import History
 from stylesize.messages import Note, listing
 from stylesize.reading.columns.by_content import size_candidates, style_candidates
 from stylesize.reading.columns.contents import could_count_units
 from stylesize.reading.columns.layout import Layout
+from stylesize.reading.columns.overlooked import on_unused, require_dates_in_use
 from stylesize.reading.columns.refusals import ColumnError, MissingRole, Offer
 from stylesize.reading.columns.sheets import Sheet, to_sheets
+from stylesize.reading.columns.size_options import options_in
 from stylesize.reading.headers import ACROSS_ROLES, FACT_ROLES, MONEY_ROLES, ROLES, SHELF_ROLES, UNIT_ROLES
 from stylesize.reading.options import ReadOptions
-from stylesize.reading.questions import Question
+from stylesize.reading.questions import Question, RepairHint
 from stylesize.reading.text_table import Column, grouped
+from stylesize.reading.values.code_parts import likely_pattern
+from stylesize.reading.values.dates import FIRST_REAL_DAY, likeliest_days
 from stylesize.reading.values.embedded_sizes import sizes_in
+from stylesize.reading.values.named_dates import with_full_years
 
 _MOST_OFFERS = 3
 _DESCRIBING = ("size", "variant", "colour", "category", "gender", *MONEY_ROLES, *FACT_ROLES)
@@ -35,29 +42,48 @@ def holds(layout: Layout) -> str:
 
 
 def select_sheets(
-    layouts: list[Layout], options: ReadOptions, notes: list[Note], *, needs_sales: bool = True
+    layouts: list[Layout], options: ReadOptions, notes: list[Note], earlier: History | None = None
 ) -> list[Sheet]:
+    """Tables that are added to an `earlier` history need hold no sales."""
     for layout in _tables_of_single_units(layouts):
         layout.one_per_row = True
     _require_clear_units(layouts)
-    if needs_sales:
+    if earlier is None:
         _require_sales(layouts)
-    sheets = []
+    sheets, undated = [], []
     for layout in layouts:
         if reason := _reason_to_skip(layout, layouts):
             notes.append(Note("warning", f"{layout.table.name} was not used: {reason}."))
             continue
-        found = to_sheets(layout, options, notes)
+        found = to_sheets(replace(layout, may_lose_rows=True), options, notes)
         if not layout.has("style", "sku"):  # a traffic report may give the store's totals too
             found = [sheet.without(*UNIT_ROLES, *_DESCRIBING) for sheet in found]
         if layout.one_per_row:
-            found = [sheet.having(sold=Column.constant("units", "1", len(sheet))) for sheet in found]
+            found = list(map(_one_unit_each, found))
             text = f"{layout.table.name} has no quantity column, so each row counts as one unit sold."
             notes.append(Note("assumption", text))
         elif len(layouts) > 1:
             notes.append(Note("info", f"{layout.table.name} was read as {holds(layout)}."))
+        if "sold" in layout.measures:
+            notes += on_unused(layout, layouts)
+            undated += [] if layout.has("date", "dates_across") else [layout]
         sheets += [sheet for sheet in found if len(sheet)]
-    return _without_storeless_stock(_dated_by_name(sheets, notes), notes)
+    sheets = _dated_by_name(sheets, _last_days(earlier) if earlier else (), options, notes)
+    for layout in undated:
+        own = [sheet for sheet in sheets if sheet.table.name == layout.table.name]
+        if not any(sheet.has("date") for sheet in own):
+            require_dates_in_use(layout)
+    return _without_storeless_stock(sheets, notes)
+
+
+def _one_unit_each(sheet: Sheet) -> Sheet:
+    left_out = None if sheet.left_out is None else _one_unit_each(sheet.left_out)
+    return replace(sheet.having(sold=Column.constant("units", "1", len(sheet))), left_out=left_out)
+
+
+def _last_days(history: History) -> list[int]:
+    """The first day of each range's last period."""
+    return [day for day in likeliest_days([each.periods[-1] for each in history.ranges]) if day]
 
 
 def _without_storeless_stock(sheets: list[Sheet], notes: list[Note]) -> list[Sheet]:
@@ -143,12 +169,24 @@ def _why_no_sales(layout: Layout) -> ColumnError:
 
 
 def with_offers(refusal: MissingRole, layouts: list[Layout]) -> ColumnError:
-    candidates = size_candidates if refusal.role == "size" else style_candidates
-    columns = [
-        column for layout in layouts if layout.table.name == refusal.table for column in candidates(layout)
-    ]
+    layout = next((layout for layout in layouts if layout.table.name == refusal.table), None)
+    if layout is None:
+        return ColumnError(refusal.problem)
+    columns = (size_candidates if refusal.role == "size" else style_candidates)(layout)
     offers = [Offer(refusal.table, column.header, refusal.role) for column in columns[:_MOST_OFFERS]]
-    return ColumnError(refusal.problem, offers)
+    return ColumnError(refusal.problem, offers, _likely_repair(layout, is_sized=refusal.role != "size"))
+
+
+def _likely_repair(layout: Layout, *, is_sized: bool) -> RepairHint | None:
+    """The size may be an option under another name, or a part of a code or a name."""
+    name = layout.table.name
+    if not is_sized and (options := options_in(layout.as_written)):
+        return RepairHint("size_option", name, values=(max(options, key=lambda each: len(options[each])),))
+    columns = [*layout.columns("sku"), *layout.columns("variant", "style")]
+    for column in columns:
+        if pattern := likely_pattern(column.samples(5000)):
+            return RepairHint("split", name, column.header, (pattern,))
+    return RepairHint("split", name, columns[0].header) if columns else None
 
 
 def _detail(layout: Layout) -> tuple[bool, ...]:
@@ -209,13 +247,30 @@ def _keys(layout: Layout) -> set[str]:
     return {header for header, role in layout.roles.items() if role not in ("unused", *ACROSS_ROLES)}
 
 
-def _dated_by_name(sheets: list[Sheet], notes: list[Note]) -> list[Sheet]:
-    """A date in a name dates a stock count. It dates sales only if it tells several tables apart."""
-    dates = {s.columns["named_date"][0] for s in sheets if s.has("named_date") and s.has("sold")}
+def some_days(sheets: list[Sheet]) -> list[int]:
+    """Enough of their dates to tell which years they cover."""
+    written = (sheet.columns["date"].samples(50) for sheet in sheets if sheet.has("date"))
+    return [day for texts in written for day in likeliest_days(texts) if day >= FIRST_REAL_DAY]
+
+
+def _dated_by_name(
+    sheets: list[Sheet], near: Collection[int], options: ReadOptions, notes: list[Note]
+) -> list[Sheet]:
+    """A date in a name dates a stock count. It dates sales only if it tells several tables apart, or if they
+    join a history, which has the days `near`.
+    """
+    named = {s: s.columns["named_date"][0] for s in sheets if s.has("named_date") and s.has(*UNIT_ROLES)}
+    if len({text for sheet, text in named.items() if sheet.has("sold")}) < 2 and not near:
+        named = {sheet: text for sheet, text in named.items() if not sheet.has("sold")}
+    days = [*near, *some_days(sheets)] if named else []
+    dates = with_full_years(set(named.values()), days, options.answer("date_order"))
     result = []
     for sheet in sheets:
-        if sheet.has("named_date") and sheet.has(*UNIT_ROLES) and (len(dates) > 1 or not sheet.has("sold")):
-            sheet = replace(sheet, columns={**sheet.columns, "date": sheet.columns["named_date"]})
-            notes.append(Note("assumption", f"{sheet.table.name} took its date from its name or title."))
+        if date := dates.get(named.get(sheet, "")):
+            text = f"{sheet.table.name} took its date from its name or title"
+            notes.append(
+                Note("assumption", text + ", with the year first" * (date[:5] != named[sheet][:5]) + ".")
+            )
+            sheet = sheet.having(date=Column.constant("date in the name", date, len(sheet)))
         result.append(sheet.without("named_date"))
     return result

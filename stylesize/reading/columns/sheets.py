@@ -14,6 +14,7 @@ from stylesize.reading.columns.contents import could_count_units, is_number, is_
 from stylesize.reading.columns.layout import Layout, measure_named, split_header
 from stylesize.reading.columns.orders import order_column, outcomes, with_order_fields
 from stylesize.reading.columns.refusals import ColumnError
+from stylesize.reading.columns.repaired import rows_left_out, source_column
 from stylesize.reading.headers import (
     ACROSS_ROLES,
     MONEY_ROLES,
@@ -25,12 +26,13 @@ from stylesize.reading.headers import (
     words,
 )
 from stylesize.reading.options import ReadOptions
-from stylesize.reading.questions import Question
-from stylesize.reading.text_table import Column, Distinct, Table, any_of, grouped, stacked
-from stylesize.reading.values.dates import date_in
+from stylesize.reading.questions import Question, RepairableError, RepairHint
+from stylesize.reading.repairs import KeepRows, LeaveOutRows
+from stylesize.reading.text_table import Column, Distinct, Table, any_of, counted, grouped, stacked
+from stylesize.reading.values.named_dates import date_in
 from stylesize.reading.values.numbers import NumberReader
 
-_WORTH_TELLING = ("store", "date", "style", "size", "sold", "stock", "opening", "closing")
+_WORTH_TELLING = ("store", "date", "style", "size", "sold", "stock", "opening", "closing", "price")
 _AXES = {"sizes_across": "size", "stores_across": "store", "dates_across": "date"}
 
 
@@ -45,6 +47,9 @@ class Sheet:
     table: Table
     columns: dict[str, Column]
     decimal_mark: str | None = None
+    left_out: "Sheet | None" = (
+        None  # the rows that the planner's repairs took out, until they are accounted for
+    )
 
     def __len__(self) -> int:
         return len(self.table)
@@ -80,10 +85,38 @@ def to_sheets(layout: Layout, options: ReadOptions, notes: list[Note]) -> list[S
     singles |= _sellable_stock(layout, notes) | _copies(layout)
     if layout.has("status"):
         singles["status"] = outcomes(layout, notes)
+    singles |= _unwanted_rows(layout, notes)
     sheet = Sheet(replace(layout.table, columns=()), singles, options.answer("decimal_mark"))
     sheets = _melted(sheet, layout) if layout.has(*ACROSS_ROLES) else [sheet]
     sheets = [part for sheet in sheets for part in _by_measure(sheet)]
-    return [_with_names(sheet, layout, options) for sheet in sheets]
+    return [_without_unwanted(_with_names(sheet, layout, options)) for sheet in sheets]
+
+
+def _unwanted_rows(layout: Layout, notes: list[Note]) -> dict[str, Column]:
+    """Marked, and taken out last, so that a label above them still reaches the rows below."""
+    unwanted, name = np.zeros(len(layout.table), bool), layout.table.name
+    for repair in layout.repairs:
+        if isinstance(repair, KeepRows | LeaveOutRows) and (
+            column := source_column(layout.table, repair.column)
+        ):
+            rows = rows_left_out(column, repair)
+            unwanted |= rows
+            values = listing(text[:40] for text in column.take(rows).texts[:100].to_pylist())
+            text = (
+                f"{counted(rows.sum(), 'row')} with {values} under '{column.header}' left out, as you chose."
+            )
+            notes += [Note("assumption", f"{name}: {text}")] if rows.any() else []
+    if unwanted.any() and unwanted.all():
+        hint = RepairHint("leave_out", name)
+        raise RepairableError(f"{name}: your choice of rows leaves none. Remove that repair.", hint)
+    return {"unwanted": Column.coded("", unwanted.astype(np.int32), ["", "yes"])} if unwanted.any() else {}
+
+
+def _without_unwanted(sheet: Sheet) -> Sheet:
+    if not sheet.has("unwanted"):
+        return sheet
+    unwanted, sheet = sheet.columns["unwanted"].filled, sheet.without("unwanted")
+    return replace(sheet.take(~unwanted), left_out=sheet.take(unwanted))
 
 
 def _require_clear_roles(layout: Layout) -> None:
@@ -126,7 +159,7 @@ def _guess_notes(layout: Layout) -> list[Note]:
         f"{name}: column '{header}' was read as '{ROLES[layout.roles[header]]}', going by its values."
         for header in layout.by_content
     ]
-    texts += _choices_made(layout)
+    texts += [*_choices_made(layout), *(f"{name}: {remark}" for remark in layout.remarks)]
     for role, axis in _AXES.items():
         if columns := layout.columns(role):
             texts.append(f"{name}: the columns {listing(c.header for c in columns)} were read as {axis}s.")
@@ -241,7 +274,7 @@ def _with_names(sheet: Sheet, layout: Layout, options: ReadOptions) -> Sheet:
         sheet = _renamed(sheet, "stock", layout.named_for)
     if not sheet.has("date") and sheet.has(*UNIT_ROLES):
         names = (table.sheet, table.file, table.title if sheet.has(*STOCK_ROLES) else "")
-        if date := next(filter(None, map(date_in, names)), None):
+        if date := next(filter(None, (date_in(name, of_sales=sheet.has("sold")) for name in names)), None):
             sheet = sheet.having(named_date=Column.constant("date in the name", date, len(sheet)))
     if not sheet.has("store") and options.answer("repeats") == "stores":
         sheet = sheet.having(store=Column.constant("store in the name", _store_in_name(table), len(sheet)))

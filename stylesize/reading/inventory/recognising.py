@@ -67,7 +67,7 @@ class Recognised:
     def tables_of(self, kind: str) -> list[Table]:
         """A file of its own comes before a column of another."""
         found = [layout for layout, own in self.kinds.items() if own == kind]
-        return [layout.table for layout in [each for each in found if each not in self.history] or found]
+        return [layout.as_written for layout in [each for each in found if each not in self.history] or found]
 
     @property
     def product_tables(self) -> list[Table]:

@@ -19,13 +19,17 @@ from stylesize.reading.headers import words
 from stylesize.reading.inventory.table_lines import SUMMARY, TableLines
 from stylesize.reading.ledger.row_dates import date_sheets
 from stylesize.reading.options import ReadOptions
-from stylesize.reading.values.dates import FIRST_REAL_DAY, day_name, end_of
+from stylesize.reading.questions import Question
+from stylesize.reading.text_table import Column
+from stylesize.reading.values.dates import FIRST_REAL_DAY, day_name, end_of, likeliest_days
+from stylesize.reading.values.named_dates import with_full_years
 
 EARLIER_COUNT, EARLIER_REPORT, COPIES = "of earlier counts", "of earlier reports", "in copies of other rows"
 _ITEM = ["location", "style", "size"]
 _NOT_A_COUNT_DATE = r"\b(receiv\w+|receipt|creat\w+|expir\w+|best before|produc\w+|in date|intake|arriv\w+)\b"
 _REPORT_DATE = r"\b(as of|as at|snapshot|report|export|run|stock|count)\b|^week( \w+)?$"
 _FEWEST_COPIES = 3
+_FEW_UNITS = 3
 _STALE_DAYS = 14
 
 
@@ -38,8 +42,10 @@ def with_latest_counts(
 ) -> pd.DataFrame:
     """`lines` are the `parts`' own, one after another, with each one's number under `table`."""
     sheets = [_with_count_date(part.sheet) for part in parts]
-    lines = lines.assign(day=_days(sheets, options))
-    lines = _set_aside(lines, _is_earlier(lines), EARLIER_COUNT)
+    lines = lines.assign(day=_days(sheets, first_day, options))
+    lines = _set_aside(
+        lines, _is_earlier(lines, _lists_only_movers(parts, lines, options, notes)), EARLIER_COUNT
+    )
     lines = _set_aside(lines, _is_copy(lines, options), COPIES)
     if options.answer("repeats") != "add":
         for first, second in combinations(range(len(parts)), 2):
@@ -49,13 +55,17 @@ def with_latest_counts(
 
 
 def with_each_order_once(
-    parts: Sequence[TableLines], lines: pd.DataFrame, has_stock: Sequence[bool], options: ReadOptions
+    parts: Sequence[TableLines],
+    lines: pd.DataFrame,
+    has_stock: Sequence[bool],
+    first_day: str | None,
+    options: ReadOptions,
 ) -> pd.DataFrame:
     """The same for orders. A table that `has_stock` too gives what was on order at each of its counts."""
     sheets = [
         _with_report_date(part.sheet, is_count) for part, is_count in zip(parts, has_stock, strict=True)
     ]
-    lines = lines.assign(day=_days(sheets, options))
+    lines = lines.assign(day=_days(sheets, first_day, options))
     reported = lines["day"] > 0
     latest = lines.groupby("table")["day"].transform("max")
     is_count = np.array(has_stock)[lines["table"]]
@@ -104,8 +114,26 @@ def _dated_by_name(sheet: Sheet) -> Sheet:
     )
 
 
-def _days(sheets: Sequence[Sheet], options: ReadOptions) -> Ints:
+def _with_full_years(sheets: Sequence[Sheet], first_day: str | None, options: ReadOptions) -> list[Sheet]:
+    named = {s: s.columns["date"][0] for s in sheets if s.has("named_date") and len(s)}
+    near = likeliest_days([first_day or ""])
+    try:
+        dates = with_full_years(set(named.values()), near, options.answer("date_order"))
+    except Question:
+        if len(set(named.values())) > 1:
+            raise
+        dates = {}
+
+    def dated(sheet: Sheet) -> Sheet:
+        date = dates.get(named[sheet])
+        return sheet.having(date=Column.constant("date", date, len(sheet))) if date else sheet.without("date")
+
+    return [dated(sheet) if sheet in named else sheet for sheet in sheets]
+
+
+def _days(sheets: Sequence[Sheet], first_day: str | None, options: ReadOptions) -> Ints:
     """By line, the day after its count, or 0. A lone date need not be readable: it decides nothing."""
+    sheets = _with_full_years(sheets, first_day, options)
     dated = [sheet for sheet in sheets if sheet.has("date")]
     datings = {}
     if len({text for sheet in dated for text in sheet.columns["date"].values}) > 1:
@@ -123,7 +151,28 @@ def _days(sheets: Sequence[Sheet], options: ReadOptions) -> Ints:
     return np.concatenate([days(sheet) for sheet in sheets])
 
 
-def _is_earlier(lines: pd.DataFrame) -> Bools:
+def _lists_only_movers(
+    parts: Sequence[TableLines], lines: pd.DataFrame, options: ReadOptions, notes: list[Note]
+) -> bool:
+    """Sizes drop out of such a report with stock in hand and come back with a little less."""
+    if answer := options.answer("missing_stock"):
+        return answer == "unchanged"
+    dated = lines[(lines["day"] > 0) & (lines["reason"] == "")]
+    if dated["day"].nunique() < 3:
+        return False
+    dated = dated.assign(visit=dated.groupby("location")["day"].rank(method="dense")).sort_values("day")
+    by_item = dated.groupby([*_ITEM, "bin"])
+    skips = by_item["visit"].diff() > 1
+    # Stock that had sold out comes back by a delivery, which seldom leaves a little less than there was.
+    is_intact = skips & by_item["units"].diff().between(-dated["units"], 0) & (dated["units"] > _FEW_UNITS)
+    if is_intact.sum() < max(_FEWEST_COPIES, 0.7 * skips.sum(), 0.05 * len(dated)):
+        return False
+    text = "lists a size only when it moves, so each size has the count of its own last row."
+    notes.append(Note("assumption", f"{parts[0].name} {text}"))
+    return True
+
+
+def _is_earlier(lines: pd.DataFrame, lists_only_movers: bool) -> Bools:
     """Where the items were counted again, a location's latest count is all its stock.
 
     Where they were not, each line has the date of its own last count, as with cycle counting.
@@ -141,7 +190,9 @@ def _is_earlier(lines: pd.DataFrame) -> Bools:
     are_whole_counts |= (dated.groupby("table")["day"].nunique() == 1).all() and (
         own_first < own_latest
     ).any()
-    is_earlier[dated.index] = dated["day"] < (latest if are_whole_counts else own_latest)
+    is_earlier[dated.index] = dated["day"] < (
+        latest if are_whole_counts and not lists_only_movers else own_latest
+    )
     return is_earlier
 
 

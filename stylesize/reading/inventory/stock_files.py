@@ -88,7 +88,9 @@ def stock_in(
     lines["location"] = _checked_locations(lines, kind, store_names(cells.ranges), source)
     in_files = units_by(lines, "location")
     if kind in (ON_ORDER, IN_TRANSIT):
-        lines = with_each_order_once(parts, lines, [each.layout.has(*STOCK_ROLES) for each in found], options)
+        lines = with_each_order_once(
+            parts, lines, [each.layout.has(*STOCK_ROLES) for each in found], first_day, options
+        )
     else:
         lines = with_latest_counts(parts, lines, first_day, options, notes)
     lines = _with_units_taken_off(lines, parts)
@@ -111,7 +113,8 @@ def _stock_tables(
     # Numbered columns are stores here, and a sheet is judged on its own, not as sales or as a price list.
     options = options.with_answer("across", options.answer("across") or "stores")
     layouts = [
-        guess_layouts([table], _with_stores_across(options, table, cells), cells.sizes)[0] for table in filled
+        guess_layouts([table], _with_stores_across(options, table, cells), cells.sizes, cells.skus.codes)[0]
+        for table in filled
     ]
     found = {layout: StockTable.found_in(layout, kind, store_names(cells.ranges)) for layout in layouts}
     if not any(found.values()):

@@ -29,7 +29,9 @@ def store_count(readings: Readings, panel: SalesPanel) -> Stock | None:
     selling = [labels.stores[store] for store in np.unique(joined(readings.of("sold"), "store"))]
     is_shop = counted["location"].isin(selling)
     since = _moved_since(counted[is_shop], on_shelves)
-    unread = pd.concat(rows for part in counts for rows in _unread(part, labels, latest))
+    unread = pd.concat(
+        rows for part in counts if not part.is_carried for rows in _unread(part, labels, latest)
+    )
     source = ", ".join(dict.fromkeys(part.sheet.table.file for part in counts))
     arrived = since[since["units"] < 0].assign(units=lambda lines: -lines["units"])
     lines = pd.concat([on_shelves, counted[~is_shop], since[since["units"] > 0], unread])

@@ -28,7 +28,7 @@ _ROW, _FILE, _ORIGIN = "row in file", "file", "header of "
 class OpenedRows:
     """`notes` were made before the sheets were.
 
-    `is_rebuilt`: the first sheets were worked back from a history, whose `set_aside` units they lack.
+    `set_aside` are sales that the sheets lack. `is_rebuilt`: the first were worked back from a history.
     """
 
     sheets: list[Sheet]

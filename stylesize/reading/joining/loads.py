@@ -1,14 +1,15 @@
 """Files read on their own, or added to an earlier load."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from stylesize.history import History, Reconciliation, SetAside
+from stylesize.history import History, SetAside
 from stylesize.inventory import ON_HAND
 from stylesize.messages import Note, listing
 from stylesize.reading.columns.sheets import Sheet
+from stylesize.reading.columns.sku_lines import StoredNames
 from stylesize.reading.files.sources import AnySource
 from stylesize.reading.joining.kept_rows import KeptRows, OpenedRows, require_rows_within_limit
 from stylesize.reading.joining.overlap import OnOverlap, Overlap, without_overlap
@@ -22,11 +23,6 @@ from stylesize.reading.ledger.swapped_dates import with_dates_following, with_da
 from stylesize.reading.options import ReadOptions
 from stylesize.reading.pipeline import history_of, open_files
 from stylesize.reading.ranges.edits import reviewed, with_remembered_edits
-
-_DATE_THE_NEW = (
-    "Add a date column, or put the week's first day in the file's name, as in sales_2026-01-05.csv."
-)
-_DATE_THE_OLD = "Export the whole history with dates, and choose Replace."
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,11 +42,12 @@ class Load:
 def load_alone(sources: Iterable[AnySource], options: ReadOptions) -> Load:
     """What `read_history` gives, with the rows that later files can be added to."""
     notes: list[Note] = []
-    files, sheets, stock = open_files(sources, options, notes)
-    sheets = with_dates_in_line(sheets, options, notes)
-    rows = KeptRows.of(OpenedRows(sheets, _lasting(notes)))
-    history = with_remembered_edits(history_of(files, sheets, options, notes), options.edits)
-    return Load(stock.added_to(reviewed(history), options), _remembered(options), rows)
+    files = open_files(sources, options, notes)
+    sheets = with_dates_in_line(files.sheets, options, notes)
+    rows = KeptRows.of(OpenedRows(sheets, _lasting(notes), files.set_aside))
+    history = history_of(files.names, sheets, files.set_aside, options, notes)
+    history = reviewed(with_remembered_edits(history, options.edits))
+    return Load(files.stock.added_to(history, options), _remembered(options), rows)
 
 
 def load_added(
@@ -59,12 +56,12 @@ def load_added(
     """The earlier load and these files as one history, with the earlier corrections."""
     options = replace(options, edits=earlier.options.edits)
     notes: list[Note] = []
-    files, added, stock = open_files(sources, options, notes, earlier.history)
+    files, added, stock, set_aside, _ = open_files(sources, options, notes, earlier.history)
     if not added and not stock.kinds:
         open_files(sources, options, [])  # which refuses them, and says why
     files = (*(name for name in earlier.history.sources if name not in files), *files)
     if added:
-        load = _joined(earlier, files, added, options, on_overlap, notes)
+        load = _joined(earlier, files, OpenedRows(added, set_aside=set_aside), options, on_overlap, notes)
     else:
         load = Load(
             replace(earlier.history, sources=files), _remembered(options), earlier.rows, notes=tuple(notes)
@@ -75,14 +72,13 @@ def load_added(
 def _joined(
     earlier: Load,
     files: tuple[str, ...],
-    added: list[Sheet],
+    new: OpenedRows,
     options: ReadOptions,
     on_overlap: OnOverlap,
     notes: list[Note],
 ) -> Load:
-    added = with_dated_sales(added, _DATE_THE_NEW)
-    kept = earlier.rows.opened() if earlier.rows else rebuilt_rows(earlier.history, added)
-    before = with_dated_sales(kept.sheets, _DATE_THE_OLD)
+    kept = earlier.rows.opened() if earlier.rows else rebuilt_rows(earlier.history, new.sheets)
+    before, added = with_dated_sales(kept.sheets, new.sheets, options)
     assumed: list[Note] = []
     before, added = with_dates_following(before, earlier.options, added, options, assumed)
     sides = _Sides.of(*spelled_as_before(before, added, assumed), options)
@@ -92,11 +88,13 @@ def _joined(
     remarks = list(assumed) if new_sales else [*assumed, *_on_no_sales(added)]
     has_stock = any(each.has_stock for each in earlier.history.ranges)
     stacks = stack(*sides.dated(has_stock, remarks))
-    sheets, overlap = without_overlap(stacks, options, "both" if goes_on else on_overlap)
+    stored = StoredNames.of(earlier.history, before)
+    sheets, overlap = without_overlap(stacks, options, "both" if goes_on else on_overlap, stored)
     require_rows_within_limit(sum(map(len, sheets)))
-    rows = KeptRows.of(replace(kept, sheets=sheets, notes=_lasting((*kept.notes, *notes))))
-    history = history_of(files, sheets, options, [*kept.notes, *notes])
-    history = named_as_before(_with_set_aside(history, kept.set_aside), earlier.history, options.edits)
+    set_aside = (*kept.set_aside, *_not_yet_in(new.set_aside, kept.set_aside))
+    rows = KeptRows.of(OpenedRows(sheets, _lasting((*kept.notes, *notes)), set_aside, kept.is_rebuilt))
+    history = history_of(files, sheets, set_aside, options, [*kept.notes, *notes], stored)
+    history = named_as_before(history, earlier.history, options.edits)
     history = with_remembered_edits(history, options.edits)
     if kept.is_rebuilt:  # such rows lack the categories that made the ranges
         history = with_remembered_edits(history, moves_back(history, earlier.history))
@@ -174,14 +172,16 @@ def _lasting(notes: Iterable[Note]) -> tuple[Note, ...]:
     return tuple(dict.fromkeys(note for note in notes if note.kind != "info"))
 
 
-def _with_set_aside(history: History, earlier: tuple[SetAside, ...]) -> History:
-    if history.reconciliation is None or not earlier:
-        return history
-    entries = (*earlier, *history.reconciliation.set_aside)
-    merged = []
-    for reason in sorted({each.reason for each in entries}):
-        alike = [each for each in entries if each.reason == reason]
-        rows = pd.concat([each.rows for each in alike], ignore_index=True)
-        merged.append(SetAside(reason, sum(each.units for each in alike), rows))
-    in_files = history.reconciliation.in_files + sum(each.units for each in earlier)
-    return replace(history, reconciliation=Reconciliation(in_files, 0, tuple(merged)))
+def _not_yet_in(new: tuple[SetAside, ...], earlier: tuple[SetAside, ...]) -> Iterator[SetAside]:
+    """Exports that overlap have the same bad rows, be it under other row numbers."""
+
+    def keys(rows: pd.DataFrame) -> pd.Index:
+        lines = rows.drop(columns=["file", "row"], errors="ignore").astype(str).agg("\t".join, axis=1)
+        return pd.MultiIndex.from_arrays([lines, lines.groupby(lines).cumcount()])
+
+    for entry in new:
+        rows = entry.rows
+        if known := [each.rows for each in earlier if each.reason == entry.reason]:
+            rows = rows[~keys(rows).isin(keys(pd.concat(known, ignore_index=True)))]
+        if len(rows):
+            yield SetAside(entry.reason, int(rows["units"].sum()), rows)

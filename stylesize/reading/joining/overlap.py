@@ -16,6 +16,7 @@ from stylesize.arrays import Bools, Floats, Ints
 from stylesize.messages import InputError
 from stylesize.reading.columns.products import identify
 from stylesize.reading.columns.sheets import Sheet
+from stylesize.reading.columns.sku_lines import StoredNames, names_by_sku
 from stylesize.reading.headers import STOCK_ROLES
 from stylesize.reading.joining.compared_rows import (
     DAYS,
@@ -27,9 +28,9 @@ from stylesize.reading.joining.compared_rows import (
 )
 from stylesize.reading.joining.corrections import is_correction
 from stylesize.reading.joining.product_tables import with_latest_products
-from stylesize.reading.joining.stacking import MEASURES, Stack, overwritten
+from stylesize.reading.joining.stacking import MEASURES, Stack
 from stylesize.reading.options import ReadOptions
-from stylesize.reading.text_table import any_of
+from stylesize.reading.text_table import any_of, overwritten
 from stylesize.reading.values.dates import TIME_OF_DAY, day_name
 
 OnOverlap = Literal["fuller", "new", "both"]
@@ -54,11 +55,11 @@ class Overlap:
 
 
 def without_overlap(
-    stacks: list[Stack], options: ReadOptions, choice: OnOverlap
+    stacks: list[Stack], options: ReadOptions, choice: OnOverlap, stored: StoredNames
 ) -> tuple[list[Sheet], Overlap | None]:
     """As above for "fuller". With "new" only the new files count on their days; with "both", all do."""
     stacks = with_latest_products(stacks)
-    named = identify([each.sheet for each in stacks], [])
+    named = identify([each.sheet for each in stacks], [], names_by_sku(options, stored))
     counting = [i for i, sheet in enumerate(named) if sheet.has(*MEASURES)]
     tables = in_common_terms(
         [Stack(named[i], stacks[i].is_new) for i in counting], options, by_name=choice != "new"

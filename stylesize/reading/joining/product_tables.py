@@ -2,7 +2,8 @@
 
 from stylesize.reading.columns.sheets import Sheet
 from stylesize.reading.headers import FACT_ROLES, LEAD_TIME_ROLES, MONEY_ROLES
-from stylesize.reading.joining.stacking import MEASURES, Stack, overwritten
+from stylesize.reading.joining.stacking import MEASURES, Stack
+from stylesize.reading.text_table import overwritten
 
 
 def with_latest_products(stacks: list[Stack]) -> list[Stack]:

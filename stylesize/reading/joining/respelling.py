@@ -6,13 +6,11 @@ tables are still apart.
 
 import re
 from collections.abc import Iterable
-from dataclasses import replace
 
 from stylesize.messages import Note
 from stylesize.reading.columns.sheets import Sheet
 from stylesize.reading.columns.spellings import with_common_names
 from stylesize.reading.columns.zero_sizes import with_zero_sizes_restored
-from stylesize.reading.joining.stacking import MEASURES
 from stylesize.sizes import parse_sizes
 
 _NAMING_ROLES = ("sku", "style", "store", "colour", "category", "gender")
@@ -33,7 +31,7 @@ def spelled_as_before(
     new = _with_known_sizes(new, _values(earlier, "size"))
     for role in ("variant", "fit"):
         new = _respelled(new, role, {text.casefold(): text for text in sorted(_values(earlier, role))})
-    return earlier, _with_known_styles(new, earlier)
+    return earlier, new
 
 
 def _values(sheets: Iterable[Sheet], role: str) -> set[str]:
@@ -66,24 +64,3 @@ def _with_known_sizes(new: list[Sheet], known: set[str]) -> list[Sheet]:
     return _respelled(
         new, "size", {label.casefold(): by_key.get(parsed[label].key, label) for label in labels}
     )
-
-
-def _with_known_styles(new: list[Sheet], earlier: list[Sheet]) -> list[Sheet]:
-    """A SKU stays with its style when the title beside its sales changes. A product table may move it."""
-
-    def names_skus(sheet: Sheet) -> bool:
-        return sheet.has("sku") and sheet.has("style") and sheet.has(*MEASURES)
-
-    styles: dict[str, set[str]] = {}
-    for sheet in filter(names_skus, earlier):
-        for sku, style in sheet.columns["sku"].pairs(sheet.columns["style"]):
-            if sku and style:
-                styles.setdefault(sku, set()).add(style)
-    sole = {sku: min(names) for sku, names in styles.items() if len(names) == 1}
-
-    def restyled(sheet: Sheet) -> Sheet:
-        style = sheet.columns["style"]
-        known = style.combined(sheet.columns["sku"], lambda name, sku: sole.get(sku, name))
-        return sheet.having(style=replace(known, origin=style.origin))
-
-    return [restyled(sheet) if names_skus(sheet) else sheet for sheet in new]

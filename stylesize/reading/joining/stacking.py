@@ -61,13 +61,6 @@ def row_names(table: Table) -> Column:
     return table.names if isinstance(table, StackedTable) else Column.constant("", table.name, len(table))
 
 
-def overwritten(column: Column, rows: Bools, text: str) -> Column:
-    """The column with this text in these rows."""
-    codes = np.where(rows, len(column.values), column.codes)
-    changed = Column.coded(column.header, codes, [*column.values, text]).take(slice(None))
-    return replace(changed, origin=column.origin)
-
-
 def _shape(sheet: Sheet) -> Hashable:
     headers = sorted((role, column.header, column.origin is None) for role, column in sheet.columns.items())
     return tuple(headers), sheet.table.separator, sheet.decimal_mark

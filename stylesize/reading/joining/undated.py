@@ -3,30 +3,45 @@
 from dataclasses import replace
 
 from stylesize.messages import InputError
+from stylesize.reading.columns.selection import some_days
 from stylesize.reading.columns.sheets import Sheet
 from stylesize.reading.headers import STOCK_ROLES
 from stylesize.reading.joining.stacking import MEASURES
 from stylesize.reading.ledger.row_dates import Dating
+from stylesize.reading.options import ReadOptions
+from stylesize.reading.questions import RepairableError, RepairHint
 from stylesize.reading.text_table import Column
-from stylesize.reading.values.dates import date_in
+from stylesize.reading.values.named_dates import date_in, with_full_years
 
+_DATE_THE_NEW = (
+    "Add a date column, or put the week's first day in the file's name, as in sales_2026-01-05.csv."
+)
+_DATE_THE_OLD = "Export the whole history with dates, and choose Replace."
 _DATE_ROLES = ("date", "year", "month")
 
 
-def with_dated_sales(sheets: list[Sheet], fix: str) -> list[Sheet]:
-    """Sales with no date column go by the date in their file's name."""
+def with_dated_sales(
+    earlier: list[Sheet], new: list[Sheet], options: ReadOptions
+) -> tuple[list[Sheet], list[Sheet]]:
+    """Sales that were read with no date go by their file's name, now that there are others beside them."""
+    undated = [sheet for sheet in (*new, *earlier) if sheet.has("sold") and not sheet.has("date")]
+    texts = {
+        s: date_in(s.table.sheet, of_sales=True) or date_in(s.table.file, of_sales=True) for s in undated
+    }
+    near = some_days([*earlier, *new]) if undated else []
+    dates = with_full_years(set(filter(None, texts.values())), near, options.answer("date_order"))
 
     def dated(sheet: Sheet) -> Sheet:
-        if not sheet.has("sold") or sheet.has("date"):
-            return sheet
-        if date := date_in(sheet.table.sheet) or date_in(sheet.table.file):
+        if date := dates.get(texts[sheet] or ""):
             return sheet.having(date=Column.constant("date in the name", date, len(sheet)))
-        raise InputError(
+        raise RepairableError(
             f"The sales in {sheet.table.name} have no dates, so the new files cannot be lined up with the "
-            f"history. {fix}"
+            f"history. {_DATE_THE_NEW if sheet in new else _DATE_THE_OLD}",
+            RepairHint("file_date", sheet.table.name) if sheet in new else None,
         )
 
-    return list(map(dated, sheets))
+    found = {sheet: dated(sheet) for sheet in undated}
+    return [found.get(sheet, sheet) for sheet in earlier], [found.get(sheet, sheet) for sheet in new]
 
 
 def is_undated(sheet: Sheet) -> bool:

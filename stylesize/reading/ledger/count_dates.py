@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stylesize.arrays import Ints
-from stylesize.messages import InputError, Note
+from stylesize.messages import Note
 from stylesize.reading.columns.sheets import Sheet
 from stylesize.reading.headers import STOCK_ROLES
 from stylesize.reading.ledger.facts import Facts, Ledger, joined, label_sheets, read_facts
 from stylesize.reading.ledger.row_dates import date_sheets
+from stylesize.reading.ledger.unlisted_stock import timing_of_movers
 from stylesize.reading.options import ReadOptions
-from stylesize.reading.questions import Question
+from stylesize.reading.questions import Question, RepairableError, RepairHint
 from stylesize.reading.text_table import Distinct, grouped
 from stylesize.reading.values.dates import MONTH
 
@@ -27,7 +28,8 @@ def align_undated(facts: list[Facts], notes: list[Note]) -> list[Facts]:
         return [part if part.dating else _beside(part, sales) for part in facts]
     if any(part.dating for part in sales):
         name = next(part.sheet.table.name for part in sales if not part.dating)
-        raise InputError(f"{name} has no dates, but the other sales do. Add a date column to it.")
+        problem = f"{name} has no dates, but the other sales do. Add a date column to it, or give its date."
+        raise RepairableError(problem, RepairHint("file_date", name))
     days = np.unique(joined([part for part in facts if part.dating and part.role in STOCK_ROLES], "day"))
     if len(days) > 1:
         notes.append(
@@ -93,7 +95,12 @@ def _day_of_month(day: int) -> int:
 
 
 def _timing(counts: list[Facts], sales: list[Facts], notes: list[Note]) -> str:
-    timing = _by_dates(counts, sales) or _by_balance(counts, sales) or _by_reach(counts, sales)
+    timing = (
+        _by_dates(counts, sales)
+        or timing_of_movers(counts, sales)
+        or _by_balance(counts, sales)
+        or _by_reach(counts, sales)
+    )
     sheet = counts[0].sheet
     place = f"{sheet.table.name}, column '{sheet.columns['stock'].header}'"
     if timing is None:

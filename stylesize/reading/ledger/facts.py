@@ -13,6 +13,7 @@ from stylesize.history import SetAside
 from stylesize.inventory.stock import ALL_STORES
 from stylesize.messages import InputError, Note, listing
 from stylesize.reading import limits
+from stylesize.reading.columns.refusals import MissingRole
 from stylesize.reading.columns.sheets import Sheet
 from stylesize.reading.headers import ROLES, STOCK_ROLES, UNIT_ROLES
 from stylesize.reading.ledger.row_dates import Dating
@@ -40,6 +41,7 @@ class Facts:
     day: Ints
     value: np.ndarray
     span: int
+    is_carried: bool = False  # worked out from other rows, so that `row` means nothing
 
     def __len__(self) -> int:
         return len(self.value)
@@ -160,6 +162,14 @@ class Ledger:
     in_files: int = 0
     rows: dict[str, list[pd.DataFrame]] = field(default_factory=lambda: defaultdict(list))
 
+    @classmethod
+    def starting_with(cls, entries: Iterable[SetAside]) -> "Ledger":
+        ledger = cls()
+        for entry in entries:
+            ledger.in_files += entry.units
+            ledger.rows[entry.reason].append(entry.rows)
+        return ledger
+
     def set_aside(self, reason: str, sheet: Sheet, rows: Ints, units: Ints) -> None:
         if len(rows):
             shown = (role for role in ("store", "date", "sku", "style", "size") if sheet.has(role))
@@ -198,7 +208,7 @@ def read_facts(
             else:
                 found.append(_on_shelf(facts.take(~np.isnan(values)), notes))
     if not any(facts.role == "sold" and facts.value.any() for facts in found):
-        raise InputError(_why_no_sales(found, ledger))
+        raise _why_no_sales(found, ledger)
     return [facts for facts in found if len(facts)]
 
 
@@ -248,11 +258,12 @@ def _on_shelf(facts: Facts, notes: list[Note]) -> Facts:
     return replace(facts, value=np.maximum(facts.value, 0)).take(facts.item >= 0)
 
 
-def _why_no_sales(facts: list[Facts], ledger: Ledger) -> str:
-    names = ", ".join(dict.fromkeys(part.sheet.table.name for part in facts if part.role == "sold"))
+def _why_no_sales(facts: list[Facts], ledger: Ledger) -> InputError:
+    names = list(dict.fromkeys(part.sheet.table.name for part in facts if part.role == "sold"))
     aside = "; ".join(f"{entry.reason}: {entry.units:,}" for entry in ledger.entries())
-    detail = f" Units set aside were {aside}." if aside else ""
-    return (
-        f"{names or 'The files'}: no sale has a style, a size and units above 0.{detail} Check the export "
-        "and its columns."
+    problem = "no sale has a style, a size and units above 0" + f". Units set aside were {aside}" * bool(
+        aside
     )
+    if len(names) == 1 and "no size" in ledger.rows:
+        return MissingRole(names[0], "size", problem)
+    return InputError(f"{', '.join(names) or 'The files'}: {problem}. Check the export and its columns.")

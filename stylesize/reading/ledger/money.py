@@ -7,15 +7,13 @@ import pandas as pd
 
 from stylesize.arrays import Floats, Ints
 from stylesize.messages import Note
-from stylesize.reading.columns.contents import rough_number
 from stylesize.reading.columns.sheets import Sheet
 from stylesize.reading.headers import MONEY_ROLES, UNIT_ROLES, words
 from stylesize.reading.ledger.currency import Currency, settle_currency
 from stylesize.reading.ledger.facts import Labels, codes_in
 from stylesize.reading.options import ReadOptions
 from stylesize.reading.questions import Question
-from stylesize.reading.text_table import Column, Distinct, counted, grouped
-from stylesize.reading.values.numbers import NOTHING
+from stylesize.reading.text_table import Column, Distinct, grouped
 
 _FULL_PRICE_QUANTILE = 0.9  # of the prices paid, most of which may be marked down
 _PRICE_WORDS = {"price", "preis", "prix", "precio", "prezzo", "preco"}
@@ -47,7 +45,6 @@ class _Quotes:
 
 def read_money(sheets: list[Sheet], labels: Labels, options: ReadOptions, notes: list[Note]) -> Money:
     prices, costs, paid = [], [], {}
-    sheets = [s if s.has(*UNIT_ROLES) else _without_bad_amounts(s, notes) for s in sheets]
     priced = [sheet for sheet in sheets if sheet.has("style") and sheet.has(*MONEY_ROLES)]
     currency = settle_currency(priced, options.answer("currency"), notes)
     if currency is None:
@@ -76,21 +73,6 @@ def read_money(sheets: list[Sheet], labels: Labels, options: ReadOptions, notes:
 
 def _units(sheet: Sheet) -> Column:
     return next(sheet.columns[role] for role in UNIT_ROLES if sheet.has(role))
-
-
-def _without_bad_amounts(products: Sheet, notes: list[Note]) -> Sheet:
-    """A few products with 'TBC' or a negative number for a price have none. That need not stop the rest."""
-    for role in filter(products.has, MONEY_ROLES):
-        column = products.columns[role]
-        plain = column.replaced(rf"(?i){NOTHING}|^\d+(\.\d+)?$", "")
-        odd = {text for text in plain.values if text and not rough_number(text) >= 0}
-        bad = column.each(odd.__contains__) if odd else np.zeros(0, bool)
-        if 0 < 2 * bad.sum() <= len(products):
-            more = f" The same goes for {counted(bad.sum() - 1, 'more row')}." * bool(bad.sum() - 1)
-            text = f"'{column[bad.argmax()][:60]}' is no amount, and was not read.{more}"
-            notes.append(Note("warning", f"{products.table.place(column, bad.argmax())}: {text}"))
-            products = products.having(**{role: column.blanked(odd)})
-    return products
 
 
 def _amounts(sheet: Sheet, role: str, currency: Currency) -> Floats:

@@ -8,9 +8,10 @@ from stylesize.arrays import Bools, Ints
 from stylesize.messages import Note
 from stylesize.reading.headers import STOCK_ROLES
 from stylesize.reading.ledger.facts import Facts, Labels, Ledger, joined
-from stylesize.reading.questions import Question
+from stylesize.reading.questions import Question, RepairHint
 from stylesize.reading.text_table import Distinct, counted, grouped
 
+_ON_UNDATED = "If each file is another week, give each its date first, or put that in its name. "
 _TELLING_APART = ("store", "sku", "size", "colour")
 
 
@@ -151,11 +152,13 @@ def _are_pages(parts: list[Facts]) -> bool:
 
 def _question(later: Facts, row: int, earlier: Facts, first: int) -> Question:
     here, there = later.sheet.table, earlier.sheet.table
+    are_undated = later is not earlier and later.dating is None
     may_be_stores = later is not earlier and not later.sheet.has("store")
     return Question(
         "repeats",
         f"{here.name}, row {here.rows[later.row[row]]} repeats the store, date, "
         f"style and size of {there.name}, "
-        f"row {there.rows[earlier.row[first]]}. What are such rows?",
+        f"row {there.rows[earlier.row[first]]}. {_ON_UNDATED * are_undated}What are such rows?",
         ("add", "once", "stores") if may_be_stores else ("add", "once"),
+        RepairHint("file_date", here.name) if are_undated else None,
     )

@@ -39,7 +39,7 @@ class Dating:
 
 
 def date_sheets(sheets: list[Sheet], options: ReadOptions) -> dict[Sheet, Dating]:
-    columns = {sheet: _full_dates(sheet) for sheet in sheets if sheet.has("date")}
+    columns = {sheet: full_dates(sheet) for sheet in sheets if sheet.has("date")}
     texts = [text for column in columns.values() for text in column.values]
     whens = {sheet: _parsed(sheet, column, texts, options) for sheet, column in columns.items()}
     _require_one_calendar(whens)
@@ -56,7 +56,7 @@ def _grain_named(column: Column) -> str | None:
     return "weeks" if re.search(_WEEKLY, words(column.header)) else None
 
 
-def _full_dates(sheet: Sheet) -> Column:
+def full_dates(sheet: Sheet) -> Column:
     """The date column without times of day, joined with the year and month columns if it needs them."""
     column = sheet.columns["date"].replaced(dates.TIME_OF_DAY, "").replaced(r"^(\d{5})\.\d+$", r"\1")
     place = f"{sheet.table.name}, column '{column.header}'"
@@ -85,7 +85,9 @@ def _parsed(sheet: Sheet, column: Column, others: list[str], options: ReadOption
     numbers = _period_numbers(column, options.answer("period_numbers"), place)
     whens = [dates.parse_when(text, order, numbers) for text in column.values]
     problem = "is not a date, week or month. Write it as 2025-07-28 or 2025-W31"
-    sheet.table.refuse(column, column.spread(np.array([when is None for when in whens])), problem)
+    unread = column.spread(np.array([when is None for when in whens]))
+    are_written_otherwise = (unread & column.matches(r"\d")).mean() > 0.3
+    sheet.table.refuse(column, unread, problem, "date_format" if are_written_otherwise else "leave_out")
     found = [when for when in whens if when]
     is_real = column.spread(np.array([when.day >= dates.FIRST_REAL_DAY for when in found]))
     sheet.table.refuse(column, is_real != (is_real.mean() >= 0.5), "is unlike the other dates. Correct it")

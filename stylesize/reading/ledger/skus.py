@@ -6,31 +6,39 @@ import numpy as np
 
 from stylesize.catalogue import Skus
 from stylesize.reading.columns.sheets import Sheet
+from stylesize.reading.columns.sku_lines import has_skus, real_skus
 from stylesize.reading.ledger.facts import Facts, Labels
 from stylesize.reading.text_table import grouped
 from stylesize.sizes import natural_key
 
 
 def read_skus(sheets: list[Sheet], facts: list[Facts], labels: Labels) -> Skus:
-    """From every table, sold or not. A code that stands for several styles or sizes is no SKU."""
+    """From every table, sold or not. One code may serve all sizes of a style, but not two products."""
     styles = set(labels.styles)
     cells: dict[str, set[tuple[str, str]]] = defaultdict(set)
-    for sheet in (s for s in sheets if s.has("sku") and s.has("style") and s.has("size")):
-        columns = [sheet.columns[role] for role in ("sku", "style", "size")]
+    for sheet in filter(has_skus, sheets):
+        columns = [real_skus(sheet), sheet.columns["style"], sheet.columns["size"]]
         rows = grouped(*(column.codes for column in columns)).first()
         texts = ([column.values[code] for code in column.codes[rows].tolist()] for column in columns)
         for sku, style, label in zip(*texts, strict=True):
             if sku and style in styles and label in labels.size_of:
                 cells[sku].add((style, labels.size_of[label]))
-    by_cell = defaultdict(list)
+    by_cell, of_styles = defaultdict(list), defaultdict(list)
     for sku, (cell, *others) in cells.items():
         if not others:
             by_cell[cell].append(sku)
+        elif len({style.partition(" / ")[0] for style, _ in (cell, *others)}) == 1:
+            for style in {style for style, _ in (cell, *others)}:
+                of_styles[style].append(sku)
+    for style, codes in of_styles.items():
+        for cell in ((style, size) for size in labels.sizes):
+            # A size that has not sold has the style's code too, unless the style has several.
+            by_cell[cell] += [sku for sku in codes if cell in cells[sku] or len(codes) == 1]
     if any(len(skus) > 1 for skus in by_cell.values()):
         last_sale = _last_sales(facts)
         for skus in by_cell.values():
             skus.sort(key=lambda sku: (-last_sale.get(sku, 0), natural_key(sku)))
-    return {cell: tuple(skus) for cell, skus in by_cell.items()}
+    return {cell: tuple(skus) for cell, skus in by_cell.items() if skus}
 
 
 def _last_sales(facts: list[Facts]) -> dict[str, int]:

@@ -112,10 +112,7 @@ def _takings(readings: Readings) -> dict[str, Entries]:
 def _shelf(readings: Readings, sales: Entries, received: Entries, notes: list[Note]) -> Shelf | None:
     calendar, (stores, periods) = readings.calendar, readings.shape
     counts = readings.of(*STOCK_ROLES)
-    by_item = stock_levels.lists_only_sales(counts, readings.of("sold"))
-    before, after = (
-        stock_levels.at_edges(readings.of(role), calendar, by_item) for role in ("opening", "closing")
-    )
+    before, after = (stock_levels.at_edges(readings.of(role), calendar) for role in ("opening", "closing"))
     edges = np.unique(np.r_[np.unique(before.period), np.unique(after.period)])
     if len(received) and len(edges) <= 1:
         start = "the one stock count" if len(edges) else "an empty shelf"
@@ -137,12 +134,6 @@ def _shelf(readings: Readings, sales: Entries, received: Entries, notes: list[No
         notes.append(Note("warning", text))
     if is_only_current or not len(edges):
         return None
-    if by_item and sum(map(len, counts)) > 20:
-        text = (
-            "Every row with stock also has a sale. If sizes that did not sell were left out of the export, "
-            "they now look sold out. Export all rows."
-        )
-        notes.append(Note("warning", text))
     return stock_levels.place_counts(before, after, calendar, stores)
 
 
@@ -150,7 +141,7 @@ def _shares(readings: Readings) -> Entries:
     if given := readings.of("days_in_stock") or readings.of("days_out_of_stock"):
         return stock_levels.share_from_days(given, readings.calendar, readings.days)
     counts = readings.of("opening") or readings.of("closing")
-    if readings.calendar.counted_often and not stock_levels.lists_only_sales(counts, readings.of("sold")):
+    if readings.calendar.counted_often:
         return stock_levels.share_of_counts_in_stock(counts, readings.calendar)
     return Entries.none()
 

@@ -85,14 +85,8 @@ def place_counts(before: Entries, after: Entries, calendar: Calendar, stores: in
     )
 
 
-def lists_only_sales(counts: list[Facts], sales: list[Facts]) -> bool:
-    """Stock written on the sales lines, with no line for a size that did not sell."""
-    beside = [part for part in sales if any(count.sheet is part.sheet for count in counts)]
-    return bool(beside) and all(part.sheet.columns["sold"].matches("[1-9]").all() for part in beside)
-
-
-def at_edges(counts: list[Facts], calendar: Calendar, by_item: bool) -> Entries:
-    """Each store's count that is nearest to each edge, or each item's if items are counted apart."""
+def at_edges(counts: list[Facts], calendar: Calendar) -> Entries:
+    """Each store's count that is nearest to each edge."""
     if not counts:
         return Entries.none()
     store, item, moment = (joined(counts, name) for name in ("store", "item", "day"))
@@ -102,7 +96,7 @@ def at_edges(counts: list[Facts], calendar: Calendar, by_item: bool) -> Entries:
     distance = 2 * np.abs(moments.keys - calendar.edges[edge]) + (moments.keys < calendar.edges[edge])
     if len(set(edge.tolist())) == len(edge):
         return entries.take(entries.period >= 0)
-    groups = grouped(store, entries.period, *([item] if by_item else []))
+    groups = grouped(store, entries.period)
     nearest = np.full(len(groups), distance.max())
     np.minimum.at(nearest, groups.index, distance[moments.index])
     return entries.take((entries.period >= 0) & (distance[moments.index] == nearest[groups.index]))

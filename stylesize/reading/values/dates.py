@@ -7,12 +7,13 @@ import calendar
 import datetime as dt
 import re
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from stylesize.reading.headers import words
+from stylesize.reading.headers import meaning, words
 from stylesize.reading.questions import Question
+from stylesize.reading.values.month_names import is_weekday, month_alone, month_in_date
 
 MONTH = 30  # as a span: a calendar month, whatever its length
 FIRST_REAL_DAY = dt.date(1900, 1, 1).toordinal()
@@ -20,24 +21,15 @@ _NO_YEAR = 401
 _MOST_WEEKS = 900
 _NEW_YEAR = {52: 1000, 53: 2000}  # numbered weeks that cross a new year are counted from here
 _EXCEL_ZERO = dt.date(1899, 12, 30).toordinal()
-_ORDERS = {"day-first": (2, 1, 0), "month-first": (2, 0, 1), "year-first": (0, 1, 2)}
-_MONTH_NAMES = """jan januar january janvier janv enero ene gennaio gen janeiro
-    feb februar february fevrier fevr fev febrero febbraio fevereiro
-    mar march marz maerz mrz mars marzo marco
-    apr april avril avr abril abr aprile
-    may mai mayo maggio mag maio
-    jun june juni juin junio giugno giu junho
-    jul july juli juillet juil julio luglio lug julho
-    aug august aout agosto ago
-    sep sept september septembre septiembre settembre set setembro
-    oct october oktober okt octobre octubre ottobre ott outubro out
-    nov november novembre noviembre novembro
-    dec december dezember dez decembre diciembre dic dicembre dezembro"""
-_MONTHS = {name: n for n, line in enumerate(_MONTH_NAMES.splitlines(), 1) for name in line.split()}
-TIME_OF_DAY = r"(?i)[ T,]+\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([AP]M)? ?(Z|[A-Z]{2,3}[CT]|[+-]\d\d:?(\d\d)?)?$"
+ORDERS = {"day-first": (2, 1, 0), "month-first": (2, 0, 1), "year-first": (0, 1, 2)}
+TIME_OF_DAY = (
+    r"(?i)(,? (at|um|à|às|a las?|alle( ore)?|om|kl\.?|klo|[-–|]))?[ T,]+\d\d?[:h]\d\d(:\d\d([.,]\d+)?)?"
+    r"[a-z. ]{0,12}([+-]\d\d?:?(\d\d)?)?$"
+)
 _THREE_NUMBERS = re.compile(r"(\d\d?)([/.-])(\d\d?)\2(\d\d|\d{4})")
 _WEEK = r"(?:week|wk|w|kw|cw|woche|semaine|semana|settimana|sem)"
-_LEAD = re.compile(rf"^((mon|tue|wed|thu|fri|sat|sun)[a-z]*|{_WEEK} of|w c) ")
+_LEAD = re.compile(rf"^({_WEEK} (of|du|del|vom|commencing|starting|beginning)|w c) ")
+_LONGEST_FILLER = 3  # letters, as in 'de', 'of', 'den' or a time zone
 
 
 @dataclass(frozen=True)
@@ -75,19 +67,7 @@ def is_period(text: str) -> bool:
     text = _bare(text)
     if re.fullmatch(r"[\d.]{1,5}", text):
         return False
-    return any(parse_when(text, order) for order in _ORDERS)
-
-
-def date_in(name: str) -> str | None:
-    """The one date, week or month in a file's name or a title."""
-    if is_period(name):
-        return name
-    pattern = (
-        r"20\d\d[-_.]?\d\d[-_.]?\d\d|20\d\d[-_]W?\d\d|\d\d?[-./]\d\d?[-./]20\d\d|\d\d? [A-Z]{3,9} 20\d\d"
-    )
-    texts = re.findall(rf"(?<!\d)(?:{pattern})(?!\d)", name, re.IGNORECASE)
-    found = {text.replace("_", "-") for text in texts}
-    return found.pop() if len(found) == 1 and is_period(min(found)) else None
+    return any(parse_when(text, order) for order in ORDERS)
 
 
 def parse_when(text: str, order: str = "day-first", numbers: str = "weeks") -> When | None:
@@ -95,17 +75,22 @@ def parse_when(text: str, order: str = "day-first", numbers: str = "weeks") -> W
     try:
         if match := _THREE_NUMBERS.fullmatch(text):
             parts = match[1], match[3], match[4]
-            year, month, day = (parts[i] for i in _ORDERS[order])
+            year, month, day = (parts[i] for i in ORDERS[order])
             return When(_day(year, int(month), int(day))) if len(year) > 1 else None
         if re.fullmatch(r"[0-9]{1,8}(\.[0-9]+)?", text) and not re.fullmatch(r"\d\d?\.\d{4}", text):
             return _from_number(float(text), numbers)
-        return _from_words(_LEAD.sub("", words(text)))
+        return _from_words(_LEAD.sub("", words(re.sub(r"\d\d?:\d\d(:\d\d)?", "", text))))
     except (ValueError, OverflowError):
         return None
 
 
 def _bare(text: str) -> str:
-    return re.sub(TIME_OF_DAY, "", unicodedata.normalize("NFKC", text[:80]).strip())
+    """Without the time of day, a weekday before a date in numbers, and the spaces of '5. 3. 2025.'."""
+    text = re.sub(TIME_OF_DAY, "", unicodedata.normalize("NFKC", text[:80]).strip())
+    if match := re.fullmatch(r"(?:([^\W\d]+)[-\w]{0,6}\.?,? )?(\d+[/.-] ?\d+[/.-] ?\d+)\.?", text):
+        is_only_a_date = not match[1] or len(match[1]) == 2 or is_weekday(words(match[1]))
+        return match[2].replace(" ", "") if is_only_a_date else text
+    return text
 
 
 def _day(year: str, month: int, day: int) -> int:
@@ -140,7 +125,9 @@ def _from_number(value: float, numbers: str) -> When | None:
 
 
 def _from_words(text: str) -> When | None:
-    if m := re.fullmatch(r"(\d{4}) (\d\d?) (\d\d?)", text):
+    if m := re.fullmatch(
+        r"(\d{4})[年년]? ?(?<=\D)(\d\d?)[月월]? ?(?<=\D)(\d\d?)[日일]?", unicodedata.normalize("NFC", text)
+    ):
         return When(_day(m[1], int(m[2]), int(m[3])))
     if m := re.fullmatch(rf"(?:fy ?)?(\d{{4}}) ?{_WEEK} ?(\d\d?)", text):
         return _week(m[1], m[2])
@@ -148,21 +135,36 @@ def _from_words(text: str) -> When | None:
         return _week(m[2], m[1])
     if m := re.fullmatch(rf"{_WEEK} ?(\d{{1,3}})", text):
         return _numbered(int(m[1]), "weeks")
-    return _with_month_name(re.findall(r"[a-z]+|\d+", re.sub(r"(?<=\d)(st|nd|rd|th)\b| de\b", "", text)))
+    return _with_month_name(re.findall(r"[^\W\d]+|\d+", re.sub(r"(?<=\d)(st|nd|rd|th|er|o)\b", "", text)))
 
 
 def _with_month_name(tokens: list[str]) -> When | None:
-    months = [_MONTHS[token] for token in tokens if token in _MONTHS]
-    numbers = [token for token in tokens if token.isdigit()]
-    if len(months) != 1 or len(numbers) != len(tokens) - 1 or len(numbers) > 2:
+    numbers, names = [t for t in tokens if t.isdigit()], [t for t in tokens if not t.isdigit()]
+    if not numbers:
+        month = month_alone(names[0]) if len(names) == 1 and _may_be_a_month(names[0]) else None
+        return _numbered(month, "months") if month else None
+    if len(numbers) > 2 or not any(len(number) in (2, 4) for number in numbers) or not 0 < len(names) < 6:
         return None
+    # 'mar' before a Spanish date is Tuesday, so the last name that fits is the month.
+    name = next((name for name in reversed(names) if month_in_date(name)), "")
+    is_full = len(numbers) == 2 or len(numbers[0]) == 4
+    others = [other for other in names if other != name and other != "de"]
+    if not name or (others and not (len(numbers) == 2 and all(map(_is_filler, others)))):
+        return None
+    month = (month_in_date(name) if is_full else month_alone(name)) or 0
     if len(numbers) == 2:
         day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
-        return When(_day(year, months[0], int(day)))
-    if not numbers:
-        return _numbered(months[0], "months")
-    is_year = len(numbers[0]) == 4 or (len(numbers[0]) == 2 and tokens[0] in _MONTHS)
-    return When(_day(numbers[0], months[0], 1), MONTH) if is_year else None
+        return When(_day(year, month, int(day)))
+    return When(_day(numbers[0], month, 1), MONTH) if is_full or tokens[0] == name else None
+
+
+def _may_be_a_month(word: str) -> bool:
+    """Every header is tried, and the locale data is slow to load."""
+    return meaning(word) is None
+
+
+def _is_filler(word: str) -> bool:
+    return len(word) <= _LONGEST_FILLER or is_weekday(word)
 
 
 def as_year_and_number(text: str) -> str:
@@ -191,8 +193,8 @@ def across_new_year(days: Collection[int]) -> dict[int, int]:
 def possible_orders(texts: Iterable[str]) -> list[str]:
     """The orders of day, month and year under which the most texts are dates."""
     open_texts = _open_texts(texts)
-    valid = {order: sum(parse_when(t, order) is not None for t in open_texts) for order in _ORDERS}
-    return [order for order in _ORDERS if valid[order] == max(valid.values())]
+    valid = {order: sum(parse_when(t, order) is not None for t in open_texts) for order in ORDERS}
+    return [order for order in ORDERS if valid[order] == max(valid.values())]
 
 
 def settle_order(texts: Collection[str], others: Collection[str], answer: str | None, place: str) -> str:
@@ -213,6 +215,20 @@ def settle_order(texts: Collection[str], others: Collection[str], answer: str | 
             orders,
         )
     return orders[0]
+
+
+def likeliest_days(texts: Sequence[str]) -> list[int]:
+    """For putting rows in order before their dates are settled. 0 for a text that is no date."""
+    try:
+        order = settle_order(texts, (), None, "")
+    except Question as question:
+        order = min((choice.value for choice in question.choices), key=lambda each: _span(texts, each))
+    return [when.day if (when := parse_when(as_year_and_number(text), order)) else 0 for text in texts]
+
+
+def _span(texts: Iterable[str], order: str) -> int:
+    days = [when.day for text in texts if (when := parse_when(text, order))]
+    return max(days, default=0) - min(days, default=0)
 
 
 def _open_texts(texts: Iterable[str]) -> list[str]:

@@ -7,9 +7,10 @@ from stylesize.reading.headers import words
 CANCELLED, RETURNED, MOVED, PART_REFUNDED = "cancelled", "returns", "stock movements", "partly refunded"
 NO_SALE = (CANCELLED, RETURNED, MOVED)  # of two statuses on one line, the earlier counts
 
-_CANCEL = r"\b(cancel\w*|void\w*|storn\w*|annul\w*|anulad\w*)"
+_CANCEL = r"\b(cancel\w*|void\w*|storn\w*|(ge)?annul\w*|anulad\w*|anulowan\w*|iptal|(di)?batal\w*)"
 _RETURN = (
-    r"\b(refund(s|ed)?|return(s|ed|ing)?|rto|restocked|credit (note|memo)|retour(e|en|ne|nee|niert)?|"
+    r"\b(refund(s|ed)?|return(s|ed|ing)?|rto|rts|undeliver\w+|restocked|geretourneerd|iade|zwrot\w*|"
+    r"credit (note|memo)|retour(e|en|ne|nee|niert)?|"
     r"(ruck)?erstatt\w+|gutschrift|rembours\w+|devolu\w+|devuelt\w+|devolvid\w+|reembols\w+|res[oi]|rimbors\w+)\b"
 )
 _NEVER_PAID = r"\b(declin\w*|failed|rejected|fraud\w*|abandoned|quotation|quote|draft)\b"
@@ -21,7 +22,11 @@ _UNDONE = (
     r"window|period|customer|eligible)"
 )
 _PART = r"\b(part(ial|ially|ly)?|teil\w*|parcial\w*|partiel\w*|parzial\w*)\b"
-_SALE = r"\b(sales?|sold|ship\w+|complete\w*|paid|payment|deliver\w+|fulfil\w+|invoice\w*|order|purchase)\b"
+_SALE = (
+    r"\b(sales?|sold|ship\w+|complete\w*|paid|payment|deliver\w+|fulfil\w+|invoice\w*|order|purchase|"
+    r"dispatched|success\w*|entreg\w+|enviad\w+|conclu\w+|livree?|expediee?|geliefert|versendet|"
+    r"abgeschlossen|consegnato|spedito)\b"
+)
 _NO = r"|0+( 0+)?|no|n|false|f|none|null|nan|nat|n a|na|nein|non|nao"
 _FLAG_WORDS = r"(is|was|order|line|item|date|at|on|flag|yn|y n|am|le)"
 
@@ -42,6 +47,13 @@ def outcome(status: str) -> str:
 
 def says_sale(status: str) -> bool:
     return not outcome(status) and re.search(_SALE, words(status)) is not None
+
+
+def is_bare_status(text: str) -> bool:
+    """'Cancelled by buyer', and not a remark that mentions a cancellation."""
+    return (
+        len(words(text).split()) <= 4 and re.match(f"(order )?({_EITHER}|{_SALE})", words(text)) is not None
+    )
 
 
 def flagged_by(header: str) -> str:

@@ -1,7 +1,7 @@
 """The size in a variant's title or options: 'XL / Navy', 'Indigo / 32 / 34', 'Size: M, Colour: Green'."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import permutations
@@ -9,7 +9,7 @@ from itertools import permutations
 from stylesize.reading.headers import meaning, words
 from stylesize.sizes import ONE_SIZE, is_romance_letter, parse_size
 
-_MOST_PARTS = 6
+_MOST_PARTS, _LONGEST = 6, 1000
 _COLOUR_CODE = re.compile(r"0(?!00)\d\d")
 _LABEL = re.compile(r"(?:^|[,;|/\n]| - )\s*([^\W\d][\w' ()]{0,30}?)\s*[:=]\s*")
 _NOT_OF_THE_GARMENT = r"personal|custom|engrav|monogram|name|text|message|note|gift|^title$"
@@ -42,7 +42,7 @@ def with_fit(size: str, fit: str) -> str:
 def split_variant(text: str) -> Parts:
     if len(pieces := _LABEL.split(text.removeprefix("[").removesuffix("]"))) > 1:
         options = list(zip(pieces[1::2], pieces[2::2], strict=True))
-        if any(_option_role(name) for name, _ in options):
+        if any(option_role(name) for name, _ in options):
             found = from_options([("", pieces[0]), *options])
             return found if found.size else split_variant(found.rest.replace(":", " ").replace("=", " "))
     found = _among(re.split(r" / |, |,(?!\d)|(?<!\d),| - | \| |; ", text)[:_MOST_PARTS])
@@ -51,12 +51,31 @@ def split_variant(text: str) -> Parts:
     return found if found.size else Parts(text, "")
 
 
+def labelled_options(text: str) -> list[tuple[str, str]]:
+    """The (name, value) pairs of 'Size: M, Colour: Green'."""
+    pieces = (
+        _LABEL.split(text[:_LONGEST].removeprefix("[").removesuffix("]")) if re.search("[:=]", text) else []
+    )
+    return [(name, value.strip()) for name, value in zip(pieces[1::2], pieces[2::2], strict=True)]
+
+
+def with_size_option(text: str, names: Container[str]) -> str:
+    """With the first option of one of these `names`, as `words`, called Size, and no other."""
+    chosen = next((name for name, _ in labelled_options(text) if words(name) in names), None)
+
+    def label(match: re.Match[str]) -> str:
+        name = "Size" if match[1] == chosen else "Other" if option_role(match[1]) == "size" else match[1]
+        return match[0].replace(match[1], name)
+
+    return _LABEL.sub(label, text.removeprefix("[").removesuffix("]")) if chosen else text
+
+
 def from_options(options: Sequence[tuple[str, str]]) -> Parts:
     """From (name, value) pairs. What a customer had written on the garment is left out."""
-    size = next((value for name, value in options if _option_role(name) == "size" and value), "")
+    size = next((value for name, value in options if option_role(name) == "size" and value), "")
     rest = []
     for name, value in options:
-        role, value = _option_role(name), value.strip()
+        role, value = option_role(name), value.strip()
         if value == size or not value or (role is None and re.search(_NOT_OF_THE_GARMENT, words(name))):
             continue
         if role in ("fit", "size") and size and is_size(with_fit(size, value)):
@@ -66,7 +85,7 @@ def from_options(options: Sequence[tuple[str, str]]) -> Parts:
     return Parts(" / ".join(rest), size.strip())
 
 
-def _option_role(name: str) -> str | None:
+def option_role(name: str) -> str | None:
     """'Cup size' is a fit, and 'Unisex shirt size' a size."""
     roles = [found.role for text in (name, *words(name).split()) if (found := meaning(text))]
     return next((role for role in roles if role in ("size", "fit", "colour")), None)
