@@ -19,9 +19,9 @@ from stylesize.reading.headers import is_total, words
 from stylesize.reading.model_names import size_matcher, without_apostrophe
 from stylesize.reading.questions import Question
 from stylesize.reading.text_table import Column, Table, any_of
-from stylesize.reading.values.buying_terms import facts_in
+from stylesize.reading.values.buying_terms import facts_in, unit_of_lead_time
 from stylesize.reading.values.list_amounts import list_reader, open_numbers, reader_with_mark
-from stylesize.reading.values.numbers import NumberReader
+from stylesize.reading.values.numbers import NOTHING, NumberReader
 
 _HEADERS = {
     "style": ("style", "new style", "style name", "style code", "product", "article", "item", "name"),
@@ -209,6 +209,11 @@ def _number_reader(table: Table, columns: dict[str, Column], notes: list[Note]) 
         return reader_with_mark(table, columns, "point" if "," in texts[0] else "comma", notes)
 
 
+def _is_in_days(lead_time: Column, table: Table, notes: list[Note]) -> bool:
+    unit = re.search(r"\b(day|week|wk)s?\b", words(lead_time.header))
+    return (unit[1][0] if unit else unit_of_lead_time(lead_time, table.name, notes)) == "d"
+
+
 def _rows(table: Table, headers: list[str], notes: list[Note]) -> tuple[ListedStyle, ...]:
     columns = _columns(table, headers, notes)
     totals = columns["style"].each(is_total)
@@ -229,7 +234,9 @@ def _rows(table: Table, headers: list[str], notes: list[Note]) -> tuple[ListedSt
         values = read(columns[name])
         table.refuse(columns[name], values < 0, "is below zero. Correct it")
         cells[name] = [None if math.isnan(value) else kind(value) for value in values]
-    if "lead_weeks" in columns and re.search(r"\bdays?\b", words(columns["lead_weeks"].header)):
+    for name in (name for name in _FACTS if name in columns):
+        cells[name] = np.where(columns[name].matches(NOTHING), "", cells[name]).tolist()
+    if "lead_weeks" in columns and _is_in_days(columns["lead_weeks"], table, notes):
         cells["lead_weeks"] = [re.sub(r"(?<=\d)$", " days", text) for text in cells["lead_weeks"]]
     return tuple(
         ListedStyle(**dict(zip(cells, row, strict=True))) for row in zip(*cells.values(), strict=True)

@@ -107,6 +107,9 @@ def test_each_supplier_gets_a_workbook_with_nothing_internal(buy):
     assert "no supplier for 'Vest'" in said and "The cost of 'Polo' is assumed" in said
     buy("--orders-out orders.zip --buyer Fern")
     assert Path("orders.zip").read_bytes() == first
+    Path("acme.xlsx").write_bytes(acme)
+    buy("--on-order acme.xlsx")
+    assert set(pd.read_csv("order.csv")["style"]) == {"Vest"}
 
 
 @pytest.mark.parametrize(

@@ -25,10 +25,10 @@ def test_a_bad_cell_is_named_and_the_rest_are_kept():
     edits, notes = typed_facts(shown, typed, PRODUCTS)
     assert edits == {"Alder": {"minimum": ""}, "Birch": {"supplier": "Acme", "minimum": "1,200"}}
     assert [note.text for note in notes] == [
-        "'Alder', Size ratio: '1-1-1-1-1' was not saved. The size ratio has 5 units, which do not fill a "
+        "'Alder', Size ratio: '1-1-1-1-1' is left out. The size ratio has 5 units, which do not fill a "
         "case of 4. Correct one of them.",
-        "'Birch', Lead time, weeks: '200' was not saved. The lead time is 200 weeks. Give 0 to 104.",
-        "'Birch', Size ratio: '1-2-1' was not saved. Give a number for each size: the style is made in 5.",
+        "'Birch', Lead time, weeks: '200' is left out. The lead time is 200 weeks. Give 0 to 104.",
+        "'Birch', Size ratio: '1-2-1' is left out. Give a number for each size: the style is made in 5.",
     ]
 
 

@@ -1,6 +1,5 @@
 """Each style's product facts, from the product tables. A bad cell is named, and the rest is kept."""
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -17,7 +16,7 @@ from stylesize.reading.columns.sheets import Sheet
 from stylesize.reading.columns.spellings import loose_name, plain_name
 from stylesize.reading.headers import FACT_ROLES, UNIT_ROLES
 from stylesize.reading.text_table import counted, grouped
-from stylesize.reading.values.buying_terms import ratio_in, units_in, weeks_in
+from stylesize.reading.values.buying_terms import ratio_in, unit_of_lead_time, units_in, weeks_in
 from stylesize.reading.values.numbers import NOTHING
 
 _NAMES = {
@@ -27,7 +26,6 @@ _NAMES = {
     "category": "product_class",
 }
 _MOST_NAMED = 5  # bad cells of one column
-_MOST_USUAL_WEEKS = 26  # lead times that are mostly longer are days
 
 
 def read_products(sheets: list[Sheet], ranges: Sequence[RangeHistory], notes: list[Note]) -> Products:
@@ -102,7 +100,10 @@ def _term_readers(sheet: Sheet, notes: list[Note]) -> dict[str, tuple[str, Calla
         "size_ratio": ("size_ratio", ratio_in),
     }
     if sheet.has("lead_time"):
-        readers["lead_time"] = "lead_weeks", partial(weeks_in, unit=_unit_of_lead_time(sheet, notes))
+        readers["lead_time"] = (
+            "lead_weeks",
+            partial(weeks_in, unit=unit_of_lead_time(sheet.columns["lead_time"], sheet.table.name, notes)),
+        )
     return {role: reader for role, reader in readers.items() if sheet.has(role)}
 
 
@@ -110,17 +111,6 @@ def _supplier_names() -> Callable[[str], str]:
     """'Acme' and 'ACME' get one order, under the first spelling."""
     spelled: dict[str, str] = {}
     return lambda text: spelled.setdefault(loose_name(text), plain_name(text))
-
-
-def _unit_of_lead_time(sheet: Sheet, notes: list[Note]) -> str:
-    column = sheet.columns["lead_time"]
-    bare = column.each(lambda text: float(text) if re.fullmatch(r"\d+(\.\d+)?", text) else np.nan, float)
-    if np.isnan(bare).all():
-        return "w"
-    unit, other = ("days", "weeks") if np.nanmedian(bare) > _MOST_USUAL_WEEKS else ("weeks", "days")
-    text = f"column '{column.header}' was read as {unit}. If it is {other}, say so in its header or its role."
-    notes.append(Note("warning", f"{sheet.table.name}: {text}"))
-    return unit[0]
 
 
 def _with_term(facts: ProductFacts, field: str, value: Any, sizes_made: int) -> ProductFacts:

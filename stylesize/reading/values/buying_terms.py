@@ -5,9 +5,13 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from stylesize.messages import InputError
+import numpy as np
+
+from stylesize.messages import InputError, Note
+from stylesize.reading.text_table import Column
 from stylesize.reading.values.numbers import parse_number
 
+_MOST_USUAL_WEEKS = 26  # lead times that are mostly longer are days
 _DAYS_IN = {"d": 1, "w": 7, "m": 365 / 12}
 _TIME = re.compile(r"(\d+(?:[.,]\d\d?)?) ?(d|days?|w|wks?|weeks?|months?)?\.?", re.IGNORECASE)
 # No leading zeros and no years: Excel turns 1-2-2 into a date.
@@ -19,6 +23,17 @@ def weeks_in(text: str, unit: str) -> float:
     if not (match := _TIME.fullmatch(text)):
         raise ValueError("Give one number, such as 8 weeks or 45 days.")
     return float(match[1].replace(",", ".")) * _DAYS_IN[(match[2] or unit)[0].lower()] / 7
+
+
+def unit_of_lead_time(column: Column, table_name: str, notes: list[Note]) -> str:
+    """'d' or 'w', for a column whose header does not say."""
+    bare = column.each(lambda text: float(text) if re.fullmatch(r"\d+(\.\d+)?", text) else np.nan, float)
+    if np.isnan(bare).all():
+        return "w"
+    unit, other = ("days", "weeks") if np.nanmedian(bare) > _MOST_USUAL_WEEKS else ("weeks", "days")
+    text = f"column '{column.header}' was read as {unit}. If it is {other}, say so in its header."
+    notes.append(Note("warning", f"{table_name}: {text}"))
+    return unit[0]
 
 
 def units_in(text: str) -> int:

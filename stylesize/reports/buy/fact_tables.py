@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from stylesize.history import History
@@ -12,6 +13,7 @@ from stylesize.product_facts import NO_FACTS, ProductFacts, Products, SupplierMi
 from stylesize.reading.columns.spellings import loose_name, plain_name
 from stylesize.reading.values.buying_terms import facts_in
 
+_RECENT_PERIODS = 8
 FACT_TITLES = {
     "supplier": "Supplier",
     "lead_weeks": "Lead time, weeks",
@@ -25,16 +27,18 @@ FACT_TITLES = {
 
 
 def fact_table(history: History, products: Products, edits: Mapping[str, Mapping[str, str]]) -> pd.DataFrame:
-    """By style. The facts are text, so that a cell can take '45 days' or 1-2-2-1."""
-    rows = {}
+    """By style, the recent best sellers first. Facts are text, so that a cell can take '45 days'."""
+    rows, sold = {}, dict[str, float]()
     for each in history.ranges:
+        lately = each.sold.sum(axis=1) * (each.period >= len(each.periods) - _RECENT_PERIODS)
+        sold |= zip(each.styles, np.bincount(each.style, lately, len(each.styles)).tolist(), strict=True)
         for style, made in zip(each.styles, each.made, strict=True):
             facts = products.get(style, NO_FACTS)
             rows[style] = {name: _as_text(facts, name) for name in FACT_TITLES} | {
                 "sizes": tuple(size for size, is_made in zip(each.sizes, made, strict=True) if is_made),
                 "edited": ", ".join(FACT_TITLES[name].split(",")[0] for name in edits.get(style, ())),
             }
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("style")
+    return pd.DataFrame.from_dict(rows, orient="index").loc[sorted(rows, key=lambda style: -sold[style])]
 
 
 def typed_facts(
@@ -51,7 +55,7 @@ def typed_facts(
             texts["supplier"] = spelled.setdefault(loose_name(texts["supplier"]), texts["supplier"])
         problems = _problems(products.get(str(style), NO_FACTS), texts, len(shown.at[style, "sizes"]))
         notes += [
-            Note("warning", f"'{style}', {FACT_TITLES[name]}: '{texts[name][:60]}' was not saved. {problem}")
+            Note("warning", f"'{style}', {FACT_TITLES[name]}: '{texts[name][:60]}' is left out. {problem}")
             for name, problem in problems.items()
         ]
         if good := {name: text for name, text in texts.items() if name not in problems}:
@@ -88,7 +92,7 @@ def typed_minimums(
                 raise InputError("Give it in units or in money, and empty the other cell.")
             minimums[supplier] = SupplierMinimum(units or spend, bool(spend)) if units or spend else None
         except InputError as problem:
-            notes.append(Note("warning", f"The minimum of '{supplier}' was not saved. {problem}"))
+            notes.append(Note("warning", f"The minimum of '{supplier}' is left out. {problem}"))
     return minimums, notes
 
 

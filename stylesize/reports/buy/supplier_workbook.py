@@ -15,6 +15,7 @@ import xlsxwriter
 
 from stylesize.reports.look import UNITS_SCALE
 from stylesize.reports.words import counted, in_currency
+from stylesize.reports.workbook import ORDER_SHEET
 from stylesize.sizes import arrange, natural_key
 
 NO_SUPPLIER = "No supplier named: fill in before sending"
@@ -151,8 +152,8 @@ def _write_order(book: Any, order: SupplierOrder, lines: pd.DataFrame) -> None:
         _DATE_WIDTH if name == "due" else _width([_LABELS[name], *lines[name]]) for name in labels
     ]
     label_widths[0] = max(label_widths[0], _width(["Order total"]))
-    money = _width([_NO_COST, f"{lines['amount'].sum():,.2f}"])
-    sheet = _Sheet(book, "Purchase order", [*label_widths, *size_widths, 9, money, money], order.number)
+    money = _width([_NO_COST, f"{lines['amount'].sum():,.2f}", *_money_headers(order)])
+    sheet = _Sheet(book, "Order by size", [*label_widths, *size_widths, 9, money, money], order.number)
     _write_heading(sheet, order, lines)
     for name, own, sizes in grids:
         spare = [""] * (size_columns - len(sizes))
@@ -235,7 +236,7 @@ def _write_lines(book: Any, order: SupplierOrder, lines: pd.DataFrame) -> None:
     }
     money = _width([_NO_COST, f"{lines['amount'].sum():,.2f}"])
     widths = [*(_width([name, *values]) for name, values in texts.items()), 10, money, money, 11, _DATE_WIDTH]
-    sheet = _Sheet(book, "Lines by SKU", widths, order.number)
+    sheet = _Sheet(book, ORDER_SHEET, widths, order.number)
     sheet.write([*texts, *figures], text_columns=len(texts), **_HEADER)
     for row in zip(*texts.values(), *figures.values(), strict=True):
         sheet.write(row, text_columns=len(texts), **_ROW)

@@ -214,3 +214,9 @@ def test_a_new_style_takes_its_like_styles_terms_unless_the_list_gives_its_own()
     assert "no SKUs yet for 'Oak One'" in said(bought(chain([40], SHARES), {}, listed=listed[:1]))
     with pytest.raises(InputError, match="The buy list, 'Yew': 'soon' under lead_weeks cannot be used"):
         replace(listed[1], lead_weeks="soon")
+
+
+def test_a_lists_lead_time_with_no_unit_is_not_guessed_silently():
+    notes = []
+    listed = pasted_buy_list("style,lead time,moq\nOak,70,n/a", notes)
+    assert listed[0].facts == {"lead_weeks": 10} and "was read as days" in notes[0].text
