@@ -26,7 +26,7 @@ if fit.market.forecast is None:
     running.offer_forecast(estimate.options)
 show.checklist([*fit.notes_about(None), *estimate.notes])
 if not show.presenting():
-    show.tabs(
+    show.folds(
         {
             "Settings and filters": details.settings,
             "Is it better than other methods?": details.rivals,

@@ -16,7 +16,7 @@ if len(fit.market.sizes) > 1:
     shown = curve_table(fit) if fit.uncensored else curve_table(fit).drop(columns="Demand %")
     show.table(shown, row_height=28, height="content")
     inputs.download("Size curves", "size-curves.csv", lambda: csv_bytes(curve_table(fit)))
-show.tabs(
+show.folds(
     {
         "Style curves": curve_details.style_curves,
         "Where demand went": curve_details.flows,

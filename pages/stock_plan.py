@@ -3,9 +3,9 @@ import streamlit as st
 
 from stylesize.messages import InputError
 from stylesize.planning import MAIN_POLICIES
-from stylesize.reports.plan.findings import in_force, store_finding
-from stylesize.ui import needs
-from stylesize.ui.plan import details
+from stylesize.reports.plan.findings import in_force, methods_finding
+from stylesize.ui import needs, shared_terms
+from stylesize.ui.plan import details, own_plan_editor
 from stylesize.ui.plan.board import board
 from stylesize.ui.plan.cell_story import picked_cell
 from stylesize.ui.plan.levers import levers
@@ -26,25 +26,23 @@ except InputError as conflict:
     st.stop()
 
 with answer:
-    show.finding(
-        store_finding(setup, plans[0], cached_plans.practice(setup, plans[0])),
-        in_force(setup, session.workspace().pricing),
-    )
-board(setup.market, plans, "plan")
+    show.finding(methods_finding(setup, plans[0]), in_force(setup, session.workspace().pricing))
+board(setup, [*plans, *own_plan_editor.scored(setup)])
 picked_cell(setup)
+shared_terms.against_the_buy()
 on_the_estimate = set(setup.fit.notes) - set(setup.fit.notes_about("demand"))  # said where they belong
-show.checklist(sorted([*setup.market.notes, *plans[0].notes], key=on_the_estimate.__contains__))
-needs.offer_forecast(setup.fit)
+notes = [*needs.on_forecast(setup.fit), *setup.market.notes, *plans[0].notes]
+show.checklist(sorted(notes, key=on_the_estimate.__contains__))
 
 if not show.presenting():
-    tabs = {
+    parts = {
         "Rules": details.rules,
-        "Differences": details.differences,
+        "Your plan": own_plan_editor.own_plan,
         "Good and bad seasons": details.risk,
         "Which styles to carry": details.assortment,
         "When does substitution matter?": details.substitution,
         "Policies and proof": details.method,
     }
     if np.isnan(setup.fit.market.price + setup.fit.market.cost).any():
-        tabs["Missing prices"] = details.prices
-    show.tabs(tabs, "detail", setup)
+        parts["Missing prices"] = details.prices
+    show.folds(parts, "detail", setup)

@@ -136,11 +136,21 @@ class Planner:
         self.page.get_by_role(role, name=name).filter(visible=True).first.click()
         return self.settle()
 
-    def every_tab(self):
+    def every_tab(self, skipping=None):
         """Stops on the page as it is, and then on each other tab: inner ones first, while they still show."""
         yield self
         for name in reversed(self.page.get_by_role("tab", selected=False).all_inner_texts()):
-            yield self.click(re.compile(f"^{re.escape(name)}$"), "tab")
+            if not (skipping and name.startswith(skipping)):
+                yield self.click(re.compile(f"^{re.escape(name)}$"), "tab")
+        for name in self.page.get_by_role("radiogroup", name="More").get_by_role("radio").all_inner_texts():
+            yield self.unfold(name)
+
+    def unfold(self, name):
+        """One of the parts at the foot of a page."""
+        return self.click(name, "radio")
+
+    def store_what_if(self):
+        return self.go("What if").click("One store's plan", "radio")
 
     def toggle(self, label):
         self.page.get_by_text(label, exact=True).click()
@@ -196,7 +206,7 @@ class Planner:
 
     def export(self, name):
         """Downloads one of the files under the page's Export button."""
-        path = self.click("Export").download(name)
+        path = self.click(re.compile("Export(?! all)")).download(name)
         self.page.keyboard.press("Escape")
         return path
 

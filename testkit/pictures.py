@@ -27,8 +27,12 @@ def main():
         planner.click("Use these data").go("Estimate").click("Run the estimate").sees("Size fussiness")
         for title in ("Size curves", "Forecast", "Stock plan"):
             picture(planner.go(title), title.lower().replace(" ", "-"))
-        picture(planner.go("Backtest").sees("would have earned"), "backtest")
+        picture(
+            planner.go("Forecast").click("Backtest: one order", "tab").sees("would have earned"), "backtest"
+        )
         picture(planner.go("Buy").toggle("Marked down").click("Work out the order").sees("80% range"), "buy")
+        picture(planner.choose("Find a style or store", "Willow Shearling Chocolate"), "style")
+        picture(planner.go("What if").slide("Delivery", +3).sees("3 weeks late"), "what-if")
 
 
 if __name__ == "__main__":

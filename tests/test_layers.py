@@ -23,7 +23,7 @@ ORDER = {
     "buying|replenishing",
     "reports": "words look finding likely csv_file workbook estimate forecast "
     "plan buy allocation|week|backtest|views",
-    "ui": "shell estimate needs data plan orders buy|week backtest",
+    "ui": "shell estimate needs data plan orders buy|week backtest views|shared_terms|what_if exports",
 }
 
 

@@ -26,7 +26,7 @@ PLAN_COLOURS = {
 }
 NOT_STOCKED, NOT_MADE, LOCKED = "·", "×", "▢"
 UNITS_SCALE = ("#cfe9e6", "#5db3b3", "#0a5560")
-DIFFERENCE_SCALE = ("#b5540b", "#f6e3cc", "#d9e9f5", "#17629e")
+DIFFERENCE_SCALE = ("#b5540b", "#f3c996", "#b5d5ee", "#17629e")
 LABEL_ROOM = 28
 
 
@@ -35,9 +35,14 @@ def literal(text: str) -> str:
     return html.escape(text, quote=False).replace("$", "&#36;").replace("%{", "%&#123;")
 
 
+def text_width(text: str) -> float:
+    """In small letters."""
+    return sum(1.9 if ord(letter) > 0x2E80 else 1.3 if letter.isupper() else 1.0 for letter in text)
+
+
 def shortened(text: str, room: int) -> str:
     """To the width of `room` small letters. Cut in the middle: names often differ only at the end."""
-    width = sum(1.9 if ord(letter) > 0x2E80 else 1.3 if letter.isupper() else 1.0 for letter in text)
+    width = text_width(text)
     if width <= room:
         return text
     kept = int(len(text) * room / width) - 2

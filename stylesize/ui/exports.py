@@ -1,11 +1,11 @@
-"""Export: the chain's order first, then an allocation and one store's plan, as files."""
+"""The Export button's dialog: the chain's order first, then an allocation and one store's plan, as files."""
 
 from collections.abc import Iterable
 from functools import partial
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
+from stylesize.messages import InputError
 from stylesize.model_file import model_text
 from stylesize.reports.allocation.findings import stores_served
 from stylesize.reports.buy.findings import buy_finding, cautions
@@ -18,57 +18,70 @@ from stylesize.reports.words import PLAN_NAMES, counted, money
 from stylesize.ui import needs
 from stylesize.ui.buy import chain_settings, current_buy, downloads
 from stylesize.ui.buy.downloads import Download
-from stylesize.ui.shell import cached_plans, session, show
+from stylesize.ui.data import workspace_panel
+from stylesize.ui.shell import cached_plans, inputs, session, show
 from stylesize.ui.shell.frame import link_to
+from stylesize.ui.shell.page_list import EXPORT
+from stylesize.ui.views import decisions
 from stylesize.whatif import Scenario
 from stylesize.workspace import Workspace
 from stylesize.workspace.stock import model_of
 
 
-def buy_exports(answer: DeltaGenerator) -> None:
+def dialog() -> None:
+    _dialog(session.tab().workspace_id)
+
+
+def _close() -> None:
+    st.session_state[EXPORT] = False
+
+
+@st.dialog("Export", width="large", on_dismiss=_close)
+def _dialog(workspace_id: str) -> None:
+    if workspace_id != session.tab().workspace_id or "complaint" in st.session_state:
+        _close()
+        st.rerun()  # a click in here draws only the dialog again, and this is news for the page
+    files, workspace = st.columns([3, 2], gap="large")
+    for draw in (_buy_exports, _allocation_exports, _plan_exports):
+        with files:
+            try:
+                draw()
+            except InputError as problem:
+                show.error(problem)
+    with workspace:
+        workspace_panel.this_workspace()
+        workspace_panel.other_workspaces()
+
+
+def _buy_exports() -> None:
     fit = session.workspace().fit
-    with st.container(border=True):
-        show.section("The chain's order")
-        buy = current_buy.result() if fit and current_buy.settings() else None
-        with answer:
-            if buy:
-                show.headline(buy_finding(buy).answer, cautions(buy))
-            else:
-                show.headline("There is no order yet. Make the buy, and take its purchase order from here.")
-        if buy:
-            show.checklist([note for note in buy.notes if note.kind == "warning"], key="export")
-            _rows(downloads.buy_files(buy))
-        link_to("chain", "Change the buy" if buy else "Make the buy")
-        if fit and not buy:
-            _rows([downloads.curves_file(fit.model.ranges)])
-
-
-def allocation_exports() -> None:
-    if _can_plan() and (allocation := chain_settings.finished_allocation()):
-        with st.container(border=True):
-            units, stores = counted(allocation.total.units, "unit"), stores_served(allocation)
-            show.section("Store by store", f"{allocation.problem.market.name}: {units} to {stores}.")
-            _rows(downloads.allocation_files(allocation))
-
-
-def plan_exports() -> None:
-    fit, scenario = session.workspace().fit, session.scenario()
-    if fit is None:
+    if buy := current_buy.finished():
+        show.section(buy_finding(buy).answer, cautions(buy))
+        warnings = [note for note in buy.notes if note.kind == "warning"]
+        show.checklist([*decisions.on_buy(), *warnings], key="export")
+        _rows(downloads.buy_files(buy))
         return
-    with st.container(border=True):
-        show.section("One store's plan, and the estimate")
-        if _can_plan():
-            _rows(_plan_files(scenario))
-        _rows(
-            [
-                Download(
-                    "Model file",
-                    "model.json",
-                    partial(_model_file, session.workspace()),
-                    "The estimate and the stock, for the command line.",
-                )
-            ]
-        )
+    show.section("There is no order for the chain yet.")
+    link_to("chain", "Work it out on Buy")
+    if fit:
+        _rows([downloads.curves_file(fit.model.ranges)])
+
+
+def _allocation_exports() -> None:
+    if _can_plan() and (allocation := chain_settings.finished_allocation()):
+        units, stores = counted(allocation.total.units, "unit"), stores_served(allocation)
+        show.section("Store by store", f"{allocation.problem.market.name}: {units} to {stores}.")
+        _rows(downloads.allocation_files(allocation))
+
+
+def _plan_exports() -> None:
+    if session.workspace().fit is None:
+        return
+    show.section("One store's plan, and the estimate")
+    if _can_plan():
+        _rows(_plan_files(session.scenario()))
+    about = "The estimate and the stock, for the command line."
+    _rows([Download("Model file", "model.json", partial(_model_file, session.workspace()), about)])
 
 
 def _model_file(workspace: Workspace) -> str:
@@ -82,12 +95,12 @@ def _can_plan() -> bool:
 
 def _plan_files(scenario: Scenario) -> list[Download]:
     setup, keys = cached_plans.setup_of(scenario), cached_plans.plan_keys(scenario)
-    chosen = st.selectbox("Plan to order", keys, keys.index(scenario.policy), PLAN_NAMES.__getitem__)
+    chosen = st.selectbox("Plan", keys, keys.index(scenario.policy), PLAN_NAMES.__getitem__)
     takeaway = cached_plans.takeaway(setup, chosen)
     plan = takeaway.plans[chosen]
     show.text(
         f"{counted(plan.outcome.units, 'unit')} costing {money(plan.outcome.cost, setup.market.currency)}, "
-        f"for {place_name(scenario)} over {counted(scenario.weeks, 'week')}."
+        f"in {scenario.size_range}, for {place_name(scenario)} over {counted(scenario.weeks, 'week')}."
     )
     scope = downloads.file_stem(scenario.size_range, scenario.place or "average store")
     return [
@@ -115,5 +128,5 @@ def _plan_files(scenario: Scenario) -> list[Download]:
 def _rows(files: Iterable[Download]) -> None:
     for file in files:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            downloads.button(file, width=220)
+            inputs.download(file.label, file.file_name, file.build, key=f"export-{file.label}", width=220)
             show.quiet(file.about)

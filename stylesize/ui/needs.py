@@ -15,7 +15,6 @@ from stylesize.reading import Source, read_prices
 from stylesize.reports.words import counted, in_currency, percent
 from stylesize.ui.estimate import running
 from stylesize.ui.shell import cached_plans, inputs, session, show
-from stylesize.ui.shell.frame import link_to
 from stylesize.whatif import Pricing
 from stylesize.workflows import Setup
 
@@ -35,13 +34,14 @@ def estimate() -> RangeFit:
     return fit.range(name)
 
 
-def offer_forecast(fit: RangeFit) -> None:
+def on_forecast(fit: RangeFit) -> list[Note]:
     """An estimate saved by an earlier StyleSize plans as it did, on the average week."""
-    if fit.market.forecast is None:
-        show.notes(
-            [Note("warning", "This estimate has no forecast, so plans are for the history's average week.")]
-        )
-        link_to("estimate", "Estimate again to plan for the weeks ahead")
+    text = "This estimate has no forecast, so plans are for the history's average week."
+    return [] if fit.market.forecast else [Note("warning", text)]
+
+
+def offer_forecast(fit: RangeFit) -> None:
+    show.checklist(on_forecast(fit), key="no-forecast")
 
 
 def chain_forecast(subject: str) -> None:

@@ -1,6 +1,7 @@
 """Internal. A planner's assumptions: scenarios, what-ifs, prices and her own plans."""
 
 from stylesize.whatif.changes import AddedSize, Changes, NewStyle, fitting_place
+from stylesize.whatif.order_what_if import AS_PLANNED, OrderWhatIf, RangeSize
 from stylesize.whatif.own_plans import (
     busiest_start,
     cells_of,
@@ -15,6 +16,7 @@ from stylesize.whatif.scenario import NO_WHAT_IF, Scenario, WhatIf, scenario_fro
 from stylesize.whatif.scoring import OWN, PRACTICE, ScoredPlan, score_plan, score_policies, score_units
 
 __all__ = [
+    "AS_PLANNED",
     "CLUSTER_PREFIX",
     "NO_WHAT_IF",
     "OWN",
@@ -22,7 +24,9 @@ __all__ = [
     "AddedSize",
     "Changes",
     "NewStyle",
+    "OrderWhatIf",
     "Pricing",
+    "RangeSize",
     "Scenario",
     "ScoredPlan",
     "WhatIf",

@@ -14,6 +14,7 @@ from stylesize.whatif import Pricing, Scenario
 
 _NAMES_IN_TITLE = 3
 _KEPT_MARKS = 200
+KEPT_ORDER = "kept order"  # a scenario's own figures, which no workspace takes back
 _THIS_WEEK = "week_"  # such runs are about today's stock, which no scenario may turn back
 
 
@@ -33,6 +34,10 @@ class SavedScenario:
     history_digest: str
     pinned: bool = False
     runs: Mapping[str, SavedRun] = field(default_factory=dict)
+
+    @property
+    def runs_to_restore(self) -> dict[str, SavedRun]:
+        return {name: run for name, run in self.runs.items() if name != KEPT_ORDER}
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,7 +164,7 @@ class Workspace:
 
     def with_runs_of(self, name: str, on_screen: Scenario) -> "Workspace":
         """Bring back a scenario's runs. Those that they would push out are first saved as a scenario."""
-        runs = self._named(name).runs
+        runs = self._named(name).runs_to_restore
         pushed_out = [(key, run) for key, run in self.runs.items() if runs.get(key, run) != run]
         is_kept = all(any(each.runs.get(key) == run for each in self.scenarios) for key, run in pushed_out)
         kept = self if is_kept else self.with_scenario(self._numbered(f"Before opening {name}"), on_screen)

@@ -10,6 +10,7 @@ import pytest
 import stylesize as ss
 from stylesize.chain.buying import BuyTerms
 from stylesize.cli import main
+from stylesize.ui.shell.page_list import page_path
 from stylesize.whatif import Pricing
 from stylesize.workspace import Workspace
 from stylesize.workspace.saved_buy import BuySettings, with_buy_settings
@@ -49,7 +50,9 @@ def test_the_page_takes_buys_terms_and_agrees_with_the_command_and_python(tmp_pa
     history = ss.read_history(path)
     workspace = Workspace(history, ss.fit(history), pricing=Pricing(markup=1.5))
     settings = BuySettings(BuyTerms(6, budget=10.0, **terms), "Marked down")
-    app, _ = page_text(with_buy_settings(workspace, settings), "replay")
+    app, _ = page_text(with_buy_settings(workspace, settings), "summary")
+    app.session_state["part"] = "Backtest: one order"
+    app.switch_page(str(page_path("weeks_ahead"))).run()
     deadline = time.monotonic() + 120
     while not app.dataframe and time.monotonic() < deadline:
         time.sleep(0.2)

@@ -70,7 +70,8 @@ def test_without_stock_it_says_why_em_did_not_run_and_offers_no_comparison(open_
 
 
 def test_the_buying_rate_box_allows_only_what_the_estimate_takes(open_page):
-    box = next(each for each in open_page("estimate", thin_sales()).number_input if "who buy" in each.label)
+    app = open_page("estimate", thin_sales(), estimate="Settings and filters")
+    box = next(each for each in app.number_input if "who buy" in each.label)
     assert estimation.FitOptions(buying_rate=box.max / 100).buying_rate == HIGHEST_BUYING_RATE
 
 

@@ -24,7 +24,7 @@ def test_from_upload_to_a_purchase_order_for_new_styles_which_outlasts_a_restart
 
     planner.page.goto("about:blank")
     planner.server.kill_and_restart()
-    assert planner.open("take_away").headline == headline
+    assert headline in planner.open("take_away").sees("This workspace").text
     assert "have changed since" not in planner.text
     assert pd.read_csv(planner.download("Purchase order, CSV")).equals(order)
 
@@ -51,13 +51,13 @@ def test_a_week_is_added_shipped_for_and_undone(planner, tmp_path):
 
     assert "The warehouse is made up" in planner.open("this_week").sees("This week, send").text
     planner.load(tmp_path / "history.csv").go("Stock plan").slide("Horizon", +3)
-    planner.go("Scenarios").type("Scenario name", "Long season")
+    planner.store_what_if().type("Scenario name", "Long season")
     planner.go("Replenish").sees("Add the warehouse's stock")
     with_warehouse()
     week_before = shipments()
 
     planner.go("Data").upload(tmp_path / "week.csv").click("Add to the history")
-    planner.go("Scenarios").sees("Long season")
+    planner.store_what_if().sees("Long season")
     expect(planner.page.get_by_role("row", name="Weeks 15")).to_be_visible()
     planner.go("Replenish").sees("warehouse.csv was for another week")
     headline, lines = with_warehouse().headline, shipments()
@@ -73,5 +73,5 @@ def test_a_week_is_added_shipped_for_and_undone(planner, tmp_path):
     assert planner.open("this_week").sees("Clear 1 edit").headline == overridden
 
     planner.go("Data").click("Undo the last load").sees("The last load was undone")
-    planner.go("Scenarios").sees("Long season").go("Replenish").sees("the warehouse has 0")
+    planner.store_what_if().sees("Long season").go("Replenish").sees("the warehouse has 0")
     assert with_warehouse().headline == overridden

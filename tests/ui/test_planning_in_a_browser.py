@@ -32,6 +32,22 @@ def test_a_direct_link_on_a_cold_server_shows_levers_and_heatmaps_together(plann
     assert box["y"] + box["height"] <= 768 and box["x"] + box["width"] <= 1366
     expect(planner.page.get_by_text("Horizon, weeks")).to_be_in_viewport()
 
+    def printed():
+        cells = planner.page.locator(".scatterlayer .textpoint").all_text_contents()
+        units = np.array([int(cell.strip("·×") or 0) for cell in cells]).reshape(4, -1, 9)
+        styles = planner.page.locator(".ytick text").all_text_contents()
+        return pd.DataFrame(units.transpose(1, 0, 2).reshape(len(styles), -1), styles).sort_index()
+
+    planner.toggle("All styles")
+    units = printed()
+    assert len(units) > 40 and not any("…" in style for style in units.index)
+    planner.choose("Heatmaps show", "Difference from Fluid")
+    fluid = np.tile(units.iloc[:, 18:27], 4) * np.repeat([1, 1, 0, 1], 9)
+    assert printed().loc[units.index].equals(units - fluid)
+    planner.choose("Heatmaps show", "What β₀ changes")
+    changed = printed().to_numpy().reshape(-1, 4, 9).any(axis=(0, 2))
+    assert list(changed) == [True, True, False, False]  # fluid and newsvendor know no substitution
+
 
 def test_a_first_visit_reaches_every_page_and_tab_with_no_upload(planner):
     assert planner.open().headline.startswith("Sales understate size")
@@ -45,13 +61,14 @@ def test_a_first_visit_reaches_every_page_and_tab_with_no_upload(planner):
 
 def test_upload_estimate_slide_and_download(planner, tmp_path):
     planner.open("data").load(write_history(tmp_path / "history.csv")).go("Stock plan")
-    before = pd.read_csv(planner.download("Recommended"))
+    before = pd.read_csv(planner.click("Download").download("Recommended"))
+    planner.page.keyboard.press("Escape")
     planner.slide(WEEKS, +8).sees("over 20 weeks")
-    after = pd.read_csv(planner.download("Recommended"))
+    after = pd.read_csv(planner.click("Download").download("Recommended"))
     assert list(after.columns) == ["style", "size", "units"]
     assert set(after["style"]) == {"Alder", "Birch", "Cedar", "Elm"}
     assert after["units"].sum() > 1.4 * before["units"].sum()
-    assert f"Order {after['units'].sum()} units" in planner.headline
+    assert f"stocks {after['units'].sum()} units" in planner.headline
 
 
 def test_alpha_and_beta_move_together_and_outlast_pages_and_a_refresh(planner):
@@ -61,22 +78,42 @@ def test_alpha_and_beta_move_together_and_outlast_pages_and_a_refresh(planner):
     assert value_of(planner, ALPHA) == pytest.approx(-math.log(beta), abs=0.006)
     planner.slider(ALPHA).press("Home")
     assert value_of(planner.settle(), BETA) == 1
-    for title in ("What if", "Your plan", "Data", "Stock plan"):
-        planner.go(title)
-        assert title == "Data" or (value_of(planner, BETA), value_of(planner, WEEKS)) == (1, 12)
+    for visit in (planner.store_what_if, lambda: planner.go("Data").go("Stock plan")):
+        assert (value_of(visit(), BETA), value_of(planner, WEEKS)) == (1, 12)
     assert value_of(planner.open(planner.page.url), BETA) == 1
     assert value_of(planner.click("Back to estimate"), BETA) == estimate
 
 
-def test_dropping_a_size_takes_two_clicks_and_the_url_restores_it(planner):
-    planner.open().go("What if").page.get_by_text("9.5", exact=True).first.click()
+def test_a_late_delivery_and_a_cut_budget_are_compared_and_their_styles_opened(planner):
+    planned = re.search(r"([\d,]+) units costing", planner.open("what_if").sees("As planned").text)[1]
+    late = planner.slide("Delivery", +3).sees("3 weeks late").headline
+    assert late.endswith(" less.") and planner.text.count(f"{planned} units costing") == 2
+    assert planner.open(planner.page.url).sees("3 weeks late").headline == late
+    planner.type("Scenario name", "Late").click("Clear the what-if").slide("Budget", -2).sees("budget -10%")
+    planner.type("Scenario name", "Lean").sees("more than “Late”")
+    assert planner.page.locator(".ss-table tbody th").all_inner_texts() == ["Delivery", "Change of budget"]
+
+    workspace = re.search(r"w=\w+", planner.page.url)[0]
+    style = planner.open_row().sees("The buy").headline
+    assert "/style?" in planner.page.url and workspace in planner.page.url
+    assert "Demand in the order's weeks" in planner.text and "lack a size" in planner.text
+    assert planner.choose("Find a style or store", "Store: Airport").headline.startswith("Airport sold")
+    assert "The buy's first shipment" in planner.text
+    planner.page.go_back()
+    assert planner.sees("Rate of sale").headline == style
+
+
+def test_a_size_is_dropped_from_a_stores_plan_and_the_url_restores_it(planner):
+    planner.open().store_what_if().page.get_by_text("9.5", exact=True).first.click()
     answer = planner.sees("take the size up").headline
     assert answer.startswith("Dropping size 9.5 costs")
     assert planner.open(planner.page.url).headline == answer
 
 
 def test_a_picked_cell_explains_itself_and_can_be_locked(planner):
-    cell = planner.open("stock_plan").page.locator(".scatterlayer .textpoint").first.bounding_box()
+    cell = (
+        planner.open("stock_plan?detail=Rules").page.locator(".scatterlayer .textpoint").first.bounding_box()
+    )
     planner.page.mouse.click(cell["x"] + cell["width"] / 2, cell["y"] + cell["height"] / 2, delay=50)
     planner.sees("size 6: Recommended orders").sees("The last unit sells")
     planner.type("Order exactly", "17").click("Lock this cell").sees("Your rules cost")
@@ -84,20 +121,21 @@ def test_a_picked_cell_explains_itself_and_can_be_locked(planner):
 
 
 def test_rules_that_conflict_are_named_and_can_be_mended(planner):
-    planner.open("stock_plan").type("Fixed buy, units", "300")
-    assert planner.headline.startswith("Order 300 units")
+    planner.open("stock_plan?detail=Rules").type("Fixed buy, units", "300")
+    assert planner.headline.startswith("Recommended stocks 300 units")
     planner.type("Shelf capacity, units", "100")
     message = planner.page.locator(".ss-error").inner_text()
     assert "fixed buy" in message and "capacity" in message
-    assert planner.click("Clear all rules").headline.startswith("Order")
+    assert planner.click("Clear all rules").headline.startswith("Recommended stocks")
 
 
 def test_a_ratio_is_scored_and_an_exported_plan_scores_the_same(planner):
     planner.open("your_plan").type("A ratio", "1-2-2-1")
-    assert "less than the Recommended plan" in planner.sees("Your plan earns").headline
-    workbook = planner.go("Export").download("Excel workbook")
-    planner.go("Your plan").click("Upload a plan").upload(workbook)
-    assert planner.headline == "Your plan earns the same as the Recommended plan."
+    planner.sees("Your plan earns").sees("less than the Recommended plan")
+    expect(planner.page.locator(".heatmaplayer image")).to_have_count(5)
+    workbook = planner.click("Export all").download("Excel workbook")
+    planner.click("Close").click("Upload a plan").upload(workbook)
+    planner.sees("Your plan earns the same as the Recommended plan.")
 
 
 def test_the_chain_shares_out_a_limited_supply(planner):
@@ -122,34 +160,37 @@ def test_presenting_has_larger_type_and_only_the_main_levers(planner):
     usual = headline.bounding_box()["height"]
     planner.toggle("Presenting")
     assert headline.bounding_box()["height"] > 1.2 * usual
-    expect(planner.page.get_by_role("tab")).to_have_count(0)
+    expect(planner.page.get_by_role("radio")).to_have_count(0)
     expect(planner.page.get_by_role("slider")).to_have_count(4)
 
 
-def test_the_top_has_seven_entries_and_every_released_address_opens(planner):
-    entries = planner.open().page.get_by_test_id("stTopNavLink").filter(visible=True).all_inner_texts()
-    assert entries == ["Summary", "Data", "Estimate", "Size curves", "Stock plan", "Orders", "Backtest"]
-    released = {
-        "what_if": "What if",
-        "your_plan": "Your plan",
-        "scenarios": "Scenarios",
-        "take_away": "Export",
-    }
-    for address, title in released.items():
-        assert planner.open(address).page.title().startswith(title)
+def test_there_are_no_more_pages_than_were_released_and_every_released_address_opens(planner):
+    assert len(PAGES) <= 13
+    for address, there in {
+        "your_plan": "Split by sales earns",
+        "scenarios": "Save what is on screen",
+    }.items():
+        assert "weeks=5" in planner.open(f"{address}?weeks=5").sees(there).page.url
+    planner.page.go_back()
+    assert "/stock_plan?" in planner.settle().page.url
+    planner.page.goto(f"{planner.server.url}/replay?replay=Week+by+week")
+    expect(planner.page.get_by_label("Weeks in a season", exact=True)).to_be_visible()
+    planner.click("Cancel").sees("Backtest week by week")
 
 
 def test_a_lift_a_revived_style_and_the_average_week_reach_the_plan(planner):
     def units():
-        return int(re.search(r"Order ([\d,]+) units", planner.headline)[1].replace(",", ""))
+        return int(re.search(r"stocks ([\d,]+) units", planner.headline)[1].replace(",", ""))
 
     planner.open("stock_plan").sees("80% range")
     usual = units()
-    planner.go("Forecast").sees("stopped selling").type("Or the total you expect, in units", "60000")
+    planner.go("Forecast").type("Or the total you expect, in units", "60000")
     planner.sees("about 60,000 units").go("Stock plan").sees("far above")
     assert units() > 2.5 * usual
     planner.go("Forecast").type("Or the total you expect, in units", "").click("Revive or widen", "tab")
-    planner.choose("Revive stopped or cleared styles", "Birch Lace-Up Black").sees("3 styles have stopped")
+    planner.choose("Revive stopped or cleared styles", "Birch Lace-Up Black")
+    planner.page.get_by_text("assumption").first.click()
+    planner.sees("3 styles have stopped")
     planner.open(planner.go("Stock plan").page.url).sees("Revived 'Birch Lace-Up Black'")
     planner.toggle("Average week").sees("chance alone")
 

@@ -14,13 +14,13 @@ OTHER_STYLES = ("Oak", "Yew")
 def test_a_scenario_outlasts_a_killed_server(planner, tmp_path):
     planner.open("data").load(write_history(tmp_path / "history.csv")).go("Stock plan").slide("Horizon", +3)
     planned = planner.sees("over 15 weeks").headline
-    planner.go("Scenarios").type("Scenario name", "Long season").toggle("Pinned")
+    planner.store_what_if().type("Scenario name", "Long season").toggle("Pinned")
     planner.page.goto("about:blank")
     planner.server.kill_and_restart()
     planner.open("scenarios").sees("Long season")  # no link: the browser's own workspace
     expect(planner.page.get_by_role("switch", name="Pinned")).to_be_checked()
-    assert planner.click("Show its plan").sees("over 15 weeks").headline == planned
-    planner.go("Scenarios").type("Rename", "Autumn").sees("Autumn").click("Delete").click("Yes, delete it")
+    assert planner.click("Bring it back").go("Stock plan").sees("over 15 weeks").headline == planned
+    planner.store_what_if().type("Rename", "Autumn").sees("Autumn").click("Delete").click("Yes, delete it")
     assert "Autumn" not in planner.text
 
 
@@ -30,10 +30,10 @@ def test_browsers_see_only_their_own_data_unless_given_the_link_or_the_file(plan
     assert "Demo" in second.text and "first.csv" not in second.text
     second.load(write_history(tmp_path / "second.csv", OTHER_STYLES))
     for each, own, other in ((first, "Birch", "Yew"), (second, "Yew", "Birch")):
-        shown = each.open("stock_plan").sees(own).text + each.go("Export").text
+        shown = each.open("stock_plan").sees(own).text + each.click("Export all").sees("This workspace").text
         assert other not in shown and "Your other workspaces" not in shown
-    second.upload(first.download("Workspace file")).sees("Your other workspaces")
-    second.go("Stock plan").sees("Birch")
+    second.upload(first.download("Workspace file")).sees("as a new workspace")
+    second.sees("Birch").click("Export all").sees("Your other workspaces")
     second.as_newcomer().open(first.page.url).sees("first.csv")
     second.context.close()
     link = first.page.url
@@ -86,13 +86,25 @@ def test_awkward_names_stay_literal_in_every_page_and_export(planner, tmp_path):
     labels = planner.page.locator(".ytick text").all_text_contents()
     assert {name for name in AWKWARD_NAMES if len(name) < 26} <= set(labels)
     assert "for <b>x</b> over" in planner.headline
-    planner.go("Scenarios").type("Scenario name", AWKWARD_NAMES[4]).sees(AWKWARD_NAMES[4])
-    for title in titles(page for page in PAGES.values() if page.name != "replay"):
-        for _ in planner.go(title).every_tab():
-            main = planner.page.get_by_test_id("stMain")
-            expect(
-                main.locator("img, .katex, b:text-is('x'), tspan:text-is('x'), a[href*=example]")
-            ).to_have_count(0)
+    planner.store_what_if().type("Scenario name", AWKWARD_NAMES[4]).sees(AWKWARD_NAMES[4])
+    markup = planner.page.get_by_test_id("stMain").locator(
+        "img, .katex, b:text-is('x'), tspan:text-is('x'), a[href*=example]"
+    )
+    for _ in planner.every_tab():
+        expect(markup).to_have_count(0)
+    planner.go("Buy").toggle("Marked down").click("Work out the order").sees("80% range")
+    for title in titles(PAGES.values()):
+        for _ in planner.go(title).every_tab(skipping="Backtest"):
+            expect(markup).to_have_count(0)
+
+    planner.go("What if").slide("Delivery", +1).sees("1 week late").type("Scenario name", AWKWARD_NAMES[1])
+    planner.click("Clear the what-if").sees(f"“{AWKWARD_NAMES[1]}”")
+    expect(markup).to_have_count(0)
+    for name in (AWKWARD_NAMES[1], AWKWARD_NAMES[6]):
+        assert planner.choose("Find a style or store", name).headline.startswith(f"{name} sold")
+        expect(markup).to_have_count(0)
+    assert "<b>x</b>" in planner.page.locator(".xtick text").all_text_contents()
+    planner.click("Export all")
     names = {
         cell.value: cell.data_type
         for cell in openpyxl.load_workbook(planner.download("Excel workbook"))["Fluid"]["A"]
@@ -104,8 +116,10 @@ def test_awkward_names_stay_literal_in_every_page_and_export(planner, tmp_path):
 
 
 def test_a_correction_keeps_the_rules_and_estimates_again(planner):
-    planner.open("stock_plan").type("Fixed buy, units", "123").go("Data").click("Correct sizes", "tab")
-    planner.type("Name of this range", "Boots").click("Rename").go("Stock plan").sees("Order 123 units")
+    planner.open("stock_plan?detail=Rules").type("Fixed buy, units", "123").go("Data").click(
+        "Correct sizes", "tab"
+    )
+    planner.type("Name of this range", "Boots").click("Rename").go("Stock plan").sees("stocks 123 units")
     assert "range=Boots" in planner.page.url
 
 
@@ -120,7 +134,7 @@ def test_a_damaged_workspace_gets_a_message_and_a_way_on(planner):
 
 def test_back_is_one_press_a_page_and_a_scenario_follows_its_range(planner, tmp_path):
     history = write_history(tmp_path / "history.csv")
-    planner.open("data").load(history).open("stock_plan").slide("Horizon", +3).go("Scenarios")
+    planner.open("data").load(history).open("stock_plan").slide("Horizon", +3).store_what_if()
     planner.type("Scenario name", "Long").page.go_back()
     assert "/stock_plan?" in planner.sees("over 15 weeks").page.url
     planner.page.go_back()
@@ -129,5 +143,7 @@ def test_back_is_one_press_a_page_and_a_scenario_follows_its_range(planner, tmp_
     pd.read_csv(history, dtype=str).assign(category="Boots").to_csv(tmp_path / "boots.csv", index=False)
     planner.open("data").upload(tmp_path / "boots.csv").click("Replace: use these data alone")
     planner.open("scenarios").click("Run the estimate").sees("is gone")
-    planner.choose("Point it at another range", "Boots").click("Show its plan").sees("over 15 weeks")
+    planner.choose("Point it at another range", "Boots").click("Bring it back").go("Stock plan").sees(
+        "over 15 weeks"
+    )
     assert "range=Boots" in planner.page.url

@@ -14,11 +14,13 @@ from stylesize import fit, read_history
 from stylesize.chain.buying import BuyTerms
 from stylesize.history import History
 from stylesize.inventory import Inventory, Stock
+from stylesize.locations import data_folder
+from stylesize.product_facts import ProductFacts
 from stylesize.reading import QUESTIONS
 from stylesize.ui.shell.page_list import PAGES
 from stylesize.ui.shell.remedies import USUAL_REMEDIES
 from stylesize.workspace import Workspace, WorkspaceStore
-from stylesize.workspace.saved_buy import BuySettings, with_buy_settings
+from stylesize.workspace.saved_buy import BuySettings, buy_settings, with_buy_settings
 from stylesize.workspace.stock import as_of
 from stylesize.workspace.week_runs import _packed
 from tests.forecasting.chains import history_of, steady
@@ -104,9 +106,8 @@ def test_a_stores_plan_says_what_it_is_not_net_of_and_what_lately_means(page_tex
     history = history_of(steady(weeks=8))
     plain = Workspace(history, fit(history))
     sold = plain.fit.model.ranges[0].forecast.recent.sold
-    assert "not taken off" not in page_text(plain, "stock_plan")[1]
     _, text = page_text(with_recent(plain, on_hand=sold, sold=3 * sold, sale_weeks=2), "stock_plan")
-    assert "Stock on hand is not taken off." in text
+    assert "for one store, from empty shelves. The chain" in text
     assert "sold lately, with 2 sale or peak weeks." in text
 
 
@@ -158,6 +159,40 @@ def test_a_new_tab_starts_from_the_buys_leftover_value_but_a_saved_link_keeps_it
         ({"leftover": "0.2"}, 20),
     ):
         assert page_text(workspace, "stock_plan", **link)[0].slider(key="leftover-slider").value == share
+
+
+def test_stock_plan_follows_the_buys_terms_and_changes_them_only_when_asked(page_text):
+    history = history_of(steady(weeks=8, stores=2, styles=2))
+    settings = BuySettings(BuyTerms(4, leftover_value=0.5), "Marked down")
+    app, text = page_text(with_buy_settings(Workspace(history, fit(history)), settings), "stock_plan")
+    tab = app.session_state["tab_state"]
+    assert "over 4 weeks" in text and "Buy orders for" not in text
+    app.slider(key="weeks-slider").set_value(9).run()
+    assert buy_settings(tab.workspace) == settings
+    next(each for each in app.button if each.label == "Use these on Buy").click().run()
+    assert buy_settings(tab.workspace).terms == BuyTerms(9, leftover_value=0.5)
+    elsewhere = replace(settings, terms=BuyTerms(6, leftover_value=0.2))
+    WorkspaceStore(data_folder()).update(tab.workspace_id, lambda saved: with_buy_settings(saved, elsewhere))
+    assert [app.run().slider(key=f"{name}-slider").value for name in ("weeks", "leftover")] == [6, 20]
+
+
+def test_the_forecast_is_totalled_and_filtered_by_group_with_sizes_in_their_order(page_text):
+    history = history_of(steady(weeks=8, stores=2, styles=3))
+    suppliers = {"T0": ProductFacts(supplier="Ode"), "T2": ProductFacts(supplier="Ode")}
+    history = replace(history, products=suppliers)
+    app, _ = page_text(Workspace(history, fit(history)), "weeks_ahead")
+    by_style = app.dataframe[0].value.set_index("Style")["Demand"]
+    totals = app.selectbox(key="forecast-by").set_value("Supplier").run().dataframe[0].value
+    assert dict(zip(totals["Supplier"], totals["Demand"], strict=True)) == pytest.approx(
+        {"Ode": by_style["T0"] + by_style["T2"], "Not given": by_style["T1"]}
+    )
+    app.selectbox(key="forecast-by").set_value("Style")
+    narrowed = app.selectbox(key="forecast-show").set_value("Supplier: Ode").run().dataframe[0].value
+    assert set(narrowed["Style"]) == {"T0", "T2"}
+    by_size = app.selectbox(key="forecast-by").set_value("Size").run().dataframe[0].value
+    assert list(by_size["Size"]) == ["S", "M", "L"] and by_size["Demand"].sum() == pytest.approx(
+        by_style.sum()
+    )
 
 
 def test_an_order_that_is_mostly_left_over_is_made_leaner_and_pruned_in_a_click(page_text):
@@ -235,5 +270,6 @@ def test_no_order_for_the_chain_is_shown_on_an_estimate_without_a_forecast(page_
     earlier = replace(estimate.ranges[0], market=replace(estimate.model.ranges[0], forecast=None))
     app, text = page_text(Workspace(history, replace(estimate, ranges=(earlier,))), page)
     assert "needs a forecast" in text and [each.label for each in app.button] == [
-        "Estimate again, with a forecast"
+        "Export all",
+        "Estimate again, with a forecast",
     ]

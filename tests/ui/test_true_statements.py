@@ -33,9 +33,10 @@ def first(kind, text):
 
 
 def test_our_own_units_split_again_are_not_called_todays_practice(page_text):
-    app, text = page_text(estimated(tees()), "your_plan")
-    assert first("headline", text).startswith("Split by sales earns")
-    assert "Our units, by share of sales" in text
+    app, text = page_text(estimated(tees()), "stock_plan")
+    app.session_state["detail"] = "Your plan"
+    text = html_of(app.run())
+    assert first("section", text).startswith("Split by sales earns")
     assert "practice" not in " ".join([text, *(each.label for each in app.button)]).lower()
 
 
@@ -43,9 +44,11 @@ def test_a_plans_headline_and_cards_have_their_currency(page_text):
     app, text = page_text(estimated(tees(currency="EUR")), "stock_plan")
     assert first("headline", text).count("€") == 3  # the profit, and both ends of its range
     assert first("card-value", text).startswith("€")
-    for page in ("what_if", "scenarios"):
-        assert first("card-value", html_of(app.switch_page(str(page_path(page))).run())).startswith("€"), page
-    assert "costing €" in html_of(app.switch_page(str(page_path("take_away"))).run())
+    app.session_state["of"] = "One store's plan"
+    assert first("card-value", html_of(app.switch_page(str(page_path("what_if"))).run())).startswith("€")
+    assert "costing €" in html_of(
+        next(each for each in app.button if each.label == "Export all").click().run()
+    )
 
 
 def test_the_summary_names_the_step_that_is_really_next(page_text):
@@ -63,8 +66,8 @@ def test_the_summary_names_the_step_that_is_really_next(page_text):
 
 
 def test_the_summary_warns_that_sales_are_missing_when_presenting(page_text):
-    _, text = page_text(estimated(tees(closing=0 * tees().sold)), "summary", present="1")
-    assert "If sales are missing" in text.split("<details>")[0]
+    app, text = page_text(estimated(tees(closing=0 * tees().sold)), "summary", present="1")
+    assert "Stock fell by" in app.expander[0].label and "If sales are missing" in text
 
 
 def test_store_curves_give_a_rare_size_the_share_that_the_size_curve_gives_it(page_text):

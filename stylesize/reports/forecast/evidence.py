@@ -17,6 +17,7 @@ from stylesize.history import RangeHistory
 from stylesize.model import Market
 from stylesize.range_forecast import aligned
 from stylesize.reports.look import AMBER, TEAL, band, figure, value_axis
+from stylesize.reports.words import count, counted
 
 _MOST_POINTS = 6
 
@@ -132,6 +133,33 @@ def style_table(fitted: Market, ahead: Market, weeks: float) -> pd.DataFrame:
     if recent.on_hand is not None:
         table.insert(6, "On hand", aligned(recent.on_hand.sum(axis=(0, 2)), by_style))
     return table.sort_values("Demand", ascending=False, kind="stable")
+
+
+def styles_in_all(styles: pd.DataFrame, weeks: float) -> str:
+    """Of rows of `style_table`."""
+    return (
+        f"{counted(len(styles), 'style')}: {count(styles['Demand'].sum())} units in {counted(weeks, 'week')}"
+    )
+
+
+def group_totals(styles: pd.DataFrame, group_of_style: pd.Series) -> pd.DataFrame:
+    """Rows of `style_table`, named under `style`, summed by group. Likely ranges do not add up."""
+    amounts = [
+        name for name in ("Demand", "Demand a week", "Sold a week lately", "On hand") if name in styles
+    ]
+    selling = styles[amounts].assign(**{"Styles selling": styles["Demand"] > 0})
+    totals = selling.groupby(styles["style"].map(group_of_style).rename(group_of_style.name)).sum(min_count=1)
+    return totals.sort_values("Demand", ascending=False, kind="stable").reset_index()
+
+
+def size_table(fitted: Market, ahead: Market, weeks: float) -> pd.DataFrame:
+    """In the sizes' own order."""
+    assert fitted.forecast is not None
+    recent, demand = fitted.forecast.recent, weekly_demand(ahead).sum(axis=(0, 1))
+    lately = aligned(recent.sold.sum(axis=(0, 1)), (fitted.forecast.sizes, ahead.sizes)) / recent.weeks
+    return pd.DataFrame(
+        {"Size": ahead.sizes, "Demand": weeks * demand, "Demand a week": demand, "Sold a week lately": lately}
+    )
 
 
 def store_table(fitted: Market, ahead: Market, weeks: float) -> pd.DataFrame:

@@ -97,6 +97,27 @@ def store_finding(setup: Setup, plan: ScoredPlan, practice: ScoredPlan) -> Findi
     return Finding(found.figure, f"{found.answer} {far}".strip(), detail)
 
 
+def methods_finding(setup: Setup, plan: ScoredPlan) -> Finding:
+    """For the page that compares the policies, which must not read as the chain's order."""
+    scenario, outcome, forecast = setup.scenario, plan.outcome, setup.fit.market.forecast
+    if not outcome.units:
+        return Finding("Nothing", f"Stock nothing in {_horizon(scenario)}.", _why_nothing(outcome))
+    units, held = counted(outcome.units, "unit"), int(setup.problem.on_hand.sum())
+    answer = f"{PLAN_NAMES[plan.key]} stocks {units} for {_horizon(scenario)}, and {promise(outcome)}."
+    shelves = (
+        f"on top of {counted(held, 'unit')} on hand" if held or scenario.top_up else "from empty shelves"
+    )
+    sentences = (
+        f"This compares methods for one store, {shelves}. The chain's order is on Buy.",
+        "" if scenario.place else uneven_stores(setup.fit.market),
+        far_from_recent(outcome.units_sold, scenario.weeks, setup.recent_rate, forecast.recent.sale_weeks)
+        if forecast
+        else "",
+        "" if held else _thin_cover(plan),
+    )
+    return Finding(units, answer, " ".join(filter(None, sentences)))
+
+
 def plan_finding(scenario: Scenario, plan: ScoredPlan, practice: ScoredPlan) -> Finding:
     outcome, units = plan.outcome, counted(plan.outcome.units, "unit")
     if not outcome.units:

@@ -1,7 +1,9 @@
-"""Style × size grids: plans on one colour scale, and the difference between two."""
+"""Style × size grids: plans on one colour scale, and their differences on another."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -14,71 +16,106 @@ from stylesize.reports.look import (
     FAINT,
     GREY,
     INK,
-    LABEL_ROOM,
     NOT_MADE,
     NOT_STOCKED,
     UNITS_SCALE,
     figure,
     label_axis,
     literal,
+    text_width,
 )
 
-LABEL_WIDTH = 180  # pixels; the dashboard lines its cards up with the panels
+_LABEL_WIDTHS = (150, 330)  # pixels, least and most
+_LABEL_MARGIN = 10
+_LETTER = 0.48  # a small letter's width, as a share of the type's size
 PANEL_GAP = 0.014
 _HEADER_HEIGHT = 26
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """The styles on show, and the sizes they are made in. `locked` is a cell's locked units, or -1."""
+    """The styles on show, and the sizes they are made in. `locked` is a cell's locked units, or -1.
+
+    An overview has low rows and small type.
+    """
 
     styles: Sequence[str]
     sizes: Sequence[str]
     made: Bools
     large_type: bool = False
     locked: Ints | None = None
+    is_overview: bool = False
+
+    @property
+    def type_size(self) -> int:
+        return 11 if self.is_overview else 16 if self.large_type else 13
+
+    @property
+    def row_height(self) -> int:
+        return 14 if self.is_overview else 31 if self.large_type else 26
+
+    @property
+    def label_room(self) -> int:
+        """In small letters."""
+        return int((self.label_width - _LABEL_MARGIN) / (_LETTER * self.type_size))
+
+    @property
+    def label_width(self) -> int:
+        """Enough for the longest name, within reason. The dashboard lines its cards up with the panels."""
+        longest = math.ceil(max(map(text_width, self.styles), default=0)) + 1
+        return int(np.clip(longest * _LETTER * self.type_size + _LABEL_MARGIN, *_LABEL_WIDTHS))
 
 
-def plan_heatmaps(grid: Grid, plans: Sequence[Ints], most_units: int) -> go.Figure:
-    """Side by side, two traces a panel. A picked point's x and y are its column and row."""
-    top = max(most_units, 3)
-    scale = [
-        [0, FAINT],
-        [0.5 / top, FAINT],
-        [0.5 / top, UNITS_SCALE[0]],
-        [0.6, UNITS_SCALE[1]],
-        [1, UNITS_SCALE[2]],
-    ]
+def plan_heatmaps(
+    grid: Grid, plans: Sequence[Ints], most_units: int, most_changes: Sequence[int | None] = ()
+) -> go.Figure:
+    """Side by side, two traces a panel. A picked point's x and y are its column and row.
+
+    A panel with a number in `most_changes` holds differences, on a scale that reaches so far.
+    """
     traces = []
-    for panel, units in enumerate(plans):
-        traces += [
-            _cells(grid, units, panel, colorscale=scale, zmin=0, zmax=top),
-            _numbers(grid, units, panel, "{:,}", dark=units > 0.72 * top),
-        ]
+    for panel, (values, most_change) in enumerate(zip_longest(plans, most_changes)):
+        if most_change is None:
+            traces += _units(grid, values, panel, max(most_units, 3))
+        else:
+            traces += _differences(grid, values, panel, max(most_change, 2))
     return _layout(grid, traces, len(plans))
 
 
-def difference_heatmap(grid: Grid, difference: Ints) -> go.Figure:
-    """Blue where the first plan holds more, orange where it holds fewer."""
-    top = max(int(np.abs(difference).max(initial=0)), 2)
+def _units(grid: Grid, units: Ints, panel: int, top: int) -> list[Any]:
+    light, middle, dark = UNITS_SCALE
+    scale = [[0, FAINT], [0.5 / top, FAINT], [0.5 / top, light], [0.6, middle], [1, dark]]
+    return [
+        _cells(grid, units, panel, colorscale=scale, zmin=0, zmax=top),
+        _numbers(grid, units, panel, "{:,}", dark=units > 0.72 * top, locks=True),
+    ]
+
+
+def _differences(grid: Grid, difference: Ints, panel: int, top: int) -> list[Any]:
+    """Blue for more, orange for fewer."""
     below, above = 0.5 - 0.25 / top, 0.5 + 0.25 / top
     fewest, fewer, more, most = DIFFERENCE_SCALE
     scale = [[0, fewest], [below, fewer], [below, FAINT], [above, FAINT], [above, more], [1, most]]
-    traces = [
-        _cells(grid, difference, 0, colorscale=scale, zmin=-top, zmax=top),
-        _numbers(grid, difference, 0, "{:+,}", dark=np.abs(difference) > 0.72 * top),
+    return [
+        _cells(grid, difference, panel, colorscale=scale, zmin=-top, zmax=top),
+        _numbers(grid, difference, panel, "{:+,}", dark=np.abs(difference) > 0.72 * top, locks=False),
     ]
-    return _layout(grid, traces, 1)
 
 
 def _cells(grid: Grid, values: Ints, panel: int, **colours: Any) -> go.Heatmap:
     z = np.where(grid.made | (values != 0), values, np.nan)
     return go.Heatmap(
-        z=z, xaxis=f"x{panel + 1}", xgap=2, ygap=2, showscale=False, hoverinfo="skip", **colours
+        z=z,
+        xaxis=f"x{panel + 1}",
+        xgap=2,
+        ygap=1 if grid.is_overview else 2,
+        showscale=False,
+        hoverinfo="skip",
+        **colours,
     )
 
 
-def _numbers(grid: Grid, values: Ints, panel: int, pattern: str, dark: Bools) -> go.Scatter:
+def _numbers(grid: Grid, values: Ints, panel: int, pattern: str, dark: Bools, locks: bool) -> go.Scatter:
     """Printed as points, because a heatmap's own cells cannot be picked."""
     rows, columns = (index.ravel().tolist() for index in np.indices(values.shape))
     empty = np.where(grid.made, NOT_STOCKED, NOT_MADE)
@@ -94,8 +131,13 @@ def _numbers(grid: Grid, values: Ints, panel: int, pattern: str, dark: Bools) ->
         xaxis=f"x{panel + 1}",
         mode="markers+text",
         text=text,
-        textfont={"color": [(GREY, INK, "#ffffff")[shade] for shade in ink]},
-        marker={"symbol": "square", "size": 21, "color": "rgba(0,0,0,0)", "line": _lock_frames(grid, values)},
+        textfont={"color": [(GREY, INK, "#ffffff")[shade] for shade in ink], "size": grid.type_size},
+        marker={
+            "symbol": "square",
+            "size": min(grid.row_height - 2, 21),
+            "color": "rgba(0,0,0,0)",
+            "line": _lock_frames(grid, values) if locks else {"width": 0},
+        },
         hovertext=[
             f"{literal(grid.styles[j])}, size {literal(grid.sizes[k])}: {meaning.get(shown, shown)}"
             for j, k, shown in zip(rows, columns, text, strict=True)
@@ -123,11 +165,12 @@ def _layout(grid: Grid, traces: list[Any], panels: int) -> go.Figure:
     }
     return figure(
         traces,
-        _HEADER_HEIGHT + (31 if grid.large_type else 26) * len(grid.styles) + 12,
-        margin={"l": LABEL_WIDTH, "r": 0, "t": _HEADER_HEIGHT, "b": 2, "pad": 2},
+        _HEADER_HEIGHT + grid.row_height * len(grid.styles) + 12,
+        margin={"l": grid.label_width, "r": 0, "t": _HEADER_HEIGHT, "b": 2, "pad": 2},
         yaxis=label_axis(
             grid.styles,
-            22 if grid.large_type else LABEL_ROOM,
+            grid.label_room,
+            tickfont={"size": grid.type_size},
             range=[len(grid.styles) - 0.5, -0.5],
             automargin=False,
         ),

@@ -72,15 +72,24 @@ def assumptions(setup: Setup) -> dict[str, str]:
     """What a plan rests on, with what was estimated, assumed or set by the planner."""
     scenario, beta = setup.scenario, setup.market.beta
     origin = "estimated" if setup.fit.substitution.estimated else "assumed"
-    visitors = "counted" if setup.fit.visitors_counted else "from an assumed buying rate"
     return {
         "Size range": scenario.size_range,
         "Planned for": place_name(scenario),
         "Weeks": str(scenario.weeks),
-        "Visitors": f"{count(setup.problem.visitors)} ({visitors})",
+        "Visitors": f"{count(setup.problem.visitors)} ({_origin_of_visitors(setup)})",
         "Take the next size, β₀": f"{beta:.2f} ({origin if scenario.beta is None else 'set by you'})",
         "Size fussiness, α₀": alpha_text(alpha_from_beta(beta)),
         "A leftover is worth": f"{percent(scenario.leftover_value)} of cost",
         "What-ifs": "; ".join(scenario.changes.describe()) or "none",
         "Rules": "; ".join(setup.problem.rules.describe()) or "none",
     }
+
+
+def _origin_of_visitors(setup: Setup) -> str:
+    """Visitors to come are never counted: at best they are forecast from a count."""
+    changes, ahead = setup.scenario.changes, setup.scenario.ahead
+    source = "from past counts" if setup.fit.visitors_counted else "from an assumed buying rate"
+    is_moved = (
+        changes.traffic != 1 or changes.first_period or changes.added_sizes or ahead.lift != 1 or ahead.total
+    )
+    return f"{source}, with your what-if" if is_moved else source

@@ -1,1 +1,1 @@
-"""The Backtest page."""
+"""The backtest of one order, for a tab of the Forecast page."""

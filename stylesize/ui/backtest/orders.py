@@ -101,7 +101,7 @@ def _result(terms: dict[str, Any]) -> OrderBacktest | None:
 
     subject = content_digest(history.digest, terms, options, workspace.pricing)
     quick = sum(len(each.store) for each in history.ranges) <= _QUICK_ROWS
-    return jobs.result_of("replay", subject, "Run the backtest", work, at_once=quick)
+    return jobs.result_of("replay", subject, "Run the backtest", work, at_once=quick, keep_last=True)
 
 
 def _details(result: OrderBacktest) -> None:

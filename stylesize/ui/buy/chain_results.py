@@ -116,12 +116,7 @@ def _cards(allocation: Allocation) -> list[show.Card]:
 
 
 def _order(allocation: Allocation) -> None:
-    market, order = allocation.problem.market, allocation.order
-    rows = board.rows_on_page(market, order.sum(axis=1).astype(float), "chain")
-    if rows.size:
-        show.chart(plan_heatmaps(board.grid_of(market, rows), [order[rows]], int(order.max())), "chain-order")
-    with st.container(horizontal=True, vertical_alignment="center"):
-        board.pager(market, "chain")
+    board.one_heatmap(allocation.problem.market, allocation.order)
 
 
 def _stores(allocation: Allocation) -> None:

@@ -89,6 +89,7 @@ def result() -> Buy | None:
     workspace, chosen = session.workspace(), required_settings()
     scenarios, grounds = _scenarios(), _grounds()
     if saved := saved_buy.saved_buy(workspace):
+        jobs.shows("buy")
         if saved.basis != grounds:
             _offer_to_renew()
         return saved.buy
@@ -96,16 +97,34 @@ def result() -> Buy | None:
         show.error(f"These data have no size range '{chosen.size_range}'. Choose what to buy.")
         return None
     digest, save = saved_buy.settings_digest(workspace), session.saver()
-    basis = stock.basis({name: each.what_if for name, each in scenarios.items()}, chosen.size_range or None)
+    made_on = basis()
 
     def work(job: jobs.Job) -> Buy:
-        buy = workflows.buy(basis, chosen.terms, net_of_stock=chosen.net_of_stock, progress=job.report)
+        buy = workflows.buy(made_on, chosen.terms, net_of_stock=chosen.net_of_stock, progress=job.report)
         if digest:
             save(partial(saved_buy.with_buy, saved=SavedBuy(buy, digest, grounds)))
         return buy
 
-    subject = content_digest(digest or chosen, grounds, inputs.fresh_key("buy"))
-    return jobs.result_of("buy", subject, "Work out the order", work, at_once=True)
+    return jobs.result_of("buy", subject(), "Work out the order", work, at_once=True)
+
+
+def finished() -> Buy | None:
+    """The buy for the settings in force, for pages that never work one out."""
+    if saved := saved_buy.saved_buy(session.workspace()):
+        return saved.buy
+    job = jobs.find("buy", subject()) if session.workspace().fit and settings() else None
+    return job.result if job else None
+
+
+def basis() -> workflows.Basis:
+    what_ifs = {name: each.what_if for name, each in _scenarios().items()}
+    return stock.basis(what_ifs, required_settings().size_range or None)
+
+
+def subject() -> str:
+    """A digest of all that the buy would be made from."""
+    digest = saved_buy.settings_digest(session.workspace())
+    return content_digest(digest or required_settings(), _grounds(), inputs.fresh_key("buy"))
 
 
 def is_current() -> bool:

@@ -52,7 +52,7 @@ def uploader() -> list[Source]:
         )
         if not session.workspace().is_demo:
             inputs.action(
-                "Open the demo", _open_demo, help="In a workspace of its own. Yours stays under Export."
+                "Open the demo", _open_demo, help="In a workspace of its own. Yours stays under Export all."
             )
     uploads.hold(tuple(file.file_id for file in uploaded))
     return [Source(file.name, file.getvalue()) for file in uploaded]

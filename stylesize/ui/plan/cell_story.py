@@ -6,7 +6,7 @@ from stylesize.planning import explain_cell
 from stylesize.reports.look import GREY, PLAN_COLOURS
 from stylesize.reports.plan.findings import gain_figure
 from stylesize.reports.words import PLAN_NAMES, count, counted, percent
-from stylesize.ui.shell import cached_plans, inputs, session, show
+from stylesize.ui.shell import cached_plans, inputs, opening, session, show
 from stylesize.workflows import Setup
 
 
@@ -74,6 +74,8 @@ def _lock_control(cell: tuple[str, str], units: int) -> None:
         wanted = st.number_input("Order exactly", 0, 10**6, locked.get(cell, units), width=150)
         lock = st.button("Lock this cell")
         unlock = cell in locked and st.button("Unlock")
+        if cell[0] in session.workspace().history.styles and st.button("Open the style"):
+            opening.open_view("style", cell[0])
     if lock or unlock:
         others = {each: count for each, count in locked.items() if each != cell}
         inputs.guarded(lambda: session.set_rules(locked=others | ({cell: wanted} if lock else {})))()

@@ -14,7 +14,6 @@ from stylesize.planning import (
     Plan,
     StudyPoint,
     cost_of_rules,
-    gain,
     optimal_assortment,
     prove_ip,
     substitution_study,
@@ -22,14 +21,12 @@ from stylesize.planning import (
 from stylesize.reports.csv_file import csv_bytes
 from stylesize.reports.look import PLAN_COLOURS
 from stylesize.reports.plan import charts
-from stylesize.reports.plan.findings import gain_phrase
 from stylesize.reports.plan.tables import order_lines, outcome_table
 from stylesize.reports.words import PLAN_NAMES, counted, in_currency, money, money_range, percent
 from stylesize.ui import needs
-from stylesize.ui.plan import board
 from stylesize.ui.plan.rules_editor import rules_editor
 from stylesize.ui.shell import cached_plans, inputs, jobs, session, show
-from stylesize.whatif import PRACTICE, score_plan
+from stylesize.whatif import score_plan
 from stylesize.workflows import Setup
 
 _STUDY_WEEKS = (4, 8, 12, 16, 24, 32)
@@ -51,27 +48,9 @@ def rules(setup: Setup) -> None:
     plans = [
         cached_plans.plan(setup, key) for key in cached_plans.plan_keys(setup.scenario) if key in POLICIES
     ]
-    show.notes(
-        Note("warning", f"{PLAN_NAMES[plan.key]}: {' '.join(plan.breaches)}")
-        for plan in plans
-        if plan.breaches
-    )
+    breaches = (f"{PLAN_NAMES[plan.key]}: {' '.join(plan.breaches)}" for plan in plans if plan.breaches)
+    show.checklist((Note("warning", text) for text in breaches), key="rules")
     rules_editor(setup.market)
-
-
-def differences(setup: Setup) -> None:
-    keys = tuple(dict.fromkeys((*cached_plans.plan_keys(setup.scenario), *POLICIES)))
-    left, right = st.columns([1, 3], gap="large")
-    with left:
-        first = cached_plans.plan(setup, st.selectbox("This plan", keys, format_func=PLAN_NAMES.__getitem__))
-        second = cached_plans.plan(
-            setup, st.selectbox("Against", keys, keys.index(PRACTICE), PLAN_NAMES.__getitem__)
-        )
-        lead = gain_phrase(gain(first.outcome, second.outcome), PLAN_NAMES[second.key], setup.market.currency)
-        show.text(f"{PLAN_NAMES[first.key]} earns {lead}.")
-        show.quiet("Blue: it holds more units. Orange: fewer. The styles that differ most come first.")
-    with right:
-        board.difference(setup.market, first.units - second.units, "difference")
 
 
 def risk(setup: Setup) -> None:

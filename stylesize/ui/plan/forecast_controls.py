@@ -1,4 +1,4 @@
-"""What the planner can say of the weeks ahead, and the tables behind the forecast."""
+"""What the planner can say of the weeks ahead."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,10 +9,7 @@ import streamlit as st
 
 from stylesize.estimation import RangeFit
 from stylesize.forecasting import cleared_styles, closed_stores, stopped_styles
-from stylesize.forecasting.tables import demand_by_week, weekly_shares
 from stylesize.model import Market
-from stylesize.reports.csv_file import csv_bytes
-from stylesize.reports.forecast.evidence import store_table, style_table, week_table
 from stylesize.ui.plan.levers import average_week_toggle, horizon_slider
 from stylesize.ui.shell import inputs, session, show
 
@@ -51,29 +48,6 @@ def controls(fit: RangeFit) -> None:
         )
     with average:
         average_week_toggle(fit)
-
-
-def by_style(fitted: Market, ahead: Market) -> None:
-    table = style_table(fitted, ahead, session.scenario().weeks)
-    show.table(table, height=330)
-    inputs.download("Forecast by style", "forecast-by-style.csv", lambda: csv_bytes(table.round(2)))
-
-
-def by_week(fitted: Market, ahead: Market) -> None:
-    weeks = session.scenario().weeks
-    shares = weekly_shares(fitted, weeks, session.scenario().ahead)
-    show.table(week_table(ahead, weeks, shares), height=330)
-    inputs.download(
-        "Forecast by week and store",
-        "forecast-by-week.csv",
-        lambda: csv_bytes(demand_by_week(ahead, weeks, shares).round(4)),
-    )
-
-
-def by_store(fitted: Market, ahead: Market) -> None:
-    table = store_table(fitted, ahead, session.scenario().weeks)
-    show.table(table, height=330)
-    inputs.download("Forecast by store", "forecast-by-store.csv", lambda: csv_bytes(table.round(2)))
 
 
 def left_out(fitted: Market, _: Market) -> None:

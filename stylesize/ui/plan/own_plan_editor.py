@@ -7,14 +7,48 @@ import pandas as pd
 import streamlit as st
 
 from stylesize.arrays import Ints, content_digest
+from stylesize.messages import InputError, Note
 from stylesize.model import Market
+from stylesize.planning import gain
 from stylesize.reading import FILE_TYPES, Source
-from stylesize.ui.shell import inputs, session, show, unit_uploads
-from stylesize.whatif import ScoredPlan, busiest_start, cells_of, parse_ratio, plan_by_ratio
+from stylesize.reports.plan.findings import gain_phrase
+from stylesize.reports.words import PLAN_NAMES
+from stylesize.ui.shell import cached_plans, inputs, opening, session, show, unit_uploads
+from stylesize.whatif import OWN, PRACTICE, ScoredPlan, busiest_start, cells_of, parse_ratio, plan_by_ratio
 from stylesize.workflows import Setup
 
 
-def controls(setup: Setup, ours: ScoredPlan, practice: ScoredPlan) -> None:
+def scored(setup: Setup) -> list[ScoredPlan]:
+    """The planner's own plan, if she has one that fits. `own_plan` says why one does not."""
+    try:
+        return [] if setup.scenario.own_plan is None else [cached_plans.plan(setup, OWN)]
+    except InputError:
+        return []
+
+
+def own_plan(setup: Setup) -> None:
+    ours, practice = cached_plans.plan(setup, "recommended"), cached_plans.plan(setup, PRACTICE)
+    rival = practice
+    if setup.scenario.own_plan is not None:
+        try:
+            rival = cached_plans.plan(setup, OWN)
+        except InputError as problem:
+            show.error(problem)
+    lead = gain_phrase(gain(rival.outcome, ours.outcome), "the Recommended plan", setup.market.currency)
+    breach = ", but breaks your rules" if rival.breaches else ""
+    show.section(
+        f"{PLAN_NAMES[rival.key]} earns {lead}{breach}.",
+        "Type a ratio, edit cells or upload a plan. It joins the heatmaps, on the same simulated shoppers.",
+    )
+    show.checklist((Note("warning", text) for text in rival.breaches), key="own-plan")
+    entry, cells = st.columns([1, 3], gap="medium")
+    with entry:
+        _controls(setup, ours, practice)
+    with cells:
+        _grid(setup, rival if rival.key == OWN else ours)
+
+
+def _controls(setup: Setup, ours: ScoredPlan, practice: ScoredPlan) -> None:
     market = setup.market
     with st.form("ratio"):
         st.text_input(
@@ -49,13 +83,9 @@ def controls(setup: Setup, ours: ScoredPlan, practice: ScoredPlan) -> None:
             inputs.action("Remove my plan", lambda: session.set_scenario(own_plan=None))
 
 
-def grid(setup: Setup, start: ScoredPlan, score: str) -> None:
+def _grid(setup: Setup, start: ScoredPlan) -> None:
     market = setup.market
     rows = np.argsort(-market.attraction, kind="stable")
-    show.section(
-        f"Edit cells. {score}",
-        "Type over a number, or paste from Excel. It becomes your plan, and is scored at once.",
-    )
     # Columns go by position: a size could be labelled "Style".
     table = pd.DataFrame(start.units[rows]).rename(columns=str)
     table.insert(0, "Style", [market.styles[j] for j in rows])
@@ -72,8 +102,14 @@ def grid(setup: Setup, start: ScoredPlan, score: str) -> None:
                 units[rows[int(row)], int(k)] = count or 0
         _use(market, units)
 
+    shown, links = opening.linked(table, "own-grid")
     st.data_editor(
-        table, hide_index=True, disabled=["Style"], column_config=columns, key=key, on_change=use_edits
+        shown,
+        hide_index=True,
+        disabled=["Style"],
+        column_config=columns | links,
+        key=key,
+        on_change=use_edits,
     )
 
 

@@ -1,17 +1,21 @@
 """What surrounds every page: navigation, the data in use, and the last resort for errors."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from stylesize.forecasting import NO_ADJUSTMENTS
 from stylesize.messages import InputError
 from stylesize.reports.look import AMBER, GREY
 from stylesize.ui.shell import cached_plans, inputs, jobs, opening, session, show, uploads
-from stylesize.ui.shell.page_list import PAGES, SECTIONS, PageEntry, page_path, siblings_of
+from stylesize.ui.shell.page_list import EXPORT, MOVED, PAGES, SECTIONS, PageEntry, page_path, siblings_of
 from stylesize.whatif import Changes, Scenario
 
 _ASSETS = Path(__file__).with_name("assets")
+_PICKER_PLACE = "picker_place"
 _MARKED = "background: color-mix(in srgb, currentColor 10%, transparent); font-weight: 600;"
 _PRESENTING_STYLE = """
 html { font-size: 19px !important; }
@@ -24,14 +28,20 @@ def link_to(name: str, label: str) -> None:
     st.page_link(page_path(name), label=label, icon=":material/arrow_forward:", icon_position="right")
 
 
-def run_page() -> None:
+def run_page(export_dialog: Callable[[], None]) -> None:
     st.set_page_config(page_icon=str(_ASSETS / "icon.svg"), layout="wide")
     st.logo(str(_ASSETS / "logo.svg"))
-    page = st.navigation(list(map(_page, PAGES.values())), position="top")
+    moved = [
+        st.Page(partial(_forward, name), title=name, url_path=name, visibility="hidden") for name in MOVED
+    ]
+    page = st.navigation([*map(_page, PAGES.values()), *moved], position="top")
+    if page.url_path in MOVED:
+        page.run()
     entry = PAGES[page.url_path or next(iter(PAGES))]
     st.set_page_config(page_title=f"{entry.title} · StyleSize")
     if st.session_state.get("page") != entry.name:
         st.session_state.update(page=entry.name, just_changed=None, cell=None)
+        st.session_state[EXPORT] = st.query_params.pop(EXPORT, None) is not None
         jobs.new_page()
     if entry.name != "data":
         uploads.hold(())
@@ -44,10 +54,20 @@ def run_page() -> None:
         return
     _apply_style(entry)
     _context_bar(entry)
+    if st.session_state[EXPORT]:
+        export_dialog()
     try:
         page.run()
     except InputError as problem:
         _offer_way_out(problem)
+
+
+def _forward(address: str) -> None:
+    target, opened = MOVED[address]
+    link = st.query_params.to_dict() | opened
+    if link.pop("replay", "") == "Week by week":
+        link["part"] = "Backtest: week by week"
+    st.switch_page(page_path(target), query_params=link)
 
 
 def _page(entry: PageEntry) -> st.Page:
@@ -73,6 +93,7 @@ def _context_bar(entry: PageEntry) -> None:
             if len(siblings := siblings_of(entry)) > 1:
                 for sibling in siblings:
                     st.page_link(page_path(sibling.name), label=sibling.title)
+            st.session_state[_PICKER_PLACE] = st.container(horizontal=True, width="content", gap="xsmall")
             st.space("stretch")
             demo = "Demo: synthetic data"
             show.badge(demo if workspace.is_demo else workspace.title, AMBER if workspace.is_demo else GREY)
@@ -82,10 +103,16 @@ def _context_bar(entry: PageEntry) -> None:
                 store_picker()
             with st.container(key="tools", horizontal=True, width="content", gap="xsmall"):
                 opening.search_box()
+                st.button("Export all", on_click=st.session_state.update, args=({EXPORT: True},))
             inputs.bound(st.toggle, "Presenting", "present-toggle", show.presenting(), _set_presenting)
         if complaint := st.session_state.pop("complaint", None):
             show.error(complaint)
         show.notes(st.session_state.pop("news", ()))
+
+
+def picker_place() -> DeltaGenerator:
+    """In the bar above the page, for pickers that apply to only a part of it."""
+    return st.session_state[_PICKER_PLACE]
 
 
 def range_picker() -> None:

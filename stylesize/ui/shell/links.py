@@ -1,11 +1,12 @@
 """A view as URL parameters. The main levers stand in it by name; the rest is stored, and named by `view`."""
 
+import json
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 from stylesize.messages import InputError
-from stylesize.whatif import Scenario
+from stylesize.whatif import AS_PLANNED, OrderWhatIf, RangeSize, Scenario
 
 _LEVERS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "range": ("size_range", str),
@@ -15,7 +16,8 @@ _LEVERS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "leftover": ("leftover_value", float),
     "policy": ("policy", str),
 }
-KEYS = (*_LEVERS, "view")
+ORDER = "order"
+KEYS = (*_LEVERS, "view", ORDER)
 
 
 def link_of(scenario: Scenario, keep: Callable[[Scenario], str]) -> dict[str, str]:
@@ -39,3 +41,18 @@ def scenario_of(link: Mapping[str, str], first_range: str, kept: Callable[[str],
                     f"The link has {key}={link[key]}, which is not a number that fits."
                 ) from error
     return replace(kept(link["view"]) if "view" in link else Scenario(""), **levers)
+
+
+def link_of_what_if(what_if: OrderWhatIf) -> dict[str, str]:
+    plain = asdict(AS_PLANNED)
+    changed = {name: value for name, value in asdict(what_if).items() if value != plain[name]}
+    return {ORDER: json.dumps(changed, separators=(",", ":"))} if changed else {}
+
+
+def what_if_of(link: Mapping[str, str]) -> OrderWhatIf:
+    try:
+        asked = json.loads(link.get(ORDER, "{}"))
+        dropped = tuple(RangeSize(**each) for each in asked.pop("dropped", ()))
+        return OrderWhatIf(dropped=dropped, weeks_late=int(asked.pop("weeks_late", 0)), **asked)
+    except (AttributeError, OverflowError, TypeError, ValueError) as error:
+        raise InputError("The link has a what-if on the order that cannot be used.") from error

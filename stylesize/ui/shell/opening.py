@@ -16,7 +16,8 @@ from stylesize.ui.shell import cached_plans, links, session
 from stylesize.ui.shell.page_list import page_path
 
 View = Literal["style", "store"]
-NAME = "name"  # in a view's address
+# Each has its own, because Streamlit may write a page's parameters to the address that it is leaving.
+_PARAMETERS: dict[View, str] = {"style": "style", "store": "shop"}
 _VIEW_OF_COLUMN: dict[str, View] = {"Style": "style", "Store": "store", "From": "store", "To": "store"}
 _READ_AS_MARKUP = r"\s*[\[:]"  # a button's label that starts so is a menu or an icon
 _OPENING = "view_being_opened"
@@ -26,7 +27,11 @@ _JOINER = "\u2060"
 def open_view(view: View, name: str) -> None:
     """Streamlit writes new parameters before it leaves a page. Back needs the old ones, so they are kept."""
     st.session_state[_OPENING] = name
-    kept = {key: value for key, value in st.query_params.items() if key in (*links.KEYS, "w", "data", NAME)}
+    kept = {
+        key: value
+        for key, value in st.query_params.items()
+        if key in (*links.KEYS, "w", "data", *_PARAMETERS.values())
+    }
     st.switch_page(page_path(view), query_params=kept)
 
 
@@ -73,17 +78,18 @@ def search_box() -> None:
         on_change=go,
         placeholder="Find a style or store",
         label_visibility="collapsed",
-        width=250,
+        width=220,
     )
 
 
-def asked_for(usual: Callable[[], str]) -> str:
+def asked_for(view: View, usual: Callable[[], str]) -> str:
     """The name in the address. With none, the `usual` one is written there."""
+    parameter = _PARAMETERS[view]
     if _OPENING in st.session_state:
-        st.query_params[NAME] = st.session_state.pop(_OPENING)
-    elif NAME not in st.query_params:
-        st.query_params[NAME] = usual()
-    return st.query_params[NAME]
+        st.query_params[parameter] = st.session_state.pop(_OPENING)
+    elif parameter not in st.query_params:
+        st.query_params[parameter] = usual()
+    return st.query_params[parameter]
 
 
 def _open_row(view: View, names: pd.Series, click: str) -> None:

@@ -21,23 +21,26 @@ SECTIONS = {
     "Summary": (PageEntry("summary", "Summary"),),
     "Data": (PageEntry("data", "Data"),),
     "Estimate": (PageEntry("estimate", "Estimate"),),
-    "Size curves": (PageEntry("size_curves", "Size curves"), PageEntry("weeks_ahead", "Forecast")),
-    "Stock plan": (
-        PageEntry("stock_plan", "Stock plan", by_store=True),
-        PageEntry("what_if", "What if", by_store=True),
-        PageEntry("your_plan", "Your plan", by_store=True),
-        PageEntry("scenarios", "Scenarios", by_store=True),
-    ),
+    "Size curves": (PageEntry("size_curves", "Size curves"),),
+    "Forecast": (PageEntry("weeks_ahead", "Forecast"),),
+    "Stock plan": (PageEntry("stock_plan", "Stock plan", by_store=True),),
     "Orders": (
         PageEntry("chain", "Buy"),
         PageEntry("this_week", "Replenish", by_range=False),
         PageEntry("orders", "Open orders", by_range=False),
-        PageEntry("take_away", "Export", by_store=True),
     ),
-    "Backtest": (PageEntry("replay", "Backtest"),),
+    "What if": (PageEntry("what_if", "What if", by_range=False),),
 }
 VIEWS = (PageEntry("style", "Style", by_range=False), PageEntry("store", "Store", by_range=False))
 PAGES = {page.name: page for pages in (*SECTIONS.values(), VIEWS) for page in pages}
+EXPORT = "export"
+# Released addresses whose pages are now parts of others: where each leads, and what it opens there.
+MOVED = {
+    "your_plan": ("stock_plan", {"detail": "Your plan"}),
+    "scenarios": ("what_if", {"of": "One store's plan"}),
+    "replay": ("weeks_ahead", {"part": "Backtest: one order"}),
+    "take_away": ("summary", {EXPORT: "1"}),
+}
 
 
 def siblings_of(page: PageEntry) -> tuple[PageEntry, ...]:

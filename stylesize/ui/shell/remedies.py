@@ -20,6 +20,7 @@ class Remedy:
 # The first that fits is taken.
 USUAL_REMEDIES = {
     Remedy("Estimate again", "estimate"): ("has no forecast", "with no forecast", "end the estimate"),
+    Remedy("Work it out again", "chain"): ("The buy is as it was saved",),
     Remedy("Review the what-ifs", "what_if"): ("your what-ifs",),
     Remedy("Add stock files", "data"): (
         "No stock count is known",

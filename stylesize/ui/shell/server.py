@@ -1,5 +1,6 @@
 """What the web server adds around the pages: a cookie that tells browsers apart, a working Back, a start."""
 
+import json
 import os
 import threading
 from collections.abc import AsyncIterator
@@ -14,19 +15,22 @@ from starlette.responses import Response
 from stylesize.locations import data_folder
 from stylesize.ui.shell import launch
 from stylesize.ui.shell.demo import prepare_demo
+from stylesize.ui.shell.page_list import MOVED
 from stylesize.workspace import is_token, new_token
 from stylesize.workspace.serving import AlreadyServed, sole_server
 
-ROUTER = Path(__file__).with_name("router.py")
+ROUTER = Path(__file__).parents[1] / "router.py"
 BROWSER_COOKIE = "stylesize_browser"
 _COOKIE_SECONDS = 400 * 24 * 3600  # the longest that browsers allow; each visit renews it
-# Streamlit makes every change of the URL's settings a step for Back, and has no option for that.
+# Streamlit makes every change of the URL's settings a step for Back, and has no option for that. Nor may
+# an address that has moved be a step: Back would only be sent forward again.
 _ONE_STEP_A_PAGE = b"""<script>
 history.pushState = function (state, title, url) {
-  const samePage = new URL(url ?? "", location.href).pathname === location.pathname;
+  const samePage = new URL(url ?? "", location.href).pathname === location.pathname
+    || %s.includes(location.pathname.split("/").pop());
   History.prototype[samePage ? "replaceState" : "pushState"].call(history, state, title, url);
 };
-</script>"""
+</script>""" % json.dumps(list(MOVED)).encode()
 
 
 async def _prepare_page(request: Request, call_next: RequestResponseEndpoint) -> Response:

@@ -9,17 +9,19 @@ from typing import Any
 
 import streamlit as st
 
+from stylesize.chain.buying import BuyTerms
 from stylesize.history import RangeHistory
 from stylesize.locations import data_folder
 from stylesize.messages import InputError, Note
 from stylesize.ui.shell import links
 from stylesize.ui.shell.demo import demo_workspace
 from stylesize.ui.shell.server import BROWSER_COOKIE
-from stylesize.whatif import Scenario
+from stylesize.whatif import AS_PLANNED, OrderWhatIf, Scenario
 from stylesize.whatif.scenario import MOST_LEFTOVER_VALUE
 from stylesize.workspace import Workspace, WorkspaceStore, is_token, new_token, saved_buy
 
 Change = Callable[[Workspace], Workspace]
+_DEMO_LEFTOVER_VALUE = 0.5  # its Buy page has the answer "Marked down" ready
 _RELEASED_DEMOS = ("9d6e11db", "722faf99")  # their marks: the unsaved demo is made afresh by each release
 
 
@@ -31,6 +33,8 @@ class Tab:
     scenario: Scenario
     other_ranges: dict[str, Scenario] = field(default_factory=dict)
     kept_view: str = ""
+    order_what_if: OrderWhatIf = AS_PLANNED
+    buy_levers: dict[str, Any] = field(default_factory=dict)
 
 
 def store() -> WorkspaceStore:
@@ -62,6 +66,14 @@ def scenario_for(size_range: str) -> Scenario:
     return now if size_range == now.size_range else followed
 
 
+def as_levers(terms: BuyTerms) -> dict[str, Any]:
+    """A buy's horizon and leftover value, as a scenario holds them."""
+    return {
+        "weeks": max(round(terms.weeks), 1),
+        "leftover_value": min(terms.leftover_value, MOST_LEFTOVER_VALUE),
+    }
+
+
 def history() -> RangeHistory:
     return workspace().history.range(scenario().size_range)
 
@@ -70,6 +82,7 @@ def begin() -> None:
     """Run before every page. The URL is read once, and written each time: changing page clears it."""
     if "tab_state" in st.session_state:
         _adopt(_loaded(tab().workspace_id))
+        _follow_buy()
     else:
         st.session_state["presenting"] = st.query_params.get("present") == "1"
         open_workspace(st.query_params.get("w") or latest_workspace())
@@ -83,8 +96,9 @@ def latest_workspace() -> str:
 
 def open_workspace(workspace_id: str) -> None:
     loaded = _loaded(workspace_id)
-    first = Scenario(loaded.history.ranges[0].name, leftover_value=_answered_leftover_value(loaded))
-    st.session_state["tab_state"] = Tab(workspace_id, owner(), loaded, first)
+    levers = _buy_levers(loaded)
+    first = Scenario(loaded.history.ranges[0].name, **levers)
+    st.session_state["tab_state"] = Tab(workspace_id, owner(), loaded, first, buy_levers=levers)
 
 
 def open_new_workspace() -> None:
@@ -146,12 +160,18 @@ def _loaded(workspace_id: str) -> Workspace:
     return store().load(workspace_id) or demo_workspace()
 
 
-def _answered_leftover_value(loaded: Workspace) -> float:
+def _buy_levers(loaded: Workspace) -> dict[str, Any]:
     """What the planner told the Buy page holds for the other pages too."""
     with suppress(InputError):  # the Buy page reports damaged settings
         if settings := saved_buy.buy_settings(loaded):
-            return min(settings.terms.leftover_value, MOST_LEFTOVER_VALUE)
-    return 0.0
+            return as_levers(settings.terms)
+    return {"leftover_value": _DEMO_LEFTOVER_VALUE} if loaded.is_demo else {}
+
+
+def _follow_buy() -> None:
+    levers = _buy_levers(workspace())
+    set_scenario(**{name: value for name, value in levers.items() if value != tab().buy_levers.get(name)})
+    tab().buy_levers = levers
 
 
 def _adopt(loaded: Workspace) -> None:
@@ -162,7 +182,7 @@ def _adopt(loaded: Workspace) -> None:
             tab().scenario = scenario_for(shown if shown in names else names[0])
             tab().workspace = loaded
             return
-        if scenario() != Scenario(shown):
+        if scenario() != Scenario(shown, **tab().buy_levers):
             tell(
                 Note(
                     "info",
@@ -170,6 +190,7 @@ def _adopt(loaded: Workspace) -> None:
                 )
             )
         tab().scenario, tab().other_ranges = Scenario(shown if shown in names else names[0]), {}
+        tab().buy_levers, tab().order_what_if = {}, AS_PLANNED
     tab().workspace = loaded
 
 
@@ -180,7 +201,7 @@ def _fits_link(mark: str) -> bool:
 def _follow_link() -> None:
     link = st.query_params.to_dict()
     if not link.keys() & {"data", "view"}:  # typed by hand; one that we wrote holds all of its view
-        link = {"leftover": str(scenario().leftover_value)} | link
+        link = {"leftover": str(scenario().leftover_value), "weeks": str(scenario().weeks)} | link
     try:
         if "data" in link and not _fits_link(link["data"]):
             raise InputError("This link was made for other data than the workspace now holds.")
@@ -189,6 +210,7 @@ def _follow_link() -> None:
                 link, scenario().size_range, lambda name: store().view(tab().workspace_id, name)
             )
         )
+        tab().order_what_if = links.what_if_of(link)
     except InputError as problem:
         complain(InputError(f"{problem} The usual settings are shown instead."))
 
@@ -203,6 +225,7 @@ def _keep_view(rest: Scenario) -> str:
 
 def _write_link() -> None:
     wanted = {"w": tab().workspace_id, "data": workspace().mark, **links.link_of(scenario(), _keep_view)}
+    wanted |= links.link_of_what_if(tab().order_what_if)
     if st.session_state.get("presenting"):
         wanted["present"] = "1"
     for key in (*links.KEYS, "present"):

@@ -16,7 +16,6 @@ from stylesize.arrays import content_digest
 from stylesize.messages import Note, by_seriousness
 from stylesize.reports.finding import Finding
 from stylesize.reports.look import TEAL
-from stylesize.reports.plan.heatmaps import LABEL_WIDTH
 from stylesize.reports.words import counted
 from stylesize.ui.shell import inputs, opening
 from stylesize.ui.shell.page_list import page_path
@@ -55,8 +54,8 @@ def section(title: str, detail: str = "") -> None:
     st.html(f'<h2 class="ss-section">{escape(title)}</h2>{more}')
 
 
-def text(words: str) -> None:
-    st.html(f'<p class="ss-text">{escape(words)}</p>')
+def text(words: str, **layout: Any) -> None:
+    st.html(f'<p class="ss-text">{escape(words)}</p>', **layout)
 
 
 def quiet(words: str, **layout: Any) -> None:
@@ -118,12 +117,12 @@ def error(problem: Exception | str) -> None:
     st.html(f'<p class="ss-note ss-error" role="alert">{escape(str(problem))}</p>')
 
 
-def cards(items: Sequence[Card], key_beside: str | None = None) -> None:
+def cards(items: Sequence[Card], key_beside: str | None = None, key_width: int = 0) -> None:
     """A row of cards. With `key_beside`, they line up with the heatmap panels below."""
     row = f'<div class="ss-cards">{"".join(map(_card_html, items))}</div>'
     if key_beside is not None:
         key = f'<div class="ss-key">{escape(key_beside)}</div>'
-        row = f'<div class="ss-beside" style="--width:{LABEL_WIDTH}px">{key}{row}</div>'
+        row = f'<div class="ss-beside" style="--width:{key_width}px">{key}{row}</div>'
     st.html(row)
 
 
@@ -136,7 +135,8 @@ def interval_mark(low: float, high: float, label: str) -> None:
 def chart(figure: go.Figure, key: str, **options: Any) -> Any:
     font = {"size": 16 if presenting() else 13}
     figure.update_layout(font=font, legend_font=font, hoverlabel_font=font)
-    figure.update_xaxes(tickfont=font, title_font=font).update_yaxes(tickfont=font, title_font=font)
+    for axis in (*figure.select_xaxes(), *figure.select_yaxes()):
+        axis.update(tickfont_size=axis.tickfont.size or font["size"], title_font=font)
     return st.plotly_chart(figure, key=key, config={"displayModeBar": False}, **options)
 
 
@@ -173,6 +173,14 @@ def tabs(contents: Mapping[str, Callable[..., None]], key: str, *arguments: obje
         if tab.open:
             with tab:
                 draw(*arguments)
+
+
+def folds(contents: Mapping[str, Callable[..., None]], key: str, *arguments: object) -> None:
+    """Like `tabs`, but none is open until it is asked for."""
+    opened = st.pills("More", list(contents), key=key, label_visibility="collapsed", bind="query-params")
+    if opened:
+        with st.container():
+            contents[opened](*arguments)
 
 
 def plain_label(words: str) -> str:

@@ -2,14 +2,18 @@
 
 from stylesize.chain.buying import Buy
 from stylesize.chain.replenishing import WeekPlan
-from stylesize.ui.shell import jobs, session
+from stylesize.messages import Note
+from stylesize.ui.buy import current_buy
 from stylesize.ui.week import running
-from stylesize.workspace import saved_buy
 
 
 def buy() -> Buy | None:
-    saved = saved_buy.saved_buy(session.workspace())
-    return saved.buy if saved else jobs.last_result("buy")
+    return current_buy.finished()
+
+
+def on_buy() -> list[Note]:
+    text = "The buy is as it was saved. The data, stock, prices or what-ifs have changed since."
+    return [] if current_buy.is_current() else [Note("warning", text)]
 
 
 def week_plan() -> WeekPlan | None:

@@ -91,6 +91,7 @@ def _coming(view: StoreView) -> None:
             buy.shipments["store"] == view.name, ["style", "size", "units"]
         ]
     show.section("What is coming")
+    show.checklist(decisions.on_buy() if buy else ())
     parts = {title: lines.rename(columns=_TITLES) for title, lines in parts.items() if len(lines)}
     if not parts:
         show.quiet("Nothing is on its way to this store, and nothing is proposed for it so far.")

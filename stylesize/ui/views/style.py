@@ -47,6 +47,7 @@ def page(view: StyleView) -> None:
     proposal = buy_proposal(buy, view, has_money) if buy else None
     show.finding(style_finding(view, workspace.history.products.get(view.name), priced))
     show.cards(_cards(view, proposal))
+    show.checklist([*(decisions.on_buy() if buy else ()), *view.fit.notes_about("demand")])
     sales, curve = st.columns([3, 2], gap="large")
     with sales:
         show.chart(charts.sales_and_forecast(view), "style-sales")

@@ -1,4 +1,4 @@
-"""The weekly backtest, for a tab of the Backtest page."""
+"""The weekly backtest, for a tab of the Forecast page."""
 
 import streamlit as st
 
@@ -32,7 +32,7 @@ def weekly_backtest() -> None:
 
     subject = content_digest(workspace.history.digest, workspace.pricing.prices, weeks, cost)
     backtest = jobs.result_of(
-        "weekly-backtest", subject, "Backtest week by week", work, at_once=workspace.is_demo
+        "weekly-backtest", subject, "Backtest week by week", work, at_once=workspace.is_demo, keep_last=True
     )
     with answer:
         if backtest is None:

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from stylesize.arrays import content_digest
 from stylesize.messages import InputError, Note
 from stylesize.planning import Gain, gain
+from stylesize.reports.buy.what_if import what_differs
 from stylesize.reports.finding import Finding
 from stylesize.reports.look import SERIES
 from stylesize.reports.plan.charts import profit_ranges
@@ -14,12 +16,11 @@ from stylesize.reports.plan.findings import place_name
 from stylesize.reports.plan.tables import assumptions
 from stylesize.reports.words import PLAN_NAMES, counted, money, money_range, percent
 from stylesize.ui.shell import cached_plans, session, show
+from stylesize.ui.what_if import scenario_list
 from stylesize.whatif import OWN, ScoredPlan
 from stylesize.workflows import Setup
 from stylesize.workspace import SavedScenario
-
-_ON_SCREEN = "On screen (not saved)"
-_UNPINNED_SHOWN, _CARDS_ACROSS = 4, 5
+from stylesize.workspace.kept_orders import Setting
 
 
 @dataclass(frozen=True)
@@ -58,12 +59,23 @@ class Compared:
         return Gain.over(amount, error, theirs.added_profit, theirs.profit_standard_error)
 
 
+def section(current: Setup) -> None:
+    saved = session.workspace().scenarios
+    compared, problems = worked_out(saved, current)
+    found = finding(compared, any_saved=bool(saved))
+    show.section(found.answer, found.detail)
+    scenario_list.save_control()
+    show.checklist(problems, key="scenarios")
+    side_by_side(compared if saved else [])
+    scenario_list.manage(saved)
+
+
 def worked_out(saved: Sequence[SavedScenario], current: Setup) -> tuple[list[Compared], list[Note]]:
-    chosen = [each for each in saved if each.pinned] or list(saved[-_UNPINNED_SHOWN:])
+    chosen = scenario_list.to_compare(saved)
     ranges = [each.name for each in session.workspace().history.ranges]
     scenarios = {each.name: each.scenario for each in chosen if each.scenario.size_range in ranges}
     if all(each.scenario.digest != current.scenario.digest for each in saved):
-        scenarios.setdefault(_ON_SCREEN, current.scenario)
+        scenarios.setdefault(scenario_list.ON_SCREEN, current.scenario)
     compared, notes = [], []
     for name, scenario in scenarios.items():
         try:
@@ -82,7 +94,7 @@ def worked_out(saved: Sequence[SavedScenario], current: Setup) -> tuple[list[Com
 def finding(compared: Sequence[Compared], *, any_saved: bool) -> Finding:
     if len(compared) < 2:
         step = (
-            "Move a slider or ask a what-if, then come back to compare."
+            "Move a slider or ask a what-if, to compare."
             if any_saved
             else "It keeps the levers, what-ifs, rules, your own plan and the buy."
         )
@@ -108,14 +120,9 @@ def side_by_side(compared: Sequence[Compared]) -> None:
         return
     colours = {each.name: SERIES[i % len(SERIES)] for i, each in enumerate(compared)}
     cards = [card(each, compared, colours[each.name]) for each in compared]
-    for start in range(0, len(cards), _CARDS_ACROSS):
-        show.cards(cards[start : start + _CARDS_ACROSS])
-    settings = pd.DataFrame(
-        {each.name: {"Plan": PLAN_NAMES[each.plan.key], **assumptions(each.setup)} for each in compared}
-    ).fillna("–")
-    differing = settings[settings.nunique(axis="columns") > 1]
-    show.section("What differs" if len(differing) else "Assumptions")
-    show.text_table(differing if len(differing) else settings)
+    scenario_list.card_rows(cards)
+    if len(differing := what_differs({each.name: _settings(each) for each in compared})):
+        show.text_table(differing)
     alike = _most_alike(compared)
     if (
         len(alike) > 1 and not alike[0].setup.problem.on_hand.any()
@@ -123,6 +130,24 @@ def side_by_side(compared: Sequence[Compared]) -> None:
         outcomes = {each.name: each.plan.outcome for each in alike}
         show.chart(profit_ranges(outcomes, [colours[name] for name in outcomes]), "scenario-ranges")
     show.table(_table(compared))
+
+
+def _settings(each: Compared) -> dict[str, Setting]:
+    scenario = each.setup.scenario
+    unsaid = {"Rules": scenario.rules, "What-ifs": scenario.changes}  # their words may be cut short
+    return {
+        "Plan": Setting(
+            PLAN_NAMES[each.plan.key], content_digest(scenario.own_plan) * (each.plan.key == OWN)
+        ),
+        **{
+            title: Setting(text, content_digest(unsaid.get(title)))
+            for title, text in assumptions(each.setup).items()
+        },
+        "Forecast": Setting(
+            "; ".join(scenario.ahead.describe()) or "as it is", content_digest(scenario.ahead)
+        ),
+        "Tops up the stock count": Setting("yes" if scenario.top_up else "no"),
+    }
 
 
 def _most_alike(compared: Sequence[Compared]) -> list[Compared]:

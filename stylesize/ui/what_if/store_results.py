@@ -1,7 +1,11 @@
-"""A what-if's answer: the plan before it against the plan after."""
+"""What if, on one store's plan: the plan before it against the plan after."""
+
+from dataclasses import replace
 
 import numpy as np
+import streamlit as st
 
+from stylesize.messages import InputError
 from stylesize.planning import DESTINATIONS, evaluate, gain
 from stylesize.reports.finding import Finding
 from stylesize.reports.look import GREY, TEAL
@@ -9,7 +13,10 @@ from stylesize.reports.plan.charts import units_by_size
 from stylesize.reports.plan.findings import gain_phrase, place_name
 from stylesize.reports.plan.tables import destination_table
 from stylesize.reports.words import PLAN_NAMES, count, joined, money, money_range, percent, sizes_named
-from stylesize.ui.shell import show
+from stylesize.ui import needs
+from stylesize.ui.plan.levers import levers
+from stylesize.ui.shell import cached_plans, session, show
+from stylesize.ui.what_if import store_controls, store_scenarios
 from stylesize.whatif import Changes, Scenario, ScoredPlan
 
 _FATES = {
@@ -19,6 +26,29 @@ _FATES = {
     "another style": "take another style",
     "lost": "are lost",
 }
+
+
+def page() -> None:
+    fit, scenario = needs.money(), session.scenario()
+    baseline = cached_plans.setup_of(replace(scenario, changes=Changes()))
+    answer = st.container()
+    levers(fit)
+    controls, outcome = st.columns([2, 3], gap="large")
+    with controls:
+        store_controls.controls(baseline.market)
+    try:
+        setup = cached_plans.setup_of(scenario)
+        before, after = (cached_plans.plan(each, scenario.policy) for each in (baseline, setup))
+    except InputError as problem:
+        with answer:
+            show.headline("This what-if cannot be planned.")
+            show.error(problem)
+        return
+    with answer:
+        show.finding(finding(scenario, before, after))
+    with outcome:
+        results(scenario, before, after)
+    store_scenarios.section(setup)
 
 
 def finding(scenario: Scenario, before: ScoredPlan, after: ScoredPlan) -> Finding:
@@ -95,12 +125,12 @@ def results(scenario: Scenario, before: ScoredPlan, after: ScoredPlan) -> None:
         show.text(f"In force on every page: {'; '.join(described)}.")
     show.checklist(note for note in new.problem.market.notes if note not in old.problem.market.notes)
     if not show.presenting():
-        show.section(
-            "Where each size's shoppers go",
-            "Shoppers are counted as if every style came in every size. Fewer than β₀ take the next size: "
-            "only those whose own is missing try it, and it can be missing too.",
-        )
-        show.table(destination_table(new), row_height=28, height="content")
+        with st.expander("Where each size's shoppers go", type="compact"):
+            show.quiet(
+                "As if every style came in every size. Fewer than β₀ take the next size: only those whose "
+                "own is missing try it, and it can be missing too."
+            )
+            show.table(destination_table(new), row_height=28, height="content")
 
 
 def _change(old: float, new: float) -> str:

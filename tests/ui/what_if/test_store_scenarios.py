@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from stylesize.planning import evaluate
-from stylesize.ui.plan.scenario_comparison import Compared, card, finding
+from stylesize.ui.what_if.store_scenarios import Compared, card, finding
 from stylesize.whatif import Pricing, Scenario, score_policies
 from stylesize.workflows import set_up
 from tests.shops import small_workspace

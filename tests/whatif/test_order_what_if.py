@@ -1,0 +1,132 @@
+"""What-ifs on the chain's order, against sums worked by hand."""
+
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.stats import poisson
+
+from stylesize import fit
+from stylesize.chain.buying import BuyTerms
+from stylesize.forecasting import Adjustments
+from stylesize.intervals import Interval
+from stylesize.messages import InputError
+from stylesize.model import Market, Model
+from stylesize.product_facts import ProductFacts
+from stylesize.reading.buy_list import ListedStyle
+from stylesize.reports.buy.what_if import term_settings, what_differs, what_if_finding
+from stylesize.whatif import OrderWhatIf, RangeSize, Scenario, WhatIf
+from stylesize.workflows import Basis, buy
+from stylesize.workflows.order_what_if import OrderFigures, revalued, try_what_if
+from stylesize.workspace import SavedScenario
+from stylesize.workspace.contents import KEPT_ORDER, SavedRun
+from stylesize.workspace.kept_orders import KeptOrder, Setting, kept_order
+from tests.forecasting.chains import history_of, steady
+
+# One size, wanted 10 times a week, at a price of 50 and a cost of 20.
+CAPS = Basis(Model((Market("Caps", ("One",), [1.0], 0.0, 1010.0, ("Cap",), [0.01], [50.0], [20.0]),)))
+
+
+def profit(units, demand, price=50, cost=20, leftover_value=0.25):
+    sold = poisson.sf(np.arange(units), demand).sum()
+    return price * sold + leftover_value * cost * (units - sold) - cost * units
+
+
+@cache
+def tees():
+    return Basis(fit(history_of(steady(weeks=8, stores=2, styles=3))).model)
+
+
+def tried(basis, terms=None, **asked):
+    return try_what_if(basis, buy(basis, terms or BuyTerms(12, leftover_value=0.25)), OrderWhatIf(**asked))
+
+
+@pytest.mark.parametrize(
+    ("asked", "world"),
+    [
+        ({"weeks_late": 3}, {"demand": 90}),
+        ({"demand": 0.8}, {"demand": 96}),
+        ({"cost": 1.5}, {"demand": 120, "cost": 30}),
+        ({"demand": 1.5, "weeks_late": 6, "cost": 0.5}, {"demand": 90, "cost": 10}),
+    ],
+)
+def test_both_answers_are_the_newsvendors(asked, world):
+    found = tried(CAPS, **asked)
+    best = max(range(200), key=lambda units: profit(units, **world))
+    assert found.same_order.units == found.before.totals.units
+    assert found.same_order.added_profit.mean == pytest.approx(profit(found.same_order.units, **world))
+    assert found.instead.totals.units == best
+    assert found.instead.totals.added_profit.mean == pytest.approx(profit(best, **world))
+
+
+def test_units_that_are_bought_sell_even_when_marked_down_below_cost():
+    found = tried(CAPS, markdown=0.7)
+    assert found.same_order.added_profit.mean == pytest.approx((15 - 20) * found.same_order.units, rel=0.01)
+    assert found.instead.totals.units == 0
+
+
+def test_a_cut_in_the_budget_changes_the_order_and_says_what_that_costs():
+    found = tried(CAPS, budget=0.9)
+    planned, fewer = found.before.totals.units, int(0.9 * found.before.totals.units)
+    assert found.instead.totals.units == fewer
+    assert f"earn {profit(planned, 120) - profit(fewer, 120):,.0f} (" in what_if_finding(found).answer
+    assert f"{0.1 * 20 * planned:.0f} over the budget" in what_if_finding(found).detail
+
+
+def test_a_late_delivery_ends_when_it_was_to_whatever_gave_the_lead_time():
+    model = replace(tees().model, products={"T0": ProductFacts(lead_weeks=5)})
+    listed = (ListedStyle("T1", lead_weeks="7", cost=10),)
+    said = {"Tees": WhatIf(ahead=Adjustments(total=1200))}
+    terms = BuyTerms(12, lead_weeks=2, listed=listed, and_reorders=True)
+    found = tried(Basis(model, what_ifs=said), terms, weeks_late=3, cost=2)
+    before, after = (each.styles.set_index("style").sort_index() for each in (found.before, found.instead))
+    assert list(after["lead_weeks"]) == [8, 10, 5] and found.instead.terms.weeks == 9
+    assert list(after["forecast"]) == pytest.approx(list(before["forecast"] * 9 / 12), rel=0.03)
+    assert found.same_order.cost == pytest.approx(2 * found.before.totals.cost)
+    with pytest.raises(InputError, match="misses all 12 weeks"):
+        tried(CAPS, weeks_late=12)
+
+
+def test_a_dropped_size_leaves_the_order_and_its_shoppers_lift_the_next_but_packs_keep_it():
+    model = replace(tees().model, products={"T2": ProductFacts(size_ratio=(1, 2, 1))})
+    market = replace(model.ranges[0], lanes=(0, 0, 0))
+    found = tried(Basis(replace(model, ranges=(market,))), dropped=(RangeSize("Tees", "L"),))
+    before, after = (
+        each.lines.set_index(["style", "size"])["units"] for each in (found.before, found.instead)
+    )
+    assert found.same_order.units == before.sum() - before["T0", "L"] - before["T1", "L"]
+    assert after["T0", "L"] == 0 and after["T0", "M"] > before["T0", "M"]
+    assert after["T2", "L"] == before["T2", "L"] and "'T2'" in found.notes[0].text
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_an_order_revalues_to_itself_and_the_order_instead_earns_no_less_than_the_same(seed):
+    rng = np.random.default_rng(seed)
+    terms = BuyTerms(8, lead_weeks=seed, leftover_value=0.5, stocking=("pooled", "pushed")[seed % 2])
+    asked = {"demand": rng.uniform(0.5, 2), "markdown": rng.uniform(0, 0.5), "beta": rng.random()}
+    found = tried(tees(), terms, weeks_late=int(rng.integers(4)), **asked)
+    again = revalued(tees(), terms, found.before.ordered_lines)
+    assert again.added_profit.mean == pytest.approx(found.before.totals.added_profit.mean)
+    assert found.instead.totals.added_profit.mean >= found.same_order.added_profit.mean
+
+
+def test_every_term_that_differs_is_named_even_where_two_read_alike():
+    first = BuyTerms(12, budget=1000, listed=(ListedStyle("A"),))
+    second = BuyTerms(12.0, budget=900, multiple=2, listed=(ListedStyle("B"),))
+    table = what_differs({"First": term_settings(first, "EUR"), "Second": term_settings(second, "EUR")})
+    assert {title: list(row) for title, row in table.iterrows()} == {
+        "Budget": ["€1,000", "€900"],
+        "Multiple": ["1", "2"],
+        "Buy list": ["1 line (A)", "1 line (B)"],
+    }
+
+
+def test_the_order_that_a_scenario_kept_opens():
+    content = (Path(__file__).parents[1] / "samples" / "kept-order-1.json.gz").read_bytes()
+    what_if = OrderWhatIf(weeks_late=2, dropped=(RangeSize("Tees", "L"),))
+    figures = OrderFigures(10, 200.0, 1, Interval(150.0, 90.0, 210.0), 7.5)
+    saved = SavedScenario("Late", Scenario("Tees"), "", runs={KEPT_ORDER: SavedRun(content)})
+    assert kept_order(saved) == KeptOrder(figures, "EUR", what_if, {"Budget": Setting("€200", "ab")})
+    assert saved.runs_to_restore == {}
