@@ -27,7 +27,7 @@ _SPLIT = "Split the export by category or season"
 
 def are_few(bad: int, rows: int) -> bool:
     """Whether to set bad rows aside. More are no slips, but a table that is written in another way."""
-    return 0 < bad <= max(rows / 20, min(rows / 10, 10))
+    return 0 < bad <= max(rows / 20, min(rows / 6, 10))
 
 
 def require_within(count: int, limit: int, what: str, place: str, fix: str = _SPLIT) -> None:

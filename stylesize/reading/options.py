@@ -51,6 +51,12 @@ class TablePreview:
     def headers(self) -> list[str]:
         return [column.header for column in self.columns]
 
+    @property
+    def spare_columns(self) -> list[ColumnPreview]:
+        """Those with values that have no role, and that no repair has made other columns from."""
+        sources = {header.partition(MADE_FROM)[0] for header in self.headers if MADE_FROM in header}
+        return [c for c in self.columns if c.role == "unused" and c.samples and c.header not in sources]
+
 
 @dataclass(frozen=True)
 class ReorderSizes:

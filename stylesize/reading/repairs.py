@@ -45,7 +45,10 @@ class SplitColumn:
         SplitPattern.of(self.pattern)
 
     def __str__(self) -> str:
-        return f"Split '{self.column}' as {self.pattern}."
+        pattern = SplitPattern.of(self.pattern)
+        widths = (f" ({width} long)" * bool(width) for width in pattern.widths)
+        parts = (part + width for part, width in zip(pattern.parts, widths, strict=True) if part != "unused")
+        return f"Split '{self.column}' into {', '.join(parts)}."
 
 
 @dataclass(frozen=True)

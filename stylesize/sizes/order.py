@@ -11,6 +11,7 @@ from stylesize.sizes.labels import ONE_SIZE, Size, parse_sizes
 
 _CUPS = ("AA", "A", "B", "C", "D", "DD", "DDD", "E", "F", "FF", "G", "GG", "H", "HH", "I", "J", "K")
 _FITS = ("P", "S", "N", "B", "", "R", "M", "D", "L", "T", "MW", "W")
+_LETTERS = ("letter", "romance letter")
 _FAR_STEPS = 4  # sizes further apart than this many usual steps are no substitutes
 
 
@@ -51,13 +52,13 @@ def leads_into_letters(run: Sequence[Size]) -> bool:
     low, high = min(size.rank for size in run), max(size.top or size.rank for size in run)
     scales = {size.scale for size in run}
     if scales == {"number"}:
-        return (low > 0 and 10 <= high <= 18) or (low <= 26 and 28 <= high <= 36) or 140 <= high <= 182
+        return (low > 0 and 6 <= high <= 18) or (low <= 26 and 28 <= high <= 36) or 140 <= high <= 182
     return scales == {"age"} and high >= 9 * 12
 
 
 def _with_children_first(runs: list[list[str]], sizes: dict[str, Size]) -> list[list[str]]:
     """10, 12, 14, 16, S, M is one run. Youth letters overlap the adults', so they only stand before them."""
-    letters = next((run for run in runs if sizes[run[0]].scale == "letter" and not sizes[run[0]].lane), None)
+    letters = next((run for run in runs if sizes[run[0]].scale in _LETTERS and not sizes[run[0]].lane), None)
     if letters is None:
         return runs
     children = [run for run in runs if leads_into_letters([sizes[label] for label in run])]

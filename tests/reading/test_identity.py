@@ -54,6 +54,17 @@ SHIRTS = {"Blue / M": 40012, "Blue / L": 40013, "Rust / M": 40022}
             ["03,Tee,T-100,S,1", "03,Tee,T-100,M,2", "10,Box Top,T-100,S,3", "10,Box Top,T-100,M,4"],
             {("Box Top", "S"): 4, ("Box Top", "M"): 6},
         ),
+        (  # renamed twice, and not every size sold each time
+            [
+                "03,Tee,501,S,1",
+                "03,Tee,502,M,2",
+                "03,Tee,503,L,3",
+                "10,Top,501,S,4",
+                "10,Top,502,M,5",
+                "17,Vest,501,S,6",
+            ],
+            {("Vest", "S"): 11, ("Vest", "M"): 7, ("Vest", "L"): 3},
+        ),
         (  # the title goes on to another product
             ["03,Tee,T1-S,S,1", "03,Tee,T1-M,M,2", "10,Old Tee,T1-S,S,3", "17,Tee,T2-S,S,4"],
             {("Old Tee", "S"): 4, ("Old Tee", "M"): 2, ("Tee", "S"): 4},

@@ -85,6 +85,15 @@ def test_sales_beside_a_column_like_dates_are_never_one_week():
     assert read(launches).ranges[0].periods == ("Whole history",)
 
 
+@pytest.mark.parametrize("values", [("45720", "45728"), ("1741080000", "1741771200000")])
+def test_days_as_excel_or_unix_count_them_are_asked_about_and_then_read(values):
+    sales = table("item,size,qty,Posted", *(f"Tee,S,1,{value}" for value in values))
+    with pytest.raises(ColumnError, match="Say whether it dates them"):
+        read(sales)
+    history = read_history([sales], ReadOptions().with_role(inspect_tables([sales])[0], "Posted", "date"))
+    assert history.ranges[0].periods == ("2025-03-03", "2025-03-10")
+
+
 def test_short_dates_in_the_files_names():
     history = case("short-date-in-file-name")
     assert sizes_sold(history) == ["S: 8, M: 20, L: 12"] and on_hand(history) == {"All stores": 50}
@@ -150,7 +159,7 @@ def test_a_few_bad_rows_of_any_kind_stop_nothing_and_many_do():
         assert named in notes(history)
     assert set_aside(in_parts([sales], [sales]).history) == {"no date": 6}
     with pytest.raises(InputError, match="'pending' is not a date") as refusal:
-        read(table(header, *[bad[0]] * 5, *good))
+        read(table(header, *[bad[0]] * 9, *good))
     assert (refusal.value.hint.repair, refusal.value.hint.values) == ("leave_out", ("pending",))
 
 

@@ -66,6 +66,13 @@ def test_a_report_that_leaves_out_zeros_means_none(seed):
     assert "only when it moves" not in notes(history)
 
 
+def test_a_style_that_is_withdrawn_from_a_busy_full_report_has_no_stock():
+    full = full_report(0, 30)[[*KEYS, "sold", "closing_stock"]].assign(sold=1)
+    listed = full[(full["style"] != "A") | (full["date"] < "2025-04")]
+    last = listed[listed["date"] == listed["date"].max()].groupby("store")["closing_stock"].sum()
+    assert on_hand(read(as_csv(listed))) == last.to_dict()
+
+
 def test_mixed_evidence_is_a_question():
     rows = [("2025-03-03", style, 0, 9) for style in "ABCDEFGH"] + [("2025-03-10", "Z", 1, 5)]
     rows += [("2025-03-17", style, 0, 9 if style < "E" else 2) for style in "ABCDEFGH"]

@@ -26,7 +26,7 @@ _NOT_A_STATUS = "reason|note|comment|customer|product|name"
 _MOST_STATUSES = 40
 _SIZE_SYSTEMS = ("us", "usa", "eu", "eur", "uk", "fr", "it", "jp")
 _BRAND = r"\b(brand|marke|marque|marca|make)\b"
-_NAMING = r"\b(name|title|desc|description|model|nombre|nome|nom|titel|titre)\b"
+_NAMING = r"\b(name|title|desc|description|model|nombre|nome|nom|titel|titre|titulo|titolo)\b"
 
 
 def link_product_tables(layouts: list[Layout], everywhere: Counter[str]) -> None:
@@ -76,10 +76,17 @@ def match_skus(layouts: list[Layout], known: Collection[str]) -> None:
         if any(c.header in layout.chosen or not codes.isdisjoint(c.values) for c in taken) or not codes:
             continue
         spare = (c for c in layout.table.columns if layout.roles.get(c.header, "unused") == "unused")
-        spare = (c for c in spare if c.header not in layout.chosen)
-        if (taken or known) and (found := next((c for c in spare if _holds_keys(c, codes, 0.5)), None)):
+        spare = (c for c in spare if c.header not in layout.chosen and _may_be_codes(c))
+        is_wanted = taken or (known and not layout.has("size", "variant"))
+        if is_wanted and (found := next((c for c in spare if _holds_keys(c, codes, 0.5)), None)):
             layout.release("sku")
             layout.guess(found, "sku")
+
+
+def _may_be_codes(column: Column) -> bool:
+    """Weights and values fall among numbered SKUs by chance."""
+    is_named = re.search(r"\b(id|sku|code|key|ref|no|nr|number|upc|ean|barcode|gtin)\b", words(column.header))
+    return bool(is_named) or share(column, is_number) < 0.5
 
 
 def _needs_key(layout: Layout, role: str, layouts: list[Layout]) -> bool:
@@ -171,7 +178,7 @@ def _find_statuses(layout: Layout) -> None:
             sales = [text for text in column.values if says_sale(text)]
             if re.search(_NOT_A_STATUS, header):  # then nearly every line must say what became of it
                 stated = column.each(lambda text: says_sale(text) or outcome(text) in NO_SALE)
-                is_status = stated.mean() >= 0.7 and any(map(is_bare_status, sales))
+                is_status = stated.mean() >= 0.6 and any(map(is_bare_status, sales))
             elif not (sales or re.search(r"\b(status|state|type)\b", header)):
                 is_status = all(is_bare_status(text) for text in column.values if outcome(text) in NO_SALE)
         if is_status:
@@ -206,7 +213,8 @@ def _find_date(layout: Layout, layouts: list[Layout]) -> None:
         column
         for column in layout.unknown()
         if _takes_several_values(column, layouts)
-        and share(column, lambda text: is_period(text) and not text.isdigit()) >= 0.9
+        and share(column, lambda text: is_period(text) and not re.fullmatch(r"\d{1,7}", text)) >= 0.9
+        and not (re.search(r"\b(id|no|nr|number|code)$", words(column.header)) and share(column, str.isdigit))
         and not re.search(OTHER_DATES, words(column.header))
         and not (is_stock and not layout.has("received") and _describes_items(column, layout))
     ]

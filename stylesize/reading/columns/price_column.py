@@ -13,9 +13,9 @@ from stylesize.reading.values.numbers import NOTHING
 
 _PRICE = r"\b(price|\w*preis|prix|precio|prezzo|preco|prijs)\b|^((unit|net|basic|selling|sales?|item) )?rate$"
 _NOT_A_PRICE = (
-    r"cost|cogs|purchase|buy|einkauf|achat|compra|wholesale|suppl\w+ (unit )?price|\b(tax|vat|gst)\b|"
+    r"cost|cogs|purchase|buy(?!er)|einkauf|achat|compra|wholesale|suppl\w+ (unit )?price|\b(tax|vat|gst)\b|"
     r"(?<!after )(?<!before )discount\b|ship|fee|weight|gram|margin|profit|commission|compar|previous|"
-    r"exchange|point|%|\b(id|order|units|qty)\b"
+    r"exchange|point|%|\b(id|order(?! item| line)|units|qty)\b"
 )
 _ASIDE = r"[(\[].*?[)\]]|(?i:\b(incl?|excl?|ex|including|excluding|with|without|net of)\b.*)"
 _PAID = r"\b(discounted|after|final|net|paid|selling|sold|sale|deal|offer|actual)\b"

@@ -112,13 +112,16 @@ def _moves(seen: list[_Seen], stored: StoredNames, notes: list[Note]) -> dict[_S
             f"SKU {listing(shared, 3)} stands for several products, so those are told apart by their names."
         )
         notes.append(Note("assumption", text))
+    unmoved = [each for each in seen if each not in moves and not stored.name_of(*each.name)]
+    onward = {(each.sku, each.name): name for each, name in _followers(unmoved, moves, seen, stored).items()}
+    moves = {each: onward.get((each.sku, name), name) for each, name in moves.items()}  # renamed twice
+    moves = {each: name for each, name in moves.items() if name != each.name}
     if moves:
         changes = (
             f"{_written(each.name, new)}' as '{_written(new, each.name)}" for each, new in moves.items()
         )
         shown = listing(dict.fromkeys(changes), 3)
         notes.append(Note("assumption", f"Names with the same SKUs were read as one style: {shown}."))
-    unmoved = [each for each in seen if each not in moves and not stored.name_of(*each.name)]
     return _followers(unmoved, moves, seen, stored) | moves
 
 
@@ -158,8 +161,9 @@ def _followers(
         colours = {each.name[1]: moves[each][1] for each in moved}
         stems = {each.stem for each in moved} - {None}
         taken = {(e.name[1], size) for e in under[new_title] if e.sku for size in e.sizes}
-        arrivals = (e.first for e in under[new_title] if any(e.sku == old.sku for old in moved))
-        changed_on = max(min(arrivals), *(each.last for each in moved))
+        skus = {each.sku for each in moved}
+        arrivals = (each.first for each in under[new_title] if each.sku in skus)
+        changed_on = max(min(arrivals, default=0), *(each.last for each in moved))
         is_retired = all(e.last <= changed_on for e in left[title]) or stored.name_of(*moves[moved[0]])
         for each in left[title]:
             name = new_title, colours.get(each.name[1], each.name[1])

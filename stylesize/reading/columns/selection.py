@@ -6,7 +6,7 @@ from dataclasses import replace
 from stylesize.history import History
 from stylesize.messages import Note, listing
 from stylesize.reading.columns.by_content import size_candidates, style_candidates
-from stylesize.reading.columns.contents import could_count_units
+from stylesize.reading.columns.contents import could_count_units, share
 from stylesize.reading.columns.layout import Layout
 from stylesize.reading.columns.overlooked import on_unused, require_dates_in_use
 from stylesize.reading.columns.refusals import ColumnError, MissingRole, Offer
@@ -20,6 +20,7 @@ from stylesize.reading.values.code_parts import likely_pattern
 from stylesize.reading.values.dates import FIRST_REAL_DAY, likeliest_days
 from stylesize.reading.values.embedded_sizes import sizes_in
 from stylesize.reading.values.named_dates import with_full_years
+from stylesize.reading.values.variants import is_size
 
 _MOST_OFFERS = 3
 _DESCRIBING = ("size", "variant", "colour", "category", "gender", *MONEY_ROLES, *FACT_ROLES)
@@ -173,8 +174,11 @@ def with_offers(refusal: MissingRole, layouts: list[Layout]) -> ColumnError:
     if layout is None:
         return ColumnError(refusal.problem)
     columns = (size_candidates if refusal.role == "size" else style_candidates)(layout)
+    hint = _likely_repair(layout, is_sized=refusal.role != "size")
+    if hint and hint.values:  # better than a column that is only the last one left
+        columns = [c for c in columns if refusal.role != "size" or share(c, is_size) >= 0.5]
     offers = [Offer(refusal.table, column.header, refusal.role) for column in columns[:_MOST_OFFERS]]
-    return ColumnError(refusal.problem, offers, _likely_repair(layout, is_sized=refusal.role != "size"))
+    return ColumnError(refusal.problem, offers, hint)
 
 
 def _likely_repair(layout: Layout, *, is_sized: bool) -> RepairHint | None:

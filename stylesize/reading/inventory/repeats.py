@@ -155,17 +155,17 @@ def _lists_only_movers(
     parts: Sequence[TableLines], lines: pd.DataFrame, options: ReadOptions, notes: list[Note]
 ) -> bool:
     """Sizes drop out of such a report with stock in hand and come back with a little less."""
-    if answer := options.answer("missing_stock"):
-        return answer == "unchanged"
+    answer = options.answer("missing_stock")
     dated = lines[(lines["day"] > 0) & (lines["reason"] == "")]
-    if dated["day"].nunique() < 3:
+    if answer == "none" or dated["day"].nunique() < 3:
         return False
     dated = dated.assign(visit=dated.groupby("location")["day"].rank(method="dense")).sort_values("day")
     by_item = dated.groupby([*_ITEM, "bin"])
     skips = by_item["visit"].diff() > 1
     # Stock that had sold out comes back by a delivery, which seldom leaves a little less than there was.
     is_intact = skips & by_item["units"].diff().between(-dated["units"], 0) & (dated["units"] > _FEW_UNITS)
-    if is_intact.sum() < max(_FEWEST_COPIES, 0.7 * skips.sum(), 0.05 * len(dated)):
+    # The planner's answer may be about the stores' counts, so this file must show some sign of it too.
+    if is_intact.sum() < (1 if answer else max(_FEWEST_COPIES, 0.7 * skips.sum(), 0.05 * len(dated))):
         return False
     text = "lists a size only when it moves, so each size has the count of its own last row."
     notes.append(Note("assumption", f"{parts[0].name} {text}"))

@@ -9,7 +9,7 @@ from stylesize.arrays import Bools
 from stylesize.messages import Note
 from stylesize.reading.columns.contents import rough_number
 from stylesize.reading.columns.sheets import Sheet
-from stylesize.reading.headers import MONEY_ROLES, UNIT_ROLES
+from stylesize.reading.headers import MONEY_ROLES, STOCK_ROLES, UNIT_ROLES
 from stylesize.reading.ledger.facts import Ledger
 from stylesize.reading.ledger.row_dates import full_dates
 from stylesize.reading.limits import are_few
@@ -95,7 +95,8 @@ def _without_bad_numbers(sheet: Sheet, role: str, notes: list[Note]) -> Sheet:
     if not odd:
         return sheet
     bad = column.each(odd.__contains__)
-    if not (2 * bad.sum() <= len(sheet) if is_products else are_few(int(bad.sum()), len(sheet))):
+    weight = 2 if role in STOCK_ROLES else 1  # a count that is not read looks like a stock-out
+    if not (2 * bad.sum() <= len(sheet) if is_products else are_few(weight * int(bad.sum()), len(sheet))):
         return sheet
     problem = "is no count of units" if role in (*UNIT_ROLES, "visitors") else "is no amount"
     notes.append(

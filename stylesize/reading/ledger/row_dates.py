@@ -21,6 +21,7 @@ from stylesize.reading.values.dates import MONTH, When
 
 _WEEKLY = r"\b(year ?)?(week|wk|wc|w c|w e|woche|kalenderwoche|kw|semaine|semana|settimana)\b"
 _ENDING = r"\b(end|ending|w e)\b"
+_UNIX_ZERO = dt.date(1970, 1, 1).toordinal()
 _DAILY = ("day", "tag", "jour", "dia", "giorno")
 
 
@@ -59,6 +60,8 @@ def _grain_named(column: Column) -> str | None:
 def full_dates(sheet: Sheet) -> Column:
     """The date column without times of day, joined with the year and month columns if it needs them."""
     column = sheet.columns["date"].replaced(dates.TIME_OF_DAY, "").replaced(r"^(\d{5})\.\d+$", r"\1")
+    if column.matches(f"^({dates.UNIX_TIME})?$").all():
+        column = column.mapped(lambda text: text and dates.day_name(_UNIX_ZERO + int(text[:10]) // 86_400))
     place = f"{sheet.table.name}, column '{column.header}'"
     fix = "Check that this column holds dates"
     limits.require_within(len(column.texts), 31 * limits.MAX_PERIODS, "different dates", place, fix)
@@ -76,7 +79,7 @@ def _in_year(text: str, year: str) -> str:
     digits = re.fullmatch(r"(?:FY ?)?(\d{4})(\.0)?", year)
     if digits and (number := re.fullmatch(r"(?:[A-Za-z]{1,4} ?)?(\d\d?)(\.0)?", text)):
         return digits[1] + number[1].zfill(2)
-    return f"{text} {digits[1]}" if digits and text.isalpha() else text
+    return f"{text} {digits[1]}" if digits and re.fullmatch(r"(\d\d?\W+)?[^\W\d]+(\W+\d\d?)?", text) else text
 
 
 def _parsed(sheet: Sheet, column: Column, others: list[str], options: ReadOptions) -> list[When]:

@@ -20,7 +20,7 @@ _DAYS = 10**6  # more than any day's number
 _ENOUGH_ROWS = 50_000
 _FEWEST = 3  # sizes that come back as they left; fewer may be chance
 _CLEAR, _DOUBTFUL = 0.6, 0.3  # of the sizes that drop out and come back
-_NEARLY_ALL = 0.9
+_OFTEN, _NEARLY_ALL = 0.1, 0.9  # of the rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +113,9 @@ def with_unlisted_stock(
     name, is_of_sales = kinds[0][0].sheet.table.name, _lists_only_sales(kinds[0], flows)
     is_a_series = len(Distinct.of(joined(kinds[0], "day"))) > (1 if is_of_sales else 2)
     found = _evidence(kinds[0], flows, items) if is_a_series and not answer else _Evidence(0, 0, 0, 0)
-    if answer or _is_clear(found) or (is_of_sales and found.vanished > found.sold_out):
+    # A few styles that were withdrawn with their stock vanish from a full report too.
+    is_habit = found.vanished > max(found.sold_out, _OFTEN * min(sum(map(len, kinds[0])), _ENOUGH_ROWS))
+    if answer or _is_clear(found) or (is_of_sales and is_habit):
         text = (
             f"{name} lists a size only when it moves, so a missing row keeps its last count, less its sales. "
             "A size that it never lists has no stock."

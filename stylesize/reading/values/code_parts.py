@@ -125,7 +125,7 @@ def _are_sizes(endings: set[str]) -> bool:
     if all(ending.isdigit() for ending in endings):
         is_a_run = len(endings) >= 3 and len(set(arrange(endings).lanes)) == 1
         return is_a_run and all(len(ending) == 2 and int(ending) in _GLUED_NUMBERS for ending in endings)
-    numbered = [re.fullmatch(r"(?i)(SZ?|T|GR?)\d\d?", ending) for ending in endings]  # size, taille, Größe
+    numbered = [re.fullmatch(r"(?i)(SZ|GR|[STGZ])\d\d?", ending) for ending in endings]  # C1 is a colour
     if all(numbered):
         return len({match[1] for match in numbered if match}) == 1
-    return all(is_size(ending) and not ending[-1].isdigit() for ending in endings)
+    return all(is_size(ending) and re.fullmatch(r"(?i)([2-6]X)?[a-z]+", ending) for ending in endings)

@@ -26,6 +26,7 @@ TIME_OF_DAY = (
     r"(?i)(,? (at|um|à|às|a las?|alle( ore)?|om|kl\.?|klo|[-–|]))?[ T,]+\d\d?[:h]\d\d(:\d\d([.,]\d+)?)?"
     r"[a-z. ]{0,12}([+-]\d\d?:?(\d\d)?)?$"
 )
+UNIX_TIME = r"1[4-9]\d{8}(\d{3})?"
 _THREE_NUMBERS = re.compile(r"(\d\d?)([/.-])(\d\d?)\2(\d\d|\d{4})")
 _WEEK = r"(?:week|wk|w|kw|cw|woche|semaine|semana|settimana|sem)"
 _LEAD = re.compile(rf"^({_WEEK} (of|du|del|vom|commencing|starting|beginning)|w c) ")

@@ -24,7 +24,7 @@ _UNDONE = (
 _PART = r"\b(part(ial|ially|ly)?|teil\w*|parcial\w*|partiel\w*|parzial\w*)\b"
 _SALE = (
     r"\b(sales?|sold|ship\w+|complete\w*|paid|payment|deliver\w+|fulfil\w+|invoice\w*|order|purchase|"
-    r"dispatched|success\w*|entreg\w+|enviad\w+|conclu\w+|livree?|expediee?|geliefert|versendet|"
+    r"dispatched|transit|success\w*|entreg\w+|enviad\w+|conclu\w+|livree?|expediee?|geliefert|versendet|"
     r"abgeschlossen|consegnato|spedito)\b"
 )
 _NO = r"|0+( 0+)?|no|n|false|f|none|null|nan|nat|n a|na|nein|non|nao"

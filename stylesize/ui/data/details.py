@@ -87,15 +87,15 @@ def _set_currency(code: str) -> None:
     )
 
 
-def as_understood(history: History) -> None:
+def as_understood(history: History, *, is_loaded: bool = True) -> None:
     """A few rows and the totals, which a planner can check against what she knows."""
     rows, stores, sizes = st.columns([5, 2, 3])
     with rows, st.container(gap="xxsmall"):
         show.quiet("A few sales, as we understood them")
-        show.table(_with_money_in_full(sample_rows(history), history.ranges[0].currency))
+        show.table(_with_money_in_full(sample_rows(history), history.ranges[0].currency), opens=is_loaded)
     with stores, st.container(gap="xxsmall"):
         show.quiet("Units by store")
-        _totals(totals_by_store(history))
+        _totals(totals_by_store(history), opens=is_loaded)
     with sizes, st.container(gap="xxsmall"):
         show.quiet("Units by size")
         by_size = totals_by_size(history)
@@ -112,8 +112,8 @@ def _with_money_in_full(rows: pd.DataFrame, currency: str | None) -> pd.DataFram
     return rows.assign(**{name: rows[name].map(written, na_action="ignore") for name in money})
 
 
-def _totals(table: pd.DataFrame) -> None:
-    show.table(table, height=_TOTALS_HEIGHT if len(table) > 5 else "auto")
+def _totals(table: pd.DataFrame, *, opens: bool = True) -> None:
+    show.table(table, opens=opens, height=_TOTALS_HEIGHT if len(table) > 5 else "auto")
 
 
 def ranges(history: History) -> None:
@@ -136,7 +136,7 @@ def ranges(history: History) -> None:
         "Column choices",
         "mapping.json",
         options.to_json,
-        help="To read like files the same way from the command line.",
+        help="With your repairs, to read like files the same way from the command line.",
     )
 
 

@@ -9,8 +9,9 @@ import streamlit as st
 from stylesize.history import History
 from stylesize.inventory import Inventory, settled
 from stylesize.messages import InputError, Note
-from stylesize.reading import Question, ReadOptions, Source
+from stylesize.reading import ColumnError, Question, ReadOptions, Source, with_likely_columns
 from stylesize.reading.joining import Difference, Load, OnOverlap, difference, load_added, load_alone
+from stylesize.reading.questions import RepairableError, RepairHint
 from stylesize.reports.words import counted
 from stylesize.ui.estimate import running
 from stylesize.ui.shell import inputs, session, show
@@ -36,6 +37,7 @@ class Arrival:
     wants_to_replace: bool = False
     added_to: tuple[str, OnOverlap] | None = None
     settled: tuple[History, Inventory] | None = None
+    _with_offers: dict[ColumnError, ColumnError] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.alone = _tried(lambda: load_alone(self.sources, self.options))
@@ -44,7 +46,16 @@ class Arrival:
         """What to show as read: the history with these files added, wherever that can be done."""
         self._join()
         shown = self.added if self.added and self.adding else self.alone
+        if isinstance(shown, ColumnError):  # finding the offers reads the files again
+            if shown not in self._with_offers:
+                self._with_offers[shown] = with_likely_columns(shown, self.sources, self.options)
+            return self._with_offers[shown]
         return shown.history if isinstance(shown, Load) else shown
+
+    def hint(self) -> RepairHint | None:
+        """The repair that would let the files be read, or else be added."""
+        refusals = (self.outcome(), None if self.wants_to_replace else self.added)
+        return next((each.hint for each in refusals if isinstance(each, RepairableError)), None)
 
     def inventory(self) -> Inventory:
         """What the chain would own, by the `outcome`."""
@@ -58,7 +69,12 @@ class Arrival:
     def adding(self) -> bool:
         if self.added is None or self.wants_to_replace or self.is_unrelated:
             return False
-        return isinstance(self.added, Load | Question) or not isinstance(self.alone, Load | Question)
+        can_be_settled = isinstance(self.added, RepairableError) and self.added.hint is not None
+        return (
+            can_be_settled
+            or isinstance(self.added, Load | Question)
+            or not isinstance(self.alone, Load | Question)
+        )
 
     @property
     def is_unrelated(self) -> bool:

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from functools import partial
 
+import pandas as pd
 import streamlit as st
 
 from stylesize.history import History
@@ -20,19 +21,18 @@ from stylesize.reading import (
     Source,
     TablePreview,
     inspect_tables,
-    with_likely_columns,
 )
 from stylesize.reading.options import LEFT_OUT
 from stylesize.reports.csv_file import csv_bytes
 from stylesize.reports.look import shortened
 from stylesize.reports.words import counted
 from stylesize.simulation.synthetic import history_table
-from stylesize.ui.data import details, loading, owned_stock
+from stylesize.ui.data import details, loading, owned_stock, repairs
 from stylesize.ui.shell import inputs, session, show, uploads
 from stylesize.ui.shell.demo import demo_workspace
 
 _TEMPLATE_ROWS = 2000
-_GUESSES_IN_SIGHT = 4
+_GUESSES_IN_SIGHT = _UNUSED_IN_SIGHT = 4
 _SAMPLE_ROOM = 27
 _COLUMNS_ACROSS, _COLUMNS_A_PAGE = 6, 24
 
@@ -67,13 +67,17 @@ def preview(sources: list[Source]) -> None:
         elif isinstance(outcome, Question):
             _ask(outcome)
         elif isinstance(outcome, ColumnError):
-            _offer_columns(with_likely_columns(outcome, sources, _options()), tables)
+            _offer_columns(outcome, tables)
         elif isinstance(outcome, InputError):
             show.error(outcome)
         else:
-            show.section("With the history: " * arrival.adding + details.what_was_read(outcome))
+            answer = "With the history: " * arrival.adding + details.what_was_read(outcome)
+            show.section(answer, _unused_in_a_line(tables))
         if not unclear:
             loading.what_will_change(arrival)
+        repairs.in_force(tables, _options(), _set_options)
+        if hint := None if unclear else arrival.hint():
+            repairs.panel(tables, hint, _options(), _set_options)
         with st.container(horizontal=True, vertical_alignment="center"):
             if not unclear:
                 loading.go_ahead(arrival, _finish)
@@ -85,8 +89,11 @@ def preview(sources: list[Source]) -> None:
         if isinstance(outcome, History) and not unclear:
             inventory = arrival.inventory()
             owned_stock.totals(inventory)
-            details.as_understood(outcome)
+            details.as_understood(outcome, is_loaded=False)
             _notes((*inventory.notes(), *outcome.notes))
+        _all_unused(tables)
+        if not hint:
+            repairs.panel(tables, None, _options(), _set_options)
         _answers()
     for i, table in enumerate(tables):
         _column_roles(table, f"roles-{i}")
@@ -99,16 +106,41 @@ def _notes(notes: tuple[Note, ...]) -> None:
     show.notes((note for note in notes if note not in guesses), folded=True)
 
 
+def _unused_columns(tables: tuple[TablePreview, ...]) -> dict[str, tuple[str, ...]]:
+    """A few values by header, once for files with the same columns."""
+    return {
+        column.header: column.samples
+        for table in tables
+        for column in table.spare_columns
+        if table.kind != LEFT_OUT
+    }
+
+
+def _unused_in_a_line(tables: tuple[TablePreview, ...]) -> str:
+    listed = [f"{header} ({_samples(values)})" for header, values in _unused_columns(tables).items()]
+    more = f", and {len(listed) - _UNUSED_IN_SIGHT:,} more below" * (len(listed) > _UNUSED_IN_SIGHT)
+    return f"Not used: {', '.join(listed[:_UNUSED_IN_SIGHT])}{more}." if listed else ""
+
+
+def _all_unused(tables: tuple[TablePreview, ...]) -> None:
+    if unused := _unused_columns(tables):
+        with st.expander(f"Columns that are not used ({len(unused):,})"):
+            show.quiet("If one of these matters, give it a role below, or keep or leave out rows by it.")
+            rows = [(header, " · ".join(values)) for header, values in unused.items()]
+            show.table(pd.DataFrame(rows, columns=["Column", "Its values"]))
+
+
 def _offer_columns(refusal: ColumnError, tables: tuple[TablePreview, ...]) -> None:
-    show.error(f"{refusal.problem} Each column's role can be set below.")
+    show.error(refusal.problem + " Each column's role can be set below." * (refusal.hint is None))
     named = {table.name: table for table in tables}
     with st.container(horizontal=True):
         for i, offer in enumerate(refusal.offers):
             where = f" in {offer.table}" * (len(tables) > 1)
+            label = f"Read '{offer.header}'{where} as {ROLES[offer.role].lower()}"
             inputs.action(
-                show.plain_label(f"Read '{offer.header}'{where} as {ROLES[offer.role].lower()}"),
+                show.plain_label(f"Do not use '{offer.header}'" if offer.role == "unused" else label),
                 partial(_set_role, named[offer.table], offer.header, offer.role),
-                type="secondary" if i else "primary",
+                type="secondary" if i or refusal.hint else "primary",
                 key=f"offer-{i}",
             )
 

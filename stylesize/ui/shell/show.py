@@ -140,10 +140,12 @@ def chart(figure: go.Figure, key: str, **options: Any) -> Any:
     return st.plotly_chart(figure, key=key, config={"displayModeBar": False}, **options)
 
 
-def table(frame: pd.DataFrame, column_config: Mapping[str, Any] | None = None, **options: Any) -> None:
+def table(
+    frame: pd.DataFrame, column_config: Mapping[str, Any] | None = None, *, opens: bool = True, **options: Any
+) -> None:
     """A column whose name ends in % holds shares; other numbers get the decimals that their size deserves.
 
-    A style or a store opens from its row.
+    A style or a store `opens` from its row.
     """
     percent = [name for name in frame.select_dtypes("number") if name.endswith("%")]
     shown = frame.assign(**{name: frame[name] * 100 for name in percent})
@@ -153,7 +155,8 @@ def table(frame: pd.DataFrame, column_config: Mapping[str, Any] | None = None, *
         name: st.column_config.NumberColumn(name.removesuffix(" %"), format=pattern)
         for name, pattern in formats.items()
     }
-    shown, links = opening.linked(shown, options.get("key") or content_digest(frame.head(3).to_csv())[:12])
+    key = options.get("key") or content_digest(frame.head(3).to_csv())[:12]
+    shown, links = opening.linked(shown, key) if opens else (shown, {})
     columns |= links | dict(column_config or {})
     st.dataframe(shown, hide_index=True, column_config=columns, placeholder="–", **options)
 
