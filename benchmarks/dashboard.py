@@ -78,7 +78,8 @@ def compare(ours: Any, bare: Any) -> None:
     horizon, yardstick = (statistics.median(times) for times in zip(*pairs, strict=True))
     ours.open("stock_plan")
     beta = statistics.median(
-        seconds_to_redraw(ours, "Take the next", share) for share in (0.9, 0.1, 0.8, 0.2, 0.7, 0.05, 0.6)
+        seconds_to_redraw(ours, "Would take the next", share)
+        for share in (0.9, 0.1, 0.8, 0.2, 0.7, 0.05, 0.6)
     )
     print(f"bare page: median {yardstick:.2f} s")
     for name, seconds in (("horizon", horizon), ("β₀", beta)):

@@ -7,20 +7,8 @@ from stylesize.whatif import Changes
 ORDER, STORE = "The chain's order", "One store's plan"
 
 is_on_a_store = session.scenario().changes != Changes() or "ask" in st.query_params
-with frame.picker_place():
-    subject = st.segmented_control(
-        "What if, on",
-        (ORDER, STORE),
-        default=STORE if is_on_a_store else ORDER,
-        required=True,
-        key="of",
-        label_visibility="collapsed",
-        bind="query-params",
-    )
-    if subject == STORE:
-        frame.range_picker()
-        frame.store_picker()
-if subject == STORE:
+if frame.part_picker([ORDER, STORE], "of", STORE if is_on_a_store else ORDER) == STORE:
+    frame.pickers(by_store=True)
     store_results.page()
 else:
     order.page()

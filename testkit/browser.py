@@ -136,14 +136,19 @@ class Planner:
         self.page.get_by_role(role, name=name).filter(visible=True).first.click()
         return self.settle()
 
-    def every_tab(self, skipping=None):
+    def every_tab(self):
         """Stops on the page as it is, and then on each other tab: inner ones first, while they still show."""
         yield self
         for name in reversed(self.page.get_by_role("tab", selected=False).all_inner_texts()):
-            if not (skipping and name.startswith(skipping)):
-                yield self.click(re.compile(f"^{re.escape(name)}$"), "tab")
+            yield self.click(re.compile(f"^{re.escape(name)}$"), "tab")
         for name in self.page.get_by_role("radiogroup", name="More").get_by_role("radio").all_inner_texts():
             yield self.unfold(name)
+
+    def other_parts(self):
+        """Stops on each part of the page but the open one."""
+        parts = self.page.get_by_role("radiogroup", name="Part").get_by_role("radio", checked=False)
+        for name in parts.all_inner_texts():
+            yield self.click(name, "radio")
 
     def unfold(self, name):
         """One of the parts at the foot of a page."""

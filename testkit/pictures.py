@@ -28,7 +28,7 @@ def main():
         for title in ("Size curves", "Forecast", "Stock plan"):
             picture(planner.go(title), title.lower().replace(" ", "-"))
         picture(
-            planner.go("Forecast").click("Backtest: one order", "tab").sees("would have earned"), "backtest"
+            planner.go("Forecast").click("Backtest: one order", "radio").sees("would have earned"), "backtest"
         )
         picture(planner.go("Buy").toggle("Marked down").click("Work out the order").sees("80% range"), "buy")
         picture(planner.choose("Find a style or store", "Willow Shearling Chocolate"), "style")

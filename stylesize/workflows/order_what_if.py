@@ -197,13 +197,14 @@ def _dropped_cells(
 def _notes(basis: Basis, before: Buy, what_if: OrderWhatIf, in_packs: list[str]) -> Iterator[Note]:
     if in_packs:
         yield Note("warning", f"Packs in a fixed ratio keep the dropped size: {listing(in_packs, 3)}.")
+    if what_if.markdown and before.by_range:
+        largest = max(before.by_range, key=lambda name: before.by_range[name].cost)
+        yield Note(
+            "warning", f"In {largest}, {response_sentence(basis.model.range(largest), what_if.markdown)}"
+        )
     if what_if.markdown and before.totals.stock:
         text = f"The markdown also cuts the price of the {before.totals.stock:,} units owned or on order."
         yield Note("warning", f"{text} These figures are for this order alone.")
-    if what_if.markdown and before.by_range:
-        largest = max(before.by_range, key=lambda name: before.by_range[name].cost)
-        response = response_sentence(basis.model.range(largest), what_if.markdown)
-        yield Note("assumption", f"Every style is marked down from today on. In {largest}, {response}")
     if what_if.weeks_late:
         text = "The order's last week stays as it was. Until it comes, shoppers find only the stock owned."
         yield Note("assumption", text)

@@ -2,6 +2,7 @@
 
 import math
 import re
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -55,7 +56,9 @@ def test_a_first_visit_reaches_every_page_and_tab_with_no_upload(planner):
     expect(planner.page.locator(".heatmaplayer image")).to_have_count(4)
     for title in titles(PAGES.values()):
         assert planner.go(title).headline
-        for _ in planner.every_tab():
+        for _ in chain(
+            planner.every_tab(), (tab for part in planner.other_parts() for tab in part.every_tab())
+        ):
             expect(planner.page.locator(".ss-error")).to_have_count(0)
 
 

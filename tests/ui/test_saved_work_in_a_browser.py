@@ -94,7 +94,7 @@ def test_awkward_names_stay_literal_in_every_page_and_export(planner, tmp_path):
         expect(markup).to_have_count(0)
     planner.go("Buy").toggle("Marked down").click("Work out the order").sees("80% range")
     for title in titles(PAGES.values()):
-        for _ in planner.go(title).every_tab(skipping="Backtest"):
+        for _ in planner.go(title).every_tab():
             expect(markup).to_have_count(0)
 
     planner.go("What if").slide("Delivery", +1).sees("1 week late").type("Scenario name", AWKWARD_NAMES[1])

@@ -39,7 +39,11 @@ class PlanPanel:
 def board(setup: Setup, plans: Sequence[ScoredPlan]) -> None:
     """Picking a cell puts (plan, style, size) in the session's `cell`."""
     market = setup.market
-    tools = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
+    above, heatmaps, below = st.container(), st.container(gap="xsmall"), st.container()
+    # Large type leaves no room for the tools above the heatmaps.
+    tools = (below if show.presenting() else above).container(
+        horizontal=True, vertical_alignment="center", gap="xsmall"
+    )
     with tools:
         shown = _switch(plans)
         at_once = len(market.styles) > _page_size() and st.toggle(
@@ -54,12 +58,20 @@ def board(setup: Setup, plans: Sequence[ScoredPlan]) -> None:
         if rows.size:
             _cell_picker(market, plans[0], rows)
         _downloads(market, plans)
+    with heatmaps:
+        _draw(setup, panels, rows, against, legend, at_once)
+
+
+def _draw(
+    setup: Setup, panels: Sequence[PlanPanel], rows: Ints, against: ScoredPlan, legend: str, at_once: bool
+) -> None:
+    market = setup.market
     locked = setup.problem.grid(setup.problem.rules.locked, -1)
     grid = Grid(
         _labels(market, rows), market.sizes, market.made[rows], show.presenting(), locked[rows], at_once
     )
     hint = f"{LOCKED} locked" if (locked >= 0).any() else "Click a cell for why"
-    most_units = max(int(plan.units.max()) for plan in plans)
+    most_units = max(int(each.plan.units.max()) for each in panels)
     most_change = max(
         (int(np.abs(each.change).max()) for each in panels if each.change is not None), default=0
     )

@@ -1,5 +1,7 @@
 """The weeks ahead: one size range's chart, and the figures of all."""
 
+from dataclasses import replace
+
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
@@ -29,9 +31,10 @@ def forecast() -> None:
     forecast_controls.controls(fit)
     ahead = _ahead(fit.market)
     with answer:
-        show.finding(
-            demand_finding(fit.market, ahead, scenario.weeks), a_year_ago(history, fit.market, scenario.weeks)
-        )
+        found = demand_finding(fit.market, ahead, scenario.weeks)
+        if len(session.workspace().history.ranges) > 1:
+            found = replace(found, answer=f"{fit.name}. {found.answer}")
+        show.finding(found, a_year_ago(history, fit.market, scenario.weeks))
     chart = cached_plans.remembered(
         lambda: evidence.forecast_chart(history, fit.market, scenario.weeks, scenario.ahead).to_dict(),
         *("forecast chart", fit.market.digest, scenario.weeks, scenario.ahead),
@@ -73,7 +76,6 @@ def _figures(fitted: Market, ahead: Market) -> None:
             show.quiet(evidence.styles_in_all(styles, weeks), width="content")
             table = evidence.group_totals(styles, groups[by]) if by in groups else styles
             table = file = table.rename(columns={"style": "Style", "description": "Description"})
-        st.space("stretch")
         name = f"forecast-by-{by.lower().replace(' ', '-')}.csv"
         inputs.download("Download", name, lambda: csv_bytes(file.round(4)))
     show.table(table, row_height=28, height=38 + 28 * min(len(table), 10))

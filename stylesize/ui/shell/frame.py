@@ -1,11 +1,10 @@
 """What surrounds every page: navigation, the data in use, and the last resort for errors."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from stylesize.forecasting import NO_ADJUSTMENTS
 from stylesize.messages import InputError
@@ -15,7 +14,7 @@ from stylesize.ui.shell.page_list import EXPORT, MOVED, PAGES, SECTIONS, PageEnt
 from stylesize.whatif import Changes, Scenario
 
 _ASSETS = Path(__file__).with_name("assets")
-_PICKER_PLACE = "picker_place"
+_IN_THE_BAR = "places_in_the_bar"
 _MARKED = "background: color-mix(in srgb, currentColor 10%, transparent); font-weight: 600;"
 _PRESENTING_STYLE = """
 html { font-size: 19px !important; }
@@ -93,14 +92,14 @@ def _context_bar(entry: PageEntry) -> None:
             if len(siblings := siblings_of(entry)) > 1:
                 for sibling in siblings:
                     st.page_link(page_path(sibling.name), label=sibling.title)
-            st.session_state[_PICKER_PLACE] = st.container(horizontal=True, width="content", gap="xsmall")
+            parts = st.container(horizontal=True, width="content")
             st.space("stretch")
             demo = "Demo: synthetic data"
             show.badge(demo if workspace.is_demo else workspace.title, AMBER if workspace.is_demo else GREY)
+            places = st.container(horizontal=True, width="content", gap="xsmall")
+            st.session_state[_IN_THE_BAR] = {"parts": parts, "pickers": places}
             if entry.by_range:
-                range_picker()
-            if entry.by_store:
-                store_picker()
+                pickers(by_store=entry.by_store)
             with st.container(key="tools", horizontal=True, width="content", gap="xsmall"):
                 opening.search_box()
                 st.button("Export all", on_click=st.session_state.update, args=({EXPORT: True},))
@@ -110,12 +109,28 @@ def _context_bar(entry: PageEntry) -> None:
         show.notes(st.session_state.pop("news", ()))
 
 
-def picker_place() -> DeltaGenerator:
-    """In the bar above the page, for pickers that apply to only a part of it."""
-    return st.session_state[_PICKER_PLACE]
+def part_picker(parts: Sequence[str], key: str, usual: str | None = None) -> str:
+    """In the bar above a page that has parts. The URL remembers which is open."""
+    return st.session_state[_IN_THE_BAR]["parts"].segmented_control(
+        "Part",
+        parts,
+        default=usual or parts[0],
+        required=True,
+        key=key,
+        label_visibility="collapsed",
+        bind="query-params",
+    )
 
 
-def range_picker() -> None:
+def pickers(*, by_store: bool = False) -> None:
+    """In the bar above the page. One that has a part to which they apply calls this itself."""
+    with st.session_state[_IN_THE_BAR]["pickers"]:
+        _range_picker()
+        if by_store:
+            _store_picker()
+
+
+def _range_picker() -> None:
     names = [each.name for each in session.workspace().history.ranges]
     if len(names) > 1:
         inputs.bound(
@@ -130,7 +145,7 @@ def range_picker() -> None:
         )
 
 
-def store_picker() -> None:
+def _store_picker() -> None:
     fit, scenario = session.workspace().fit, session.scenario()
     market = (
         next((each.market for each in fit.ranges if each.name == scenario.size_range), None) if fit else None

@@ -67,11 +67,9 @@ class Job:
     def status(self) -> str:
         if (seconds := self.seconds_left) is None:
             return self.stage
-        left = (
-            counted(round(seconds / 60), "minute")
-            if seconds >= 90
-            else counted(max(round(seconds), 1), "second")
-        )
+        if seconds < 1:
+            return f"{self.stage}: finishing"
+        left = counted(round(seconds / 60), "minute") if seconds >= 90 else counted(round(seconds), "second")
         return f"{self.stage}: about {left} left"
 
     def wait(self, seconds: float) -> None:

@@ -22,7 +22,7 @@ SECTIONS = {
     "Data": (PageEntry("data", "Data"),),
     "Estimate": (PageEntry("estimate", "Estimate"),),
     "Size curves": (PageEntry("size_curves", "Size curves"),),
-    "Forecast": (PageEntry("weeks_ahead", "Forecast"),),
+    "Forecast": (PageEntry("weeks_ahead", "Forecast", by_range=False),),
     "Stock plan": (PageEntry("stock_plan", "Stock plan", by_store=True),),
     "Orders": (
         PageEntry("chain", "Buy"),
