@@ -78,9 +78,7 @@ def main(files: list[str]) -> None:
     yardstick, *medians = (statistics.median(times) for times in zip(*rounds, strict=True))
     print(f"bare page: median {yardstick:.2f} s")
     for view, seconds, first in zip(("style", "store"), medians, rounds[0][1:], strict=True):
-        print(
-            f"{view}: median {seconds:.2f} s, {seconds / yardstick:.1f} times that (target: 2); first {first:.2f} s"
-        )
+        print(f"{view}: {seconds:.2f} s, {seconds / yardstick:.1f} times (target: 2), first {first:.2f} s")
 
 
 if __name__ == "__main__":

@@ -78,6 +78,7 @@ def search_box() -> None:
         on_change=go,
         placeholder="Find a style or store",
         label_visibility="collapsed",
+        filter_mode="contains",  # the usual fuzzy search takes seconds on thousands of styles
         width=220,
     )
 
@@ -104,7 +105,7 @@ def _choices(history: History) -> dict[str, tuple[View, str]]:
     choices: dict[str, tuple[View, str]] = {
         f"Store: {store}": ("store", store) for store in store_names(history.ranges)
     }
-    for style in history.styles:
+    for style in sorted(history.styles, key=len):  # so that "12" stands above "1234"
         facts = history.products.get(style)
         words = (style, facts.description, facts.colour, facts.supplier) if facts else (style,)
         label = " · ".join(dict.fromkeys(filter(None, words)))
