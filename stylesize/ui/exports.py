@@ -19,7 +19,7 @@ from stylesize.ui import needs
 from stylesize.ui.buy import chain_settings, current_buy, downloads
 from stylesize.ui.buy.downloads import Download
 from stylesize.ui.data import workspace_panel
-from stylesize.ui.shell import cached_plans, inputs, session, show
+from stylesize.ui.shell import cached_plans, session, show
 from stylesize.ui.shell.frame import link_to
 from stylesize.ui.shell.page_list import EXPORT
 from stylesize.ui.views import decisions
@@ -127,6 +127,8 @@ def _plan_files(scenario: Scenario) -> list[Download]:
 
 def _rows(files: Iterable[Download]) -> None:
     for file in files:
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            inputs.download(file.label, file.file_name, file.build, key=f"export-{file.label}", width=220)
+        button, about = st.columns([1, 2], vertical_alignment="center")
+        with button:
+            downloads.button(file, key=f"export-{file.label}", width="stretch")
+        with about:
             show.quiet(file.about)

@@ -4,7 +4,9 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from stylesize.chain import Allocation, allocation_lines, order_lines, pack_lines
@@ -17,7 +19,7 @@ from stylesize.reports.csv_file import csv_bytes
 from stylesize.reports.estimate.all_curves import all_curves
 from stylesize.reports.words import counted
 from stylesize.ui.buy import current_buy
-from stylesize.ui.shell import inputs
+from stylesize.ui.shell import long_downloads
 
 
 @dataclass(frozen=True)
@@ -27,12 +29,12 @@ class Download:
     build: Callable[[], bytes | str]
     about: str
     is_main: bool = False
+    cells: int = 0
 
 
-def button(file: Download, **layout: int) -> None:
-    inputs.download(
-        file.label, file.file_name, file.build, type="primary" if file.is_main else "secondary", **layout
-    )
+def button(file: Download, **layout: Any) -> None:
+    kind = "primary" if file.is_main else "secondary"
+    long_downloads.download(file.label, file.file_name, file.build, file.cells, type=kind, **layout)
 
 
 def file_stem(*names: str) -> str:
@@ -51,12 +53,14 @@ def buy_files(buy: Buy) -> list[Download]:
             lambda: supplier_zip(supplier_orders(buy)),
             "A workbook for each supplier, to send. It holds no price, profit or forecast.",
             is_main=True,
+            cells=3 * order.size,  # as a list and as a grid, with their formulas
         ),
         Download(
             "Evidence, Excel",
             f"buy-evidence-{scope}.xlsx",
             partial(buy_workbook, buy, markets),
             "For you, not for a supplier: the order, its profit, shipments and curves.",
+            cells=sum(table.size for table in (order, buy.styles, buy.lines, buy.shipments, buy.packs)),
         ),
         Download(
             "Purchase order, CSV",
@@ -107,6 +111,7 @@ def allocation_files(allocation: Allocation) -> list[Download]:
             f"allocation-{scope}.xlsx",
             partial(chain_workbook, allocation, current_buy.fitted_market(allocation.problem.market.name)),
             "Every store's lines and figures.",
+            cells=5 * int(np.count_nonzero(allocation.units)),  # a line's columns
         ),
         *(
             Download(label, f"{name}-{scope}.csv", partial(_table_file, lines, allocation), about)

@@ -78,7 +78,8 @@ def renew(key: str) -> None:
     st.session_state[f"{key}-turn"] = st.session_state.get(f"{key}-turn", 0) + 1
 
 
-def download(label: str, file_name: str, build: Callable[[], bytes | str], **more: Any) -> None:
+def download(label: str, file_name: str, build: Callable[[], bytes | str], **more: Any) -> bool:
     """Built on the click, in another thread, so `build` must not touch the session."""
     mime = MIME_TYPES.get(file_name.rpartition(".")[2], "application/octet-stream")
-    st.download_button(label, build, file_name, mime, on_click="ignore", icon=":material/download:", **more)
+    more = {"on_click": "ignore", "icon": ":material/download:"} | more
+    return st.download_button(label, build, file_name, mime, **more)

@@ -65,12 +65,8 @@ class Job:
 
     @property
     def status(self) -> str:
-        if (seconds := self.seconds_left) is None:
-            return self.stage
-        if seconds < 1:
-            return f"{self.stage}: finishing"
-        left = counted(round(seconds / 60), "minute") if seconds >= 90 else counted(round(seconds), "second")
-        return f"{self.stage}: about {left} left"
+        seconds = self.seconds_left
+        return self.stage if seconds is None else f"{self.stage}: {time_left(seconds)}"
 
     def wait(self, seconds: float) -> None:
         self._thread.join(seconds)
@@ -87,6 +83,13 @@ class Job:
             self.problem = (
                 "The run failed on a fault in StyleSize; the server's log has the details. Nothing was lost."
             )
+
+
+def time_left(seconds: float) -> str:
+    if seconds < 1:
+        return "finishing"
+    left = counted(round(seconds / 60), "minute") if seconds >= 90 else counted(round(seconds), "second")
+    return f"about {left} left"
 
 
 def start(name: str, subject: str, work: Callable[[Job], Any]) -> Job:
