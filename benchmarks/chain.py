@@ -21,9 +21,9 @@ from stylesize.chain.supply import split_by_traffic
 from stylesize.estimation import fit_markets
 from stylesize.history import History
 from stylesize.inventory import ON_HAND
-from stylesize.model import PAPER_BETA
 from stylesize.planning import Rules, evaluate, make_plan
 from stylesize.reading import read_history
+from stylesize.settings import PAPER_BETA
 from stylesize.simulation import simulate
 from stylesize.simulation.synthetic_market import synthetic_market
 from testkit.brute_force import real_search

@@ -9,9 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.timing import cpu_seconds
-from stylesize.model import PAPER_BETA, Market
+from stylesize.model import Market
 from stylesize.model_file import load_model
 from stylesize.planning import Problem, Rules, evaluate, make_plan, make_plans, optimal_assortment
+from stylesize.settings import PAPER_BETA
 from testkit.planning_markets import TOY_VISITORS, category, toy
 
 CATEGORY_SHARE = 0.028  # the paper divides profit by the visitors who come for this category

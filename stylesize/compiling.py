@@ -15,6 +15,7 @@ from numba import njit
 from numba.extending import register_jitable
 
 from stylesize.arrays import content_digest
+from stylesize.kernel_cache import with_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _USED_BY_ALL = (Path(__file__), Path(__file__).parent / "planning" / "expected_sales" / "overflow.py")
@@ -23,7 +24,7 @@ _USED_BY_ALL = (Path(__file__), Path(__file__).parent / "planning" / "expected_s
 def kernel(function: Function) -> Function:
     """Numba's cache watches one file only, so the name carries a digest of all that the function may call."""
     function.__qualname__ += f"_{_source_digest(Path(inspect.getfile(function)).parent)}"
-    return cast(Function, njit(cache=True, nogil=True)(function))
+    return cast(Function, with_cache(njit(nogil=True)(function), function))
 
 
 def inner(function: Function) -> Function:

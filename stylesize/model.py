@@ -18,7 +18,6 @@ from stylesize.product_facts import Products
 from stylesize.range_forecast import RangeForecast, Spread
 from stylesize.range_names import range_named
 
-PAPER_BETA = 0.249
 AVERAGE_WEEK = Note(
     "warning",
     "This plans the history's average week, in which stopped styles and closed stores still sell, so it can "

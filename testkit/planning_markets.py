@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from stylesize.model import PAPER_BETA, Market, Store
+from stylesize.model import Market, Store
 from stylesize.range_forecast import Spread
+from stylesize.settings import PAPER_BETA
 
 WEEKLY_VISITORS = 4_000
 BETAS = (0.0, PAPER_BETA, 0.6, 1.0)

@@ -9,11 +9,10 @@ import pandas as pd
 
 from stylesize.api.inputs import FilePath, pricing_from, read_options
 from stylesize.api.results import summary
-from stylesize.backtesting.orders import USUAL_DATES, BacktestSettings, backtest_orders
+from stylesize.backtesting.orders import BacktestSettings, backtest_orders
 from stylesize.backtesting.results import OrderBacktest
 from stylesize.backtesting.weekly import WeeklyBacktest, backtest_weeks
 from stylesize.chain.buying import BuyTerms
-from stylesize.chain.buying.terms import Stocking
 from stylesize.estimation.options import DEFAULTS, FitOptions
 from stylesize.history import History
 from stylesize.messages import InputError, Note, listing
@@ -23,9 +22,9 @@ from stylesize.reading.files.sources import AnySource, Sources
 from stylesize.reports.backtest import one_order
 from stylesize.reports.backtest import weekly as weekly_report
 from stylesize.reports.words import counted, percent
+from stylesize.settings import MOST_DATES, USUAL_DATES, Stocking
 from stylesize.whatif import Pricing
 
-MOST_DATES = 200
 _STOCK_FILES = ("warehouse", "on_order", "in_transit")
 
 

@@ -10,7 +10,7 @@ from stylesize.api.inputs import AnyModel, Assumptions, FilePath, rules_from, st
 from stylesize.api.results import NotedTable, PurchaseOrder, Replenishment
 from stylesize.chain.buying import Buy, BuyTerms, CellUnits
 from stylesize.chain.buying.order import TRIAL_LEFTOVER_VALUE, cost_of_writing_off
-from stylesize.chain.buying.terms import Fact, Stocking
+from stylesize.chain.buying.terms import Fact
 from stylesize.chain.replenishing import ShippingTerms
 from stylesize.chain.replenishing.problem import Transfer
 from stylesize.inventory import IN_TRANSIT, ON_HAND, ON_ORDER, WAREHOUSE, store_names
@@ -24,6 +24,7 @@ from stylesize.reading.columns.spellings import loose_name
 from stylesize.reading.files.sources import AnySource, Sources, listed
 from stylesize.reading.week_files import read_regions, read_transfers
 from stylesize.reports.words import counted, money, percent
+from stylesize.settings import Stocking
 from stylesize.whatif.week_settings import WeekSettings
 from stylesize.workflows import Basis
 from stylesize.workflows.buying import ranges_to_buy

@@ -18,13 +18,13 @@ from stylesize.model_file import load_model
 from stylesize.planning import Rules, rules_from_json
 from stylesize.reading import ReadOptions, read_inventory, read_prices
 from stylesize.reading.files.sources import AnySource, Sources, listed
+from stylesize.reading_topics import ANSWERS
 from stylesize.whatif import Pricing, WhatIf
 from stylesize.whatif.promotion_files import read_promotions
 from stylesize.workflows import Basis
 
 FilePath = str | os.PathLike[str]
 AnyModel = Model | Fit | FilePath
-ANSWERS = ("date_order", "decimal_mark", "encoding", "stock_timing")  # that a stock or price file may need
 _OTHER_NAMES = {
     "supply": "warehouse",
     "lead_time": "lead_weeks",

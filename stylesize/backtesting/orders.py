@@ -34,10 +34,10 @@ from stylesize.messages import InputError, Note, listing
 from stylesize.model import Market, Model
 from stylesize.parallel.tasks import Progress
 from stylesize.range_forecast import aligned
+from stylesize.settings import USUAL_DATES
 from stylesize.whatif import Pricing
 from stylesize.workflows import Basis
 
-USUAL_DATES = 9
 _YEAR = 364  # days, in whole weeks
 
 

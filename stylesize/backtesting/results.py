@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from stylesize.arrays import Floats, Ints
-from stylesize.chain.buying.terms import Stocking
 from stylesize.intervals import Interval
 from stylesize.messages import Note
+from stylesize.settings import Stocking
 
 OURS = "StyleSize"
 CLEAR_BIAS = 0.1  # of demand: a forecast that is further off in total is remarked on

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 
 from stylesize.cli.parser import build_parser
 from stylesize.messages import InputError
-from stylesize.reading import Question
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = build_parser().parse_args(arguments)
+    from stylesize.reading import Question  # slow, so only after --help has had its turn
+
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # a Windows console may lack β

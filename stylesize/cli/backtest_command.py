@@ -2,30 +2,14 @@
 
 import math
 from argparse import Namespace
-from pathlib import Path
 from typing import Any
 
 from stylesize import api
-from stylesize.api.backtests import MOST_DATES
-from stylesize.backtesting.orders import USUAL_DATES
 from stylesize.backtesting.results import OURS, ForecastError, OrderBacktest, PastOrder, Scores
 from stylesize.backtesting.weekly import WeeklyBacktest
-from stylesize.cli.chain_command import stage_reporter
-from stylesize.cli.console import print_json, say, say_notes
-from stylesize.cli.flags import (
-    AddCommand,
-    Parser,
-    amount,
-    file_flags,
-    json_flag,
-    keywords_in,
-    number,
-    positive,
-    share,
-)
+from stylesize.cli.console import keywords_in, print_json, say, say_notes, stage_reporter
 from stylesize.reading import QUESTIONS
 from stylesize.reports.backtest import one_order, weekly
-from stylesize.reports.buy.findings import STOCKING_NAMES
 from stylesize.reports.words import percent
 
 _KEYWORDS = (
@@ -33,46 +17,6 @@ _KEYWORDS = (
     *("multiple", "case_pack", "transfer_cost", "range", "prices", "markup", "seed"),
     *("mapping", "warehouse", "on_order", "in_transit", *QUESTIONS),
 )
-
-
-def add_commands(command: AddCommand) -> None:
-    about = "score past orders on the sales that followed"
-    command("backtest", backtest, about, _flags, _buying_flags, json_flag, file_flags)
-
-
-def _flags(parser: Parser) -> None:
-    add = parser.add_argument
-    add("--weeks", type=positive, required=True, metavar="W", help="that each order covers")
-    add(
-        "--dates",
-        type=number(int, 1, MOST_DATES),
-        default=USUAL_DATES,
-        metavar="N",
-        help="at most (default 9)",
-    )
-    add("--range", metavar="NAME", help="one size range (default: all)")
-    add("--prices", type=Path, metavar="FILE", help="a table of style, price and cost")
-    add("--markup", type=positive, metavar="M", help="stands in for missing costs")
-    add("--weekly", action="store_true", help="backtest weekly shipments over seasons of W weeks instead")
-    add(
-        "--transfer-cost",
-        type=amount,
-        metavar="COST",
-        help="with --weekly: also move stock, at this much a unit",
-    )
-    add("--seed", type=number(int, 0, 2**32 - 1), default=0, metavar="N")
-
-
-def _buying_flags(parser: Parser) -> None:
-    add = parser.add_argument_group("the order's terms, as in stylesize buy").add_argument
-    add("--leftover-value", type=share, default=0.0, metavar="SHARE", help="of a unit's cost (default 0)")
-    add("--lead-weeks", "--lead-time", type=amount, default=0.0, metavar="W", help="until the order arrives")
-    add("--stocking", choices=list(STOCKING_NAMES), default="pooled", help="(default: pooled)")
-    add("--refill-weeks", type=positive, default=2.0, metavar="W", help="a refill's cover (default 2)")
-    add("--sell-through", type=number(float, 0, 0.99), default=0.0, metavar="SHARE", help="a style's least")
-    add("--minimum", type=number(int, 0), default=0, metavar="N", help="units of a style, or none")
-    add("--multiple", type=number(int, 1), default=1, metavar="N", help="of each size")
-    add("--case-pack", "--carton-size", type=number(int, 2), default=1, metavar="N", help="units of a style")
 
 
 def backtest(options: Namespace) -> None:

@@ -1,7 +1,6 @@
 """stylesize buy and stylesize curves."""
 
-from argparse import ArgumentTypeError, Namespace
-from collections.abc import Callable
+from argparse import Namespace
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -12,24 +11,10 @@ from stylesize import api
 from stylesize.api.results import PurchaseOrder
 from stylesize.atomic import write_together
 from stylesize.chain.buying import Buy
-from stylesize.cli.console import check_outputs, print_json, say, say_notes
-from stylesize.cli.flags import (
-    AddCommand,
-    Parser,
-    amount,
-    assumptions_in,
-    json_flag,
-    keywords_in,
-    model_flags,
-    number,
-    positive,
-    stock_flags,
-)
-from stylesize.inventory import IN_TRANSIT, ON_ORDER, WAREHOUSE
+from stylesize.cli.console import assumptions_in, check_outputs, keywords_in, print_json, say, say_notes
 from stylesize.messages import InputError, Note
 from stylesize.model_file import load_model
 from stylesize.reports.buy.findings import (
-    STOCKING_NAMES,
     USUAL_SELL_THROUGH,
     buy_finding,
     is_mostly_left_over,
@@ -47,104 +32,6 @@ _TERMS = (
     *("budget", "sell_through", "minimum", "multiple", "case_pack", "stocking", "refill_weeks", "list"),
     *("and_reorders", "rules", "seed", "default_lead_weeks", "sku_pattern"),
 )
-
-
-def add_commands(command: AddCommand) -> None:
-    command("buy", buy, "the chain's purchase order", model_flags, _buying, json_flag)
-    command("curves", curves, "every size curve in one table", _curve_flags)
-
-
-def _curve_flags(parser: Parser) -> None:
-    add = parser.add_argument
-    add("model", type=Path, metavar="MODEL.json")
-    add("--out", type=Path, required=True, metavar="CURVES.csv")
-    add("--range", metavar="NAME", help="one size range (default: all)")
-    add("--by", choices=("store", "style"), default="store", help="whose curves (default: store)")
-    add("--decimals", type=number(int, 0, 4), default=0, metavar="N", help="of each percentage (default 0)")
-
-
-def _buying(parser: Parser) -> None:
-    add = parser.add_argument
-    parser.set_defaults(leftover_value=None)  # to tell an answer of 0 from none
-    add(
-        "--weeks", type=positive, required=True, metavar="W", help="that the order must last, once it arrives"
-    )
-    add("--out", type=Path, required=True, metavar="ORDER.csv", help="or ORDER.xlsx, for the workbook")
-    add(
-        "--list", type=Path, metavar="LIST.csv", help="style, like, units, price, cost; only these are bought"
-    )
-    add("--and-reorders", action="store_true", help="with --list: also reorder the styles that are selling")
-    add("--budget", type=amount, metavar="AMOUNT", help="at cost, for all the ranges together")
-    add(
-        "--sell-through",
-        type=number(float, 0, 0.99),
-        metavar="SHARE",
-        help="the least that each style's order should sell, such as 0.7",
-    )
-    add("--minimum", type=number(int, 0), metavar="N", help="a style is bought to N units or not at all")
-    add("--multiple", type=number(int, 1), metavar="N", help="each size is ordered in multiples of N")
-    add(
-        "--case-pack",
-        "--carton-size",
-        type=number(int, 2),
-        metavar="N",
-        help="each style is ordered in cartons of N",
-    )
-    add(
-        "--lead-weeks",
-        "--lead-time",
-        type=amount,
-        metavar="W",
-        help="until the order arrives, for every style (default: each style's own)",
-    )
-    add("--default-lead-weeks", type=amount, metavar="W", help="for the styles that have none (default 0)")
-    for flag, kind, metavar, about in (
-        ("--supplier-minimum", number(int, 0), "NAME=UNITS", "a supplier gets an order this large, or none"),
-        (
-            "--supplier-minimum-spend",
-            amount,
-            "NAME=AMOUNT",
-            "the same, at cost; repeat either for each supplier",
-        ),
-    ):
-        add(flag, type=_by_supplier(kind), action="append", default=[], metavar=metavar, help=about)
-    add("--sku-pattern", metavar="PATTERN", help="for the list's new styles, such as '{style}-{size}'")
-    add(
-        "--stocking",
-        choices=list(STOCKING_NAMES),
-        default="pooled",
-        help="pooled (default): refilled, and able to fetch a size; refilled: not able; pushed: once",
-    )
-    add(
-        "--refill-weeks",
-        "--weeks-between",
-        type=positive,
-        default=2.0,
-        metavar="W",
-        help="the first shipment's cover (default 2)",
-    )
-    stock_flags(add, WAREHOUSE, IN_TRANSIT, ON_ORDER)
-    add("--ignore-stock", action="store_true", help="do not take off the stock that the model holds")
-    add("--orders-out", type=Path, metavar="ORDERS.zip", help="a workbook for each supplier, to be sent")
-    add(
-        "--order-number",
-        metavar="PREFIX",
-        help="they are numbered PREFIX-1 and on (default: PO and the date)",
-    )
-    add("--buyer", default="", metavar="NAME", help="your company, as those workbooks name it")
-    add("--shipments-out", type=Path, metavar="SHIPMENTS.csv", help="each store's first shipment")
-    add("--packs-out", type=Path, metavar="PACKS.csv", help="the same in cartons and loose units")
-    add("--shopify-out", type=Path, metavar="SHOPIFY.csv", help="the order in Shopify's import columns")
-
-
-def _by_supplier(parse: Callable[[str], float]) -> Callable[[str], tuple[str, float]]:
-    def pair(text: str) -> tuple[str, float]:
-        name, _, least = text.rpartition("=")
-        if not name.strip():
-            raise ArgumentTypeError(f"'{text}' will not do; give the supplier and its minimum, as Acme=500")
-        return name, parse(least)
-
-    return pair
 
 
 def _each_once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

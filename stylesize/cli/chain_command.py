@@ -1,8 +1,6 @@
 """stylesize allocate."""
 
 from argparse import Namespace
-from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -11,17 +9,13 @@ from stylesize import chain
 from stylesize.api.inputs import Assumptions, store_rules
 from stylesize.atomic import write_together
 from stylesize.chain import Allocation, ChainProblem, Packs
-from stylesize.cli.console import check_outputs, print_json, say, say_notes
-from stylesize.cli.flags import (
-    AddCommand,
-    Parser,
-    amount,
+from stylesize.cli.console import (
     assumptions_in,
-    json_flag,
-    model_flags,
-    number,
-    positive,
-    share,
+    check_outputs,
+    print_json,
+    say,
+    say_notes,
+    stage_reporter,
 )
 from stylesize.intervals import Interval
 from stylesize.inventory import ON_HAND, WAREHOUSE
@@ -34,45 +28,6 @@ from stylesize.reports.words import counted, money
 from stylesize.whatif import parse_ratio
 from stylesize.workflows import AllocationTerms, Basis, allocation_problem
 from stylesize.workflows.allocating import market_to_allocate
-
-
-def add_commands(command: AddCommand) -> None:
-    command("allocate", allocate, "plan every store", model_flags, _chain, worker_flags, json_flag)
-
-
-def _chain(parser: Parser) -> None:
-    add = parser.add_argument
-    add("--weeks", type=positive, required=True, metavar="W")
-    add("--out", type=Path, required=True, metavar="ALLOCATION.csv")
-    add("--order-out", type=Path, metavar="ORDER.csv", help="the total by style and size")
-    add(
-        "--warehouse",
-        "--supply",
-        dest="supply",
-        type=Path,
-        metavar="SUPPLY.csv",
-        help="limited warehouse stock",
-    )
-    add("--holdback", type=share, default=0.0, metavar="SHARE", help="of the supply")
-    add("--warehouse-value", type=share, metavar="SHARE", help="of cost, for a unit that stays back")
-    add(
-        "--case-pack",
-        "--carton-size",
-        dest="carton_size",
-        type=number(int, 2),
-        metavar="N",
-        help="ship in prepacks of N units",
-    )
-    add("--pack-types", type=number(int, 1), metavar="N", help="at most this many (default 3)")
-    add("--handling-cost", type=amount, metavar="COST", help="of a loose unit")
-    add("--supplier-ratio", metavar="1-2-2-1", help="a fixed pack to score beside ours")
-    add("--packs-out", type=Path, metavar="PACKS.csv", help="cartons and loose units for each store")
-
-
-def worker_flags(parser: Parser) -> None:
-    add = parser.add_argument
-    add("--workers", type=number(int, 1), metavar="N", help="default: this machine's cores")
-    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 
 def allocate(options: Namespace) -> None:
@@ -133,17 +88,6 @@ def _packs(options: Namespace, market: Market) -> Packs | None:
     if given or options.packs_out:
         raise InputError("The flags for packs need the size of a carton. Add --carton-size.")
     return None
-
-
-def stage_reporter() -> Callable[[int, int, str], None]:
-    said: set[str] = set()
-
-    def report(done: int, total: int, stage: str) -> None:
-        if done < total and stage not in said:
-            said.add(stage)
-            say(f"{stage}...")
-
-    return report
 
 
 def _report(allocation: Allocation, fitted: Market) -> None:

@@ -3,9 +3,12 @@
 import json
 import sys
 from argparse import Namespace
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
+from stylesize.api.inputs import Assumptions
 from stylesize.messages import InputError, Note, by_seriousness
 
 
@@ -18,8 +21,28 @@ def say_notes(notes: Iterable[Note], about: str = "") -> None:
         say(f"{note.kind}: {about and f'{about}: '}{note.text}")
 
 
+def stage_reporter() -> Callable[[int, int, str], None]:
+    said: set[str] = set()
+
+    def report(done: int, total: int, stage: str) -> None:
+        if done < total and stage not in said:
+            said.add(stage)
+            say(f"{stage}...")
+
+    return report
+
+
 def print_json(content: object) -> None:
     print(json.dumps(content, indent=1, allow_nan=False))
+
+
+def assumptions_in(options: Namespace) -> dict[str, Any]:
+    """The flags that are keywords of every Python call."""
+    return keywords_in(options, *(each.name for each in fields(Assumptions) if hasattr(options, each.name)))
+
+
+def keywords_in(options: Namespace, *names: str) -> dict[str, Any]:
+    return {name: getattr(options, name) for name in names}
 
 
 def check_outputs(options: Namespace, *outputs: Path | None) -> None:

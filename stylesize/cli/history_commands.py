@@ -7,8 +7,13 @@ from typing import Any
 
 from stylesize import estimation, forecasting
 from stylesize.api.inputs import read_options
-from stylesize.cli.console import check_outputs, print_json, say, say_notes
-from stylesize.cli.flags import keywords_in
+from stylesize.cli.console import (
+    check_outputs,
+    keywords_in,
+    print_json,
+    say,
+    say_notes,
+)
 from stylesize.history import History, RangeHistory
 from stylesize.inventory import IN_TRANSIT, ON_ORDER, TITLES, WAREHOUSE, Inventory, settled
 from stylesize.messages import InputError, Note, said_once

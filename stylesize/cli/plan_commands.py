@@ -9,8 +9,13 @@ import pandas as pd
 from stylesize import planning
 from stylesize.api.inputs import Assumptions, store_rules
 from stylesize.atomic import write_atomically
-from stylesize.cli.console import check_outputs, print_json, say, say_notes
-from stylesize.cli.flags import assumptions_in
+from stylesize.cli.console import (
+    assumptions_in,
+    check_outputs,
+    print_json,
+    say,
+    say_notes,
+)
 from stylesize.forecasting import recent_rate
 from stylesize.messages import InputError, Note, listing
 from stylesize.model import Market

@@ -1,28 +1,20 @@
 """stylesize replenish."""
 
 from argparse import Namespace
-from pathlib import Path
 from typing import Any
 
 from stylesize import api
 from stylesize.atomic import write_together
-from stylesize.chain.replenishing import ShippingTerms, WeekPlan
-from stylesize.cli.chain_command import stage_reporter, worker_flags
-from stylesize.cli.console import check_outputs, print_json, say, say_notes
-from stylesize.cli.flags import (
-    AddCommand,
-    Parser,
-    amount,
+from stylesize.chain.replenishing import WeekPlan
+from stylesize.cli.console import (
     assumptions_in,
-    json_flag,
+    check_outputs,
     keywords_in,
-    model_flags,
-    number,
-    positive,
-    share,
-    stock_flags,
+    print_json,
+    say,
+    say_notes,
+    stage_reporter,
 )
-from stylesize.inventory import IN_TRANSIT, WAREHOUSE
 from stylesize.messages import InputError
 from stylesize.reports.csv_file import csv_bytes
 from stylesize.reports.week.findings import added_sales, broken_runs_finding, week_finding
@@ -34,72 +26,6 @@ _TERMS = (
     *("leftover_value", "transfer_cost", "least_route_gain", "route_limit", "regions", "last_transfers"),
     *("holding_cost", "transfer_share", "routes_per_store", "sellable_runs", "rules", "workers", "scheduler"),
 )
-
-
-def add_commands(command: AddCommand) -> None:
-    about = "this week's shipments, transfers and broken runs"
-    command(
-        "replenish", replenish_stores, about, model_flags, _shipments, _transfers, worker_flags, json_flag
-    )
-
-
-def _shipments(parser: Parser) -> None:
-    add = parser.add_argument
-    stock_flags(add, WAREHOUSE, IN_TRANSIT)
-    add("--weeks-left", type=positive, required=True, metavar="W", help="in which the stock can still sell")
-    add(
-        "--lead-weeks",
-        "--lead-time",
-        type=amount,
-        default=0.0,
-        metavar="WEEKS",
-        help="until what is sent arrives (default 0)",
-    )
-    add(
-        "--refill-weeks",
-        "--weeks-between",
-        type=positive,
-        default=1.0,
-        metavar="WEEKS",
-        help="two shipments (default 1)",
-    )
-    add(
-        "--handling",
-        type=share,
-        default=ShippingTerms.handling,
-        metavar="SHARE",
-        help="of its price, what it costs to send a unit (default %(default)s)",
-    )
-    add(
-        "--holding-cost",
-        type=amount,
-        default=0.0,
-        metavar="SHARE",
-        help="of its cost, what a unit costs for each week in a store (default 0; usual: 0.005)",
-    )
-    add("--out", type=Path, required=True, metavar="SHIPMENTS.csv")
-    add("--broken-out", type=Path, metavar="BROKEN.csv", help="the broken runs, the costliest first")
-    add("--levels-out", type=Path, metavar="LEVELS.csv", help="each store's min and max for each size")
-    add("--pick-lists-out", type=Path, metavar="PICKS.zip", help="a file for each store")
-
-
-def _transfers(parser: Parser) -> None:
-    add = parser.add_argument_group("transfers between stores").add_argument
-    add("--transfer-cost", type=amount, metavar="COST", help="of each unit; without it nothing is moved")
-    add("--transfer-share", type=share, metavar="SHARE", help="that cost as a share of the price instead")
-    add("--transfers-out", type=Path, metavar="TRANSFERS.csv")
-    add(
-        "--least-route-gain",
-        "--least-trip-gain",
-        type=amount,
-        metavar="AMOUNT",
-        help="for all that goes from one store to another",
-    )
-    add("--route-limit", "--most-trips", type=number(int, 0), metavar="N")
-    add("--routes-per-store", type=number(int, 0), metavar="N", help="out of each store, and as many in")
-    add("--sellable-runs", action="store_true", help="open a style in a store only with its core sizes")
-    add("--regions", type=Path, metavar="FILE", help="a table of store and region; stock stays within each")
-    add("--last-transfers", type=Path, metavar="FILE", help="last week's; those units stay where they went")
 
 
 def replenish_stores(options: Namespace) -> None:

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from stylesize.documents import Document
 from stylesize.messages import InputError, listing
-from stylesize.model import PAPER_BETA
+from stylesize.settings import PAPER_BETA, USUAL_BUYING_RATE
 
 METHODS = ("default", "paper")
 _NAME_LISTS = ("runs_small", "runs_large", "stores", "without_stores")
@@ -22,7 +22,7 @@ class FitOptions:
     """
 
     method: Literal["default", "paper"] = "default"
-    buying_rate: float = 0.02
+    buying_rate: float = USUAL_BUYING_RATE
     assumed_beta: float = PAPER_BETA
     separate_directions: bool = False
     runs_small: tuple[str, ...] = ()

@@ -2,18 +2,8 @@
 
 from stylesize.inventory.owned import NOTHING_KNOWN, Inventory
 from stylesize.inventory.settling import is_warehouse, settled
-from stylesize.inventory.stock import (
-    IN_TRANSIT,
-    KINDS,
-    ON_HAND,
-    ON_ORDER,
-    TITLES,
-    WAREHOUSE,
-    SizeRange,
-    Stock,
-    StockKind,
-    store_names,
-)
+from stylesize.inventory.stock import KINDS, SizeRange, Stock, store_names
+from stylesize.settings import IN_TRANSIT, ON_HAND, ON_ORDER, TITLES, WAREHOUSE, StockKind
 
 __all__ = [
     "IN_TRANSIT",

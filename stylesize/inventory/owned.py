@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from stylesize.arrays import Ints
-from stylesize.inventory.stock import KINDS, ON_HAND, ON_ORDER, TITLES, Stock, StockKind, units_by
+from stylesize.inventory.stock import KINDS, Stock, units_by
 from stylesize.messages import Note
+from stylesize.settings import ON_HAND, ON_ORDER, TITLES, StockKind
 
 ACCOUNT_COLUMNS = ["stock", "location", "in_files", "used", "set_aside", "reasons"]
 

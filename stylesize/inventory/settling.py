@@ -7,18 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from stylesize.inventory.owned import Inventory
-from stylesize.inventory.stock import (
-    IN_TRANSIT,
-    ON_HAND,
-    ON_ORDER,
-    WAREHOUSE,
-    SizeRange,
-    Stock,
-    StockKind,
-    shared_units,
-    store_names,
-)
+from stylesize.inventory.stock import SizeRange, Stock, shared_units, store_names
 from stylesize.messages import Note, listing
+from stylesize.settings import IN_TRANSIT, ON_HAND, ON_ORDER, WAREHOUSE, StockKind
 
 _WAREHOUSE = re.compile(
     r"(?<![^\W\d_])(warehouses?|whse?|wh|[crn]?dc|3pl|d[eé]p[oô]t|distribution( cent(re|er))?|"

@@ -12,18 +12,8 @@ import pandas as pd
 from stylesize.arrays import Bools, Ints, content_digest
 from stylesize.catalogue import Skus
 from stylesize.messages import Note, listing
+from stylesize.settings import TITLES
 
-StockKind = Literal["on_hand", "warehouse", "in_transit", "on_order"]
-ON_HAND: StockKind = "on_hand"
-WAREHOUSE: StockKind = "warehouse"
-IN_TRANSIT: StockKind = "in_transit"
-ON_ORDER: StockKind = "on_order"
-TITLES: dict[StockKind, str] = {
-    ON_HAND: "Stock in stores",
-    WAREHOUSE: "Warehouse stock",
-    IN_TRANSIT: "Stock in transit",
-    ON_ORDER: "Open orders",
-}
 KINDS = tuple(TITLES)
 LABELS = ["location", "style", "size", "due", "reason"]
 ALL_STORES = "All stores"

@@ -19,7 +19,7 @@ from stylesize.reading.options import (
 from stylesize.reading.pipeline import inspect_tables, read_history, with_likely_columns
 from stylesize.reading.plan_files import read_plan
 from stylesize.reading.price_lists import Prices, read_prices
-from stylesize.reading.questions import QUESTIONS, Choice, Question, Topic
+from stylesize.reading.questions import Question
 from stylesize.reading.ranges.edits import rearrange
 from stylesize.reading.ranges.overview import sample_rows, totals_by_size, totals_by_store
 from stylesize.reading.repairs import (
@@ -31,6 +31,7 @@ from stylesize.reading.repairs import (
     SizeOption,
     SplitColumn,
 )
+from stylesize.reading_topics import QUESTIONS, Choice, Topic
 
 __all__ = [
     "FILE_TYPES",

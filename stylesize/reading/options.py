@@ -10,9 +10,9 @@ from stylesize.documents import Document, parse_document
 from stylesize.inventory import IN_TRANSIT, ON_ORDER, TITLES, WAREHOUSE
 from stylesize.messages import InputError, listing
 from stylesize.reading.headers import ROLES, SHARED_ROLES, words
-from stylesize.reading.questions import QUESTIONS
 from stylesize.reading.repairs import MADE_FROM, REPAIRS, FileDate, Repair, SizeOption, replaces
 from stylesize.reading.values.dates import is_period
+from stylesize.reading_topics import QUESTIONS
 
 FORMAT = 2
 _SAME_EXPORT = 0.75  # of the headers

@@ -6,7 +6,8 @@ import numpy as np
 
 from stylesize.arrays import Floats
 from stylesize.messages import InputError
-from stylesize.model import PAPER_BETA, Market, Store
+from stylesize.model import Market, Store
+from stylesize.settings import PAPER_BETA
 
 _PRICES = (79.0, 89.0, 99.0, 110.0, 120.0, 135.0)
 _MARKUP = 2.2

@@ -9,8 +9,8 @@ from stylesize.messages import InputError, listing
 from stylesize.product_facts import LARGEST_CARTON, MOST_UNITS, ProductFacts
 from stylesize.reading.buy_list import ListedStyle
 from stylesize.reading.values.buying_terms import require_sku_pattern
+from stylesize.settings import Stocking
 
-Stocking = Literal["pooled", "refilled", "pushed"]
 Fact = Literal["lead_weeks", "minimum", "case_pack", "size_ratio", "supplier_minimum"]
 
 

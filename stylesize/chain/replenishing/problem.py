@@ -15,6 +15,7 @@ from stylesize.limits import require_horizon
 from stylesize.messages import InputError
 from stylesize.model import Market
 from stylesize.planning.rules.store_rules import NO_RULES, Rules
+from stylesize.settings import USUAL_HANDLING
 
 Shipment = tuple[str, str, str]
 """Store, style and size."""
@@ -34,7 +35,7 @@ class ShippingTerms:
     _: KW_ONLY
     lead_time: float = 0.0
     weeks_between: float = 1.0
-    handling: float = 0.005
+    handling: float = USUAL_HANDLING
     leftover_value: float = 0.0
     holding_cost: float = added_later(0.0)
 

@@ -5,8 +5,8 @@ import re
 import pyarrow.compute as pc
 
 from stylesize.reading.headers import CURRENCY_WORDS, words
-from stylesize.reading.questions import CURRENCIES
 from stylesize.reading.text_table import Column
+from stylesize.reading_topics import CURRENCIES
 
 _DOLLARS = {"US$": "USD", "CA$": "CAD", "AU$": "AUD", "NZ$": "NZD", "HK$": "HKD", "MX$": "MXN"}
 _DOLLARS |= {"C$": "CAD", "A$": "AUD", "S$": "SGD", "R$": "BRL"}

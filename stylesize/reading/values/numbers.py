@@ -11,8 +11,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from stylesize.arrays import Floats
-from stylesize.reading.questions import CURRENCIES, Question
+from stylesize.reading.questions import Question
 from stylesize.reading.text_table import Column, Table
+from stylesize.reading_topics import CURRENCIES
 
 NUMERIC = r"^[(+−$€£ -]*\d[\d.,'’ \x{a0}\x{202f}]*(e[+-]?\d+)?[)%$€£ -]*$"
 NOTHING = r"^(|[-–—]+|n/?a|nan|null|none|not (stocked|carried|made|ranged))$"

@@ -1,12 +1,12 @@
 """What a buy comes to, in a sentence or two, and what it rests on."""
 
 from stylesize.chain.buying import Buy, BuyTerms
-from stylesize.chain.buying.terms import Stocking
 from stylesize.forecasting import is_far
 from stylesize.reports import words
 from stylesize.reports.finding import Finding
 from stylesize.reports.likely import likely_money, money_range, units_range
 from stylesize.reports.words import count, counted, joined, money, percent
+from stylesize.settings import Stocking
 
 _WORTH_SAYING = 0.1  # of the profit
 _MOSTLY_LEFT = 0.5  # of the units ordered

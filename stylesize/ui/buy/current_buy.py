@@ -8,10 +8,10 @@ from typing import Any
 from stylesize import workflows
 from stylesize.arrays import content_digest
 from stylesize.chain.buying import Buy, BuyTerms
-from stylesize.chain.buying.terms import Stocking
 from stylesize.messages import Note
 from stylesize.model import Market
 from stylesize.planning import Rules
+from stylesize.settings import Stocking
 from stylesize.ui.shell import inputs, jobs, session, show, stock
 from stylesize.whatif import Scenario
 from stylesize.workspace import saved_buy

@@ -3,23 +3,13 @@
 import argparse
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import fields
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
-from stylesize.api.inputs import ANSWERS, Assumptions
-from stylesize.inventory import IN_TRANSIT, ON_ORDER, TITLES, WAREHOUSE, StockKind
-from stylesize.reading import QUESTIONS
+from stylesize.reading_topics import ANSWERS, QUESTIONS
+from stylesize.settings import IN_TRANSIT, ON_ORDER, TITLES, WAREHOUSE, StockKind
 
 Parser = argparse.ArgumentParser
-
-
-class AddCommand(Protocol):
-    """Adds a command with groups of flags."""
-
-    def __call__(
-        self, name: str, run: Callable[[Any], None], about: str, *groups: Callable[[Parser], None]
-    ) -> None: ...
 
 
 def number(kind: type, least: float, most: float = math.inf) -> Callable[[str], Any]:
@@ -41,17 +31,14 @@ def number(kind: type, least: float, most: float = math.inf) -> Callable[[str], 
 share, amount, positive = number(float, 0, 1), number(float, 0), number(float, 0.001)
 
 
-def assumptions_in(options: argparse.Namespace) -> dict[str, Any]:
-    """The flags that are keywords of every Python call."""
-    return keywords_in(options, *(each.name for each in fields(Assumptions) if hasattr(options, each.name)))
-
-
-def keywords_in(options: argparse.Namespace, *names: str) -> dict[str, Any]:
-    return {name: getattr(options, name) for name in names}
-
-
 def json_flag(parser: Parser) -> None:
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
+
+
+def worker_flags(parser: Parser) -> None:
+    add = parser.add_argument
+    add("--workers", type=number(int, 1), metavar="N", help="default: this machine's cores")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 
 def file_flags(parser: Parser) -> None:

@@ -1,0 +1,1 @@
+"""Every command's flags. They import none of the engine, so that --help answers at once."""
