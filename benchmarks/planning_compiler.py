@@ -1,12 +1,7 @@
-"""Why the simulator is compiled: the same sampling in NumPy against numba, and what the first start costs.
+"""Why the simulator is compiled: the same sampling in NumPy against numba.
 
 python -m benchmarks.planning_compiler
 """
-
-import os
-import subprocess
-import sys
-import tempfile
 
 import numpy as np
 
@@ -16,13 +11,6 @@ from stylesize.simulation import default_seasons, expected_shoppers
 from testkit.planning_markets import category
 
 SLIDER_SECONDS = 0.25
-FIRST_USE = """
-import time
-from benchmarks.planning import Problem, category, four_plans_with_profits
-start = time.process_time()
-four_plans_with_profits(Problem(category(), 48_000))
-print(time.process_time() - start)
-"""
 
 
 def revenue_in_numpy(problem: Problem, shelf: np.ndarray) -> float:
@@ -49,11 +37,6 @@ def revenue_in_numpy(problem: Problem, shelf: np.ndarray) -> float:
     return float(market.price @ (shelf - stock[:, :, :-1].mean(axis=0)).sum(axis=1))
 
 
-def first_use(cache: str) -> float:
-    environment = os.environ | {"NUMBA_CACHE_DIR": cache}
-    return float(subprocess.check_output([sys.executable, "-c", FIRST_USE], env=environment))
-
-
 def main() -> None:
     problem = Problem(category(), 48_000)
     shelves = [plan.units for plan in make_plans(problem).values()]
@@ -65,10 +48,6 @@ def main() -> None:
     )
     print(f"Scoring four plans: {compiled:.2f} s compiled, {plain:.2f} s in NumPy")
     print(f"Target for making and scoring them: {SLIDER_SECONDS} s")
-    with tempfile.TemporaryDirectory() as cache:
-        print(
-            f"First use after installing: {first_use(cache):.1f} s. After a restart: {first_use(cache):.1f} s"
-        )
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@ import os
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+os.environ["STYLESIZE_COMPILE_AHEAD"] = "false"  # or each test's server would compile it all once more
 settings.register_profile(
     "seeded",
     derandomize=True,

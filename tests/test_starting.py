@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tomllib
 import venv
+from importlib import import_module
 from importlib.metadata import packages_distributions, version
 from pathlib import Path
 
@@ -14,6 +15,9 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import start
+import stylesize
+from stylesize.planning import POLICIES
+from stylesize.settings import POLICY_NAMES
 from tests.test_layers import imports
 
 ROOT = Path(__file__).parents[1]
@@ -97,7 +101,34 @@ def test_a_read_only_install_with_no_home_runs(tmp_path, data_folder):
     (tmp_path / "home").touch()
     nowhere = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "LOCALAPPDATA"), str(tmp_path / "home"))
     settings = {**nowhere, "NUMBA_CACHE_DIR": "", "STYLESIZE_HOME": str(tmp_path / data_folder)}
-    command = [sys.executable, "-m", "stylesize", "--help"]
+    loop = "from stylesize.simulation.kernels import np, shuffle_rows; shuffle_rows(np.eye(2), np.arange(2))"
+    command = [sys.executable, "-c", loop]
     ran = subprocess.run(command, cwd=tmp_path, env=os.environ | settings, capture_output=True, text=True)
     assert (ran.stderr, ran.returncode) == ("", 0)
     assert (tmp_path / "data" / "compiled").is_dir() == (data_folder == "data")
+
+
+def test_help_loads_none_of_the_engine():
+    """Every command's flags are built for any --help, so one command stands for all."""
+    command = [sys.executable, "-X", "importtime", "-m", "stylesize", "buy", "--help"]
+    ran = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True)
+    loaded = {line.rpartition("|")[2].strip() for line in ran.stderr.splitlines()}
+    assert "--leftover-value" in ran.stdout and "stylesize.cli.parser" in loaded
+    assert not loaded & {"numpy", "pandas", "scipy", "numba", "streamlit"}
+
+
+def test_the_flag_offers_every_policy():
+    assert tuple(POLICIES) == POLICY_NAMES
+
+
+def test_each_public_name_is_listed_and_is_what_a_type_checker_takes_it_for():
+    typed = {
+        name[-1]: name[:-1]
+        for path, _, name in imports(ROOT / "stylesize")
+        if path == ROOT / "stylesize/__init__.py"
+    }
+    for name in stylesize.__all__:
+        assert getattr(stylesize, name) is getattr(import_module(".".join(typed[name])), name)
+    assert not hasattr(stylesize, "no_such_name")
+    fresh = "import stylesize; assert set(stylesize.__all__) <= set(dir(stylesize))"
+    subprocess.run([sys.executable, "-c", fresh], cwd=ROOT, check=True)

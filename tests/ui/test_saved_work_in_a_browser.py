@@ -147,3 +147,15 @@ def test_back_is_one_press_a_page_and_a_scenario_follows_its_range(planner, tmp_
         "over 15 weeks"
     )
     assert "range=Boots" in planner.page.url
+
+
+def test_a_wait_for_the_compiler_is_called_one_time_while_it_lasts(planner):
+    page, asked = planner.page, "**/_preparation"
+    assert page.request.get(f"{planner.server.url}/_preparation").text() in ("compiling", "pending", "ready")
+    page.route(asked, lambda route: route.fulfill(body="compiling"))
+    try:
+        planner.open()
+        expect(page.get_by_text("One-time preparation")).to_be_visible()
+    finally:
+        page.unroute(asked)
+    expect(page.get_by_text("One-time preparation")).to_have_count(0)

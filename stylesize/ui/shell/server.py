@@ -1,6 +1,5 @@
 """What the web server adds around the pages: a cookie that tells browsers apart, a working Back, a start."""
 
-import json
 import os
 import threading
 from collections.abc import AsyncIterator
@@ -10,30 +9,25 @@ from pathlib import Path
 from starlette.middleware import Middleware
 from starlette.middleware.base import BaseHTTPMiddleware, RequestResponseEndpoint
 from starlette.requests import Request
-from starlette.responses import Response
+from starlette.responses import PlainTextResponse, Response
 
 from stylesize.locations import data_folder
 from stylesize.ui.shell import launch
-from stylesize.ui.shell.demo import prepare_demo
-from stylesize.ui.shell.page_list import MOVED
+from stylesize.ui.shell.demo import demo_workspace
+from stylesize.ui.shell.preparation import Preparation
 from stylesize.workspace import is_token, new_token
 from stylesize.workspace.serving import AlreadyServed, sole_server
 
 ROUTER = Path(__file__).parents[1] / "router.py"
 BROWSER_COOKIE = "stylesize_browser"
 _COOKIE_SECONDS = 400 * 24 * 3600  # the longest that browsers allow; each visit renews it
-# Streamlit makes every change of the URL's settings a step for Back, and has no option for that. Nor may
-# an address that has moved be a step: Back would only be sent forward again.
-_ONE_STEP_A_PAGE = b"""<script>
-history.pushState = function (state, title, url) {
-  const samePage = new URL(url ?? "", location.href).pathname === location.pathname
-    || %s.includes(location.pathname.split("/").pop());
-  History.prototype[samePage ? "replaceState" : "pushState"].call(history, state, title, url);
-};
-</script>""" % json.dumps(list(MOVED)).encode()
+_SCRIPT = b"<script>%s</script>" % (Path(__file__).with_name("assets") / "page.js").read_bytes()
+_preparation = Preparation()
 
 
 async def _prepare_page(request: Request, call_next: RequestResponseEndpoint) -> Response:
+    if request.url.path.endswith("/_preparation"):
+        return PlainTextResponse(_preparation.state)
     if "text/html" not in request.headers.get("accept", ""):
         return await call_next(request)
     # The page is edited below, so it must come whole and uncompressed.
@@ -52,7 +46,7 @@ async def _prepare_page(request: Request, call_next: RequestResponseEndpoint) ->
 
 async def _with_script(page: Response) -> Response:
     html = b"".join([chunk async for chunk in page.body_iterator])  # type: ignore[attr-defined]
-    edited = Response(html.replace(b"</head>", _ONE_STEP_A_PAGE + b"</head>", 1), page.status_code)
+    edited = Response(html.replace(b"</head>", _SCRIPT + b"</head>", 1), page.status_code)
     edited.raw_headers += [pair for pair in page.raw_headers if pair[0] not in (b"content-length", b"etag")]
     return edited
 
@@ -69,6 +63,7 @@ async def lifespan(_app: object) -> AsyncIterator[None]:
             held.enter_context(sole_server(data_folder(), address))
         except AlreadyServed as first:
             os._exit(launch.yield_to(first))  # an exception here would end in uvicorn's traceback
-        threading.Thread(target=prepare_demo, daemon=True).start()
+        held.enter_context(_preparation.under_way())
+        threading.Thread(target=demo_workspace, daemon=True).start()  # while the browser is still opening
         launch.open_browser(address)
         yield

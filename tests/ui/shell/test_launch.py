@@ -22,7 +22,7 @@ from stylesize.ui.shell import demo
 
 cli_util.open_browser = lambda url: print("MOCK browser", url, flush=True)
 net_util.get_external_ip = net_util.get_internal_ip = lambda: print("MOCK look-up", flush=True)
-demo.prepare_demo = lambda: None
+demo.demo_workspace = lambda: None
 os.environ["STREAMLIT_SERVER_HEADLESS"] = sys.argv.pop(1)
 runpy.run_module(sys.argv.pop(1), run_name="__main__")
 """

@@ -1,0 +1,65 @@
+"""Each decision once, on a tiny synthetic chain, so that its kernels are compiled and kept on disk.
+
+python -m stylesize.ui.shell.rehearsal [SERVER_PROCESS_ID]
+"""
+
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+import psutil
+
+from stylesize import api
+from stylesize.chain import ChainProblem, Packs, allocate
+from stylesize.forecasting import fit
+from stylesize.planning import Problem, evaluate
+from stylesize.simulation.synthetic import generate_history, history_table, synthetic_market
+from stylesize.whatif import Pricing, Scenario, score_policies
+from stylesize.workflows import set_up
+
+_WEEKS = 8
+_VISITORS_FOR_WAVES = 1e9  # too many to simulate one by one
+_CHECK_SECONDS = 0.5
+
+
+def rehearse(after_each: Callable[[str], None] = lambda _: None) -> None:
+    """In the order of the pages: the demo, Stock plan, Buy, Replenish, and what they offer on request."""
+    history = generate_history(synthetic_market(styles=4, stores=3), weeks=12).history
+    estimate = fit(history)
+    (fitted,) = estimate.ranges
+    market = fitted.market
+
+    score_policies(set_up(fitted, Pricing(), Scenario(fitted.name)).problem, ("recommended", "ip"))
+    after_each("Stock plan")
+    api.buy(estimate.model, _WEEKS, leftover_value=0.5)
+    after_each("Buy")
+    warehouse = history_table(history)[["style", "size"]].drop_duplicates().assign(units=5)
+    api.replenish(estimate.model, warehouse=warehouse, weeks_left=_WEEKS, transfer_cost=1.0, workers=1)
+    after_each("Replenish")
+
+    allocate(ChainProblem(market, _WEEKS, packs=Packs(4, handling_cost=1.0)), workers=1)
+    large = synthetic_market(stores=60)  # a large chain's search has a kernel of its own
+    allocate(ChainProblem(large, 1, supply=np.full(large.shape, 2)), workers=1)
+    evaluate(Problem(market, _VISITORS_FOR_WAVES), np.full(market.shape, 2), seasons=2)
+    after_each("Everything")
+
+
+def _end_with(server_id: int) -> None:
+    """A server that is killed cannot say so."""
+    with suppress(psutil.Error):
+        server = psutil.Process(server_id)
+        while server.is_running() and server.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(_CHECK_SECONDS)
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl+C reaches it too, and is no fault
+    if len(sys.argv) > 1:
+        threading.Thread(target=_end_with, args=(int(sys.argv[1]),), daemon=True).start()
+    rehearse()
