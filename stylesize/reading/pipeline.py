@@ -37,6 +37,7 @@ from stylesize.reading.previews import UnusedColumns, preview, unused_in
 from stylesize.reading.ranges.assembly import assemble
 from stylesize.reading.ranges.edits import reviewed, with_remembered_edits
 from stylesize.reading.ranges.grouping import collect_runs, plan_ranges
+from stylesize.reading.ranges.made import days_spanned
 from stylesize.reading.ranges.products import read_products
 from stylesize.reading.text_table import Table
 from stylesize.reading.timeline.panel import Readings, SalesPanel, build_panel
@@ -232,7 +233,8 @@ def _ranges(
     sightings = np.bincount(panel.item, np.maximum(panel.sold, 1), len(labels.item_style))
     if panel.on_hand:
         sightings += np.bincount(panel.on_hand.item, minlength=len(sightings))
-    plans = plan_ranges(sheets, labels, collect_runs(sheets, readings.facts, labels, sightings))
+    days_seen = days_spanned(labels.item_style[panel.item], panel.period, calendar.edges, len(labels.styles))
+    plans = plan_ranges(sheets, labels, collect_runs(sheets, readings.facts, labels, sightings, days_seen))
     names = calendar.names if any(part.dating for part in readings.facts) else ["Whole history"]
     histories = [h for h in assemble(panel, plans, readings, names, visitors) if h.sold.any()]
     kept = {style for history in histories for style in history.styles}

@@ -62,6 +62,17 @@ def test_made_fills_gaps_and_trusts_an_absence_only_with_evidence():
     }
 
 
+def test_a_gap_that_lasts_a_season_is_a_size_that_is_not_made():
+    weeks = pd.date_range("2025-01-06", periods=12, freq="7D").strftime("%Y-%m-%d")
+    lives = {"Full": (weeks, "6 7 8 9"), "Lasting": (weeks, "6 7 9"), "Recent": (weeks[-4:], "6 7 9")}
+    rows = [
+        (day, style, size, 9) for style, (days, run) in lives.items() for day in days for size in run.split()
+    ]
+    (part,) = read(as_csv(pd.DataFrame(rows, columns=["week", "style", "size", "units"]))).ranges
+    made = dict(zip(part.styles, part.made[:, 2].tolist(), strict=True))
+    assert made == {"Full": True, "Lasting": False, "Recent": True}
+
+
 def test_a_product_table_says_what_is_made():
     (part,) = read(
         as_text("sku,qty\n1,1\n4,1\n", "sales.csv"),

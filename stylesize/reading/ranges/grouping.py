@@ -38,6 +38,7 @@ class Runs:
     seen: dict[int, dict[str, int]]
     listed: dict[int, set[str]]
     catalogue: dict[int, set[str]]
+    days_seen: Ints
 
     @property
     def is_padded(self) -> bool:
@@ -45,8 +46,10 @@ class Runs:
         return len({frozenset(sizes) for sizes in self.listed.values()}) == 1
 
 
-def collect_runs(sheets: list[Sheet], facts: list[Facts], labels: Labels, sightings: Ints) -> Runs:
-    runs = Runs(defaultdict(dict), defaultdict(set), defaultdict(set))
+def collect_runs(
+    sheets: list[Sheet], facts: list[Facts], labels: Labels, sightings: Ints, days_seen: Ints
+) -> Runs:
+    runs = Runs(defaultdict(dict), defaultdict(set), defaultdict(set), days_seen)
     is_listed = np.zeros(len(sightings), bool)
     for part in facts:
         is_listed[part.item] = True
@@ -126,5 +129,5 @@ def _made(styles: list[int], order: SizeOrder, runs: Runs) -> Bools:
 
     seen = np.array([[runs.seen[style].get(size, 0) for size in order.sizes] for style in styles])
     listed, catalogued = grid(runs.listed), grid(runs.catalogue)
-    inferred = inferred_sizes(seen, listed, np.array(order.lanes))
+    inferred = inferred_sizes(seen, listed, np.array(order.lanes), runs.days_seen[styles])
     return listed | np.where(catalogued.any(axis=1, keepdims=True), catalogued, inferred)

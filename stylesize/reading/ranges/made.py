@@ -3,6 +3,9 @@
 A style is made in the sizes that the files list for it, and in those between. Its run then reaches outward
 over the range's common sizes for as long as chance could explain that none of them was seen. Sightings are
 taken as Poisson, so a stretch in which three were to be expected goes unseen one time in twenty.
+
+A gap in a run is usually a size that sold out before the files begin. One that lasts for a season, in every
+store and through all its deliveries, is a size that the style does not come in.
 """
 
 import numpy as np
@@ -10,10 +13,12 @@ import numpy as np
 from stylesize.arrays import Bools, Floats, Ints
 
 _WOULD_HAVE_SHOWN = 3
+_WOULD_SURELY_HAVE_SHOWN = 10
+_LASTING_DAYS = 84
 
 
-def inferred_sizes(seen: Ints, listed: Bools, lanes: Ints) -> Bools:
-    """All by style and size in fitting order. `seen` counts the sightings."""
+def inferred_sizes(seen: Ints, listed: Bools, lanes: Ints, days_seen: Ints) -> Bools:
+    """By style and size in fitting order. `seen` counts the sightings, which span a style's `days_seen`."""
     by_style, total = seen.sum(axis=1), max(seen.sum(), 1)
     is_common = by_style @ listed >= 0.5 * total
     missed = np.where(listed, 0, np.outer(by_style, seen.sum(axis=0)) / total)
@@ -25,7 +30,15 @@ def inferred_sizes(seen: Ints, listed: Bools, lanes: Ints) -> Bools:
         run = listed[:, own]
         plausible = is_common[own] & (_missed_on_the_way(run, missed[:, own]) < _WOULD_HAVE_SHOWN)
         made[:, own] = _with_gaps_filled(run) | (plausible & (run.any(axis=1, keepdims=True) | may_be_usual))
-    return made
+    return made & ~((missed >= _WOULD_SURELY_HAVE_SHOWN) & (days_seen >= _LASTING_DAYS)[:, None])
+
+
+def days_spanned(style: Ints, period: Ints, edges: Ints, styles: int) -> Ints:
+    """By style, from the first day of its first row to the last of its last. `edges` bound the periods."""
+    first, last = np.full(styles, len(edges) - 1), np.full(styles, -1)
+    np.minimum.at(first, style, period.astype(first.dtype))
+    np.maximum.at(last, style, period.astype(last.dtype))
+    return np.maximum(edges[last + 1] - edges[first], 0)
 
 
 def _missed_on_the_way(run: Bools, missed: Floats) -> Floats:
