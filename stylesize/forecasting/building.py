@@ -51,7 +51,7 @@ def forecast_of(
     sold = sales.by_style()
     stopped, closed = silence_of(sold, stores.style_exposure, weeks).is_final, _closed(stores, elsewhere)
     prices = markdowns.past_prices(history, sales, stores.style_exposure, weeks)
-    chain = chain_forecast(sold, stores.style_exposure, prices, stopped, weeks)
+    chain = chain_forecast(sold, stores.style_exposure, _whole_run(stores), prices, stopped, weeks)
     pricing, everyday_lift = _markdowns(history, prices, stores, chain.rate, stopped)
 
     memory = learned_memory(stores)
@@ -97,6 +97,15 @@ def _with_sell_outs(history: RangeHistory, stores: StoreSales) -> tuple[StoreSal
         offered = exposure.offered & ~(silence.during & sold_out)
         stores = replace(stores, exposure=replace(exposure, offered=offered))
     return stores, silence.rate * sold_out
+
+
+def _whole_run(stores: StoreSales) -> Floats:
+    """Periods by styles. With sales alone, every run counts as whole."""
+    if not isinstance(rows := stores.exposure, RowValues):
+        return np.ones_like(stores.style_exposure)
+    on_the_shelf = rows.holding(stores.weeks.length[rows.period] * (rows.values > 0))
+    weights = np.broadcast_to(stores.size, rows.shape[:2])
+    return (stores.style_exposure + TINY) / (on_the_shelf.by_style(weights) + TINY)
 
 
 def _within_the_evidence(rate: Floats, stores: StoreSales) -> Floats:

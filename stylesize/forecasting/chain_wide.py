@@ -31,9 +31,9 @@ class ChainForecast:
 
 
 def chain_forecast(
-    sold: Floats, exposure: Floats, prices: PastPrices, stopped: Bools, weeks: Weeks
+    sold: Floats, exposure: Floats, whole_run: Floats, prices: PastPrices, stopped: Bools, weeks: Weeks
 ) -> ChainForecast:
-    """`sold` and `exposure` are periods by styles. A `stopped` style gets the rate that it last had."""
+    """The first three are as in `StyleHistory`. A `stopped` style gets the rate that it last had."""
     last_sale, awake = last_true(sold > 0), sold_within_a_season(sold, exposure, weeks)
     exposure = exposure * prices.lift * awake
     # A style's silence after it stopped says nothing of how busy the range was.
@@ -42,10 +42,10 @@ def chain_forecast(
     index = like_for_like_index(weight * sold, weight * selling, weeks)
     level = range_level(index, sold, selling.sum(axis=1) > 0, weeks)
 
-    trials = Trials.of(StyleHistory(sold, exposure, prices.lift_variance, index, weeks))
+    trials = Trials.of(StyleHistory(sold, exposure, prices.lift_variance, whole_run, index, weeks))
     rates = style_rates(trials)
     in_trial = awake[trials.origins]
-    combined = combination.combined_forecast(trials, level, rates.rate * in_trial)
+    combined = combination.combined_forecast(trials, level, rates.rate * in_trial, rates.drift_probability)
     groups = life_cycle.style_groups(trials, combined.rate, in_trial)
     decay = life_cycle.decay_of(trials, groups, combined.rate)
     expected = combined.in_trials(trials) * np.exp(-decay * trials.weeks_out)

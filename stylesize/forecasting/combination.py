@@ -1,21 +1,20 @@
-"""Two forecasts of each style, and their weighted mean.
+"""Two forecasts of each style, and their mean.
 
-The dynamic model knows of ordinary weeks and of thin sales. The planner's rate of sale knows only the
-last few weeks. They err in different ways, so their mean beats either (Bates and Granger).
+The dynamic model knows of ordinary weeks and of thin sales. The planner's rate of sale knows only the last
+few weeks. They err in different ways, so their mean beats either (Bates and Granger). Weights learned from
+the trials did no better than equal ones, as is usual. Only where rates do not drift is the last few weeks'
+news mere noise, so the rate of sale counts as far as they probably do.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import softmax
 
 from stylesize.arrays import Floats
 from stylesize.forecasting import priors
-from stylesize.forecasting.dispersion import deviance
 from stylesize.forecasting.range_level import YEAR, RangeLevel
 from stylesize.forecasting.trials import Trials
 
-_WEIGHTS = np.linspace(0, 1, 11)
 _LEAST_EXPOSURE = 0.1  # weeks: with less in the recent ones, the rate of sale follows the model
 
 
@@ -38,34 +37,30 @@ class StyleForecasts:
         return self.rate * trials.exposure_at(np.take_along_axis(self.level, week, axis=1))
 
 
-def combined_forecast(trials: Trials, level: RangeLevel, model_rate: Floats) -> StyleForecasts:
+def combined_forecast(
+    trials: Trials, level: RangeLevel, model_rate: Floats, drift_probability: float
+) -> StyleForecasts:
     """`model_rate` is origins by styles. The rate of sale stays as it is, but for last year's season."""
     coming = np.arange(YEAR) + 0.5
     index, season = np.swapaxes([level.ahead(now, now + coming) for now in trials.now], 0, 1)
     index_out_of_season = index[:, :1] / season[:, :1]
     recent = _rate_of_sale(trials, level, model_rate * index_out_of_season)
-    model = StyleForecasts(model_rate, index)
     rate_of_sale = StyleForecasts(recent / index_out_of_season, index_out_of_season * season)
-    return model.mixed_with(rate_of_sale, learned_weight(trials, model, rate_of_sale))
-
-
-def learned_weight(trials: Trials, model: StyleForecasts, rate_of_sale: StyleForecasts) -> float:
-    """The posterior mean of the rate of sale's weight, from the deviance of each mixture in the trials."""
-    expected = (model.mixed_with(rate_of_sale, weight).in_trials(trials) for weight in _WEIGHTS)
-    loss = np.array([trials.weight @ deviance(trials.sold, each).sum(axis=1) for each in expected])
-    log_prior = -(((_WEIGHTS - priors.RATE_OF_SALE_WEIGHT) / priors.WEIGHT_DEVIATION) ** 2) / 2
-    log_likelihood = -priors.ERRORS_IN_A_TRIAL * trials.weight.sum() * np.log(loss + 1)
-    return float(softmax(log_prior + log_likelihood) @ _WEIGHTS)
+    model = StyleForecasts(model_rate, index)
+    return model.mixed_with(rate_of_sale, priors.RATE_OF_SALE_WEIGHT * drift_probability)
 
 
 def _rate_of_sale(trials: Trials, level: RangeLevel, fallback: Floats) -> Floats:
-    """Origins by styles: recent sales per week in stock, without markdowns and odd weeks."""
+    """Origins by styles: recent sales per week in stock, without sale weeks or a last week cut short.
+
+    Where markdowns are on record they tell the sale weeks, and a rise at full price is trade. The last sizes
+    of a broken run draw more than their share, so they are scaled up by less than the model does.
+    """
     history, weeks = trials.history, trials.history.weeks
-    recent = np.array(
-        [
-            weeks.recency(priors.RATE_OF_SALE_HALF_LIFE, origin) * ~level.odd_weeks(now, weeks)
-            for origin, now in zip(trials.origins, trials.now, strict=True)
-        ]
-    )
-    sold, exposure = (recent @ (history.reliability * each) for each in (history.sold, history.exposure))
+    recent = np.array([weeks.recency(priors.RATE_OF_SALE_HALF_LIFE, origin) for origin in trials.origins])
+    recent *= [~level.cut_short(now, weeks) for now in trials.now]
+    if not history.lift_variance.any():
+        recent *= [~level.recent_peaks(now, weeks) for now in trials.now]
+    exposure = history.exposure * history.whole_run**-priors.LONE_SIZE_ELASTICITY
+    sold, exposure = (recent @ (history.reliability * each) for each in (history.sold, exposure))
     return (sold + _LEAST_EXPOSURE * fallback) / (exposure + _LEAST_EXPOSURE)

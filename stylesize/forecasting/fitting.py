@@ -8,6 +8,7 @@ from stylesize.estimation import Fit, FitOptions, RangeFit, Step
 from stylesize.estimation.evidence.filters import at_any_price
 from stylesize.estimation.options import DEFAULTS
 from stylesize.forecasting.building import forecast_of
+from stylesize.forecasting.curve_drift import with_lasting_curves
 from stylesize.history import History, RangeHistory
 from stylesize.inventory import ON_HAND, Inventory, Stock
 
@@ -54,4 +55,5 @@ def _with_forecast(estimate: RangeFit, histories: dict[str, RangeHistory], optio
         use_stock=estimate.out_of_stock is not None,
         buying_rate=options.buying_rate,
     )
-    return replace(estimate, market=replace(estimate.market, forecast=forecast))
+    market = with_lasting_curves(histories[estimate.name], estimate.market)
+    return replace(estimate, market=replace(market, forecast=forecast))

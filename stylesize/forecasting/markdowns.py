@@ -69,11 +69,16 @@ def being_cleared(prices: PastPrices, weeks: Weeks, selling: Bools) -> Bools:
 
 
 def markdown_persistence(prices: PastPrices, sold: Floats, weeks: Weeks) -> float:
-    """The probability that a markdown lasts another week, from the styles that sold in both periods."""
+    """The probability that a markdown lasts another week, from the styles that sold in both periods.
+
+    Styles go on sale and come off it together, so the evidence is counted in periods, and not in styles.
+    """
     is_marked_down = _depth(prices.markdown) > 0
-    was = is_marked_down[:-1] & (sold[:-1] > 0) & (sold[1:] > 0)
-    lasted = ((was & is_marked_down[1:]).sum() + 1) / (was.sum() + 2)
-    return float(lasted ** (1 / np.median(weeks.length)))
+    was = is_marked_down[:-1] * sold[:-1] * (sold[1:] > 0)
+    lasted = (was * is_marked_down[1:]).sum(axis=1) / (was.sum(axis=1) + TINY)
+    periods = np.minimum(2 * was.sum(axis=1) / (was.sum(axis=1).max(initial=0) + TINY), 1)
+    prior = priors.MARKDOWN_PERIODS
+    return float(((periods @ lasted + prior / 2) / (periods.sum() + prior)) ** (1 / np.median(weeks.length)))
 
 
 def running_lift(prices: PastPrices, sold: Floats, exposure: Floats, rate: Floats, weeks: Weeks) -> Floats:
@@ -92,7 +97,7 @@ def everyday_promotions(prices: PastPrices, sold: Floats, weeks: Weeks) -> tuple
     if weeks.length @ (units > 0) < priors.TRIAL_WEEKS:  # it could all be one sale
         return 1.0, 0.0
     lifts = sold.sum(axis=1) / (sold / lift).sum(axis=1)
-    quiet = np.argsort(lifts)[len(lifts) // 3]
+    quiet = np.argsort(lifts)[len(lifts) // 10]
     return float(lifts[quiet]), float(np.average(markdown[quiet] * (lift[quiet] > 1), weights=sold[quiet]))
 
 

@@ -19,6 +19,7 @@ MOST_RESPONSE = 8.0  # 40% off sells 11 times as much
 STYLE_RESPONSE_DEVIATION = 2.0  # of one style's from its range's: some sell 20 times as much, some no more
 UNITS_OF_A_PRICE_CHANGE = 60.0  # beyond these, what else changed that week outweighs chance
 RUNNING_HALF_LIFE = 1.0  # of the sales that tell a running markdown's lift, which changes fast
+MARKDOWN_PERIODS = 4.0  # of weight on "as likely to end as to last"
 CLEARANCE_MARKDOWN = 0.25  # deeper than the usual promotion
 CLEARANCE_WEEKS = 3.0  # longer than a promotion: Black Friday takes two
 
@@ -29,30 +30,33 @@ SALE_WEEK = 1.4  # times a quiet week, beyond chance
 RECURRING_PEAKS = 5  # in half a year: about monthly, as with pay days or a market stall
 LONGEST_SALE_WINDOW = 8.0  # a rise that fills over two thirds of these weeks is the new level
 
-# The range's level ahead: each setting's values, with their weights
-LOOK_BACK = {6: 0.1, 13: 0.3, 26: 0.3, 52: 0.3}  # the weeks that define an ordinary one
-RISE_KEPT = {0.0: 0.25, 0.6: 0.35, 0.85: 0.25, 1.0: 0.15}  # from one week to the next: most rises are events
-FALL_KEPT = {0.0: 0.1, 0.85: 0.3, 1.0: 0.6}  # most falls last
-LAST_YEAR = {0.0: 0.1, 0.5: 0.2, 1.0: 0.7}  # how far to follow it: clothes are seasonal
+# The range's level ahead
+LOOK_BACK = 26.0  # the weeks that define an ordinary one
+RISE_KEPT = 0.5  # from one week to the next: most rises are events, while falls last
+LAST_YEAR = {0.0: 0.1, 0.5: 0.2, 1.0: 0.7}  # how far to follow it, with weights: clothes are seasonal
 WIDEST_SEASON = 5.0  # times today's level, either way
 LEVEL_UNITS = 25.0  # with fewer, a week's level is mostly chance
 
 # A style's rate
-PROCESS_VARIANCES = (0.0, 0.002, 0.01, 0.04, 0.15, 0.5)  # that a week adds: from a basic to a fad
+PROCESS_VARIANCES = (0.0, 0.002, 0.01, 0.04, 0.15, 0.5, 1.5)  # that a week adds: from a basic to a fad
+CLEAR_DRIFT = 0.01  # a process variance at which the latest weeks say more than the earlier ones
 WEEK_VARIANCES = (0.0, 0.05, 0.25)  # of one week's passing swing
 UNLIKE_ITS_RANGE = 0.1  # the probability that a style needs settings of its own
 FIT_HALF_LIFE = 13.0  # of the record by which it gets them
 MOST_HIDDEN_DEMAND = 4.0  # times the sales of a first week that sold out
-AGES = (4.5, 13.5)  # weeks on sale that divide new, young and established styles
-RANKS = (0.5, 0.8)  # shares of sales that divide best sellers, the middle and the tail
+AGES = (13.5,)  # the weeks on sale that divide young styles from established ones
+RANKS = (0.7,)  # the share of sales that divides best sellers from the tail
 SURGE = 2.0  # times its forecast, beyond which a style's sales say nothing of the range's
 BORROWED_STYLES = 20.0  # the weight of its rank's average in a group's decay and variance
 
 # The combination with the rate of sale
-RATE_OF_SALE_HALF_LIFE = 2.0  # about the mean of a planner's last 2, 4 and 8 weeks
+RATE_OF_SALE_HALF_LIFE = 1.25  # about a planner's last four weeks: the model is the one with a long memory
 RATE_OF_SALE_WEIGHT = 0.5  # equal weights are hard to beat
-WEIGHT_DEVIATION = 0.2  # so only a clear record moves them
-ERRORS_IN_A_TRIAL = 20.0  # that are independent: a trial's styles mostly err together
+LONE_SIZE_ELASTICITY = 0.2  # a size that is left alone, of five, sells 1.4 times its share of a full run
+
+# A style's size curve
+CURVE_PERSISTENCE = {1.0: 0.6, 0.75: 0.1, 0.5: 0.3}  # with weights: fit lasts, and chance stock-outs do not
+CURVE_UNITS = 10.0  # of a size, at which its departure from the range's curve is half chance
 
 # A store's share
 STORE_HALF_LIVES = (2.0, 6.0, 18.0, np.inf)

@@ -1,11 +1,10 @@
 """How busy the whole range will be.
 
-The future starts at the latest like-for-like level and returns to that of an ordinary week. How far to look
-back, how long a rise or a fall lasts and how much last year tells are settled by Bayesian model averaging:
-each setting forecasts the index's own past, and counts by how well it did.
+The future starts at the latest like-for-like level. A fall lasts, and a rise returns to the level of an
+ordinary week. How much last year tells is settled by Bayesian model averaging: each setting forecasts the
+index's own past, and counts by how well it did.
 """
 
-import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,23 +21,25 @@ _SLIGHT_ERROR = 0.05  # settings that miss by less are as good as each other
 
 @dataclass(frozen=True, eq=False)
 class RangeLevel:
-    """The index's past, and the weight of each of the settings that forecast it."""
+    """The index's past, and how far it follows `last_year`, from 0 to 1."""
 
     past: "_Past"
-    settings: Floats
-    weight: Floats
+    last_year: float
 
     def ahead(self, now: float, times: Floats) -> tuple[Floats, Floats]:
         """As known at week `now`: the index at these times, and the part of it that is last year's season."""
-        plain, seasonal = self.past.forecasts(self.past.origin_at(now), times, self.settings)
-        return self.weight @ seasonal, (self.weight @ seasonal) / (self.weight @ plain)
+        plain, season = self.past.forecasts(self.past.origin_at(now), times)
+        return plain + self.last_year * season, 1 + self.last_year * season / plain
 
-    def odd_weeks(self, now: float, weeks: Weeks) -> Bools:
-        """By period, as known at week `now`: the recent sale weeks, and a last one that may be cut short."""
-        past, origin = self.past, self.past.origin_at(now)
-        odd = past.busy(origin, priors.LONGEST_SALE_WINDOW)
-        odd[origin] |= past.has_dropped(origin)
-        return np.isin(weeks.start, past.start[odd])
+    def recent_peaks(self, now: float, weeks: Weeks) -> Bools:
+        """By period, as known at week `now`: the latest weeks that look like a sale."""
+        past = self.past
+        return np.isin(weeks.start, past.start[past.busy(past.origin_at(now), priors.LONGEST_SALE_WINDOW)])
+
+    def cut_short(self, now: float, weeks: Weeks) -> Bools:
+        """By period: the last one before week `now`, if it is so low that its files may be incomplete."""
+        origin = self.past.origin_at(now)
+        return (weeks.start == self.past.start[origin]) & self.past.has_dropped(origin)
 
     def excess(self, weeks: Weeks) -> Floats:
         """By period: its level over an ordinary week's if it was a sale week of the last year, and else 1."""
@@ -54,16 +55,13 @@ def range_level(index: Floats, sold: Floats, seen: Bools, weeks: Weeks) -> Range
     """`sold` is periods by styles. A period is `seen` unless it is a gap."""
     units, styles = sold[seen].sum(axis=1), np.count_nonzero(sold[seen], axis=1).astype(float)
     past = _Past(index[seen], units, styles, weeks.start[seen], weeks.length[seen])
-    choices = (priors.LOOK_BACK, priors.RISE_KEPT, priors.FALL_KEPT, priors.LAST_YEAR)
-    settings = np.array(list(itertools.product(*choices)))
-    prior = np.prod(list(itertools.product(*(each.values() for each in choices))), axis=1)
+    settings, prior = np.transpose(list(priors.LAST_YEAR.items()))
     errors, trials = _trial_errors(past, settings)
     # Huber's loss, so that one unforeseeable sale does not pick the setting.
     loss = trials @ np.minimum(errors**2, 2 * np.abs(errors) * priors.RANGE_VARIANCE**0.5)
     count = trials.sum() + 1
-    return RangeLevel(
-        past, settings, softmax(np.log(prior) - count / 2 * np.log(loss + count * _SLIGHT_ERROR**2))
-    )
+    weight = softmax(np.log(prior) - count / 2 * np.log(loss + count * _SLIGHT_ERROR**2))
+    return RangeLevel(past, float(weight @ settings))
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,16 +113,17 @@ class _Past:
         inside = self.window(origin, weeks) & ~self.busy(origin, weeks)
         mean = self.index[inside] @ self.length[inside] / self.length[inside].sum()
         latest = self.index[self.window(origin, priors.LONGEST_SALE_WINDOW)]
-        return float(np.clip(mean, latest.min(), latest.max()) if len(latest) > 2 else mean)
+        is_gone = len(latest) > 2 and not latest.min() <= mean <= latest.max()
+        return float(np.median(latest) if is_gone else mean)
 
-    def latest(self, origin: int, ordinary: Floats) -> Floats:
+    def latest(self, origin: int, ordinary: float) -> float:
         """What the last two periods agree on, so that neither one spike nor one short week moves it."""
         pair = self.index[max(origin - 1, 0) : origin + 1]
         agreed = np.clip(ordinary, pair.min(), pair.max())
         if self.busy(origin, priors.LONGEST_SALE_WINDOW)[origin]:  # the height of a sale does not last
             agreed = np.minimum(agreed, priors.SALE_WEEK * ordinary)
         units = self.units[max(origin - 1, 0) : origin + 1].sum()
-        return ordinary * (agreed / ordinary) ** (units / (units + priors.LEVEL_UNITS))
+        return float(ordinary * (agreed / ordinary) ** (units / (units + priors.LEVEL_UNITS)))
 
     def around(self, values: Floats, times: Floats, origin: int, reach: float) -> Floats:
         """The values near these times, as known at `origin`."""
@@ -133,18 +132,15 @@ class _Past:
         weight = np.exp(-(distance**2)) + TINY
         return weight @ values[: origin + 1] / weight.sum(axis=1)
 
-    def forecasts(self, origin: int, times: Floats, settings: Floats) -> tuple[Floats, Floats]:
-        """Settings by times: without last year, and with it."""
-        look_back, rise_kept, fall_kept, last_year = settings.T
-        by_look_back = {weeks: self.ordinary(origin, weeks) for weeks in priors.LOOK_BACK}
-        ordinary = np.array([by_look_back[weeks] for weeks in look_back])
-        latest, now = self.latest(origin, ordinary), self.end[origin]
-        kept = np.where(latest > ordinary, rise_kept, fall_kept)[:, None] ** (times - now + 0.5)
-        plain = ordinary[:, None] * (latest / ordinary)[:, None] ** kept
+    def forecasts(self, origin: int, times: Floats) -> tuple[Floats, Floats]:
+        """At these times: the index without last year, and what following last year in full would add."""
+        ordinary = self.ordinary(origin, priors.LOOK_BACK)
+        latest = self.latest(origin, ordinary)
+        kept = (priors.RISE_KEPT if latest > ordinary else 1.0) ** (times - self.end[origin] + 0.5)
+        plain = ordinary * (latest / ordinary) ** kept
         if not self.has_last_year(origin):
-            return plain, plain
-        weight = last_year[:, None] * self._likeness(origin, times)
-        return plain, plain + weight * (self._as_last_year(origin, times) - plain)
+            return plain, np.zeros_like(plain)
+        return plain, self._likeness(origin, times) * (self._as_last_year(origin, times) - plain)
 
     def _likeness(self, origin: int, times: Floats) -> Floats:
         """Last year's clearance of 200 styles says little of today's nine. Half or twice as many is alike."""
@@ -174,9 +170,10 @@ def _trial_errors(past: _Past, settings: Floats) -> tuple[Floats, Floats]:
     errors, trials = [], []
     for origin in range(max(2, len(past.index) - 2 * YEAR), len(past.index) - 1):
         ahead = (past.start >= past.end[origin] - 1e-9) & (past.start < past.end[origin] + priors.TRIAL_WEEKS)
-        if ahead.any():
+        if ahead.any() and past.has_last_year(origin):
             length = past.length[ahead]
-            forecast = past.forecasts(origin, past.start[ahead] + length / 2, settings)[1] @ length
+            plain, season = past.forecasts(origin, past.start[ahead] + length / 2)
+            forecast = plain @ length + settings * (season @ length)
             errors.append(np.log(past.index[ahead] @ length / forecast))
             trials.append(
                 min(1.0, past.length[origin] / (priors.TRIAL_WEEKS / 2))

@@ -4,7 +4,7 @@ A size counts for its share of the shoppers and its time in stock, and for the n
 over to it. When a size sold out depends on its demand, and the reverse, so the two are iterated.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import gammainc
@@ -32,8 +32,7 @@ class ShelfTime:
 
 def shelf_time(history: RangeHistory, market: Market, sales: RowValues, weeks: Weeks) -> ShelfTime:
     """Each row's exposure, from the time that each of its sizes was in stock."""
-    time, made = time_in_stock(history), history.made[history.style].astype(np.float32)
-    time = np.where((time == 0) & (history.sold > 0), np.float32(0.5), time)
+    time, made = _time_in_stock(history), history.made[history.style].astype(np.float32)
     shares, length = _shares_by_row(history, market), weeks.length[sales.period]
     full = _served(made, shares, market) + TINY
     exposure = length * np.minimum(_served(time, shares, market) / full, 1)
@@ -61,6 +60,23 @@ def hidden_sales(history: RangeHistory, market: Market) -> Floats:
     shelf = shelf_time(history, market, sales, weeks)
     hidden = _row_rates(sales, shelf.exposure) * (weeks.length[sales.period] - shelf.exposure.values)
     return hidden[:, None] * shelf.unserved / (shelf.unserved.sum(axis=1, keepdims=True) + TINY)
+
+
+def size_exposure(history: RangeHistory, market: Market) -> np.ndarray:
+    """By row and size, the shoppers that it could sell to, were the style on its store's own curve."""
+    shares = _shares_by_row(history, replace(market, size_effects=None))
+    time = history.made[history.style].astype(np.float32)
+    if history.has_stock:
+        time = _time_in_stock(history)
+    turned_away = shares * (1 - time)
+    stepping = market.beta * (_neighbours(turned_away, market, 1) + _neighbours(turned_away, market, -1)) / 2
+    return time * (shares + stepping)
+
+
+def _time_in_stock(history: RangeHistory) -> np.ndarray:
+    """A size that sold with no stock on record was there for half the period."""
+    time = time_in_stock(history)
+    return np.where((time == 0) & (history.sold > 0), np.float32(0.5), time)
 
 
 def _shares_by_row(history: RangeHistory, market: Market) -> np.ndarray:

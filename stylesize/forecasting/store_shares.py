@@ -18,7 +18,6 @@ from stylesize.forecasting.dispersion import VARIANCES, expected_shortfall, log_
 from stylesize.forecasting.exposure import TINY, Exposure, RowValues
 from stylesize.forecasting.weeks import Weeks
 
-_TRIALS = 3
 _MOST_PAIRS = 40_000  # enough to tell the settings apart
 _SLIGHT_DEMAND = 0.5  # units, for which nobody orders
 
@@ -81,14 +80,6 @@ class StoreSales:
         weights[periods] = 1
         return weights
 
-    @cached_property
-    def trial_origins(self) -> list[int]:
-        """The latest origins whose trials hardly overlap; in a short history, its middle."""
-        times = self.weeks.span - priors.TRIAL_WEEKS * np.arange(1, _TRIALS + 1)
-        origins = np.searchsorted(self.weeks.end, times[times >= priors.TRIAL_WEEKS / 2] + 1e-9) - 1
-        middle = [len(self.weeks) // 2 - 1] if len(self.weeks) > 1 else []
-        return sorted(set(origins[origins >= 0].tolist())) or middle
-
 
 @dataclass(frozen=True)
 class StoreMemory:
@@ -101,12 +92,12 @@ class StoreMemory:
 
 def learned_memory(stores: StoreSales) -> StoreMemory:
     """The settings under which the stores' past shares would have been forecast best."""
-    if not stores.trial_origins or len(stores.size) == 1:
+    if not stores.weeks.trial_origins or len(stores.size) == 1:
         return StoreMemory(
             priors.USUAL_STORE_HALF_LIFE, priors.USUAL_STORE_HALF_LIFE, _strength_within(stores)
         )
     trading = min(priors.STORE_HALF_LIVES[::-1], key=lambda half_life: _trading_error(stores, half_life))
-    errors = sum(_effect_errors(stores, origin) for origin in stores.trial_origins)
+    errors = sum(_effect_errors(stores, origin) for origin in stores.weeks.trial_origins)
     if not np.any(errors):
         return StoreMemory(trading, priors.USUAL_STORE_HALF_LIFE, _strength_within(stores))
     half_life, strength = np.unravel_index(np.argmin(errors), np.shape(errors))
@@ -128,7 +119,7 @@ def store_shares(stores: StoreSales, memory: StoreMemory, origin: int = -1) -> S
 def local_variance(stores: StoreSales, memory: StoreMemory) -> float | None:
     """The variance of a store's sales of a style in trials, given the style's total. None with no trial."""
     shortfall, by_variance = 0.0, np.zeros(len(VARIANCES))
-    for origin in stores.trial_origins:
+    for origin in stores.weeks.trial_origins:
         ahead = stores.during(stores.weeks.ahead_of(origin, priors.TRIAL_WEEKS))
         by_period = np.broadcast_to(ahead[:, None], stores.sold.shape)
         sold, exposure = (

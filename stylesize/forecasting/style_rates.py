@@ -26,12 +26,13 @@ _LEAST_SHAPE = 0.05
 class StyleRates:
     """Origins by styles: the `rate` per unit of exposure at an index of 1, and its `posterior_variance`.
 
-    `at_last_sale` is by style, for one that is revived.
+    `at_last_sale` is by style, for one that is revived. `drift_probability` is that the range's rates move.
     """
 
     rate: Floats
     posterior_variance: Floats
     at_last_sale: Floats
+    drift_probability: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +70,7 @@ def style_rates(trials: Trials) -> StyleRates:
         rate=np.array([posterior.mean(prior) for posterior in known]),
         posterior_variance=np.array([posterior.variance(prior) for posterior in known]),
         at_last_sale=at_last_sale.mean(prior),
+        drift_probability=float(prior @ (settings[:, 0] >= priors.CLEAR_DRIFT)),
     )
 
 

@@ -16,11 +16,13 @@ class StyleHistory:
     """The whole chain's sales, periods by styles.
 
     `exposure` includes the `lift` of markdowns, whose error has `lift_variance`. `index` is by period.
+    `whole_run` is the share of the size run that was in stock, in the stores that had the style.
     """
 
     sold: Floats
     exposure: Floats
     lift_variance: Floats
+    whole_run: Floats
     index: Floats
     weeks: Weeks
 

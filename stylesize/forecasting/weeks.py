@@ -13,6 +13,7 @@ from stylesize.history import RangeHistory
 from stylesize.silence import is_intermittent
 
 A_SEASON = 13.0  # weeks after which a style that is off the shelves is no longer just sold out
+_SEPARATE_TRIALS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +42,14 @@ class Weeks:
     @property
     def next_day(self) -> date | None:
         return self.first_day and self.first_day + timedelta(round(7 * self.span))
+
+    @property
+    def trial_origins(self) -> list[int]:
+        """The latest periods whose trials hardly overlap; in a short history, its middle."""
+        times = self.span - priors.TRIAL_WEEKS * np.arange(1, _SEPARATE_TRIALS + 1)
+        origins = np.searchsorted(self.end, times[times >= priors.TRIAL_WEEKS / 2] + 1e-9) - 1
+        middle = [len(self) // 2 - 1] if len(self) > 1 else []
+        return sorted(set(origins[origins >= 0].tolist())) or middle
 
     def recency(self, half_life: float, last: int = -1) -> Floats:
         """Weights that halve every `half_life` weeks before period `last`, and are 0 after it."""

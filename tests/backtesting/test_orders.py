@@ -75,7 +75,7 @@ def test_sales_that_a_missing_size_hid_are_counted_and_shown_apart():
     stock[16:, :, :, 1] = 0
     backtest = ss.backtest(history_of(steady(weeks=20), stock=stock), **ONE_DATE)._backtest
     assert backtest.orders[0].hidden == pytest.approx(4 * 384 / 2, rel=0.1)
-    assert backtest.earned.ours == pytest.approx(backtest.expected_profit, rel=0.1)
+    assert backtest.orders[0].expected_profit.holds(backtest.earned.ours)
     assert backtest.on_recorded_sales.ours < backtest.earned.ours / 2
     assert "Sales alone give" in backtest_finding(backtest).detail
 
@@ -112,5 +112,5 @@ def test_the_command_beats_the_rules_on_thin_steady_sales(tmp_path, capsys, stoc
     said = json.loads(capsys.readouterr().out)
     assert said["earned"] == pytest.approx(sum(order["earned"] for order in said["orders"]))
     assert said["earned"] > max(said["rules"].values())
-    # The forecast allows for a drift that these sales lack, which is most of a pool's risk.
-    assert said["promised"] == pytest.approx(said["earned"], rel=0.15 if stocking == "pooled" else 0.1)
+    # A few steady months cannot rule out the turns of trade that real ranges have, so it promises less.
+    assert 0.8 * said["earned"] < said["promised"] < 1.05 * said["earned"]

@@ -106,6 +106,13 @@ def test_the_sample_of_forecast_format_1_gives_the_forecast_that_it_gave():
     assert market.forecast.recent.sold.sum() == 197
 
 
+def test_the_sample_of_forecast_format_2_keeps_its_markdowns():
+    market = load_model(SAMPLES / "outlook-2.json").ranges[0]
+    assert forecast(market).sum(axis=0) == pytest.approx([0.0, 23.34, 23.86], abs=0.01)
+    wanted = forecast(market, running_markdowns=True).sum(axis=0)
+    assert wanted == pytest.approx([35.3, 22.47, 23.86], abs=0.01)
+
+
 @pytest.mark.parametrize(
     ("change", "complaint"),
     [

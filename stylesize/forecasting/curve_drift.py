@@ -1,0 +1,65 @@
+"""How much of a style's own size curve lasts into the weeks ahead.
+
+The estimate gives each style one curve for the whole history. Real styles' mixes drift, as sizes run out
+unrecorded and as their shoppers change. So the size effects are shrunk toward the range's curve by the slope
+with which a style's earlier departures from that curve foretold its later ones.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import softmax
+
+from stylesize.arrays import Floats
+from stylesize.forecasting import priors
+from stylesize.forecasting.exposure import TINY, sales_of
+from stylesize.forecasting.shelf_time import size_exposure
+from stylesize.forecasting.weeks import weeks_of
+from stylesize.history import RangeHistory
+from stylesize.model import Market
+
+_LEAST_NOISE = 0.01  # the variance of the slope, however many styles agree
+
+
+def with_lasting_curves(history: RangeHistory, market: Market) -> Market:
+    """Each style's total stays as it is."""
+    if market.size_effects is None:
+        return market
+    lasting = market.size_effects ** curve_persistence(history, market)
+    weight = market.made * market.size_shares + TINY
+    scale = np.vecdot(weight, market.size_effects) / np.vecdot(weight, lasting)
+    return replace(market, size_effects=lasting * scale[:, None])
+
+
+def curve_persistence(history: RangeHistory, market: Market) -> float:
+    """Its posterior mean, from the covariance of earlier and later departures over the earlier variance."""
+    weeks = weeks_of(history)
+    period, in_stock = sales_of(history, weeks).period, size_exposure(history, market)
+    expected = (
+        history.sold.sum(axis=1, keepdims=True) * in_stock / (in_stock.sum(axis=1, keepdims=True) + TINY)
+    )
+    departure = history.sold - expected
+    covariance, variance = np.zeros((2, len(history.styles)))
+    for origin in weeks.trial_origins:
+        trial = weeks.ahead_of(origin, priors.TRIAL_WEEKS)
+        (before, due_before), (after, due_after) = (
+            [_by_style(history, rows, each) for each in (departure, expected)]
+            for rows in (period <= origin, (period > origin) & (period < trial.stop))
+        )
+        before, after = before / (due_before + TINY), after / (due_after + TINY)
+        chance = (1 - due_before / (due_before.sum(axis=1, keepdims=True) + TINY)) / (due_before + TINY)
+        weight = due_after * (due_before / (due_before + priors.CURVE_UNITS)) ** 2
+        covariance += np.vecdot(weight, before * after)
+        variance += np.vecdot(weight, before**2 - chance)
+    if variance.sum() <= 0:
+        return 1.0
+    slope = covariance.sum() / variance.sum()
+    noise = ((covariance - slope * variance) ** 2).sum() / variance.sum() ** 2 + _LEAST_NOISE
+    values, prior = np.transpose(list(priors.CURVE_PERSISTENCE.items()))
+    return float(softmax(np.log(prior) - (slope - values) ** 2 / noise / 2) @ values)
+
+
+def _by_style(history: RangeHistory, rows: np.ndarray, values: Floats) -> Floats:
+    return np.transpose(
+        [np.bincount(history.style, by_row * rows, len(history.styles)) for by_row in values.T]
+    )
