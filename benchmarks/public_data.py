@@ -61,7 +61,7 @@ class WeeklySales:
             sold=sold[rows],
             price=np.full(len(styles), np.nan),
             cost=np.full(len(styles), np.nan),
-            made=present[:, :, styles].any(axis=(0, 1)),
+            made=present[:, :, styles].sum(axis=(0, 1)) > 0,
             opening=None if opening is None else opening[rows],
         )
         return History((only,))
