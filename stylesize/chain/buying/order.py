@@ -25,6 +25,7 @@ from stylesize.messages import InputError, Note, listing
 from stylesize.parallel.tasks import Progress
 
 TRIAL_LEFTOVER_VALUE = 0.5
+OWN_UNITS = "units set by you"
 _RATIOS, _SUPPLIERS = "fixed size ratios", "minimum per supplier"
 
 
@@ -189,7 +190,7 @@ class _Buyer:
         }
         if terms.overrides:
             orders = self.orders(free, replace(terms, overrides=()), "Costing the units set by you")
-            without["units set by you"] = _Alternative(free, orders)
+            without[OWN_UNITS] = _Alternative(free, orders)
         return without
 
 
