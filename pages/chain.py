@@ -1,14 +1,12 @@
 import streamlit as st
 
 from stylesize.ui import needs
-from stylesize.ui.buy import buy_page
-from stylesize.ui.shell import session, show
+from stylesize.ui.buy.buy_page import buy_page
+from stylesize.ui.shell import session
+from stylesize.ui.shell.page_list import page_path
 
+if st.query_params.pop("job", "").startswith("Allocate"):  # a released address
+    st.switch_page(page_path("allocate"), query_params=st.query_params.to_dict())
 if session.workspace().fit is None:
     needs.estimate()
-answer = st.container()
-jobs = {
-    "Order from suppliers": buy_page.order_from_suppliers,
-    "Allocate a supply, and prepacks": buy_page.allocate_supply,
-}
-show.tabs(jobs, "job", answer)
+buy_page()

@@ -210,19 +210,28 @@ class Planner:
         return path
 
     def export(self, name):
-        """Downloads one of the files under the page's Export button."""
-        path = self.click(re.compile("Export(?! all)")).download(name)
-        self.page.keyboard.press("Escape")
+        """One of the files under the page's Download button."""
+        self.page.get_by_test_id("stPopoverButton").filter(has_text="Download").click()
+        path = self.download(name)
+        self.page.locator(".ss-headline").first.click()
+        expect(self.page.get_by_test_id("stPopoverBody")).to_have_count(0)
         return path
 
-    def type_over(self, row, pixels_in, units):
-        """The grid is a canvas, so a cell is found by its place."""
-        grid = self.page.get_by_test_id("stDataFrame").filter(visible=True).first.bounding_box()
-        self.page.mouse.click(grid["x"] + pixels_in, grid["y"] + 52 + 32 * row)
-        self.page.wait_for_timeout(200)
+    def type_over(self, row, column, units, grid=0):
+        """The grid is a canvas, so a cell is reached with the keyboard, from the end of its row."""
+        table = self.page.get_by_test_id("stDataFrame").filter(visible=True).nth(grid)
+        for _ in range(3):  # the first click may only give the grid the focus
+            table.click(position={"x": table.bounding_box()["width"] - 40, "y": 52 + 32 * row})
+            self.page.wait_for_timeout(600)
+            if table.locator("td[aria-selected=true]").count():
+                break
+        for at in range(column + 1):
+            self.page.keyboard.press("ArrowRight" if at else "Home")
+            expect(table.locator(f"#glide-cell-{at}-{row}")).to_be_focused()
         self.page.keyboard.press("Enter")
         cell = self.page.locator(".gdg-input")
-        cell.fill(str(units))
+        cell.fill(str(units), timeout=20_000)
+        self.page.wait_for_timeout(200)
         cell.press("Enter")
         return self.settle()
 

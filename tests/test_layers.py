@@ -21,7 +21,7 @@ ORDER = {
     "planning": "rules problem breaches outcome formulas search expected_sales integer_program|recommended",
     "chain": "problem results store_tasks search scoring supply packs clusters notes tables allocation "
     "buying|replenishing",
-    "reports": "words look finding likely csv_file workbook estimate forecast "
+    "reports": "words look finding likely groups csv_file workbook estimate forecast "
     "plan buy allocation|week|backtest|views",
     "ui": "shell estimate needs data plan orders buy|week backtest views|shared_terms|what_if exports",
 }

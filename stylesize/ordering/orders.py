@@ -15,7 +15,18 @@ OrderKind = Literal["purchase", "shipment", "transfer"]
 PURCHASE: OrderKind = "purchase"
 SHIPMENT: OrderKind = "shipment"
 TRANSFER: OrderKind = "transfer"
-TEXT_COLUMNS = ["from_store", "store", "style", "size", "sku", "range", "due"]
+TEXT_COLUMNS = [
+    "from_store",
+    "store",
+    "style",
+    "size",
+    "sku",
+    "range",
+    "due",
+    "description",
+    "colour",
+    "pack",
+]
 _MOST_UNITS = 10_000_000
 
 

@@ -4,12 +4,20 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from stylesize.ordering import PURCHASE, SHIPMENT, TRANSFER
+from stylesize.ordering import PURCHASE, SHIPMENT, TRANSFER, BookedOrder
 from stylesize.ordering.counting import Standing
+from stylesize.reports.buy.supplier_workbook import SupplierOrder
 from stylesize.reports.finding import Finding
 from stylesize.reports.words import count, counted, money
 
 _SENDERS = {SHIPMENT: "The warehouse", TRANSFER: "Other stores"}
+
+
+def for_the_supplier(order: BookedOrder) -> SupplierOrder:
+    """As it now stands, with any amendments."""
+    return SupplierOrder(
+        order.number, order.supplier, order.counts.first_day, order.currency, "", order.lines
+    )
 
 
 def in_order_of_urgency(orders: Sequence[Standing], first_day: str | None) -> list[Standing]:

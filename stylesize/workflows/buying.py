@@ -5,8 +5,11 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
+import pandas as pd
 
 from stylesize.chain.buying import Buy, BuyTerms, Delivery, RangeToBuy, make_buy
+from stylesize.chain.buying.depths import depths
+from stylesize.chain.buying.editing import BuyEditor
 from stylesize.inventory import IN_TRANSIT, KINDS, ON_HAND, ON_ORDER, WAREHOUSE, Stock, store_names
 from stylesize.messages import InputError, Note
 from stylesize.model import Market
@@ -42,6 +45,18 @@ def buy(
         *basis.caveats(farthest, KINDS if net_of_stock else ()),
     )
     return replace(made, notes=tuple(dict.fromkeys(notes)))
+
+
+def buy_depths(
+    basis: Basis, terms: BuyTerms, *, net_of_stock: bool = True, progress: Progress | None = None
+) -> pd.DataFrame:
+    """What the order would cost, earn and sell at each target sell-through."""
+    return depths(ranges_to_buy(basis, terms, net_of_stock), terms, progress)
+
+
+def buy_editor(basis: Basis, made: Buy, net_of_stock: bool = True) -> BuyEditor:
+    """For typing over an order that was made on this basis."""
+    return BuyEditor(ranges_to_buy(basis, made.terms, net_of_stock), made)
 
 
 def ranges_to_buy(basis: Basis, terms: BuyTerms, net_of_stock: bool = True) -> list[RangeToBuy]:

@@ -1,11 +1,13 @@
 """Placing the buy, and confirming the week's plan. Each is one change, so a save makes all of it or none."""
 
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date, timedelta
 
 from stylesize.chain.buying import Buy
 from stylesize.chain.replenishing import Overrides, WeekPlan
 from stylesize.chain.replenishing.problem import Transfer
+from stylesize.messages import InputError
 from stylesize.ordering import PURCHASE, SHIPMENT, TRANSFER, OrderBook
 from stylesize.whatif.week_settings import WeekSettings
 from stylesize.workspace import saved_buy
@@ -17,23 +19,31 @@ from stylesize.workspace.week_runs import SETTINGS_RUN, settings_bytes
 _LAST_TIME_DAYS = 7
 
 
+def book_with_buy(workspace: Workspace, buy: Buy) -> OrderBook:
+    files, first_day = in_the_files(workspace), workspace.history.first_day
+    return order_book(workspace).placing(PURCHASE, buy.supplier_lines, files, first_day, buy.currency)
+
+
 def with_buy_placed(workspace: Workspace, buy: Buy, seen: int) -> Workspace:
-    """The buyer's list and her own units are now ordered, so they leave the next buy's settings."""
-    first_day, lines = workspace.history.first_day, buy.ordered_lines
-    if buy.first_day is None:  # as in a buy that an earlier release saved
-        lines = lines.assign(due=_due(first_day, buy.terms.lead_weeks))
-    files = in_the_files(workspace)
-    placed = with_book_changed(
-        workspace, seen, lambda book: book.placing(PURCHASE, lines, files, first_day, buy.currency)
-    )
+    """The buyer's list and her own units leave the next buy's settings, and the cost its open-to-buy."""
+    placed = with_book_changed(workspace, seen, lambda _: book_with_buy(workspace, buy))
     if settings := saved_buy.buy_settings(workspace):
         # What she turned down stays turned down.
-        refused = tuple(
-            replace(cell, units=0) for cell in settings.terms.overrides if not settings.terms.listed
-        )
-        terms = replace(settings.terms, listed=(), overrides=refused)
-        placed = saved_buy.with_buy_settings(placed, replace(settings, terms=terms))
+        own = {line.style for line in settings.terms.listed}
+        refused = tuple(replace(cell, units=0) for cell in settings.terms.overrides if cell.style not in own)
+        budget = settings.terms.budget and max(round(settings.terms.budget - buy.totals.cost, 2), 0.0)
+        terms = replace(settings.terms, listed=(), overrides=refused, budget=budget)
+        placed = saved_buy.with_buy_settings(placed, replace(settings, terms=terms, is_placed=True))
     return placed.with_run(saved_buy.BUY, None)
+
+
+def in_a_later_week(workspace: Workspace) -> Workspace:
+    """What was turned down with the last order may be proposed again."""
+    with suppress(InputError):  # the Buy page reports damaged settings
+        if (settings := saved_buy.buy_settings(workspace)) and settings.is_placed:
+            fresh = replace(settings, terms=replace(settings.terms, overrides=()), is_placed=False)
+            return saved_buy.with_buy_settings(workspace, fresh)
+    return workspace
 
 
 def with_week_confirmed(workspace: Workspace, plan: WeekPlan, settings: WeekSettings, seen: int) -> Workspace:

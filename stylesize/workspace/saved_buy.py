@@ -17,12 +17,16 @@ _BUY_FORMAT = 2  # of the buy and its settings
 
 @dataclass(frozen=True)
 class BuySettings:
-    """`leftovers` is the planner's answer, in words. An empty `size_range` is all of them."""
+    """`leftovers` is the planner's answer, in words. An empty `size_range` is all of them.
+
+    Once the order `is_placed`, its overrides only keep what she turned down from being proposed again.
+    """
 
     terms: BuyTerms
     leftovers: str
     size_range: str = ""
     net_of_stock: bool = True
+    is_placed: bool = False
 
 
 @dataclass(frozen=True, eq=False)

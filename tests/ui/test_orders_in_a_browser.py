@@ -10,12 +10,14 @@ NEW_STYLES = "Style\tLike\tUnits\tPrice\tCost\n=Oak\tAlder\t600\t120\t50\nYew\t\
 
 def test_from_upload_to_a_purchase_order_for_new_styles_which_outlasts_a_restart(planner, tmp_path):
     planner.open("data").load(write_history(tmp_path / "history.csv")).open("chain")
-    assert "what becomes of a leftover" in planner.headline
-    planner.toggle("Marked down").click("Work out the order").sees("80% range").click("Buy list", "tab")
+    planner.type("Lead time, weeks", "0").click("Work out the order").sees("of 4 styles").click(
+        "Buy list", "tab"
+    )
     planner.page.get_by_label("Paste from Excel").fill(NEW_STYLES)
-    planner.click("Use the pasted list").sees("Like styles to consider").click("Take the first of each")
+    planner.click("Add the pasted styles").sees("Like styles to consider").click("Take the first of each")
+    planner.sees("of 6 styles").toggle("Also reorder the other styles that are selling")
     headline = planner.sees("of 2 styles").headline
-    file = planner.download("Purchase order, CSV")
+    file = planner.export("Purchase order, CSV")
     order = pd.read_csv(file)
     totals = order.groupby("style")["units"].sum()
     assert (file.name, totals["'=Oak"]) == ("purchase-order-sizes-6-8-12-weeks.csv", 600)
@@ -24,11 +26,11 @@ def test_from_upload_to_a_purchase_order_for_new_styles_which_outlasts_a_restart
 
     planner.page.goto("about:blank")
     planner.server.kill_and_restart()
-    assert headline in planner.open("take_away").sees("This workspace").text
+    assert headline.partition(" for ")[0] in planner.open("take_away").sees("This workspace").text
     assert "have changed since" not in planner.text
     assert pd.read_csv(planner.download("Purchase order, CSV")).equals(order)
 
-    planner.open("chain").click("Allocate a supply", "tab").toggle("Ship in prepacks")
+    planner.open("chain?job=Allocate+a+supply%2C+and+prepacks").toggle("Ship in prepacks")
     expect(planner.page.get_by_label("Carton size", exact=True)).to_have_attribute("min", "2")
 
 

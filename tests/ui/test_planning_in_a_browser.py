@@ -143,10 +143,7 @@ def test_a_ratio_is_scored_and_an_exported_plan_scores_the_same(planner):
 
 def test_the_chain_shares_out_a_limited_supply(planner):
     order = pd.read_csv(
-        planner.open("chain")
-        .click("Allocate a supply", "tab")
-        .sees("Units to stores")
-        .download("Order lines"),
+        planner.open("allocate").sees("Units to stores").download("Order lines"),
         dtype={"size": str},
     )
     supply = order.assign(units=order["units"] // 2)

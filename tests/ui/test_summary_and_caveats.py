@@ -208,10 +208,10 @@ def test_an_order_that_is_mostly_left_over_is_made_leaner_and_pruned_in_a_click(
             app.run()
         return app.dataframe[0].value.set_index("Style")
 
-    assert (press("Buy only as deep")["Sell-through %"] >= 69).all()
+    assert (press("Aim to sell 70%")["sell_through"] >= 69).all()
     app.text_input(key="buy-find").set_value("T1").run()
     press("Order none of these")
-    units = app.text_input(key="buy-find").set_value("").run().dataframe[0].value.set_index("Style")["Units"]
+    units = app.text_input(key="buy-find").set_value("").run().dataframe[0].value.set_index("Style")["units"]
     assert units["T1"] == 0 and units["T0"] > 0
 
 

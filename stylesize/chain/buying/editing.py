@@ -55,6 +55,7 @@ class BuyEditor:
         return replace(
             buy,
             terms=terms,
+            before_edits=buy.before_edits or buy.totals,
             totals=self._totals(buy.totals, styles, orders),
             by_range=buy.by_range | by_range,
             lines=_with_styles(buy.lines, evidence.line_table(bought, buy.currency, buy.first_day), edits),
@@ -115,9 +116,9 @@ class BuyEditor:
             )
         return known[1]
 
-    def _profit(self, name: str, order: Ints, sold: Floats | float) -> Floats | float:
+    def _profit(self, name: str, order: Ints, sold: Floats) -> Floats:
         if not (style := self._styles[name]).has_money:
-            return 0.0
+            return np.zeros_like(sold)
         gain, loss = style.gain_and_loss(self._terms.leftover_value)
         return gain * sold - loss * int(order.sum())
 
@@ -144,7 +145,7 @@ class BuyEditor:
             name, sales = each.style.name, StyleSales(each.style, replace(buy.terms, stocking="refilled"))
             for sign, order in ((1, each.order), (-1, before.get(name))):
                 if order is not None and order.any():
-                    profit += sign * float(self._profit(name, order, sales.units_sold(order)))
+                    profit += sign * float(self._profit(name, order, np.array(sales.units_sold(order))))
         return profit
 
     def _broken_terms(self, orders: Mapping[str, Ints], terms: BuyTerms) -> Iterator[str]:

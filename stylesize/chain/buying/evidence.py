@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from stylesize.arrays import Floats, Ints
+from stylesize.chain.buying.results import TEXT_COLUMNS
 from stylesize.chain.buying.risk import StyleSeasons, likely
 from stylesize.chain.buying.shipments import Shipment
 from stylesize.chain.buying.styles import FREE, StyleToBuy
@@ -20,7 +21,7 @@ _FAR = 2.0  # times the recent rate of sale, or the forecast
 _FAR_FORECAST = 3.0  # broken size runs alone often halve the sales
 _LOPSIDED = 1 / 3  # of a style's recent sales
 _FEW_SALES = 10  # a rate from fewer has a standard error above 30%
-_TEXTS = ("store", "style", "size", "sku", "range", "pack", "last_sale", "check", "supplier", "due")
+
 LINE_COLUMNS = (
     "style", "size", "units", "sku", "range", "unit_cost", "line_cost", "currency", "sold_lately", "on_hand",
     "on_order", "weeks_of_cover", "last_sale", "forecast", "first_shipment", "holdback", "set_by_you",
@@ -129,7 +130,7 @@ def _joined(parts: list[dict[str, Any]], columns: list[str]) -> pd.DataFrame:
         return pd.DataFrame(columns=columns).astype({"units": np.int64})
 
     def column(name: str) -> np.ndarray:
-        kind = object if name in _TEXTS else None
+        kind = object if name in TEXT_COLUMNS else None
         return np.concatenate(
             [np.broadcast_to(np.asarray(part[name], kind), len(part["units"])) for part in parts]
         )

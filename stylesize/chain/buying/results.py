@@ -8,6 +8,16 @@ from stylesize.chain.buying.terms import BuyTerms
 from stylesize.intervals import Interval
 from stylesize.messages import Note
 
+TEXT_COLUMNS = (
+    "store", "style", "size", "sku", "range", "pack", "currency", "last_sale", "like", "check", "supplier",
+    "due", "description", "colour", "size_ratio",
+)  # fmt: skip
+_KINDS = dict.fromkeys(TEXT_COLUMNS, "str") | {
+    "units": "int64",
+    "set_by_you": "bool",
+    "cost_is_assumed": "bool",
+}
+
 
 @dataclass(frozen=True)
 class BuyTotals:
@@ -51,7 +61,8 @@ class Buy:
     `weeks_lately` is the span of the column `sold_lately`. A pooled buy adds only `profit_without_fetching`
     if stores sell just what is on their shelves. `sale_weeks_lately` of the recent weeks were far above
     ordinary ones in the best-selling range, and a forecast that `counts_lost_sales` has every size in stock.
-    The order is dated `first_day`, the day after the history, if that had dates.
+    The order is dated `first_day`, the day after the history, if that had dates. One that was typed over
+    since it was worked out has its totals `before_edits`.
     """
 
     terms: BuyTerms
@@ -69,6 +80,13 @@ class Buy:
     sale_weeks_lately: float = 0.0
     counts_lost_sales: bool = False
     first_day: str | None = None
+    before_edits: BuyTotals | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("lines", "styles", "shipments", "packs"):
+            if (table := getattr(self, name)).empty:  # no values to tell its columns' types by
+                kinds = {column: _KINDS.get(column, "float64") for column in table}
+                vars(self)[name] = table.astype(kinds)
 
     @property
     def lead_times(self) -> tuple[float, float]:

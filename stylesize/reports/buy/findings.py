@@ -2,6 +2,7 @@
 
 from stylesize.chain.buying import Buy, BuyTerms
 from stylesize.forecasting import is_far
+from stylesize.messages import Note
 from stylesize.reports import words
 from stylesize.reports.finding import Finding
 from stylesize.reports.likely import likely_money, money_range, units_range
@@ -11,7 +12,7 @@ from stylesize.settings import Stocking
 _WORTH_SAYING = 0.1  # of the profit
 _MOSTLY_LEFT = 0.5  # of the units ordered
 _MUCH_LOST = 1.5  # demand over recent sales
-USUAL_SELL_THROUGH = 0.7  # offered, never applied unasked
+USUAL_SELL_THROUGH = 0.7  # what Buy's first question starts at
 STOCKING_NAMES: dict[Stocking, str] = {
     "pooled": "Refilled, and can fetch",
     "refilled": "Refilled only",
@@ -49,6 +50,44 @@ def _lead_times(buy: Buy) -> str:
     return " to ".join(dict.fromkeys(f"{round(weeks, 1):g}" for weeks in buy.lead_times))
 
 
+def order_finding(buy: Buy) -> Finding:
+    """For a page, which lists the `caution_notes` apart."""
+    totals, currency = buy.totals, buy.currency
+    if not totals.units:
+        return Finding("Order nothing", buy_finding(buy).answer, _what_edits_did(buy))
+    units = counted(totals.units, "unit")
+    cost = f" for {money(totals.cost, currency)}" if totals.cost else ""
+    detail = (
+        f"{percent(totals.units_sold.mean / totals.units)} should sell in {counted(buy.terms.weeks, 'week')}"
+    )
+    if has_profit(buy):
+        profit = totals.added_profit
+        detail += (
+            f", adding {likely_money(profit, currency)} of profit (likely {money_range(profit, currency)})"
+        )
+    net = f", net of {count(totals.stock)} owned or on order" if totals.stock else ""
+    answer = f"Order {units} of {counted(totals.styles, 'style')}{cost}{net}."
+    return Finding(units, answer, f"{detail}. {_what_edits_did(buy)}".strip())
+
+
+def _what_edits_did(buy: Buy) -> str:
+    if (before := buy.before_edits) is None:
+        return ""
+    units = f"{buy.totals.units - before.units:+,} units".replace("-", "\N{MINUS SIGN}")
+    profit = money(buy.totals.added_profit.mean - before.added_profit.mean, buy.currency, signed=True)
+    return f"Your edits: {units}, {profit} of profit." if has_profit(buy) else f"Your edits: {units}."
+
+
+def caution_notes(buy: Buy) -> list[Note]:
+    texts = (
+        _mostly_left_over(buy),
+        _without_fetching(buy),
+        _against_recent_sales(buy) or _on_lost_sales(buy),
+    )
+    bare = (text.removeprefix("Take care: ") for text in texts if text)
+    return [Note("warning", text[0].upper() + text[1:]) for text in bare]
+
+
 def _loses_without_fetching(buy: Buy) -> bool:
     return (buy.profit_without_fetching or 0) < 0 < buy.totals.added_profit.mean
 
@@ -83,7 +122,7 @@ def _without_fetching(buy: Buy) -> str:
         f"{'adds' if less >= 0 else 'loses'} about "
         f"{words.rough_money(abs(less), profit - less, buy.currency)}"
     )
-    return f"That counts on stores fetching a size that they lack; on refills alone it {outcome}."
+    return f"The profit counts on stores fetching a size that they lack; on refills alone it {outcome}."
 
 
 def has_profit(buy: Buy) -> bool:
@@ -131,7 +170,8 @@ def far_from_pace(what: str, units: float, pace: float, sale_weeks: float, *, is
 
 def term_sentences(buy: Buy) -> list[str]:
     return [
-        f"Expected profit given up for the {each.term}: {money(each.profit, buy.currency)}."
+        f"Expected profit given up for the {each.term.replace('least', 'target')}: "
+        f"{money(each.profit, buy.currency)}."
         for each in buy.term_costs
     ]
 

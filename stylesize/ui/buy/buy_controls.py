@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from statistics import median
 from typing import Any
 
 import streamlit as st
@@ -14,99 +15,81 @@ from stylesize.reading import FILE_TYPES, Source, read_prices
 from stylesize.reports.buy.findings import (
     STOCKING_NAMES,
     USUAL_SELL_THROUGH,
-    is_mostly_left_over,
     term_sentences,
 )
-from stylesize.reports.words import in_currency, percent
+from stylesize.reports.words import counted, in_currency
 from stylesize.ui.buy import current_buy
 from stylesize.ui.buy.current_buy import LEFTOVERS, term_field
-from stylesize.ui.shell import inputs, session, show, stock
+from stylesize.ui.shell import cached_plans, inputs, session, show, stock
 from stylesize.whatif.scenario import MOST_LEFTOVER_VALUE
+
+_ON_OWN_LEADS = "In weeks, for the styles that have none of their own under Product facts."
 
 
 def first_questions() -> None:
-    left, right = st.columns(2, gap="large")
-    captions = (
-        "It is worth nothing, so the order is cautious.",
-        "It brings back half its cost. You can change that figure.",
-        "It keeps 80% of its cost, so the order is deep. You can change that figure.",
-    )
-    leftovers = left.radio("What becomes of a leftover?", list(LEFTOVERS), None, captions=captions)
-    captions_stocking = (
-        "A warehouse refills them, and a store can order in or swap a size that it lacks.",
-        "A warehouse refills them, but a store sells only what is on its shelf.",
-        "Each store gets all of its stock at the start.",
-    )
-    stocking = right.radio(
-        "How are the stores stocked?",
-        list(STOCKING_NAMES),
-        0,
-        STOCKING_NAMES.__getitem__,
-        captions=captions_stocking,
-    )
+    leads = [facts.lead_weeks for facts in cached_plans.products().values() if facts.lead_weeks is not None]
+    depth, delivery, stores = st.columns(3, gap="large")
+    with depth:
+        target = st.number_input("Target sell-through, %", 1, 99, round(100 * USUAL_SELL_THROUGH), 5)
+        show.quiet("No style is bought so deep that less of it should sell in time.")
+        captions = ("It is worth nothing.", "It brings back half its cost.", "It keeps 80% of its cost.")
+        leftovers = st.radio("What becomes of a leftover?", list(LEFTOVERS), 1, captions=captions)
+    with delivery:
+        usual = round(median(leads)) if leads else None
+        lead = st.number_input(
+            "Lead time, weeks", 0, MOST_LEAD_WEEKS, usual, 1, placeholder="Until it arrives"
+        )
+        show.quiet(
+            f"Your files give one for {counted(len(leads), 'style')}. This is for any that have none."
+            if leads
+            else "Your files give none. You can set each style's own later."
+        )
+    with stores:
+        stocking = st.radio(
+            "How are the stores stocked?",
+            list(STOCKING_NAMES),
+            0,
+            STOCKING_NAMES.__getitem__,
+            captions=(
+                "A warehouse refills them, and a store can order in or swap a size that it lacks.",
+                "A warehouse refills them, but a store sells only what is on its shelf.",
+                "Each store gets all of its stock at the start.",
+            ),
+        )
 
     def start() -> None:
-        current_buy.keep(current_buy.answered(str(leftovers), stocking))
+        answers = {"stocking": stocking, "least_sell_through": target / 100, "lead_weeks": lead}
+        current_buy.keep(current_buy.answered(leftovers, **answers))
 
-    inputs.action("Work out the order", start, type="primary", disabled=leftovers is None)
+    inputs.action("Work out the order", start, type="primary", disabled=lead is None)
 
 
 def main_levers() -> None:
-    settings, names = current_buy.required_settings(), [each.name for each in current_buy.fitted_markets()]
-    terms, currency = settings.terms, current_buy.fitted_markets()[0].currency
-    ranges, weeks, lead, leftovers, worth, stocking, budget = st.columns([4.6, 2.9, 3.4, 4.2, 3.4, 5.2, 5.4])
-    inputs.bound(
-        ranges.selectbox,
-        "Buy for",
-        "buy-range",
-        settings.size_range,
-        lambda name: current_buy.change(size_range=name),
-        options=list(dict.fromkeys(["", *names, settings.size_range])),
-        format_func=lambda name: name or "All size ranges",
-    )
-    for column, label, name, least, most in (
-        (weeks, "Weeks to sell", "weeks", 1, MOST_WEEKS),
-        (lead, "Lead time, weeks", "lead_weeks", 0, MOST_LEAD_WEEKS),
+    """In a horizontal container."""
+    terms, currency = current_buy.required_settings().terms, current_buy.fitted_markets()[0].currency
+    has_own_leads = any(facts.lead_weeks is not None for facts in cached_plans.products().values())
+    for label, name, least, most, about in (
+        ("Weeks to sell", "weeks", 1, MOST_WEEKS, None),
+        ("Lead time", "lead_weeks", 0, MOST_LEAD_WEEKS, _ON_OWN_LEADS if has_own_leads else "In weeks."),
     ):
-        apply = partial(_set_term, name)
-        inputs.bound(
-            column.number_input,
-            label,
-            f"buy-{name}",
-            round(getattr(terms, name)),
-            apply,
-            min_value=least,
-            max_value=most,
-            step=1,
-        )
+        options = {"min_value": least, "max_value": most, "step": 1, "width": 110, "help": about}
+        shown = round(getattr(terms, name))
+        inputs.bound(st.number_input, label, f"buy-{name}", shown, partial(_set_term, name), **options)
     inputs.bound(
-        leftovers.selectbox,
-        "A leftover is",
-        "buy-leftovers",
-        settings.leftovers,
-        _set_leftovers,
-        options=list(LEFTOVERS),
-    )
-    inputs.bound(
-        worth.number_input,
-        "Worth, % of cost",
-        "buy-worth",
-        round(100 * terms.leftover_value),
-        lambda share: current_buy.change_terms(leftover_value=share / 100),
-        min_value=0,
-        max_value=round(100 * MOST_LEFTOVER_VALUE),
+        st.number_input,
+        "Target sell-through, %",
+        "buy-sell-through",
+        round(100 * terms.least_sell_through) or None,
+        lambda share: current_buy.change_terms(least_sell_through=(share or 0) / 100),
+        min_value=1,
+        max_value=99,
+        value=None,
         step=5,
-        disabled=not LEFTOVERS.get(settings.leftovers),
+        placeholder="None",
+        width=170,
     )
     term_field(
-        stocking.selectbox,
-        "Stores are",
-        "stocking",
-        options=list(STOCKING_NAMES),
-        format_func=STOCKING_NAMES.get,
-    )
-    term_field(
-        budget.number_input,
+        st.number_input,
         in_currency("Open-to-buy", currency),
         "budget",
         min_value=0.0,
@@ -114,26 +97,60 @@ def main_levers() -> None:
         step=1000.0,
         format="%.0f",
         placeholder="No limit",
+        width=220,
     )
 
 
-def offer_leaner_order(buy: Buy) -> None:
-    if is_mostly_left_over(buy) and not buy.terms.least_sell_through:
-        inputs.action(
-            f"Buy only as deep as should sell {percent(USUAL_SELL_THROUGH)}",
-            lambda: current_buy.change_terms(least_sell_through=USUAL_SELL_THROUGH),
-            help="Change the figure, or remove it, under Stock and terms.",
-        )
-
-
-def stock_and_terms(buy: Buy | None) -> None:
-    stock, supplier, money = st.columns(3, gap="large")
-    with stock:
-        _stock()
-    with supplier:
+def other_terms(buy: Buy | None) -> None:
+    if show.presenting():
+        return
+    with st.popover("Terms"):
+        _scope_and_leftovers()
         _supplier_terms(buy)
-    with money:
+    with st.popover("Stock"):
+        _stock()
+    with st.popover("Prices"):
         _missing_money()
+
+
+def _scope_and_leftovers() -> None:
+    settings, names = current_buy.required_settings(), [each.name for each in current_buy.fitted_markets()]
+    left, right = st.columns(2)
+    inputs.bound(
+        left.selectbox,
+        "Buy for",
+        "buy-range",
+        settings.size_range,
+        lambda name: current_buy.change(size_range=name),
+        options=list(dict.fromkeys(["", *names, settings.size_range])),
+        format_func=lambda name: name or "All size ranges",
+    )
+    term_field(
+        right.selectbox,
+        "Stores are",
+        "stocking",
+        options=list(STOCKING_NAMES),
+        format_func=STOCKING_NAMES.get,
+    )
+    inputs.bound(
+        left.selectbox,
+        "A leftover is",
+        "buy-leftovers",
+        settings.leftovers,
+        _set_leftovers,
+        options=list(LEFTOVERS),
+    )
+    inputs.bound(
+        right.number_input,
+        "Worth, % of cost",
+        "buy-worth",
+        round(100 * settings.terms.leftover_value),
+        lambda share: current_buy.change_terms(leftover_value=share / 100),
+        min_value=0,
+        max_value=round(100 * MOST_LEFTOVER_VALUE),
+        step=5,
+        disabled=not LEFTOVERS.get(settings.leftovers),
+    )
 
 
 def _set_term(name: str, value: object) -> None:
@@ -147,7 +164,6 @@ def _set_leftovers(words: str) -> None:
 
 def _stock() -> None:
     settings = current_buy.required_settings()
-    show.section("Stock")
     inputs.bound(
         st.toggle,
         "Take the stock that we own off the order",
@@ -160,23 +176,11 @@ def _stock() -> None:
 
 
 def _supplier_terms(buy: Buy | None) -> None:
-    show.section("Terms")
+    show.quiet("A style's own minimum and case pack, under Product facts, come before these.")
     left, right = st.columns(2)
     term_field(left.number_input, "Minimum order (MOQ)", "style_minimum", min_value=0, max_value=MOST_UNITS)
     term_field(right.number_input, "Multiple per size", "multiple", min_value=1, max_value=LARGEST_CARTON)
     terms = current_buy.required_settings().terms
-    inputs.bound(
-        st.number_input,
-        "Target sell-through of a style's order, %",
-        "buy-sell-through",
-        round(100 * terms.least_sell_through) or None,
-        lambda share: current_buy.change_terms(least_sell_through=(share or 0) / 100),
-        min_value=1,
-        max_value=99,
-        value=None,
-        step=5,
-        placeholder="Whatever earns most",
-    )
     inputs.bound(
         left.number_input,
         "Case pack, units",
@@ -204,7 +208,6 @@ def _supplier_terms(buy: Buy | None) -> None:
 
 def _missing_money() -> None:
     pricing = session.workspace().pricing
-    show.section("Prices and costs")
     inputs.bound(
         st.number_input,
         "Markup on cost, %, where there is no cost",

@@ -1,33 +1,37 @@
-"""The two jobs of the Buy page. Each draws itself, and puts its answer at the top."""
+"""The Buy page: the answer, the levers, and the order that they change."""
 
 from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from stylesize.chain.buying import Buy
-from stylesize.messages import InputError
-from stylesize.reports.buy.findings import buy_finding
+from stylesize.chain.buying.editing import OFF_TERMS
+from stylesize.messages import InputError, Note
+from stylesize.reports.buy.findings import USUAL_SELL_THROUGH, caution_notes, order_finding
+from stylesize.reports.buy.supplier_orders import before_sending
+from stylesize.reports.words import percent
 from stylesize.ui import needs
-from stylesize.ui.buy import (
-    buy_controls,
-    buy_results,
-    chain_results,
-    chain_settings,
-    current_buy,
-    downloads,
-    list_editor,
-    own_units,
-)
+from stylesize.ui.buy import buy_controls, current_buy, downloads, editing, list_editor, order_tables
+from stylesize.ui.buy.depth import depth
 from stylesize.ui.buy.product_facts import product_facts
+from stylesize.ui.buy.totals import totals
 from stylesize.ui.orders import placing
-from stylesize.ui.plan.levers import levers
 from stylesize.ui.shell import inputs, session, show
+from stylesize.ui.shell.remedies import Remedy
 from stylesize.workspace import saved_buy
 
+_TAB = "part"
+_RELEASED_TABS = {
+    "By store": "Totals",
+    "By range": "Totals",
+    "Change units": "By size",
+    "Stock and terms": "By style",
+}
 
-def order_from_suppliers(answer: DeltaGenerator) -> None:
+
+def buy_page() -> None:
+    answer = st.container()
     needs.forecast(answer)
     try:
         saved_buy.buy_settings(session.workspace())
@@ -39,77 +43,80 @@ def order_from_suppliers(answer: DeltaGenerator) -> None:
     if current_buy.settings() is None:
         with answer:
             show.headline(
-                "Before the first order: what becomes of a leftover?", "It decides how deep we buy."
+                "Before the first order: how deep, and how soon?", "You can change each answer later."
             )
         buy_controls.first_questions()
         return
-    buy_controls.main_levers()
-    with st.container():
-        if buy := current_buy.result():
-            buy_results.cards(buy)
+    bar = st.container(horizontal=True, vertical_alignment="bottom")
+    with bar:
+        buy_controls.main_levers()
+    with st.container(gap="xxsmall"):
+        buy = current_buy.result()
+        show.checklist(_notes(buy) if buy else (), _remedies())
+        if (released := st.query_params.get(_TAB)) in _RELEASED_TABS:
+            st.query_params[_TAB] = _RELEASED_TABS[released]
+        show.tabs(_parts(), _TAB, buy)
     with answer:
         if buy:
-            show.finding(buy_finding(buy))
-            buy_controls.offer_leaner_order(buy)
+            show.finding(order_finding(buy))
         else:
             show.headline(
-                "The order is not worked out yet.", "Its progress, or what stands in the way, is below."
+                "The order is not worked out yet.", "Its progress, or what is in the way, is below."
             )
-    show.notes([note for note in buy.notes if note.kind == "warning"] if buy else (), folded=True)
-    show.tabs(_parts(), "part", buy)
-    if buy:
-        with st.container(horizontal=True):
-            if buy.totals.units and current_buy.is_current():
-                placing.place_buy_button(buy)
-            for file in downloads.buy_files(buy):
-                downloads.button(file)
-        show.notes([note for note in buy.notes if note.kind != "warning"], folded=True)
+    with bar:
+        buy_controls.other_terms(buy)
+        if buy:
+            st.space("stretch")
+            _sending(buy)
+    if buy and current_buy.is_current():
+        editing.get_ready(buy)
 
 
-def allocate_supply(answer: DeltaGenerator) -> None:
-    fit = needs.money()
-    needs.offer_forecast(fit)
-    levers(fit)
-    outcome = st.container()
-    if not show.presenting():
-        settings, outcome = outcome.columns([1, 3], gap="large")
-        with settings:
-            chain_settings.controls()
-    problem = chain_settings.problem_on_screen()
-    with outcome:
-        if allocation := chain_settings.run_control(problem):
-            chain_results.results(allocation)
-        else:
-            chain_results.clusters(problem.market)
-    with answer:
-        show.finding(chain_results.finding(problem, allocation, session.scenario()))
+def _sending(buy: Buy) -> None:
+    with st.popover("Download", icon=":material/download:"):
+        for file in downloads.buy_files(buy):
+            downloads.button(file)
+    if buy.totals.units and current_buy.is_current():
+        placing.place_buy_button(buy)
+
+
+def _notes(buy: Buy) -> list[Note]:
+    gravest = [note for note in buy.notes if note.text.startswith((OFF_TERMS, "No stock count"))]
+    to_send = before_sending(placing.orders_if_placed(buy)) if buy.totals.units else []
+    return [*gravest, *buy.notes, *caution_notes(buy), *to_send]
+
+
+def _remedies() -> dict[str, Remedy]:
+    facts = Remedy("Edit the product facts", partial(st.session_state.update, {_TAB: "Product facts"}))
+    leaner = partial(current_buy.change_terms, least_sell_through=USUAL_SELL_THROUGH)
+    return {
+        OFF_TERMS: Remedy("Rebalance", current_buy.renew),
+        "to be left over": Remedy(f"Aim to sell {percent(USUAL_SELL_THROUGH)}", leaner),
+        "on refills alone": Remedy(
+            "Buy for refills alone", partial(current_buy.change_terms, stocking="refilled")
+        ),
+        "There is no supplier": facts,
+        "There is no lead time": facts,
+    }
 
 
 def _parts() -> dict[str, Callable[[Buy | None], None]]:
     results = {
-        "By style": buy_results.by_style,
-        "By size": buy_results.by_size,
-        "By store": buy_results.by_store,
+        "By style": order_tables.by_style,
+        "By size": order_tables.by_size,
+        "Totals": totals,
+        "Depth": depth,
     }
-    results |= {"By range": buy_results.by_range} if len(current_buy.fitted_markets()) > 1 else {}
     parts: dict[str, Callable[[Buy | None], None]] = {
         name: partial(_once_made, draw) for name, draw in results.items()
     }
     if show.presenting():
         return parts
-    return parts | {
-        "Change units": _change_units,
-        "Buy list": lambda _: list_editor.buy_list(),
-        "Product facts": lambda _: product_facts(),
-        "Stock and terms": buy_controls.stock_and_terms,
-    }
+    return parts | {"Buy list": lambda _: list_editor.buy_list(), "Product facts": lambda _: product_facts()}
 
 
 def _once_made(draw: Callable[[Buy], None], buy: Buy | None) -> None:
     if buy:
         draw(buy)
-
-
-def _change_units(buy: Buy | None) -> None:
-    _once_made(own_units.size_grid, buy)
-    own_units.overrides_in_force()
+    else:
+        editing.buttons(None)  # an edit may be what is in the way

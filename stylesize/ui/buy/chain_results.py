@@ -22,7 +22,6 @@ from stylesize.reports.plan.charts import units_by_size
 from stylesize.reports.plan.findings import gain_figure
 from stylesize.reports.plan.heatmaps import Grid, plan_heatmaps
 from stylesize.reports.words import count, counted, in_currency, joined, money, percent
-from stylesize.ui import needs
 from stylesize.ui.buy import current_buy, downloads
 from stylesize.ui.plan import board
 from stylesize.ui.shell import session, show
@@ -54,9 +53,7 @@ def results(allocation: Allocation) -> None:
     with st.container(horizontal=True):
         for file in downloads.allocation_files(allocation):
             downloads.button(file)
-    fit = needs.estimate()
-    on_the_estimate = set(fit.notes) - set(fit.notes_about("demand"))
-    show.notes([*allocation.notes, *allocation.problem.market.notes], folded=True, elsewhere=on_the_estimate)
+    show.checklist([*allocation.notes, *allocation.problem.market.notes])
 
 
 def clusters(market: Market) -> None:

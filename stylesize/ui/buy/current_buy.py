@@ -5,14 +5,16 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import streamlit as st
+
 from stylesize import workflows
 from stylesize.arrays import content_digest
 from stylesize.chain.buying import Buy, BuyTerms
 from stylesize.messages import Note
 from stylesize.model import Market
 from stylesize.planning import Rules
-from stylesize.settings import Stocking
-from stylesize.ui.shell import inputs, jobs, session, show, stock
+from stylesize.reports.buy.findings import USUAL_SELL_THROUGH
+from stylesize.ui.shell import cached_plans, inputs, jobs, session, show, stock
 from stylesize.whatif import Scenario
 from stylesize.workspace import saved_buy
 from stylesize.workspace.fact_edits import fact_digests
@@ -24,9 +26,11 @@ LEFTOVERS = {"Written off": 0.0, "Marked down": 0.5, "Sold next season": 0.8}
 
 
 def settings() -> BuySettings | None:
-    """None until the planner has said what becomes of a leftover. The demo has an answer ready."""
+    """None until the planner has answered the first questions. The demo has answers ready."""
     workspace = session.workspace()
-    return saved_buy.buy_settings(workspace) or (answered("Marked down") if workspace.is_demo else None)
+    if (saved := saved_buy.buy_settings(workspace)) or not workspace.is_demo:
+        return saved
+    return answered("Marked down", least_sell_through=USUAL_SELL_THROUGH)
 
 
 def required_settings() -> BuySettings:
@@ -35,10 +39,10 @@ def required_settings() -> BuySettings:
     return found
 
 
-def answered(leftovers: str, stocking: Stocking = "pooled") -> BuySettings:
+def answered(leftovers: str, **terms: Any) -> BuySettings:
     scenario = session.scenario()
     worth = LEFTOVERS[leftovers] and (scenario.leftover_value or LEFTOVERS[leftovers])
-    return BuySettings(BuyTerms(scenario.weeks, leftover_value=worth, stocking=stocking), leftovers)
+    return BuySettings(BuyTerms(scenario.weeks, leftover_value=worth, **terms), leftovers)
 
 
 def keep(new: BuySettings) -> None:
@@ -87,10 +91,10 @@ def fitted_market(name: str) -> Market | None:
 def result() -> Buy | None:
     """A saved buy is shown as it was made. Otherwise this draws the progress, or what stands in the way."""
     workspace, chosen = session.workspace(), required_settings()
-    scenarios, grounds = _scenarios(), _grounds()
+    scenarios, made_from = _scenarios(), grounds()
     if saved := saved_buy.saved_buy(workspace):
         jobs.shows("buy")
-        if saved.basis != grounds:
+        if saved.basis != made_from:
             _offer_to_renew()
         return saved.buy
     if chosen.size_range and chosen.size_range not in scenarios:
@@ -102,7 +106,7 @@ def result() -> Buy | None:
     def work(job: jobs.Job) -> Buy:
         buy = workflows.buy(made_on, chosen.terms, net_of_stock=chosen.net_of_stock, progress=job.report)
         if digest:
-            save(partial(saved_buy.with_buy, saved=SavedBuy(buy, digest, grounds)))
+            save(partial(saved_buy.with_buy, saved=SavedBuy(buy, digest, made_from)))
         return buy
 
     return jobs.result_of("buy", subject(), "Work out the order", work, at_once=True)
@@ -124,27 +128,28 @@ def basis() -> workflows.Basis:
 def subject() -> str:
     """A digest of all that the buy would be made from."""
     digest = saved_buy.settings_digest(session.workspace())
-    return content_digest(digest or required_settings(), _grounds(), inputs.fresh_key("buy"))
+    return content_digest(digest or required_settings(), grounds(), inputs.fresh_key("buy"))
 
 
 def is_current() -> bool:
     """Whether the order on screen rests on today's data, stock, prices and what-ifs."""
     saved = saved_buy.saved_buy(session.workspace())
-    return saved is None or saved.basis == _grounds()
+    return saved is None or saved.basis == grounds()
 
 
 def _scenarios() -> dict[str, Scenario]:
     return {market.name: _as_it_bears(session.scenario_for(market.name)) for market in fitted_markets()}
 
 
-def _grounds() -> str:
+def grounds() -> str:
+    """A digest of the estimate, prices, what-ifs, stock and product facts."""
     workspace = session.workspace()
     return content_digest(
         [market.digest for market in fitted_markets()],
         workspace.pricing,
         [each.digest for each in _scenarios().values()],
         stock_digests(workspace),
-        *fact_digests(workspace),
+        *cached_plans.latest(partial(fact_digests, workspace), "fact digests", *cached_plans.facts_key()),
     )
 
 
@@ -163,6 +168,13 @@ def _as_it_bears(scenario: Scenario) -> Scenario:
 
 
 def _offer_to_renew() -> None:
-    text = "This order is as it was saved. The data, stock, prices or what-ifs have changed since."
-    show.notes([Note("warning", text)])
-    inputs.action("Work it out again", renew)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        show.notes(
+            [
+                Note(
+                    "warning",
+                    "This order is as it was saved. The data, stock, prices or what-ifs have changed since.",
+                )
+            ]
+        )
+        inputs.action("Work it out again", renew)

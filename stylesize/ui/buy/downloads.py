@@ -14,11 +14,12 @@ from stylesize.chain.buying import Buy
 from stylesize.model import Market
 from stylesize.reports.allocation.sheets import chain_workbook
 from stylesize.reports.buy.sheets import buy_workbook, shopify_lines
-from stylesize.reports.buy.supplier_orders import supplier_orders, supplier_zip
+from stylesize.reports.buy.supplier_orders import supplier_zip
 from stylesize.reports.csv_file import csv_bytes
 from stylesize.reports.estimate.all_curves import all_curves
 from stylesize.reports.words import counted
 from stylesize.ui.buy import current_buy
+from stylesize.ui.orders.placing import orders_if_placed
 from stylesize.ui.shell import long_downloads
 
 
@@ -50,7 +51,7 @@ def buy_files(buy: Buy) -> list[Download]:
         Download(
             "Suppliers' orders",
             f"supplier-orders-{scope}.zip",
-            lambda: supplier_zip(supplier_orders(buy)),
+            partial(supplier_zip, orders_if_placed(buy)),
             "A workbook for each supplier, to send. It holds no price, profit or forecast.",
             is_main=True,
             cells=3 * order.size,  # as a list and as a grid, with their formulas

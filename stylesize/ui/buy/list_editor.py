@@ -44,9 +44,7 @@ def buy_list() -> None:
             )
             show.quiet("A new style is forecast between its like and an average style, as few repeat a hit.")
         else:
-            show.quiet(
-                "List new styles here, or the only ones to buy. With no list, all that sell are reordered."
-            )
+            show.quiet("List new styles here. They are bought beside the reorders.")
         _editor(listed)
         _suggestions(listed)
     with brought:
@@ -91,21 +89,30 @@ def _paste_box() -> None:
 
     def use() -> None:
         notes: list[Note] = []
-        _use(pasted_buy_list(st.session_state[key], notes), notes)
+        _add(pasted_buy_list(st.session_state[key], notes), notes)
         inputs.renew("buy-list-paste")
 
     with st.form("buy-list-form", border=False):
         st.text_area("Paste from Excel", key=key, placeholder="style, like, units, price, cost", height=100)
-        st.form_submit_button("Use the pasted list", on_click=inputs.guarded(use))
+        st.form_submit_button("Add the pasted styles", on_click=inputs.guarded(use))
 
 
 def _use_file(file: Source) -> None:
     notes: list[Note] = []
-    _use(read_buy_list(file, notes), notes)
+    _add(read_buy_list(file, notes), notes)
+
+
+def _add(lines: tuple[ListedStyle, ...], notes: list[Note]) -> None:
+    """A style that is listed already gets its new row."""
+    names = {line.style.casefold() for line in lines}
+    earlier = current_buy.required_settings().terms.listed
+    _use((*(line for line in earlier if line.style.casefold() not in names), *lines), notes)
 
 
 def _use(listed: tuple[ListedStyle, ...], notes: list[Note] | None = None) -> None:
-    current_buy.change_terms(listed=listed)
+    """A first list adds to the reorders."""
+    terms = current_buy.required_settings().terms
+    current_buy.change_terms(listed=listed, and_reorders=terms.and_reorders or not terms.listed)
     inputs.renew("buy-list")
     session.tell(*notes or ())
 

@@ -15,7 +15,9 @@ from stylesize.reading.questions import RepairableError, RepairHint
 from stylesize.reports.words import counted
 from stylesize.ui.estimate import running
 from stylesize.ui.shell import inputs, session, show
+from stylesize.workspace import Workspace
 from stylesize.workspace.kept_forecasts import with_forecast_kept
+from stylesize.workspace.placing import in_a_later_week
 
 _ON_OVERLAP = {
     "fuller": "Count each sale once",
@@ -126,10 +128,12 @@ def go_ahead(arrival: Arrival, when_used: Callable[[], None]) -> None:
     alone, added, earlier = arrival.alone, arrival.added, session.workspace().history
 
     def add(load: Load) -> None:
-        moves_on = load.history.first_day != earlier.first_day
-        session.save(
-            lambda saved: (with_forecast_kept(saved) if moves_on else saved).extended_to(load, earlier)
-        )
+        def extended(saved: Workspace) -> Workspace:
+            if load.history.first_day != earlier.first_day:
+                saved = in_a_later_week(with_forecast_kept(saved))
+            return saved.extended_to(load, earlier)
+
+        session.save(extended)
         when_used()
         session.tell(Note("info", f"The files were added.{_estimate_again()}"))
 

@@ -50,7 +50,7 @@ def units_editor(
         hide_index=True,
         disabled=[name for name in table if name not in editable],
         column_config={**columns, **links},
-        height=TEN_ROWS,
+        height=TEN_ROWS if len(table) >= 10 else "content",
         row_height=_ROW_HEIGHT,
         placeholder="–",
     )

@@ -10,8 +10,10 @@ import streamlit as st
 from stylesize.messages import Note
 from stylesize.ordering import PURCHASE, BookedOrder, Counts, standings
 from stylesize.ordering.counting import Standing
+from stylesize.reports.buy.supplier_orders import file_names, supplier_zip
+from stylesize.reports.buy.supplier_workbook import supplier_workbook
 from stylesize.reports.csv_file import csv_bytes
-from stylesize.reports.orders import in_order_of_urgency, order_table, orders_finding
+from stylesize.reports.orders import for_the_supplier, in_order_of_urgency, order_table, orders_finding
 from stylesize.ui.shell import inputs, session, show
 from stylesize.workspace.order_book import order_book, with_book_changed
 from stylesize.workspace.stock import in_the_files
@@ -46,7 +48,16 @@ def order_list(orders: list[Standing]) -> None:
     table = order_table(orders, session.workspace().history.first_day)
     show.table(table, height=min(len(table) + 1, 6) * 35 + 3)
     by_number = {each.order.number: each for each in orders}
-    _one_order(by_number[st.selectbox("Order", by_number, width=200, key="order-number")])
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        number = st.selectbox("Order", by_number, width=200, key="order-number")
+        open_ones = [
+            for_the_supplier(each.order) for each in orders if each.order.kind == PURCHASE and each.open.any()
+        ]
+        if len(open_ones) > 1:
+            inputs.download(
+                "All open orders, for the suppliers", "supplier-orders.zip", partial(supplier_zip, open_ones)
+            )
+    _one_order(by_number[number])
 
 
 def _one_order(standing: Standing) -> None:
@@ -63,6 +74,11 @@ def _one_order(standing: Standing) -> None:
     else:
         show.table(_lines(order).head(_MOST_LINES), height=250)
     with st.container(horizontal=True):
+        if order.kind == PURCHASE and not order.is_cancelled:
+            to_send = for_the_supplier(order)
+            inputs.download(
+                "For the supplier, Excel", file_names([to_send])[0], partial(supplier_workbook, to_send)
+            )
         lines = order.lines.assign(po=order.number, supplier=order.supplier).replace("", np.nan)
         inputs.download(
             "Lines, CSV", f"{order.number}.csv", partial(csv_bytes, lines.dropna(axis=1, how="all"))

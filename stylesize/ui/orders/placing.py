@@ -6,13 +6,24 @@ import streamlit as st
 
 from stylesize.chain.buying import Buy
 from stylesize.chain.replenishing import WeekPlan
+from stylesize.inventory import NOTHING_KNOWN
 from stylesize.messages import Note
+from stylesize.ordering import PURCHASE
+from stylesize.reports.buy.supplier_workbook import SupplierOrder
+from stylesize.reports.orders import for_the_supplier
 from stylesize.reports.words import counted, joined, money
 from stylesize.ui.shell import inputs, session, show
 from stylesize.whatif.week_settings import WeekSettings
 from stylesize.workspace import Workspace
 from stylesize.workspace.order_book import order_book
 from stylesize.workspace.placing import with_buy_placed, with_week_confirmed
+
+
+def orders_if_placed(buy: Buy) -> list[SupplierOrder]:
+    """Under the numbers that placing them would give."""
+    book = order_book(session.workspace())
+    placed = book.placing(PURCHASE, buy.supplier_lines, NOTHING_KNOWN, buy.first_day, buy.currency)
+    return list(map(for_the_supplier, placed.orders[len(book.orders) :]))
 
 
 def place_buy_button(buy: Buy) -> None:

@@ -9,6 +9,7 @@ import streamlit as st
 from stylesize.inventory import KINDS, NOTHING_KNOWN, Inventory, settled
 from stylesize.model import Market, Store
 from stylesize.planning import MAIN_POLICIES
+from stylesize.product_facts import Products
 from stylesize.reports import groups
 from stylesize.reports.plan.takeaway import Takeaway
 from stylesize.ui.shell import session
@@ -25,6 +26,7 @@ from stylesize.whatif import (
 )
 from stylesize.workflows import Setup, set_up
 from stylesize.workspace.contents import stock_run
+from stylesize.workspace.fact_edits import FACT_EDITS, products_of
 from stylesize.workspace.stock import owned, stock_digests
 
 T = TypeVar("T")
@@ -61,12 +63,25 @@ def inventory() -> Inventory:
     return remembered(lambda: settled(owned(workspace), ranges), "inventory", *key, *files)
 
 
+def facts_key() -> tuple[object, ...]:
+    workspace = session.workspace()
+    edits = workspace.runs.get(FACT_EDITS)
+    return workspace.history.digest, workspace.history.products, edits and edits.content
+
+
+def products() -> Products:
+    """With the planner's own changes."""
+    return latest(lambda: products_of(session.workspace()), "products", *facts_key())
+
+
 def style_groups() -> pd.DataFrame:
     """For all styles of the history."""
-    history = session.workspace().history
-    products = history.products
-    ranges = {style: each.name for each in history.ranges for style in each.styles}
-    return latest(lambda: groups.style_groups(ranges, products), "style groups", history.digest, products)
+
+    def grouped() -> pd.DataFrame:
+        ranges = session.workspace().history.ranges
+        return groups.style_groups({style: each.name for each in ranges for style in each.styles}, products())
+
+    return latest(grouped, "style groups", *facts_key())
 
 
 def setup_of(scenario: Scenario) -> Setup:

@@ -68,7 +68,7 @@ class Job:
         seconds = self.seconds_left
         return self.stage if seconds is None else f"{self.stage}: {time_left(seconds)}"
 
-    def wait(self, seconds: float) -> None:
+    def wait(self, seconds: float | None) -> None:
         self._thread.join(seconds)
 
     def _run(self, work: Callable[["Job"], Any]) -> None:

@@ -25,7 +25,8 @@ SECTIONS = {
     "Forecast": (PageEntry("weeks_ahead", "Forecast", by_range=False),),
     "Stock plan": (PageEntry("stock_plan", "Stock plan", by_store=True),),
     "Orders": (
-        PageEntry("chain", "Buy"),
+        PageEntry("chain", "Buy", by_range=False),
+        PageEntry("allocate", "Allocate"),
         PageEntry("this_week", "Replenish", by_range=False),
         PageEntry("orders", "Open orders", by_range=False),
     ),

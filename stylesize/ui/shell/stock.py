@@ -11,7 +11,7 @@ from stylesize.ui.shell import cached_plans, session, show
 from stylesize.ui.shell.frame import link_to
 from stylesize.whatif import WhatIf
 from stylesize.workflows import Basis
-from stylesize.workspace.fact_edits import fact_edits, products_of
+from stylesize.workspace.fact_edits import fact_edits
 from stylesize.workspace.stock import as_of
 
 
@@ -23,7 +23,7 @@ def basis(what_ifs: Mapping[str, WhatIf], size_range: str | None = None) -> Basi
     workspace = session.workspace()
     assert workspace.fit is not None
     return Basis(
-        replace(workspace.fit.model, products=products_of(workspace)),
+        replace(workspace.fit.model, products=cached_plans.products()),
         cached_plans.inventory(),
         pricing=workspace.pricing,
         size_range=size_range,

@@ -33,7 +33,11 @@ def filtered(
             width=200,
         )
     text = st.text_input(
-        "Find", key=f"{key}-find", placeholder="Style or SKU", label_visibility="collapsed", width=160
+        "Find",
+        key=f"{key}-find",
+        placeholder="Style or SKU" if "sku" in lines else "Style",
+        label_visibility="collapsed",
+        width=160,
     ).strip()
     if chosen and chosen in more:
         lines = lines[more[chosen]]

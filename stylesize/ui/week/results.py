@@ -68,7 +68,7 @@ def sending(plan: WeekPlan) -> None:
     if is_overdrawn(plan):
         return
     has_lines = bool(len(plan.to_send) or len(plan.to_move))
-    with st.popover("Export", icon=":material/download:"):
+    with st.popover("Download", icon=":material/download:"):
         if len(plan.to_send):
             inputs.download("Shipments, CSV", "shipments.csv", lambda: csv_bytes(plan.to_send))
         if len(plan.to_move):
