@@ -14,7 +14,6 @@ from stylesize.reading.values.code_parts import runs_in_order, stems_of
 
 _OF_WHOLE_STYLES = 0.2  # of the codes in several sizes: the rest have then sold in one size only
 _ONE_TO_A_ROW = 0.9  # codes per row, at which they number the lines and not the items
-_MOST_RUNS = 40
 
 
 def with_styles_of_skus(sheets: list[Sheet], stored: StoredNames, notes: list[Note]) -> list[Sheet]:
@@ -106,7 +105,7 @@ def _stems(lines: pd.DataFrame, are_whole_styles: bool) -> tuple[dict[str, str],
         return stems, False
     codes_of_size = sizes.groupby("size").size()
     is_listed = not lines["is_counted"].all()  # a product table is the retailer's own word on its styles
-    if is_listed or 2 * (codes_of_size > 1).sum() < len(codes_of_size) or codes_of_size.max() > _MOST_RUNS:
+    if is_listed or 2 * (codes_of_size > 1).sum() < len(codes_of_size):
         return {}, False
     return (stems, False) if stems else (runs_in_order(size_of), True)
 

@@ -14,6 +14,7 @@ _JOINT = re.compile(r"([-_/. ]+)")
 _LONGEST_ENDING = 4
 _MOST_SIZES = 20
 _FULL_ENOUGH = 0.4  # of all stems times all endings: not every size has sold in every style
+_SIZE_BY_SIZE = 0.4  # of the codes that have the size of the one before
 _GLUED_NUMBERS = range(16, 63)  # shoes, waists and dresses. Smaller numbers are as often colours or serials
 
 Cut = Callable[[str], tuple[str, str]]
@@ -53,16 +54,21 @@ def stems_of(size_of: Mapping[str, str]) -> dict[str, str] | None:
 def runs_in_order(size_of: Mapping[str, str]) -> dict[str, str]:
     """For opaque codes, which are mostly issued run by run, or size by size. A run takes its first code."""
     codes = sorted(size_of, key=natural_key)
-    place = {size: at for at, size in enumerate(arrange(size_of.values()).sizes)}
-    by_run, by_size, seen = [0], [], Counter[str]()
-    for code in codes:
-        by_size.append(seen[size_of[code]])
-        seen[size_of[code]] += 1
-    for before, code in pairwise(codes):
-        by_run.append(by_run[-1] + (place[size_of[code]] <= place[size_of[before]]))
-    runs = by_run if max(by_run) == max(by_size) else by_size
+    sizes = [size_of[code] for code in codes]
+    place = {size: at for at, size in enumerate(arrange(sizes).sizes)}
+    steps = [place[b] - place[a] for a, b in pairwise(sizes)]
+    is_by_size = steps.count(0) >= _SIZE_BY_SIZE * len(steps)
+    ascends = sum(step > 0 for step in steps) >= len(steps) / 2
     first: dict[int, str] = {}
-    return {code: first.setdefault(run, code) for code, run in zip(codes, runs, strict=True)}
+    seen, run, stems = Counter[str](), 0, {}
+    for code, size, step in zip(codes, sizes, [1, *steps], strict=True):
+        if is_by_size:
+            run = seen[size]
+        elif seen[size] or (ascends and step < 0):
+            seen, run = Counter(), run + 1
+        seen[size] += 1
+        stems[code] = first.setdefault(run, code)
+    return stems
 
 
 def sizes_ending(codes: Collection[str]) -> dict[str, tuple[str, str]]:
