@@ -13,7 +13,7 @@ PACKAGE = Path(stylesize.__file__).parent
 ROOT = Path(__file__).parents[1]
 # Each folder's parts, lowest first. A part imports only those before it; "a|b" are side by side.
 ORDER = {
-    "": "ordering reading simulation estimation forecasting planning parallel chain whatif workflows "
+    "": "ordering parallel reading simulation estimation forecasting planning chain whatif workflows "
     "backtesting workspace reports api ui cli",
     "reading": "limits questions text_table headers values files repairs options layouts columns ledger "
     "timeline ranges model_names cells inventory previews pipeline joining",

@@ -17,6 +17,7 @@ from stylesize.estimation.options import DEFAULTS, FitOptions
 from stylesize.history import History
 from stylesize.messages import InputError, Note, listing
 from stylesize.parallel.tasks import Progress
+from stylesize.parallel.workers import hired
 from stylesize.reading import QUESTIONS, ReadOptions, read_history
 from stylesize.reading.files.sources import AnySource, Sources
 from stylesize.reports.backtest import one_order
@@ -101,6 +102,8 @@ def backtest(
     seed: int = 0,
     fit_options: FitOptions = DEFAULTS,
     mapping: ReadOptions | FilePath | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
     progress: Progress | None = None,
     cancelled: Callable[[], bool] | None = None,
     **reading: Any,
@@ -151,13 +154,15 @@ def backtest(
             prices=pricing.prices,
             transfer_cost=transfer_cost,
             seed=seed,
+            workers=workers,
+            scheduler=scheduler,
             progress=progress,
             cancelled=cancelled,
         )
         return PastSeasons(replace(seasons, notes=(*seasons.notes, *notes)))
-    found = backtest_orders(
-        history, BacktestSettings(terms, int(dates), seed, fit_options, pricing), progress
-    )
+    settings = BacktestSettings(terms, int(dates), seed, fit_options, pricing)
+    with hired(workers, scheduler, cancelled) as team:
+        found = backtest_orders(history, settings, progress, team)
     return PastOrders(replace(found, notes=(*found.notes, *_on_markup(history, pricing), *notes)))
 
 

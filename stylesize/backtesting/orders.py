@@ -5,9 +5,9 @@ Where stock records show that a size was missing, the sales that this hid are ad
 weeks. Otherwise an order would be marked down for buying the very sizes that the stores lacked.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -22,7 +22,7 @@ from stylesize.backtesting.selling import PlacedOrder, Refills, units_sold
 from stylesize.backtesting.spreadsheet_rules import RateOfSaleRule, Spreadsheet, rules_for, spreadsheet_order
 from stylesize.chain.buying import Buy, BuyTerms
 from stylesize.choice import stores_of, weekly_demand
-from stylesize.estimation import FitOptions
+from stylesize.estimation import FitOptions, Step
 from stylesize.estimation.evidence.filters import at_any_price
 from stylesize.estimation.options import DEFAULTS
 from stylesize.forecasting import fit
@@ -33,6 +33,7 @@ from stylesize.intervals import Interval
 from stylesize.messages import InputError, Note, listing
 from stylesize.model import Market, Model
 from stylesize.parallel.tasks import Progress
+from stylesize.parallel.workers import ONE_BY_ONE, Workers
 from stylesize.range_forecast import aligned
 from stylesize.settings import USUAL_DATES
 from stylesize.whatif import Pricing
@@ -53,26 +54,23 @@ class BacktestSettings:
 
 
 def backtest_orders(
-    history: History, settings: BacktestSettings, progress: Progress | None = None
+    history: History,
+    settings: BacktestSettings,
+    progress: Progress | None = None,
+    workers: Workers = ONE_BY_ONE,
 ) -> OrderBacktest:
     """Estimate, forecast and buy afresh on each past date, and score every range's order."""
     history = _within_filters(history, settings.options)
     cuts = spread_cuts(history, settings.terms.weeks, settings.dates, settings.terms.lead_weeks)
-    rules, orders, unpriced = rules_for(history), list[PastOrder](), set[str]()
+    on_date = partial(_orders_on, settings=settings, rules=rules_for(history), progress=workers.relay())
+    by_date = workers.each([partial(on_date, cut) for cut in cuts], history)
+    orders, unpriced = list[PastOrder](), set[str]()
     for done, cut in enumerate(cuts):
         if progress:
             progress(done, len(cuts), f"Ordering as on {cut.name}")
-        past = cut.known(history)
-        markets = tuple(_with_money(_fitted(past, settings.options), settings.pricing, unpriced))
-        if not markets:
-            continue
-        basis = Basis(Model(markets), pricing=settings.pricing)
-        terms = replace(settings.terms, weeks=cut.weeks, lead_weeks=cut.lead_weeks)
-        buy = workflows.buy(basis, terms, net_of_stock=False, seed=settings.seed)
-        for fitted in markets:
-            ahead = basis.ahead(basis.priced(fitted), cut.weeks, cut.lead_weeks)
-            followed = _WhatFollowed(history.range(fitted.name), cut, ahead, terms, settings.seed)
-            orders.append(_scored(buy, Spreadsheet(past.range(fitted.name), cut.today), rules, followed))
+        scored, left_out = next(by_date)
+        orders += scored
+        unpriced |= left_out
     if not orders:
         raise InputError(
             "No order can be backtested, as no style that sold before those dates has both a price and a "
@@ -85,6 +83,29 @@ def backtest_orders(
         stocking=settings.terms.stocking,
         knows_prices_paid=any(each.paid is not None for each in history.ranges),
     )
+
+
+def _orders_on(
+    cut: Cut,
+    history: History,
+    *,
+    settings: BacktestSettings,
+    rules: Sequence[RateOfSaleRule],
+    progress: Callable[[Step], None] | None,
+) -> tuple[list[PastOrder], set[str]]:
+    """Each range's order on one date, and the styles left out for want of a price or a cost."""
+    past, orders, unpriced = cut.known(history), list[PastOrder](), set[str]()
+    markets = tuple(_with_money(_fitted(past, settings.options, progress), settings.pricing, unpriced))
+    if not markets:
+        return orders, unpriced
+    basis = Basis(Model(markets), pricing=settings.pricing)
+    terms = replace(settings.terms, weeks=cut.weeks, lead_weeks=cut.lead_weeks)
+    buy = workflows.buy(basis, terms, net_of_stock=False, seed=settings.seed)
+    for fitted in markets:
+        ahead = basis.ahead(basis.priced(fitted), cut.weeks, cut.lead_weeks)
+        followed = _WhatFollowed(history.range(fitted.name), cut, ahead, terms, settings.seed)
+        orders.append(_scored(buy, Spreadsheet(past.range(fitted.name), cut.today), rules, followed))
+    return orders, unpriced
 
 
 @dataclass(frozen=True, eq=False)
@@ -211,7 +232,9 @@ def _within_filters(history: History, options: FitOptions) -> History:
     return History(ranges, history.sources)
 
 
-def _fitted(past: History, options: FitOptions) -> tuple[Market, ...]:
+def _fitted(
+    past: History, options: FitOptions, progress: Callable[[Step], None] | None
+) -> tuple[Market, ...]:
     if not past.ranges:
         return ()
     known = set(past.styles)
@@ -220,7 +243,7 @@ def _fitted(past: History, options: FitOptions) -> tuple[Market, ...]:
         for name in ("runs_small", "runs_large")
     }
     unfiltered = replace(options, first_period=None, last_period=None, stores=(), without_stores=())
-    return fit(past, replace(unfiltered, **shifts)).model.ranges
+    return fit(past, replace(unfiltered, **shifts), progress=progress).model.ranges
 
 
 def _with_money(markets: Sequence[Market], pricing: Pricing, unpriced: set[str]) -> Iterator[Market]:

@@ -81,6 +81,8 @@ def backtest_weeks(
     transfer_cost: float | None = None,
     seasons: int = 3,
     seed: int = 0,
+    workers: int | None = None,
+    scheduler: str | None = None,
     progress: Progress | None = None,
     cancelled: Callable[[], bool] | None = None,
 ) -> WeeklyBacktest:
@@ -98,7 +100,7 @@ def backtest_weeks(
         tasks.begin("Backtesting the weeks", 1.0)
         return tasks.map([partial(_backtested, each, transfer_cost, seed) for each in chosen], share=1)
 
-    (tables,) = run_jobs([job], workers=None, scheduler=None, progress=progress, cancelled=cancelled)
+    (tables,) = run_jobs([job], workers=workers, scheduler=scheduler, progress=progress, cancelled=cancelled)
     notes = []
     if left := [name for name, each in found.items() if not each]:
         notes.append(Note("info", f"Too little history, or no prices, to backtest {listing(left)}."))

@@ -12,7 +12,7 @@ from stylesize.chain.tables import (
     store_lines,
     unit_lines,
 )
-from stylesize.parallel.tasks import Cancelled
+from stylesize.parallel.workers import Cancelled
 
 __all__ = [
     "Allocation",

@@ -14,7 +14,7 @@ from stylesize.reports.words import percent
 
 _KEYWORDS = (
     *("dates", "leftover_value", "lead_weeks", "stocking", "refill_weeks", "sell_through", "minimum"),
-    *("multiple", "case_pack", "transfer_cost", "range", "prices", "markup", "seed"),
+    *("multiple", "case_pack", "transfer_cost", "range", "prices", "markup", "seed", "workers", "scheduler"),
     *("mapping", "warehouse", "on_order", "in_transit", *QUESTIONS),
 )
 

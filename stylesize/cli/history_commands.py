@@ -94,7 +94,7 @@ def fit(options: Namespace) -> None:
     )
     history = read_files(options)
     try:
-        estimate = forecasting.fit(history, settings)
+        estimate = forecasting.fit(history, settings, **keywords_in(options, "workers", "scheduler"))
     except InputError:
         _say_reading_notes(history)  # they may hold the cause
         raise

@@ -1,6 +1,7 @@
 """Fitting every size range of a history."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from stylesize.estimation.results import Fit, RangeFit, Step
 from stylesize.estimation.sales_only.estimator import sales_only_estimate
 from stylesize.history import History, RangeHistory
 from stylesize.messages import InputError, Note, listing
+from stylesize.parallel.workers import ONE_BY_ONE, Workers
 
 _UNSETTLED = Note(
     "warning",
@@ -28,7 +30,11 @@ _UNSETTLED = Note(
 
 
 def fit_markets(
-    history: History, options: FitOptions = DEFAULTS, *, progress: Callable[[Step], None] | None = None
+    history: History,
+    options: FitOptions = DEFAULTS,
+    *,
+    progress: Callable[[Step], None] | None = None,
+    workers: Workers = ONE_BY_ONE,
 ) -> Fit:
     """Each size range's market, with no forecast. One that cannot be estimated is left out, with a note."""
     _require_known("store", options.stores + options.without_stores, history.stores)
@@ -43,8 +49,13 @@ def fit_markets(
     if not ranges:
         raise InputError(" ".join(problems[:3]) or "The history has no size range. Check the files.")
     span = day_span(kept.history for _, kept in ranges)
-    fits = tuple(_fit_range(whole, kept, span, options, progress) for whole, kept in ranges)
-    return Fit(fits, options, history.digest, tuple(Note("warning", text) for text in problems))
+    relay, fits = workers.relay(progress), []
+    for found in workers.each([partial(_fit_range, *each, span, options, relay) for each in ranges]):
+        fits.append(found)
+        if progress and not relay:  # a cluster's steps are heard when their range is done
+            for step in found.trace:
+                progress(step)
+    return Fit(tuple(fits), options, history.digest, tuple(Note("warning", text) for text in problems))
 
 
 def _filtered_with_sales(history: RangeHistory, options: FitOptions) -> Filtered:

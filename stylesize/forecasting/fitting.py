@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from stylesize import estimation
 from stylesize.estimation import Fit, FitOptions, RangeFit, Step
@@ -11,15 +12,27 @@ from stylesize.forecasting.building import forecast_of
 from stylesize.forecasting.curve_drift import with_lasting_curves
 from stylesize.history import History, RangeHistory
 from stylesize.inventory import ON_HAND, Inventory, Stock
+from stylesize.parallel.workers import hired
 
 
 def fit(
-    history: History, options: FitOptions = DEFAULTS, *, progress: Callable[[Step], None] | None = None
+    history: History,
+    options: FitOptions = DEFAULTS,
+    *,
+    progress: Callable[[Step], None] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> Fit:
-    """Estimate each size range's market and forecast. A range that cannot be is left out, with a note."""
-    estimate = estimation.fit_markets(history, options, progress=progress)
-    kept = {each.name: _kept(history.range(each.name), options) for each in estimate.ranges}
-    ranges = tuple(_with_forecast(each, kept, options) for each in estimate.ranges)
+    """Estimate each size range's market and forecast. A range that cannot be is left out, with a note.
+
+    The ranges are taken one by one, by so many `workers` at once, or by the Dask cluster at `scheduler`.
+    """
+    with hired(workers, scheduler) as team:
+        estimate = estimation.fit_markets(history, options, progress=progress, workers=team)
+        kept = {each.name: _kept(history.range(each.name), options) for each in estimate.ranges}
+        ranges = tuple(
+            team.each([partial(_with_forecast, each, options=options) for each in estimate.ranges], kept)
+        )
     return replace(
         estimate, ranges=ranges, inventory=inventory_as_estimated(history, options), products=history.products
     )

@@ -1,9 +1,10 @@
 """A connection to a Dask cluster, and its failures in plain words. Dask reruns the tasks of a lost worker."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import CancelledError, Executor
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from stylesize.messages import InputError
@@ -12,17 +13,19 @@ from stylesize.parallel.code_version import source_digest
 CONNECT_SECONDS = 10.0
 WORKERLESS_SECONDS = 120.0  # long enough for a cluster to start or replace its workers
 _CHECK_SECONDS = 1.0
+_HISTORIES_ARE_LARGE = {"distributed.admin.large-graph-warning-threshold": "1TB"}
 
 
 @contextmanager
-def dask_cluster(address: str) -> Iterator[tuple[Executor, Callable[[], None]]]:
-    """An executor, and a check to call while waiting, which raises once the cluster cannot finish the run."""
+def dask_cluster(address: str) -> Iterator["DaskCluster"]:
     with _connected(address) as client:
+        import dask.config
         from distributed import KilledWorker
 
         try:
             _require_same_code(client, address)
-            yield client.get_executor(pure=False), _Watch(client, address).check
+            with dask.config.set(_HISTORIES_ARE_LARGE):
+                yield DaskCluster(client, address)
             _require_same_code(client, address)  # a worker may have joined meanwhile
         except (KilledWorker, CancelledError) as error:
             raise _lost(address, "it lost a task for good") from error
@@ -56,12 +59,18 @@ def _require_same_code(client: Any, address: str) -> None:
         )
 
 
-class _Watch:
+class DaskCluster:
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address = client, address
         self._checked = self._staffed = time.monotonic()
+        self.executor: Executor = client.get_executor(pure=False)
+
+    def share(self, value: object) -> object:
+        """A stand-in for many tasks' argument. Unlike scattered data, it outlives a lost worker."""
+        return self._client.submit(partial(_itself, value), pure=False)
 
     def check(self) -> None:
+        """To be called while waiting. It raises once the cluster cannot finish the run."""
         now = time.monotonic()
         if now - self._checked < _CHECK_SECONDS:
             return
@@ -78,6 +87,10 @@ class _Watch:
         except (OSError, AttributeError):  # the client drops its scheduler when the connection breaks
             pass
         raise _lost(self._address, "its scheduler stopped answering")
+
+
+def _itself(value: object) -> object:
+    return value
 
 
 def _lost(address: str, cause: str) -> InputError:

@@ -1,6 +1,5 @@
 """The chain's search, the buy and the weekly run each expect what the one simulator sells from that shelf."""
 
-import threading
 from dataclasses import replace
 
 import numpy as np
@@ -24,7 +23,7 @@ SHARES = np.array([0.1, 0.25, 0.3, 0.25, 0.1])
 
 
 def by_the_chains_search(market, shelf):
-    tasks, cost_free = Tasks(None, threading.Event()), replace(market, cost=[0.0])
+    tasks, cost_free = Tasks(), replace(market, cost=[0.0])
     network = Network.of(ChainProblem(cost_free, 1), tasks)
     cannibalisation = Appraisal.of(network, Placement(shelf[None]), tasks).cannibalisation
     block = network.block(network.parts[0], cannibalisation, NO_PACKS)

@@ -1,6 +1,5 @@
 """Shipments and then transfers for all size ranges, as tasks for threads or Dask."""
 
-import threading
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -39,7 +38,7 @@ def replenish(
 
 def moves_of(problem: WeekProblem, transfers: TransferTerms | None = None) -> Ints:
     """The bare plan, for simulations: the units sent, taken and brought, each stores by styles by sizes."""
-    (week,) = decide([problem], transfers, NO_OVERRIDES, Tasks(None, threading.Event()))
+    (week,) = decide([problem], transfers, NO_OVERRIDES, Tasks())
     moves = np.zeros((3, *problem.on_hand.shape), np.int64)
     moves[:, week.demand.runs.store, week.demand.runs.style] = week.sent, week.taken, week.received
     return moves

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from stylesize.cli.flags.shared import Parser, amount, number, positive, share
+from stylesize.cli.flags.shared import Parser, amount, number, positive, share, worker_flags
 from stylesize.settings import (
     MOST_DATES,
     PAPER_BETA,
@@ -36,6 +36,7 @@ def fit_flags(parser: Parser) -> None:
     add("--store", action="append", default=[], metavar="NAME", help="use only this store; may be repeated")
     add("--without-store", action="append", default=[], metavar="NAME", help="may be repeated")
     add("--max-markdown", type=share, metavar="SHARE", help="leave out sales marked down by more")
+    worker_flags(parser, "size ranges at a time (default 1)")
 
 
 def backtest_flags(parser: Parser) -> None:
@@ -59,6 +60,7 @@ def backtest_flags(parser: Parser) -> None:
         help="with --weekly: also move stock, at this much a unit",
     )
     add("--seed", type=number(int, 0, 2**32 - 1), default=0, metavar="N")
+    worker_flags(parser, "dates at a time (default 1; with --weekly, this machine's cores)")
 
 
 def past_order_flags(parser: Parser) -> None:

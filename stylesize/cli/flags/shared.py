@@ -35,9 +35,9 @@ def json_flag(parser: Parser) -> None:
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
 
 
-def worker_flags(parser: Parser) -> None:
+def worker_flags(parser: Parser, usual: str = "default: this machine's cores") -> None:
     add = parser.add_argument
-    add("--workers", type=number(int, 1), metavar="N", help="default: this machine's cores")
+    add("--workers", type=number(int, 1), metavar="N", help=usual)
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 

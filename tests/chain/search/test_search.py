@@ -1,4 +1,3 @@
-import threading
 from dataclasses import replace
 
 import numpy as np
@@ -117,7 +116,7 @@ def test_the_chain_sees_the_same_demand_and_takings_as_the_single_store(seed):
     store, units = problem.at_store(0), np.random.default_rng(seed).poisson(1, (3, 4))
     demand = store.visitors * choice_probabilities(store.market, store.market.made)
     assert full_range_demand(problem)[0] == pytest.approx(demand)
-    tasks = Tasks(None, threading.Event())
+    tasks = Tasks()
     chain = Network.of(problem, tasks)
     appraisal = Appraisal.of(chain, Placement(units[None]), tasks)
     block = chain.block(chain.parts[0], appraisal.cannibalisation, NO_PACKS)
@@ -172,7 +171,7 @@ def test_twenty_copies_of_a_tiny_chain_earn_twenty_times_its_optimum(seed, at_le
 @given(seed=st.integers(0, 10**6), units=st.sampled_from([1, 3, 200]))
 def test_an_exchange_keeps_the_totals_and_gains_what_it_says(seed, units):
     problem = random_chain(seed, 12, 1, 5, supply=True, units=units, strength=0.01)
-    tasks = Tasks(None, threading.Event())
+    tasks = Tasks()
     chain = Network.of(problem, tasks)
     for part in chain.parts:
         block = chain.block(part, first_cannibalisation(chain, tasks), NO_PACKS)
