@@ -8,7 +8,7 @@ import numpy as np
 
 # Learning from the history's own past
 TRIAL_WEEKS = 8.0  # the horizon of a trial forecast: that of a usual reorder
-MOST_TRIALS = 26  # half a year of origins; older ones describe another assortment
+MOST_TRIALS = 52  # a year of origins, so that no one season sets the errors
 
 # Prices
 EVERYDAY_DISCOUNT = 0.1  # staff and loyalty discounts, which draw nobody in
@@ -67,6 +67,7 @@ EFFECT_UNITS = np.array([0.5, 1.0, 2.0, 4.0, 8.0, 20.0, 60.0, 1000.0])  # on "no
 # Forecast errors over a trial's horizon, where there is no past to forecast
 RANGE_VARIANCE = 0.09
 RANGE_VARIANCE_TRIALS = 4.0  # that it counts as: trials have seen neither the coming season nor a sale
+RANGE_VARIANCE_TRIALS_AFTER_A_YEAR = 0.5  # when they have
 STYLE_VARIANCE = 0.3
 LOCAL_VARIANCE = 0.15  # beyond the posterior variance of the store-by-style effect
 
