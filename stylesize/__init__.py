@@ -4,7 +4,7 @@ The names below are the public interface; docs/python.md describes them. Every s
 Each name is imported when it is first used, so that `stylesize --help` need not load the engine.
 """
 
-import importlib
+import importlib.util
 from typing import TYPE_CHECKING
 
 __all__ = [
@@ -77,6 +77,12 @@ else:
             if name in names:
                 globals()[name] = getattr(importlib.import_module(f"{__name__}.{module}"), name)
                 return globals()[name]
+        if (
+            not name.startswith("_")
+            and name.isidentifier()
+            and importlib.util.find_spec(f"{__name__}.{name}")
+        ):
+            return importlib.import_module(f"{__name__}.{name}")  # as if it had been imported with the rest
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__() -> list[str]:

@@ -78,12 +78,19 @@ def with_orders(inventory: Inventory, book: OrderBook, history: History) -> Inve
     for each in standings(book, inventory, history.first_day):
         lines = each.order.lines.rename(columns={"store": "location"}).assign(units=each.here)
         added[ON_ORDER if each.order.kind == PURCHASE else IN_TRANSIT].append(lines)
-    added[WAREHOUSE] = list(_uncounted_receipts(book, now, history))
+    receipts = [
+        (order, each) for order in book.orders for each in order.receipts if not _is_counted(each, book, now)
+    ]
+    added[WAREHOUSE] = list(_left_of(receipts, now, history))
+    known_since = min([now.first_day, *(each.counts.first_day for _, each in receipts)])
     for kind, parts in added.items():
         if parts and (ours := Stock.of(_SOURCES[kind], pd.concat(parts).query("units > 0"))).total:
             stocks[kind] = _joined(stocks.get(kind), ours)
     for order in (order for order in book.orders if not order.is_cancelled):
-        if order.kind == SHIPMENT and not now.has_newer(order.counts, "warehouse"):
+        is_since_count = order.counts.first_day >= known_since and not now.has_newer(
+            order.counts, "warehouse"
+        )
+        if order.kind == SHIPMENT and is_since_count:
             stocks |= _shipped_from(stocks, order.lines)
         elif order.kind == TRANSFER and ON_HAND in stocks and not now.has_newer(order.counts, "stores"):
             given = order.lines.rename(columns={"from_store": "location"})
@@ -128,26 +135,32 @@ def _by_line(units: pd.DataFrame, lines: pd.DataFrame, keys: list[str]) -> Ints:
     return totals.reindex(pd.MultiIndex.from_frame(lines[keys]), fill_value=0).to_numpy(np.int64)
 
 
-def _uncounted_receipts(book: OrderBook, now: Counts, history: History) -> Iterator[pd.DataFrame]:
+def _left_of(
+    receipts: Sequence[tuple[BookedOrder, Receipt]], now: Counts, history: History
+) -> Iterator[pd.DataFrame]:
     """With no stock counts at all, receipts are the only stock known, and sales use them up in turn."""
     by_day: dict[str, list[pd.DataFrame]] = {}
-    for order in book.orders:
-        for receipt in (each for each in order.receipts if not _is_counted(each, now)):
-            by_day.setdefault(receipt.counts.first_day, []).append(
-                order.lines[_ITEM].assign(units=receipt.units)
-            )
+    for order, receipt in receipts:
+        by_day.setdefault(receipt.counts.first_day, []).append(order.lines[_ITEM].assign(units=receipt.units))
     left, days = pd.DataFrame(columns=[*_ITEM, "units"]), sorted(by_day)
     for day, until in zip(days, [*days[1:], "9999"], strict=False):
         left = pd.concat([left, *by_day[day]]).groupby(_ITEM, as_index=False)["units"].sum()
-        if day and day < now.first_day:
+        if day and day < now.first_day and not now.stores:
             left["units"] = np.maximum(left["units"] - _by_line(_sold(history, day, until), left, _ITEM), 0)
     if days:
         yield left
 
 
-def _is_counted(receipt: Receipt, now: Counts) -> bool:
+def _is_counted(receipt: Receipt, book: OrderBook, now: Counts) -> bool:
+    """Goods are taken to go straight to the stores, unless the planner ships them from here."""
     is_a_later_week = now.first_day > receipt.counts.first_day
-    in_stores = is_a_later_week and now.has_newer(receipt.counts, "stores")
+    ships_from_here = any(
+        order.kind == SHIPMENT
+        and not order.is_cancelled
+        and order.counts.first_day >= receipt.counts.first_day
+        for order in book.orders
+    )
+    in_stores = is_a_later_week and now.has_newer(receipt.counts, "stores") and not ships_from_here
     return receipt.were_counted or now.has_newer(receipt.counts, "warehouse") or in_stores
 
 

@@ -188,6 +188,20 @@ def test_a_confirmed_plan_is_in_transit_until_the_stores_are_counted_again():
     assert totals(on_the_way)["in_transit"] == sent
 
 
+def test_what_was_received_and_not_shipped_stays_in_the_warehouse_and_older_shipments_take_none_of_it():
+    workspace, _ = placed(started())
+    received = receiving(workspace, {0: 90})
+    plan = workflows.replenish(basis(received), WeekSettings())
+    sent = int(plan.to_send["units"].sum())
+    shipped = with_week_confirmed(received, plan, WeekSettings(), order_book(received).revision)
+    assert totals(adding(shipped, week("2026-10-05")))["warehouse"] == 90 - sent and 0 < sent < 90
+
+    workspace, _ = placed(started(WAREHOUSE))
+    plan = workflows.replenish(basis(workspace), WeekSettings())
+    shipped = with_week_confirmed(workspace, plan, WeekSettings(), order_book(workspace).revision)
+    assert totals(receiving(adding(shipped, week("2026-10-05")), {0: 20}))["warehouse"] == 20
+
+
 def test_a_transfer_leaves_its_store_and_the_chain_keeps_its_total():
     count = table(
         "store,date,sku,closing stock", "001,2026-10-04,{},90", "002,2026-10-04,{},0", name="stock.csv"

@@ -46,7 +46,7 @@ def order_list(orders: list[Standing]) -> None:
     if not orders:
         return
     table = order_table(orders, session.workspace().history.first_day)
-    show.table(table, height=min(len(table) + 1, 6) * 35 + 3)
+    show.table(table, opens=False, height=min(len(table) + 1, 6) * 35 + 3)
     by_number = {each.order.number: each for each in orders}
     with st.container(horizontal=True, vertical_alignment="bottom"):
         number = st.selectbox("Order", by_number, width=200, key="order-number")

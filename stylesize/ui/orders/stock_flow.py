@@ -34,7 +34,7 @@ def wssi() -> None:
     flow = cached_plans.remembered(lambda: stock_flow(basis, weeks), "stock flow", *key)
     by_style = cached_plans.remembered(lambda: flow.by_style, "stock flow by style", *key)
     if basis.inventory.get(ON_HAND) is None:
-        show.notes([Note("warning", "No stock count is known, so the stores start empty here.")])
+        show.checklist([Note("warning", "No stock count is known, so the stores start empty here.")])
     with st.container(horizontal=True, vertical_alignment="center"):
         style = st.selectbox(
             "Style",
@@ -45,13 +45,18 @@ def wssi() -> None:
             width=320,
         )
         running_out = int(by_style["runs_out"].notna().sum())
+        runs = "run" if running_out > 1 else "runs"
         show.text(
-            f"{counted(running_out, 'style')} can meet under half of a week's demand within {weeks} weeks."
+            f"{counted(running_out, 'style') if running_out else 'No style'} {runs} out within {weeks} weeks."
         )
         inputs.download("By style and week, CSV", "wssi.csv", lambda: csv_bytes(flow.lines.round(1)))
     by_week = flow.by_week(style).round().astype(int).rename(columns=_HEADERS).T
     show.table(by_week.rename_axis(index="Week of", columns=None).reset_index())
-    show.table(by_style[list(_HEADERS)].round().convert_dtypes().rename(columns=_HEADERS), height=250)
+    show.table(
+        by_style[list(_HEADERS)].round().convert_dtypes().rename(columns=_HEADERS),
+        height=250 if len(by_style) > 6 else "auto",
+    )
     show.quiet(
-        "Any unit is taken to reach any shopper in the chain, and a shopper whose size is out to be lost."
+        "A style runs out when it meets under half of a week's demand. Any unit is taken to reach any "
+        "shopper in the chain, and a shopper whose size is out to be lost."
     )

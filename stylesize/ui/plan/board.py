@@ -15,7 +15,7 @@ from stylesize.reports.look import LOCKED, NOT_MADE, NOT_STOCKED, PLAN_COLOURS
 from stylesize.reports.plan.heatmaps import Grid, plan_heatmaps
 from stylesize.reports.plan.tables import order_lines
 from stylesize.reports.words import PLAN_BLURBS, PLAN_NAMES, count, counted, money, money_range, percent
-from stylesize.ui.shell import cached_plans, inputs, session, show
+from stylesize.ui.shell import cached_plans, inputs, show
 from stylesize.whatif import PRACTICE, ScoredPlan
 from stylesize.workflows import Setup
 
@@ -144,7 +144,7 @@ def _ranked(market: Market, panels: Sequence[PlanPanel], at_once: bool) -> Ints:
 
 def _labels(market: Market, rows: Ints) -> list[str]:
     """A style that is only a code is told by its description or colour."""
-    products, labels = session.workspace().history.products, []
+    products, labels = cached_plans.products(), []
     for style in (market.styles[j] for j in rows):
         facts = products.get(style)
         words = (facts.description or facts.colour) if facts and " " not in style else ""

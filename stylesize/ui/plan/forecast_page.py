@@ -58,7 +58,7 @@ def _figures(fitted: Market, ahead: Market) -> None:
     """Styles and their groups are of all ranges. Weeks, stores and sizes are of the range on screen."""
     styles, weeks = _all_styles(), session.scenario().weeks
     ranges = dict(zip(styles["style"], styles["Size range"], strict=True))
-    groups = style_groups(ranges, session.workspace().history.products)
+    groups = style_groups(ranges, cached_plans.products())
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         by = st.selectbox(
             "Total by",
@@ -105,7 +105,7 @@ def _all_styles() -> pd.DataFrame:
 
     table = pd.concat([of_range(each) for each in workspace.fit.model.ranges if each.forecast])
     table = table.rename(columns={"Style": "style"}).sort_values("Demand", ascending=False, kind="stable")
-    products = workspace.history.products
+    products = cached_plans.products()
     if any(words := [products[style].description if style in products else "" for style in table["style"]]):
         table.insert(1, "description", words)
     return table.reset_index(drop=True)

@@ -1,5 +1,6 @@
 """What the web server adds around the pages: a cookie that tells browsers apart, a working Back, a start."""
 
+import json
 import os
 import threading
 from collections.abc import AsyncIterator
@@ -14,6 +15,7 @@ from starlette.responses import PlainTextResponse, Response
 from stylesize.locations import data_folder
 from stylesize.ui.shell import launch
 from stylesize.ui.shell.demo import demo_workspace
+from stylesize.ui.shell.page_list import MOVED
 from stylesize.ui.shell.preparation import Preparation
 from stylesize.workspace import is_token, new_token
 from stylesize.workspace.serving import AlreadyServed, sole_server
@@ -21,7 +23,10 @@ from stylesize.workspace.serving import AlreadyServed, sole_server
 ROUTER = Path(__file__).parents[1] / "router.py"
 BROWSER_COOKIE = "stylesize_browser"
 _COOKIE_SECONDS = 400 * 24 * 3600  # the longest that browsers allow; each visit renews it
-_SCRIPT = b"<script>%s</script>" % (Path(__file__).with_name("assets") / "page.js").read_bytes()
+_SCRIPT = b"<script>{const MOVED = %s;\n%s}</script>" % (
+    json.dumps(list(MOVED)).encode(),
+    (Path(__file__).with_name("assets") / "page.js").read_bytes(),
+)
 _preparation = Preparation()
 
 

@@ -108,7 +108,7 @@ def _table(lines: pd.DataFrame, if_empty: str, *, described: bool = True) -> Non
     if lines.empty:
         show.quiet(if_empty)
         return
-    products = session.workspace().history.products
+    products = cached_plans.products()
     if described and any(
         words := [products[each].description if each in products else "" for each in lines["style"]]
     ):

@@ -45,7 +45,7 @@ def page(view: StyleView) -> None:
     priced = workspace.pricing.filled_in(view.market)
     has_money = not np.isnan(priced.price + priced.cost)[0]
     proposal = buy_proposal(buy, view, has_money) if buy else None
-    show.finding(style_finding(view, workspace.history.products.get(view.name), priced))
+    show.finding(style_finding(view, cached_plans.products().get(view.name), priced))
     show.cards(_cards(view, proposal))
     show.checklist([*(decisions.on_buy() if buy else ()), *view.fit.notes_about("demand")])
     sales, curve = st.columns([3, 2], gap="large")

@@ -1,7 +1,9 @@
-// Streamlit makes every change of the URL's settings a step for Back, and has no option for that.
+// Streamlit makes every change of the URL's settings a step for Back, and has no option for that. Nor may an
+// address that has moved be a step: Back would only be sent forward again. The server defines MOVED.
 history.pushState = function (state, title, url) {
   const samePage = new URL(url ?? "", location.href).pathname === location.pathname;
-  History.prototype[samePage ? "replaceState" : "pushState"].call(history, state, title, url);
+  const hasMoved = MOVED.includes(location.pathname.split("/").pop());
+  History.prototype[samePage || hasMoved ? "replaceState" : "pushState"].call(history, state, title, url);
 };
 
 // A page that waits for the compiler can draw nothing, so the browser asks the server until all is compiled.
