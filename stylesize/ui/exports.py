@@ -20,8 +20,7 @@ from stylesize.ui.buy import chain_settings, current_buy, downloads
 from stylesize.ui.buy.downloads import Download
 from stylesize.ui.data import workspace_panel
 from stylesize.ui.shell import cached_plans, session, show
-from stylesize.ui.shell.frame import link_to
-from stylesize.ui.shell.page_list import EXPORT
+from stylesize.ui.shell.page_list import EXPORT, page_path
 from stylesize.ui.views import decisions
 from stylesize.whatif import Scenario
 from stylesize.workspace import Workspace
@@ -62,7 +61,9 @@ def _buy_exports() -> None:
         _rows(downloads.buy_files(buy))
         return
     show.section("There is no order for the chain yet.")
-    link_to("chain", "Work it out on Buy")
+    if st.button("Work it out on Buy"):
+        _close()
+        st.switch_page(page_path("chain"))
     if fit:
         _rows([downloads.curves_file(fit.model.ranges)])
 

@@ -133,7 +133,7 @@ def set_rules(**fields: Any) -> None:
 def open_scenario(other: Scenario) -> None:
     workspace().history.range(other.size_range)
     tab().other_ranges[scenario().size_range] = scenario()
-    tab().scenario = other
+    tab().scenario, tab().buy_levers = other, _buy_levers(workspace())  # its own stand until Buy's change
 
 
 def switch_range(name: str) -> None:
