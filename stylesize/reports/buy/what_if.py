@@ -45,6 +45,8 @@ def what_if_finding(tried: TriedWhatIf) -> Finding:
     gain = instead.added_profit.mean - same.added_profit.mean
     earns = f"{money(abs(gain), currency)} {'more' if gain >= 0 else 'less'}"
     better = f"Knowing that, we would order {other}, and earn {earns} than with the same order."
+    if gain < 0 and money(gain) != "0":
+        better += " That is the price of keeping to the buy's terms."
     if (instead.units, money(gain)) == (same.units, "0"):
         better = "We would order no differently."
     return Finding("", answer, f"{better} {_over_budget(tried)}".strip())
