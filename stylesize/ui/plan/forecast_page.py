@@ -12,7 +12,6 @@ from stylesize.model import Market
 from stylesize.reports.csv_file import csv_bytes
 from stylesize.reports.forecast import evidence
 from stylesize.reports.forecast.findings import a_year_ago, demand_finding
-from stylesize.reports.groups import style_groups
 from stylesize.ui import needs
 from stylesize.ui.plan import forecast_controls, promotion_controls
 from stylesize.ui.shell import cached_plans, inputs, session, show
@@ -57,8 +56,7 @@ def _ahead(fitted: Market) -> Market:
 def _figures(fitted: Market, ahead: Market) -> None:
     """Styles and their groups are of all ranges. Weeks, stores and sizes are of the range on screen."""
     styles, weeks = _all_styles(), session.scenario().weeks
-    ranges = dict(zip(styles["style"], styles["Size range"], strict=True))
-    groups = style_groups(ranges, cached_plans.products())
+    groups = cached_plans.style_groups()
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         by = st.selectbox(
             "Total by",

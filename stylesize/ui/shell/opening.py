@@ -12,6 +12,7 @@ import streamlit as st
 
 from stylesize.history import History
 from stylesize.inventory import store_names
+from stylesize.product_facts import Products
 from stylesize.ui.shell import cached_plans, links, session
 from stylesize.ui.shell.page_list import page_path
 
@@ -60,10 +61,8 @@ def linked(frame: pd.DataFrame, key: str, **options: Any) -> tuple[pd.DataFrame,
 
 
 def search_box() -> None:
-    history = session.workspace().history
-    products = history.products
-    key = ("search", history.digest, hash(tuple(products.items())))
-    choices = cached_plans.remembered(partial(_choices, history), *key)
+    build = partial(_choices, session.workspace().history, cached_plans.products())
+    choices = cached_plans.latest(build, "search", *cached_plans.facts_key())
 
     def go() -> None:
         chosen, st.session_state["search"] = st.session_state["search"], None
@@ -100,13 +99,13 @@ def _open_row(view: View, names: pd.Series, click: str) -> None:
         open_view(view, name)
 
 
-def _choices(history: History) -> dict[str, tuple[View, str]]:
+def _choices(history: History, products: Products) -> dict[str, tuple[View, str]]:
     """By label. A style is also found by what the product table says of it."""
     choices: dict[str, tuple[View, str]] = {
         f"Store: {store}": ("store", store) for store in store_names(history.ranges)
     }
     for style in sorted(history.styles, key=len):  # so that "12" stands above "1234"
-        facts = history.products.get(style)
+        facts = products.get(style)
         words = (style, facts.description, facts.colour, facts.supplier) if facts else (style,)
         label = " · ".join(dict.fromkeys(filter(None, words)))
         choices[label + _JOINER * (label in choices)] = ("style", style)

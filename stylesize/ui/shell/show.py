@@ -69,14 +69,10 @@ def badge(words: str, colour: str) -> None:
     )
 
 
-def notes(items: Iterable[Note], *, folded: bool = False, elsewhere: Iterable[Note] = ()) -> None:
-    """Warnings first. With `folded`, only the first few show until the reader asks for the rest.
-
-    Those said `elsewhere`, beside the number that they weaken, are then folded too.
-    """
-    said = set(elsewhere)
+def notes(items: Iterable[Note], *, folded: bool = False) -> None:
+    """Messages to read at once, warnings first. With `folded`, only the first few show until asked for."""
     ordered = by_seriousness(items)
-    in_sight = [note for note in ordered if note.kind == "warning" and note not in said][:_WARNINGS_IN_SIGHT]
+    in_sight = [note for note in ordered if note.kind == "warning"][:_WARNINGS_IN_SIGHT]
     hidden = [note for note in ordered if folded and note not in in_sight]
     shown = "".join(_note_html(note) for note in ordered if note not in hidden)
     if hidden:

@@ -46,6 +46,7 @@ def on_screen(before: Buy, tried: TriedWhatIf | None) -> KeptOrder:
         },
         "Estimate": Setting("its settings", content_digest(workspace.fit.options)),
         "Stock and order files": Setting("as loaded", content_digest(stock_digests(workspace))),
+        "Product facts": Setting("as entered", content_digest(basis.model.products)),
         "Prices entered": Setting(entered + markup, content_digest(pricing)),
         "Supplier minimums": Setting(
             counted(len(basis.supplier_minimums), "supplier"), content_digest(basis.supplier_minimums)
