@@ -30,7 +30,8 @@ def main():
         picture(
             planner.go("Forecast").click("Backtest: one order", "radio").sees("would have earned"), "backtest"
         )
-        picture(planner.go("Buy").toggle("Marked down").click("Work out the order").sees("80% range"), "buy")
+        planner.go("Buy").type("Lead time, weeks", "0").click("Work out the order")
+        picture(planner.sees(" styles for "), "buy")
         picture(planner.choose("Find a style or store", "Willow Shearling Chocolate"), "style")
         picture(planner.go("What if").slide("Delivery", +3).sees("3 weeks late"), "what-if")
 

@@ -92,7 +92,7 @@ def test_awkward_names_stay_literal_in_every_page_and_export(planner, tmp_path):
     )
     for _ in planner.every_tab():
         expect(markup).to_have_count(0)
-    planner.go("Buy").toggle("Marked down").click("Work out the order").sees("80% range")
+    planner.go("Buy").type("Lead time, weeks", "0").click("Work out the order").sees(" styles for ")
     for title in titles(PAGES.values()):
         for _ in planner.go(title).every_tab():
             expect(markup).to_have_count(0)
