@@ -42,10 +42,12 @@ def rehearse(after_each: Callable[[str], None] = lambda _: None) -> None:
     api.replenish(estimate.model, warehouse=warehouse, weeks_left=_WEEKS, transfer_cost=1.0, workers=1)
     after_each("Replenish")
 
+    few = np.full(market.shape, 2)
+    allocate(ChainProblem(market, _WEEKS, supply=few), workers=1)
     allocate(ChainProblem(market, _WEEKS, packs=Packs(4, handling_cost=1.0)), workers=1)
     large = synthetic_market(stores=60)  # a large chain's search has a kernel of its own
     allocate(ChainProblem(large, 1, supply=np.full(large.shape, 2)), workers=1)
-    evaluate(Problem(market, _VISITORS_FOR_WAVES), np.full(market.shape, 2), seasons=2)
+    evaluate(Problem(market, _VISITORS_FOR_WAVES), few, seasons=2)
     after_each("Everything")
 
 

@@ -1,6 +1,7 @@
 """Compiling ahead of need."""
 
 import os
+import re
 import subprocess
 import sys
 import time
@@ -9,10 +10,20 @@ import psutil
 from numba import njit
 from numba.core import event
 
-from stylesize.kernel_cache import missing_from_cache
 from stylesize.ui.shell import preparation, rehearsal
 from testkit.browser import ROOT
 from tests.test_layers import PACKAGE
+
+KERNELS_CALLED = """
+import gc
+from numba.core.registry import CPUDispatcher
+from stylesize.ui.shell.rehearsal import rehearse
+
+rehearse()
+for each in gc.get_objects():
+    if type(each) is CPUDispatcher and each.targetoptions.get("nogil") and each.signatures:
+        print(each.__name__)
+"""
 
 
 def rehearsals():
@@ -21,12 +32,12 @@ def rehearsals():
 
 
 def test_the_rehearsal_reaches_every_kernel():
-    """Kernels that other tests have called are counted too, so it is surest when run alone."""
-    rehearsal.rehearse()
-    assert missing_from_cache() == []
-    with_kernels = [path for path in PACKAGE.rglob("*.py") if "\n@kernel\n" in path.read_text("utf-8")]
-    imported = {getattr(module, "__file__", None) for module in list(sys.modules.values())}
-    assert with_kernels and set(map(str, with_kernels)) <= imported
+    """In a process of its own, where no other test has called any."""
+    ran = subprocess.run(
+        [sys.executable, "-c", KERNELS_CALLED], cwd=ROOT, stdout=subprocess.PIPE, text=True, check=True
+    )
+    sources = "".join(path.read_text("utf-8") for path in PACKAGE.rglob("*.py"))
+    assert sorted(ran.stdout.split()) == sorted(re.findall(r"^@kernel\ndef (\w+)", sources, re.MULTILINE))
 
 
 def test_only_a_cold_cache_starts_a_process_which_yields_and_ends_with_the_server(monkeypatch):
