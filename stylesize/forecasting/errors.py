@@ -7,7 +7,6 @@ from stylesize.forecasting import priors
 from stylesize.forecasting.dispersion import VARIANCES, expected_shortfall, matching_variance
 from stylesize.forecasting.exposure import TINY
 from stylesize.forecasting.life_cycle import StyleGroups
-from stylesize.forecasting.range_level import YEAR
 from stylesize.forecasting.trials import Trials
 
 _MOST_RANGE_VARIANCE = 1.0
@@ -22,7 +21,7 @@ def range_variance(trials: Trials, groups: StyleGroups, expected: Floats) -> flo
     square = np.log(sold / forecast) ** 2 - 1 / forecast
     # A trial that the history cuts short says less.
     weight = trials.weight * np.minimum(1, trials.horizon @ trials.history.weeks.length / priors.TRIAL_WEEKS)
-    has_seen_a_year = trials.history.weeks.span > YEAR
+    has_seen_a_year = trials.history.weeks.has_every_season
     prior_weight = (
         priors.RANGE_VARIANCE_TRIALS_AFTER_A_YEAR if has_seen_a_year else priors.RANGE_VARIANCE_TRIALS
     )

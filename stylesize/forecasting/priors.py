@@ -8,7 +8,8 @@ import numpy as np
 
 # Learning from the history's own past
 TRIAL_WEEKS = 8.0  # the horizon of a trial forecast: that of a usual reorder
-MOST_TRIALS = 52  # a year of origins, so that no one season sets the errors
+MOST_TRIALS = 26  # half a year of origins: in a first year, earlier ones had too little behind them
+MOST_TRIALS_AFTER_A_YEAR = 52  # so that no one season sets the errors
 
 # Prices
 EVERYDAY_DISCOUNT = 0.1  # staff and loyalty discounts, which draw nobody in

@@ -56,7 +56,8 @@ class Trials:
     @classmethod
     def of(cls, history: StyleHistory) -> "Trials":
         weeks = history.weeks
-        past = np.flatnonzero(history.exposure[:-1].any(axis=1))[-priors.MOST_TRIALS :]
+        most = priors.MOST_TRIALS_AFTER_A_YEAR if weeks.has_every_season else priors.MOST_TRIALS
+        past = np.flatnonzero(history.exposure[:-1].any(axis=1))[-most:]
         horizon = np.zeros((len(past) + 1, len(weeks)))
         for row, origin in enumerate(past):
             horizon[row, weeks.ahead_of(origin, priors.TRIAL_WEEKS)] = 1

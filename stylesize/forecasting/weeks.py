@@ -40,6 +40,10 @@ class Weeks:
         return float(self.end[-1])
 
     @property
+    def has_every_season(self) -> bool:
+        return self.span > 4 * A_SEASON
+
+    @property
     def next_day(self) -> date | None:
         return self.first_day and self.first_day + timedelta(round(7 * self.span))
 
