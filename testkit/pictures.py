@@ -27,13 +27,13 @@ def main():
         planner.click("Use these data").go("Estimate").click("Run the estimate").sees("Size fussiness")
         for title in ("Size curves", "Forecast", "Stock plan"):
             picture(planner.go(title), title.lower().replace(" ", "-"))
-        picture(
-            planner.go("Forecast").click("Backtest: one order", "radio").sees("would have earned"), "backtest"
-        )
         planner.go("Buy").type("Lead time, weeks", "0").click("Work out the order")
         picture(planner.sees(" styles for "), "buy")
         picture(planner.choose("Find a style or store", "Willow Shearling Chocolate"), "style")
         picture(planner.go("What if").slide("Delivery", +3).sees("3 weeks late"), "what-if")
+        picture(
+            planner.go("Forecast").click("Backtest: one order", "radio").sees("would have earned"), "backtest"
+        )
 
 
 if __name__ == "__main__":
