@@ -1,6 +1,6 @@
 """The public files behind docs/evidence.md, and stock-outs imposed on their sales.
 
-The folder holds `fashion-brand/` and `footwear-network/`, as that page describes.
+The folder holds `fashion-brand/`, `footwear-network/` and `vn2/`, as that page describes.
 """
 
 from dataclasses import dataclass, replace
@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from stylesize.arrays import Ints
+from stylesize.arrays import Floats, Ints
 from stylesize.history import History, RangeHistory
 from stylesize.reading import read_history
 from stylesize.simulation.kernels import sell_to_picks
@@ -22,17 +22,25 @@ _BRAND_RANGES = {
     "Men's clothes": ("Men", "Apparel", _LETTERS),
     "Women's clothes": ("Women", "Apparel", _LETTERS),
 }
+_COST_SHARE = 0.4  # of the full price: the files lack many costs
 _WEEKS_BETWEEN_DELIVERIES = 6
 _DELIVERY_ERROR = 0.4  # the standard deviation of the log of a delivery's total
 
 
 @dataclass(frozen=True, eq=False)
 class WeeklySales:
-    """One size range. `units` is stores by weeks by styles by sizes."""
+    """One size range. `units` is stores by weeks by styles by sizes, and the price `paid` weeks by styles."""
 
     name: str
     sizes: tuple[str, ...]
     units: Ints
+    price: Floats
+    paid: Floats
+    first_day: pd.Timestamp = _FIRST_MONDAY
+
+    @property
+    def cost(self) -> Floats:
+        return _COST_SHARE * self.price
 
     def pooled(self) -> "WeeklySales":
         """As if the chain were one store."""
@@ -53,14 +61,15 @@ class WeeklySales:
             lanes=(0,) * len(self.sizes),
             styles=tuple(map(str, styles)),
             stores=tuple(map(str, stores)),
-            periods=tuple(f"{_FIRST_MONDAY + pd.Timedelta(weeks=week):%Y-%m-%d}" for week in weeks),
+            periods=tuple(f"{self.first_day + pd.Timedelta(weeks=week):%Y-%m-%d}" for week in weeks),
             period_days=np.full(len(weeks), 7.0),
             store=index[0],
             period=index[1],
             style=index[2],
             sold=sold[rows],
-            price=np.full(len(styles), np.nan),
-            cost=np.full(len(styles), np.nan),
+            price=self.price[styles],
+            cost=self.cost[styles],
+            paid=self.paid[rows[1], rows[2]],
             made=present[:, :, styles].sum(axis=(0, 1)) > 0,
             opening=None if opening is None else opening[rows],
         )
@@ -72,21 +81,62 @@ def brand_sales(folder: Path) -> list[WeeklySales]:
     lines, skus, styles = (
         pd.read_parquet(folder / "fashion-brand" / f"{name}.parquet") for name in ("transac", "sku", "ac")
     )
-    lines = lines.merge(skus).merge(styles, on="ac")
-    lines = lines[(lines.qty > 0) & (lines.date >= _FIRST_MONDAY)]
-    ranges = []
-    for name, (gender, family, sizes) in _BRAND_RANGES.items():
-        own = lines[(lines.gender == gender) & (lines.family_old == family) & lines["size"].isin(sizes)]
-        cells = (
-            pd.factorize(own.pos, sort=True)[0],
-            ((own.date - _FIRST_MONDAY).dt.days // 7).to_numpy(),
-            pd.factorize(own.ac, sort=True)[0],
-            pd.Index(sizes).get_indexer(own["size"]),
-        )
-        units = np.zeros([each.max() + 1 for each in cells], int)
-        np.add.at(units, cells, own.qty.astype(int))
-        ranges.append(WeeklySales(name, sizes, units))
-    return ranges
+    names = {"pos": "store", "ac": "style", "qty": "units", "item_prediscount_price": "price"}
+    lines = lines.merge(skus).merge(styles, on="ac").rename(columns=names | {"item_selling_price": "paid"})
+    return [
+        _by_week(name, lines[(lines.gender == gender) & (lines.family_old == family)], sizes, _FIRST_MONDAY)
+        for name, (gender, family, sizes) in _BRAND_RANGES.items()
+    ]
+
+
+def footwear_sample(folder: Path) -> list[WeeklySales]:
+    """Thirteen months of the footwear chain, as one store. A style's dearest tenth sets its full price."""
+    files = folder / "footwear-network"
+    lines = pd.read_parquet(files / "sample_sales_2022-02_to_2023-02.parquet").astype({"sku": str})
+    lines = lines.query("units > 0 and net_sales_vnd > 0").merge(
+        pd.read_csv(files / "products.csv.gz", dtype=str)
+    )
+    lines = lines.assign(
+        date=pd.to_datetime(lines.week_start), store="Chain", paid=lines.net_sales_vnd / lines.units
+    )
+    lines["price"] = lines.groupby("style")["paid"].transform("quantile", 0.9)
+    size = pd.to_numeric(lines["size"], errors="coerce").groupby(lines["style"])
+    smallest, largest = size.transform("min"), size.transform("max")
+    runs = {
+        "Women's": ((smallest >= 34) & largest.between(38, 40), range(34, 41)),
+        "Men's": ((smallest >= 38) & (largest > 40), range(38, 46)),
+    }
+    return [
+        _by_week(name, lines[own], tuple(map(str, sizes)), pd.Timestamp("2022-02-07"))
+        for name, (own, sizes) in runs.items()
+    ]
+
+
+def vn2_table(folder: Path, name: str) -> pd.DataFrame:
+    """A row for each store and product."""
+    return pd.read_csv(folder / "vn2" / name, index_col=[0, 1]).sort_index()
+
+
+def vn2_sales(folder: Path) -> WeeklySales:
+    """Each product's sales in all stores, at one made-up price."""
+    sales = vn2_table(folder, "sales.csv.gz").groupby(level=1).sum().T
+    units, paid = sales.to_numpy(int)[None, :, :, None], np.full(sales.shape, 10.0)
+    return WeeklySales("VN2", ("One size",), units, paid[0], paid, pd.Timestamp(sales.index[0]))
+
+
+def _by_week(name: str, lines: pd.DataFrame, sizes: tuple[str, ...], first_day: pd.Timestamp) -> WeeklySales:
+    lines = lines[(lines.units > 0) & (lines.date >= first_day) & lines["size"].isin(sizes)]
+    week, style = (
+        ((lines.date - first_day).dt.days // 7).to_numpy(),
+        pd.factorize(lines["style"], sort=True)[0],
+    )
+    cells = pd.factorize(lines.store, sort=True)[0], week, style, pd.Index(sizes).get_indexer(lines["size"])
+    units = np.zeros([each.max() + 1 for each in cells[:3]] + [len(sizes)], int)
+    np.add.at(units, cells, lines.units.astype(int))
+    money = lines[["paid", "price"]].mul(lines.units, axis=0).groupby([week, style]).sum()
+    share = (money.paid / money.price).clip(0.1, 1).unstack().reindex(range(units.shape[1])).ffill().fillna(1)
+    price = lines.price.groupby(style).median().to_numpy()
+    return WeeklySales(name, sizes, units, price, price * share.to_numpy(), first_day)
 
 
 def footwear_history(folder: Path) -> History:
