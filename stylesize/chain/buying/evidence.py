@@ -19,6 +19,7 @@ from stylesize.product_facts import ratio_text
 
 _FAR = 2.0  # times the recent rate of sale, or the forecast
 _FAR_FORECAST = 3.0  # broken size runs alone often halve the sales
+_FAR_SIZE = 5.0  # times one size's recent rate of sale, which stock-outs cut further than a style's
 _LOPSIDED = 1 / 3  # of a style's recent sales
 _FEW_SALES = 10  # a rate from fewer has a standard error above 30%
 
@@ -270,8 +271,21 @@ def _unusual(bought: BoughtStyle) -> Iterator[str]:
     elif forecast > _FAR_FORECAST * pace:
         yield f"Forecast is {forecast / pace:.1f} times the recent pace"
     yield from _in_one_store(style)
+    yield from _on_a_thin_size(bought)
     if 0 < sold < _FEW_SALES and units > _FAR * sold:
         yield f"Rests on {sold:.0f} recent sale{'s' * (sold > 1)}"
+
+
+def _on_a_thin_size(bought: BoughtStyle) -> Iterator[str]:
+    """A size that was nearly everywhere out of stock is forecast from its neighbours, and may be far off."""
+    style, order, sold = bought.style, bought.order, sold_lately(bought.style)
+    weeks_lately = max(style.range.weeks_lately.get(style.name, 1.0), 1.0)
+    generous_pace = (sold + 1) / weeks_lately * bought.terms.weeks
+    is_thin = (sold < _FEW_SALES) & (order >= _FEW_SALES) & (order > _FAR_SIZE * generous_pace)
+    if is_thin.any() and sold.sum() >= _FEW_SALES:
+        size = int(np.argmax(order * is_thin))
+        sales = f"{sold[size]:.0f} recent sale{'' if sold[size] == 1 else 's'}"
+        yield f"{order[size]:,} of size {style.range.market.sizes[size]} rest on {sales}"
 
 
 def _in_one_store(style: StyleToBuy) -> Iterator[str]:

@@ -62,3 +62,10 @@ def test_a_bulk_sale_in_one_store_is_pointed_out_but_a_large_store_is_not():
     assert checks[checks.str.contains("in one store")].index.tolist() == ["T0"] and "Shop 3" in checks["T0"]
     demand[:, 3] = 60
     assert not buy_of(fitted(demand)).styles["check"].str.contains("in one store").any()
+
+
+def test_a_large_order_of_a_size_that_was_hardly_on_sale_is_flagged():
+    stock = np.full((12, 4, 3, 3), 99)
+    stock[4:, :, 0, 2] = 0
+    checks = buy_of(fitted(steady(weeks=12, styles=3), stock=stock)).styles.set_index("style")["check"]
+    assert "of size L rest on 0 recent sales" in checks["T0"] and "of size" not in checks["T1"]
