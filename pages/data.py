@@ -23,7 +23,7 @@ if workspace.fit is None:
     link_to("estimate", "Next: run the estimate")
 inventory = cached_plans.inventory()
 owned_stock.totals(inventory)
-show.notes([*inventory.notes(), *workspace.history.notes], folded=True)
+show.checklist([*inventory.notes(), *workspace.history.notes])
 if len(history.sizes) > 1 and (in_stock := availability(history)):
     show.chart(availability_heatmap(in_stock), "availability")
 show.tabs(

@@ -10,7 +10,7 @@ needs.estimate()
 needs.forecast(st.container())
 if cached_plans.inventory().get(ON_HAND) is None:
     show.headline("This week's plan needs the stock in each store.", "Add today's count to your data.")
-    show.notes(cached_plans.inventory().notes([ON_HAND]))
+    show.checklist(cached_plans.inventory().notes([ON_HAND]))
     link_to("data", "Add this week's files")
     st.stop()
 
