@@ -49,7 +49,7 @@ def order_table(orders: Sequence[Standing], first_day: str | None) -> pd.DataFra
             "Order": each.order.number,
             "From": _SENDERS.get(each.order.kind, each.order.supplier or "No supplier named"),
             "Placed": each.order.counts.first_day,
-            "Due": each.due,
+            "Due": _due(each),
             "State": _state(each, first_day),
             "Units": int(each.order.lines["units"].sum()),
             "To come": int(each.open.sum()),
@@ -57,6 +57,11 @@ def order_table(orders: Sequence[Standing], first_day: str | None) -> pd.DataFra
         }
         for each in orders
     )
+
+
+def _due(standing: Standing) -> str:
+    last = max(standing.order.lines["due"][standing.open > 0], default="")
+    return standing.due if last == standing.due else f"{standing.due} to {last}"
 
 
 def _state(standing: Standing, first_day: str | None) -> str:

@@ -1,5 +1,6 @@
 """Weekly sales, stock and intake (a WSSI): what becomes of the chain's stock if demand is as forecast."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -48,7 +49,33 @@ def stock_flow(basis: Basis, weeks: int) -> StockFlow:
     """Each size's stock serves the whole chain, and a shopper whose size is out is lost."""
     ahead = forecast(basis, weeks)
     parts = [_range_flow(basis, fitted, market, weeks) for fitted, market in ahead.markets]
-    return StockFlow(pd.concat(parts, ignore_index=True))
+    names = list(weekly_shares(basis.ranges[0], weeks, basis.adjustments(basis.ranges[0])).columns)
+    return StockFlow(pd.concat([*parts, *_new_styles(basis, list(map(str, names)))], ignore_index=True))
+
+
+def weeks_to_last_delivery(basis: Basis) -> int:
+    coming = (stock for kind in (IN_TRANSIT, ON_ORDER) if (stock := basis.inventory.get(kind)))
+    return int(max((weeks_until_due(stock, basis.ranges[0]).max(initial=0) for stock in coming), default=0))
+
+
+def _new_styles(basis: Basis, weeks: list[str]) -> Iterator[pd.DataFrame]:
+    """Those on order with no history. They have no forecast, so their stock only builds up."""
+    if (ordered := basis.inventory.get(ON_ORDER)) is None:
+        return
+    known = [style for market in basis.model.ranges for style in market.styles]
+    week = np.maximum(weeks_until_due(ordered, basis.ranges[0]), 0).astype(int)
+    lines = ordered.lines.assign(week=week)[~ordered.lines["style"].isin([*known, ""]) & (week < len(weeks))]
+    for style, own in lines.groupby("style", observed=True):
+        receipts = np.bincount(own["week"], own["units"], len(weeks))
+        closing = receipts.cumsum()
+        figures = {
+            "opening": closing - receipts,
+            "receipts": receipts,
+            "sales": 0.0,
+            "closing": closing,
+            "lost": 0.0,
+        }
+        yield pd.DataFrame({"week": weeks, "style": style, "range": "", **figures})
 
 
 def demand_by_week(basis: Basis, fitted: Market, ahead: Market, weeks: int) -> tuple[list[str], Floats]:

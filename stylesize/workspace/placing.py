@@ -28,9 +28,8 @@ def with_buy_placed(workspace: Workspace, buy: Buy, seen: int) -> Workspace:
     """The buyer's list and her own units leave the next buy's settings, and the cost its open-to-buy."""
     placed = with_book_changed(workspace, seen, lambda _: book_with_buy(workspace, buy))
     if settings := saved_buy.buy_settings(workspace):
-        # What she turned down stays turned down.
-        own = {line.style for line in settings.terms.listed}
-        refused = tuple(replace(cell, units=0) for cell in settings.terms.overrides if cell.style not in own)
+        ordered = set(buy.ordered_lines["style"]) | {line.style for line in settings.terms.listed}
+        refused = tuple(cell for cell in settings.terms.overrides if cell.style not in ordered)
         budget = settings.terms.budget and max(round(settings.terms.budget - buy.totals.cost, 2), 0.0)
         terms = replace(settings.terms, listed=(), overrides=refused, budget=budget)
         placed = saved_buy.with_buy_settings(placed, replace(settings, terms=terms, is_placed=True))

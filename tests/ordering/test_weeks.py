@@ -2,15 +2,17 @@
 
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import stylesize as ss
+from stylesize.inventory import Inventory, Stock, settled
 from stylesize.reading import ReadOptions
 from stylesize.reading.joining import load_added, load_alone
 from stylesize.reports.look_back import furthest_off, look_back_finding
 from stylesize.workflows import Basis
 from stylesize.workflows.look_back import look_back
-from stylesize.workflows.stock_flow import stock_flow
+from stylesize.workflows.stock_flow import stock_flow, weeks_to_last_delivery
 from stylesize.workspace import Workspace
 from stylesize.workspace.kept_forecasts import forecast_from, last_forecast, with_forecast_kept
 from tests.inventory.chain import SALES, model, owned, table
@@ -37,6 +39,15 @@ def test_each_week_opens_with_what_the_last_closed_on_and_orders_arrive_when_due
     demand = ss.forecast(model(), 6)["demand"].sum()
     assert (total["sales"] + total["lost"]).sum() == pytest.approx(demand, rel=1e-3)
     assert flow.by_style.set_index("style")["runs_out"].dropna().to_dict() == {"Fern Tee": "2026-10-05"}
+
+
+def test_a_new_style_on_order_has_its_receipts():
+    ordered = Stock.of(
+        "ours", pd.DataFrame({"style": ["Oak"], "size": "M", "units": 60, "due": "2026-10-20"})
+    )
+    basis = Basis(model(), settled(Inventory({"on_order": ordered}), model().ranges))
+    assert stock_flow(basis, 4).by_week("Oak")["closing"].tolist() == [0, 0, 60, 60]
+    assert weeks_to_last_delivery(basis) == 2
 
 
 def test_an_added_week_is_held_against_the_forecast_that_was_made_before_it():

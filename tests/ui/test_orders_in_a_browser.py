@@ -11,7 +11,7 @@ NEW_STYLES = "Style\tLike\tUnits\tPrice\tCost\n=Oak\tAlder\t600\t120\t50\nYew\t\
 def test_from_upload_to_a_purchase_order_for_new_styles_which_outlasts_a_restart(planner, tmp_path):
     planner.open("data").load(write_history(tmp_path / "history.csv")).open("chain")
     planner.type("Lead time, weeks", "0").click("Work out the order").sees("of 4 styles").click(
-        "Buy list", "tab"
+        "New styles", "tab"
     )
     planner.page.get_by_label("Paste from Excel").fill(NEW_STYLES)
     planner.click("Add the pasted styles").sees("Like styles to consider").click("Take the first of each")
@@ -60,7 +60,7 @@ def test_a_week_is_added_shipped_for_and_undone(planner, tmp_path):
 
     planner.go("Data").upload(tmp_path / "week.csv").click("Add to the history")
     planner.store_what_if().sees("Long season")
-    expect(planner.page.get_by_role("row", name="Weeks 15")).to_be_visible()
+    expect(planner.slider("Horizon")).to_have_value("15")
     planner.go("Replenish").sees("warehouse.csv was for another week")
     headline, lines = with_warehouse().headline, shipments()
     assert f"send {lines['units'].sum()} units" in headline and not lines.equals(week_before)

@@ -50,4 +50,4 @@ def test_three_weeks_of_buying_receiving_and_shipping(planner, tmp_path):
     sold = whole.loc[whole["week"] == third, "units_sold"].astype(int).sum()
     assert f"{sold:,} sold" in add_week(third).text
     assert "and 0 in transit" in planner.go("Open orders").headline
-    planner.click("Week by week", "tab").sees("out within 12 weeks")
+    planner.click("Week by week", "tab").sees("out within")

@@ -54,7 +54,8 @@ def order_finding(buy: Buy) -> Finding:
     """For a page, which lists the `caution_notes` apart."""
     totals, currency = buy.totals, buy.currency
     if not totals.units:
-        return Finding("Order nothing", buy_finding(buy).answer, _what_edits_did(buy))
+        owned = f"{counted(totals.stock, 'unit')} are owned or on order." if totals.stock > 1 else ""
+        return Finding("Order nothing", "Order nothing for now.", f"{owned} {_what_edits_did(buy)}".strip())
     units = counted(totals.units, "unit")
     cost = f" for {money(totals.cost, currency)}" if totals.cost else ""
     detail = (

@@ -46,7 +46,9 @@ def what_if_finding(tried: TriedWhatIf) -> Finding:
     earns = f"{money(abs(gain), currency)} {'more' if gain >= 0 else 'less'}"
     better = f"Knowing that, we would order {other}, and earn {earns} than with the same order."
     if gain < 0 and money(gain) != "0":
-        better += " That is the price of keeping to the buy's terms."
+        target = tried.before.terms.least_sell_through
+        kept = f"the target sell-through of {percent(target)}" if target else "the buy's terms"
+        better = f"To keep to {kept} we would order {other}, which earns {earns} than the same order."
     if (instead.units, money(gain)) == (same.units, "0"):
         better = "We would order no differently."
     return Finding("", answer, f"{better} {_over_budget(tried)}".strip())

@@ -77,4 +77,6 @@ def _why_none(buy: Buy, view: StyleView, has_money: bool) -> str:
     if view.market.name not in buy.by_range:
         return f"The buy has nothing of {view.market.name}."
     limits = " within the budget" if terms.budget is not None else ""
+    if terms.least_sell_through:
+        limits += f" and is likely enough to sell for the target of {percent(terms.least_sell_through)}"
     return f"On the buy's terms, and beside any stock owned, no further unit pays for itself{limits}."

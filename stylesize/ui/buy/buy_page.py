@@ -25,6 +25,7 @@ _TAB = "part"
 _RELEASED_TABS = {
     "By store": "Totals",
     "By range": "Totals",
+    "Buy list": "New styles",
     "Change units": "By size",
     "Stock and terms": "By style",
 }
@@ -112,7 +113,10 @@ def _parts() -> dict[str, Callable[[Buy | None], None]]:
     }
     if show.presenting():
         return parts
-    return parts | {"Buy list": lambda _: list_editor.buy_list(), "Product facts": lambda _: product_facts()}
+    return parts | {
+        "New styles": lambda _: list_editor.buy_list(),
+        "Product facts": lambda _: product_facts(),
+    }
 
 
 def _once_made(draw: Callable[[Buy], None], buy: Buy | None) -> None:

@@ -15,7 +15,16 @@ from stylesize.ui.orders import editor
 from stylesize.ui.shell import cached_plans, inputs, session, show, style_filter
 from stylesize.ui.shell.frame import link_to
 
-_NUMBER_WIDTH = 84  # pixels
+_TABLE_WIDTH, _LETTER_WIDTH = 1_280, 7  # pixels
+_LONGEST_STYLE = 40  # letters
+_HELP = {
+    "on_hand": "In the stores and the warehouse",
+    "on_order": "And in transit",
+    "forecast": "In the weeks to sell, from the style's due date, with every size in stock",
+    "likely": "Eight times in ten. The wider it is, the fewer units meet a target sell-through",
+    "sell_through": "The share of the units ordered that should sell in those weeks",
+    "added_profit": "What the units ordered add",
+}
 
 
 def by_style(buy: Buy) -> None:
@@ -23,50 +32,36 @@ def by_style(buy: Buy) -> None:
         show.text("No style needs an order. To order one all the same, type its units under By size.")
         link_to("orders", "See what is on order")
         return
-    styles = buy.styles.assign(
-        is_edited=buy.styles["style"].isin([cell.style for cell in buy.terms.overrides])
-    )
     groups = cached_plans.style_groups()
-    if "Class" in groups:
-        of_class = styles["style"].map(groups["Class"]).fillna("").replace(NOT_GIVEN, "")
-        styles["description"] = styles["description"].replace("", None).fillna(of_class)
+    styles = _rows_by_style(buy, groups)
     with st.container(horizontal=True, vertical_alignment="center"):
         shown = style_filter.filtered(styles, groups, "buy", _filters(styles))
         if len(shown) < len(styles) and shown["units"].any():
             inputs.action("Order none of these", lambda: editing.leave_out(buy, shown["style"]))
         editing.buttons(buy)
         show.quiet(f"{counted(shown['units'].sum(), 'unit')}; {counted(len(shown), 'row')}", width="stretch")
-    lately = f"Sold, {buy.weeks_lately or 0:.0f} weeks"
-    figures = {
-        "cost": (in_currency("Cost", buy.currency), None),
-        "sold_lately": (lately, None),
-        "on_hand": ("On hand", "In the stores and the warehouse"),
-        "on_order": ("On order", "And in transit"),
-        "forecast": ("Forecast", "Demand in the weeks that this order sells in, with every size in stock"),
-        "sell_through": ("Sells", "The share of the units ordered that should sell in those weeks"),
-        "added_profit": (in_currency("Profit", buy.currency), "What the units ordered add"),
-    }
-    figures = {name: words for name, words in figures.items() if styles[name].fillna(0).any()}
-    texts = {"description": ("Description", 150), "due": ("Due", 90), "check": ("Check", 240)}
-    texts = {name: look for name, look in texts.items() if (styles[name] != "").any()}
-    table = pd.DataFrame(
-        {
-            "Style": shown["style"],
-            **{name: shown[name] for name in texts if name == "description"},
-            "units": shown["units"],
-            "mark": [[editor.YOURS] if is_edited else [] for is_edited in shown["is_edited"]],
-            **{name: shown[name] * (100 if name == "sell_through" else 1) for name in figures},
-            **{name: shown[name] for name in texts if name != "description"},
-        }
-    )
-    columns: dict[str, Any] = {
-        "units": editor.units_column("Order", width=_NUMBER_WIDTH),
-        "mark": editor.marks_column([editor.YOURS], width=76),
-        **{name: st.column_config.TextColumn(title, width=width) for name, (title, width) in texts.items()},
-    }
-    for name, (title, about) in figures.items():
-        pattern = "%.0f%%" if name == "sell_through" else "%,.0f"
-        columns[name] = st.column_config.NumberColumn(title, help=about, format=pattern)
+    titles = _titles(buy)
+    useful = [name for name in titles if name in ("units", "mark") or _says_something(styles[name])]
+    table = shown.assign(sell_through=100 * shown["sell_through"])[useful]
+    table.insert(0, "Style", shown["style"])
+    widths = {name: titles[name][1] for name in useful}
+    style_width = _LETTER_WIDTH * (min(int(styles["style"].str.len().max()), _LONGEST_STYLE) + 5)
+    if "check" in widths:  # it takes what a laptop's screen has left
+        widths["check"] = max(
+            widths["check"], _TABLE_WIDTH - style_width - sum(widths.values()) + widths["check"]
+        )
+    columns: dict[str, Any] = {}
+    for name, width in widths.items():
+        title, about = titles[name][0], _HELP.get(name)
+        if name == "units":
+            columns[name] = editor.units_column(title, width)
+        elif name == "mark":
+            columns[name] = editor.marks_column([editor.YOURS], width)
+        elif pd.api.types.is_numeric_dtype(table[name]):
+            pattern = "%.0f%%" if name == "sell_through" else "%,.0f"
+            columns[name] = st.column_config.NumberColumn(title, width=width, help=about, format=pattern)
+        else:
+            columns[name] = st.column_config.TextColumn(title, width=width, help=about)
     table.index = pd.Index(shown["style"])
     _editor(
         buy, table, ["units"], columns, lambda typed: {style: units for (style, _), units in typed.items()}
@@ -101,6 +96,43 @@ def by_size(buy: Buy) -> None:
         return edits
 
     _editor(buy, table, list(keys.values()), columns, as_edits)
+
+
+def _rows_by_style(buy: Buy, groups: pd.DataFrame) -> pd.DataFrame:
+    """A style with no description is told by its class."""
+    styles = buy.styles
+    is_edited = styles["style"].isin([cell.style for cell in buy.terms.overrides])
+    of_class = styles["style"].map(groups.get("Class", {})).astype("str").fillna("").replace(NOT_GIVEN, "")
+    ends = styles[["forecast_low", "forecast_high"]].to_numpy()
+    return styles.assign(
+        is_edited=is_edited,
+        mark=[[editor.YOURS] if is_own else [] for is_own in is_edited],
+        description=styles["description"].replace("", None).fillna(of_class),
+        likely=[f"{low:,.0f} to {high:,.0f}" for low, high in ends],
+    )
+
+
+def _titles(buy: Buy) -> dict[str, tuple[str, int]]:
+    """By column, in order, with its least width in pixels."""
+    return {
+        "description": ("Description", 100),
+        "units": ("Order", 80),
+        "mark": ("", 72),
+        "cost": (in_currency("Cost", buy.currency), 92),
+        "sold_lately": (f"Sold, {buy.weeks_lately or 0:.0f} weeks", 96),
+        "on_hand": ("On hand", 66),
+        "on_order": ("On order", 68),
+        "forecast": ("Demand", 66),
+        "likely": ("Likely range", 98),
+        "sell_through": ("Sells", 48),
+        "added_profit": (in_currency("Profit", buy.currency), 90),
+        "due": ("Due", 88),
+        "check": ("Check", 100),
+    }
+
+
+def _says_something(values: pd.Series) -> bool:
+    return bool(values.dropna().astype(bool).any())
 
 
 def _editor(

@@ -3,15 +3,17 @@
 import streamlit as st
 
 from stylesize.inventory import ON_HAND
+from stylesize.limits import MOST_WEEKS
 from stylesize.messages import Note
 from stylesize.reports.csv_file import csv_bytes
 from stylesize.reports.words import counted
 from stylesize.ui import needs
 from stylesize.ui.shell import cached_plans, inputs, session, show, stock
 from stylesize.whatif import WhatIf
-from stylesize.workflows.stock_flow import stock_flow
+from stylesize.workflows.stock_flow import stock_flow, weeks_to_last_delivery
 from stylesize.workspace.stock import stock_digests
 
+_WEEKS_AFTER_DELIVERY = 8
 _HEADERS = {
     "style": "Style",
     "runs_out": "Runs out, week of",
@@ -26,15 +28,19 @@ _HEADERS = {
 def wssi() -> None:
     needs.estimate()
     needs.forecast(st.container())
-    workspace, weeks = session.workspace(), session.scenario().weeks
+    workspace = session.workspace()
     assert workspace.fit is not None
     ranges = workspace.fit.model.ranges
     basis = stock.basis({each.name: WhatIf(ahead=session.scenario_for(each.name).ahead) for each in ranges})
+    weeks = min(
+        max(session.scenario().weeks, weeks_to_last_delivery(basis) + _WEEKS_AFTER_DELIVERY), MOST_WEEKS
+    )
     key = (weeks, *(each.digest for each in ranges), repr(basis.what_ifs), *stock_digests(workspace))
     flow = cached_plans.remembered(lambda: stock_flow(basis, weeks), "stock flow", *key)
     by_style = cached_plans.remembered(lambda: flow.by_style, "stock flow by style", *key)
     if basis.inventory.get(ON_HAND) is None:
-        show.checklist([Note("warning", "No stock count is known, so the stores start empty here.")])
+        text = "No stock count is known, so the stores start empty here, and every style runs out at once."
+        show.checklist([Note("warning", text)])
     with st.container(horizontal=True, vertical_alignment="center"):
         style = st.selectbox(
             "Style",
@@ -58,5 +64,5 @@ def wssi() -> None:
     )
     show.quiet(
         "A style runs out when it meets under half of a week's demand. Any unit is taken to reach any "
-        "shopper in the chain, and a shopper whose size is out to be lost."
+        "shopper in the chain, and a shopper whose size is out to be lost. A new style has no forecast here."
     )
