@@ -51,7 +51,7 @@ def test_a_week_is_added_shipped_for_and_undone(planner, tmp_path):
     def shipments():
         return pd.read_csv(planner.export("Shipments, CSV"), dtype={"store": str, "size": str})
 
-    assert "The warehouse is made up" in planner.open("this_week").sees("This week, send").text
+    assert "Synthetic warehouse" in planner.open("this_week").sees("This week, send").text
     planner.load(tmp_path / "history.csv").go("Stock plan").slide("Horizon", +3)
     planner.store_what_if().type("Scenario name", "Long season")
     planner.go("Replenish").sees("Add the warehouse's stock")

@@ -27,7 +27,7 @@ def test_the_first_answer_needs_no_prices_and_keeps_each_store_to_two_routes(pag
         return " ".join(each.proto.body for each in app.get("html"))
 
     text = page_when_planned()
-    assert "between stores in 2 routes" in text and "no prices" in text
+    assert "on 2 routes" in text and "no prices" in text
     (limit,) = (box for box in app.number_input if box.label.startswith("Routes out of each store"))
     limit.set_value(4).run()
-    assert "between stores in 4 routes" in page_when_planned()
+    assert "on 4 routes" in page_when_planned()

@@ -43,8 +43,8 @@ def test_three_weeks_of_buying_receiving_and_shipping(planner, tmp_path):
     planner.go("Replenish").sees("This week, send").type_over(0, SHIPMENT_CELL, 1).sees("Clear 1 edit")
     sent = pd.read_csv(planner.export("Shipments, CSV"))
     assert 0 < sent["units"].sum() <= 30 and sent.query("why == 'Your override'")["units"].tolist() == [1]
-    moved = int(planner.headline.split("move ")[1].split()[0]) if "move " in planner.headline else 0
-    planner.click("Confirm this plan").click("Yes, save it as placed").go("Open orders")
+    moved = int(planner.headline.split("transfer ")[1].split()[0]) if "transfer " in planner.headline else 0
+    planner.click("Confirm plan").click("Yes, save it as placed").go("Open orders")
     assert f"{sent['units'].sum() + moved} in transit" in planner.headline
 
     sold = whole.loc[whole["week"] == third, "units_sold"].astype(int).sum()

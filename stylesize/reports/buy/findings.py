@@ -66,7 +66,7 @@ def order_finding(buy: Buy) -> Finding:
         detail += (
             f", adding {likely_money(profit, currency)} of profit (likely {money_range(profit, currency)})"
         )
-    net = f", net of {count(totals.stock)} owned or on order" if totals.stock else ""
+    net = f", net of {count(totals.stock)} owned" if totals.stock else ""
     answer = f"Order {units} of {counted(totals.styles, 'style')}{cost}{net}."
     return Finding(units, answer, f"{detail}. {_what_edits_did(buy)}".strip())
 

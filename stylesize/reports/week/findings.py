@@ -19,9 +19,9 @@ def week_finding(plan: WeekPlan, terms: ShippingTerms, currency: str | None) -> 
     if sent:
         actions.append(f"send {counted(sent, 'unit')} to {counted(stores, 'store')}")
     if moved:
-        actions.append(f"move {counted(moved, 'unit')} between stores in {counted(routes, 'route')}")
+        actions.append(f"transfer {count(moved)} on {counted(routes, 'route')}")
     added, weeks = added_sales(plan), weeks_named(terms.first_weeks)
-    detail = f"That serves up to {money(added, currency)} more demand in the next {weeks}."
+    detail = f"Up to {money(added, currency)} more sales {weeks}."
     return Finding(count(sent), f"This week, {' and '.join(actions)}.", detail if added > 0 else "")
 
 
@@ -45,7 +45,7 @@ def added_sales(plan: WeekPlan) -> float:
 
 
 def weeks_named(weeks: float) -> str:
-    return "week" if weeks == 1 else counted(weeks, "week")
+    return "next week" if weeks == 1 else f"in {counted(weeks, 'week')}"
 
 
 def broken_runs_finding(plan: WeekPlan, currency: str | None) -> Finding:

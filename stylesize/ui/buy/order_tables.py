@@ -39,7 +39,10 @@ def by_style(buy: Buy) -> None:
         if len(shown) < len(styles) and shown["units"].any():
             inputs.action("Order none of these", lambda: editing.leave_out(buy, shown["style"]))
         editing.buttons(buy)
-        show.quiet(f"{counted(shown['units'].sum(), 'unit')}; {counted(len(shown), 'row')}", width="stretch")
+        if len(shown) < len(styles):
+            show.quiet(
+                f"{counted(shown['units'].sum(), 'unit')} of {counted(len(shown), 'style')}", width="stretch"
+            )
     titles = _titles(buy)
     useful = [name for name in titles if name in ("units", "mark") or _says_something(styles[name])]
     table = shown.assign(sell_through=100 * shown["sell_through"])[useful]

@@ -38,7 +38,7 @@ def place_buy_button(buy: Buy) -> None:
 def confirm_week_button(plan: WeekPlan, settings: WeekSettings) -> None:
     units = counted(int(plan.to_send["units"].sum() + plan.to_move["units"].sum()), "unit")
     _button(
-        "Confirm this plan",
+        "Confirm plan",
         f"{units} will count as in transit until a later count of the stores has them.",
         lambda workspace, seen: with_week_confirmed(workspace, plan, settings, seen),
     )

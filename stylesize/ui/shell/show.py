@@ -22,6 +22,7 @@ from stylesize.ui.shell.page_list import page_path
 from stylesize.ui.shell.remedies import Remedy, usual_remedy
 
 _WARNINGS_IN_SIGHT = 3
+_OPENING_WORDS = 6
 _NOTE_PREFIX = {"assumption": "Assumed", "warning": "Take care"}
 
 
@@ -202,8 +203,13 @@ def _checklist_label(ordered: Sequence[Note], counts_only: bool) -> str:
         kinds["assumption"] and counted(kinds["assumption"], "assumption"),
         kinds["info"] and counted(kinds["info"], "note"),
     )
-    first = kinds["warning"] and not counts_only and plain_label(" ".join(ordered[0].text.split()))
+    first = kinds["warning"] and not counts_only and plain_label(_opening(ordered[0].text))
     return " · ".join(part for part in (*counts, first) if part)
+
+
+def _opening(text: str) -> str:
+    words = text.split()
+    return " ".join(words[:_OPENING_WORDS]) + ("…" if len(words) > _OPENING_WORDS else "")
 
 
 def _checklist_row(note: Note, remedy: Remedy | None, key: str) -> None:

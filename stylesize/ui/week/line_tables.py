@@ -80,9 +80,7 @@ def counted_lines(lines: pd.DataFrame) -> pd.DataFrame:
     size = counted(len(lines), "line")
     if len(lines) > MOST_ROWS:
         size = f"{count(MOST_ROWS)} of {size}"
-    show.quiet(
-        f"{counted(lines['units'].sum(), 'unit')}; {size}" if "units" in lines else size, width="stretch"
-    )
+    show.quiet(size, width="stretch")
     return lines.head(MOST_ROWS)
 
 

@@ -44,7 +44,7 @@ def finding(plan: WeekPlan | None) -> Finding:
             "", broken.answer, "Add the warehouse's stock on Data to get shipments that mend them."
         )
     found = week_finding(plan, settings.terms, state.currency())
-    made_up = "The warehouse is made up." if has_made_up_warehouse(session.workspace()) else ""
+    made_up = "Synthetic warehouse." if has_made_up_warehouse(session.workspace()) else ""
     return Finding(found.figure, found.answer, f"{found.detail} {made_up}".strip())
 
 
