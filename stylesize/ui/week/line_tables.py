@@ -33,7 +33,6 @@ def shipments(shown: PlanOnScreen) -> None:
         with st.popover("Add a line"):
             _new_shipment(shown)
         _edit_buttons(shown)
-        lines = counted_lines(lines)
     _editor(shown, lines, _SHIPMENT, evidence, lambda typed: Overrides(shipments=typed))
 
 
@@ -49,7 +48,6 @@ def transfers(shown: PlanOnScreen) -> None:
         lines = filtered(_in_their_places(shown, "transfers", "gain"), "transfers")
         by_route = st.toggle("By route", key="week-by-route")
         _edit_buttons(shown)
-        lines = lines if by_route else counted_lines(lines)
     if by_route:
         _routes(lines)
         return
@@ -75,13 +73,12 @@ def filtered(lines: pd.DataFrame, key: str) -> pd.DataFrame:
     return style_filter.filtered(lines, cached_plans.style_groups(), key)
 
 
-def counted_lines(lines: pd.DataFrame) -> pd.DataFrame:
-    """Says how many there are, and returns as many as a table takes."""
+def say_how_many(lines: pd.DataFrame) -> None:
+    """Under a table that has the first `MOST_ROWS` of them."""
     size = counted(len(lines), "line")
-    if len(lines) > MOST_ROWS:
-        size = f"{count(MOST_ROWS)} of {size}"
-    show.quiet(size, width="stretch")
-    return lines.head(MOST_ROWS)
+    show.quiet(
+        f"The first {count(MOST_ROWS)} of {size}: filter to see others." if len(lines) > MOST_ROWS else size
+    )
 
 
 def clear_overrides() -> None:
@@ -120,8 +117,8 @@ def _editor(
     evidence: dict[str, str],
     as_overrides: Callable[[dict[Any, int]], Overrides],
 ) -> None:
-    table = lines[[*names, "units", *evidence, "why"]].rename(columns=names)
-    table.insert(len(names) + 1, "mark", [[editor.YOURS] if why == OVERRIDE else [] for why in lines["why"]])
+    table = lines.head(MOST_ROWS)[[*names, "units", *evidence, "why"]].rename(columns=names)
+    table.insert(len(names) + 1, "mark", [[editor.YOURS] if why == OVERRIDE else [] for why in table["why"]])
     columns: dict[str, Any] = dict(evidence)
     columns["units"] = editor.units_column("Units", width=60)
     columns["mark"] = editor.marks_column([editor.YOURS], width=80)
@@ -140,6 +137,7 @@ def _editor(
         running.edit(shown, as_overrides(typed))
 
     editor.units_editor(table, ["units"], columns, use, key=_EDITOR, subject=shown.made.subject)
+    say_how_many(lines)
 
 
 def _new_shipment(shown: PlanOnScreen) -> None:

@@ -113,7 +113,8 @@ def _broken_runs(shown: PlanOnScreen) -> None:
     show.text(f"{found.answer} {found.detail} {neighbours_sentence(plan)}")
     show.chart(lost_by_mend_bars(lost_by_mend(plan), state.currency()), "week-mends")
     with st.container(horizontal=True, vertical_alignment="center"):
-        runs = line_tables.counted_lines(line_tables.filtered(plan.broken_runs, "broken"))
+        found_runs = line_tables.filtered(plan.broken_runs, "broken")
+    runs = found_runs.head(line_tables.MOST_ROWS)
     columns = {
         "store": "Store",
         "style": "Style",
@@ -130,6 +131,7 @@ def _broken_runs(shown: PlanOnScreen) -> None:
     amounts = pd.DataFrame({"lost": runs["lost"], "kept": runs["wanted"] - runs["lost"]})
     amounts = amounts.round(2) if state.counts_units() else amounts.round().astype(int)
     show.table(runs.assign(**amounts)[list(columns)].rename(columns=columns), height=290)
+    line_tables.say_how_many(found_runs)
 
 
 def _idle(shown: PlanOnScreen) -> None:
