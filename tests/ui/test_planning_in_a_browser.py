@@ -76,7 +76,8 @@ def test_upload_estimate_slide_and_download(planner, tmp_path):
 
 def test_alpha_and_beta_move_together_and_outlast_pages_and_a_refresh(planner):
     estimate = value_of(planner.open("stock_plan"), BETA)
-    beta = value_of(planner.slide(BETA, +10), BETA)
+    planner.slider(BETA).press("PageUp")
+    beta = value_of(planner.settle(), BETA)
     assert beta > estimate
     assert value_of(planner, ALPHA) == pytest.approx(-math.log(beta), abs=0.006)
     planner.slider(ALPHA).press("Home")

@@ -45,9 +45,8 @@ def bound(
     )
     # The browser forgets a widget on another page, so it is told the value every time. Only an echo to the
     # widget in hand is left out, which would undo the planner's next move.
-    if st.session_state.get("just_changed") == key and st.session_state.get(key) == shown:
-        del st.session_state["just_changed"]
-    else:
+    is_in_hand = st.session_state.get("just_changed") == key and key in st.session_state
+    if not (is_in_hand and st.session_state[key] == shown):
         st.session_state[key] = shown
     return widget(label, key=key, on_change=guarded(changed), **more)
 
