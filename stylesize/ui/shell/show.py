@@ -94,7 +94,6 @@ def checklist(
     remedies: Mapping[str, Remedy] | None = None,
     *,
     key: str = "caveats",
-    counts_only: bool = False,
 ) -> None:
     """A page's caveats, most serious first, behind a line that counts them and begins the first warning.
 
@@ -104,7 +103,7 @@ def checklist(
     with st.container(key=f"checklist-{key}"):  # always there, so that what follows keeps its state
         if not ordered:
             return
-        with st.expander(_checklist_label(ordered, counts_only), type="compact"), st.container(gap="xxsmall"):
+        with st.expander(_checklist_label(ordered), type="compact"), st.container(gap="xxsmall"):
             for number, note in enumerate(ordered):
                 own = (remedy for phrase, remedy in (remedies or {}).items() if phrase in note.text)
                 _checklist_row(note, next(own, None) or usual_remedy(note), f"{key}-{number}")
@@ -196,14 +195,14 @@ def _number_format(values: pd.Series) -> str:
     return "%,.0f" if whole else "%,.1f" if largest >= 10 else "%.2f"
 
 
-def _checklist_label(ordered: Sequence[Note], counts_only: bool) -> str:
+def _checklist_label(ordered: Sequence[Note]) -> str:
     kinds = Counter(note.kind for note in ordered)
     counts = (
         kinds["warning"] and f":orange-badge[{kinds['warning']} to check]",
         kinds["assumption"] and counted(kinds["assumption"], "assumption"),
         kinds["info"] and counted(kinds["info"], "note"),
     )
-    first = kinds["warning"] and not counts_only and plain_label(_opening(ordered[0].text))
+    first = kinds["warning"] and plain_label(_opening(ordered[0].text))
     return " · ".join(part for part in (*counts, first) if part)
 
 
