@@ -18,7 +18,8 @@ from stylesize.arrays import content_digest
 from stylesize.kernel_cache import with_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-_USED_BY_ALL = (Path(__file__), Path(__file__).parent / "planning" / "expected_sales" / "overflow.py")
+_PACKAGE = Path(__file__).parent
+_USED_BY_ALL = (Path(__file__), _PACKAGE / "tolerances.py", _PACKAGE / "planning/expected_sales/overflow.py")
 
 
 def kernel(function: Function) -> Function:
@@ -39,6 +40,7 @@ def allocating(function: Function) -> Function:
 
 @cache
 def _source_digest(folder: Path) -> str:
-    """A kernel may call the compiled functions of its own folder, and the formula for expected sales."""
-    sources = (path.read_text(encoding="utf-8") for path in (*_USED_BY_ALL, *sorted(folder.glob("*.py"))))
-    return content_digest([source for source in sources if "numba" in source or "compiling" in source])[:12]
+    """A kernel may use the compiled functions of its own folder, and what is used by all."""
+    neighbours = (path.read_text(encoding="utf-8") for path in sorted(folder.glob("*.py")))
+    compiled = [source for source in neighbours if "numba" in source or "compiling" in source]
+    return content_digest([path.read_text(encoding="utf-8") for path in _USED_BY_ALL], compiled)[:12]
