@@ -5,17 +5,12 @@ Run on an idle machine: python -m benchmarks.edits FILE [FILE ...]
 
 import statistics
 import sys
-import tempfile
-from pathlib import Path
 from typing import Any
 
-from playwright.sync_api import sync_playwright
-
-from benchmarks.dashboard import BARE_PAGE, HORIZONS, along, precompute, seconds_to_redraw
+from benchmarks.serving import HORIZONS, along, dashboard, seconds_to_redraw
 from stylesize import fit, read_history
 from stylesize.inventory import WAREHOUSE
-from stylesize.workspace import Workspace, WorkspaceStore, new_token
-from testkit.browser import Planner, Server, launch
+from stylesize.workspace import Workspace
 
 ROUNDS = 5
 STOPWATCH = """() => {
@@ -39,30 +34,15 @@ def seconds_to_edit(planner: Any, row: int) -> float:
 
 def main(files: list[str]) -> None:
     history, times = read_history(files), {}
-    quiet = ["--browser.gatherUsageStats=false", "--server.address=localhost"]
-    with tempfile.TemporaryDirectory() as home, tempfile.TemporaryDirectory() as figures:
-        token = new_token()
-        WorkspaceStore(Path(home)).update(token, lambda _: Workspace(history, fit(history)))
-        precompute(Path(figures))
-        bare_command = [sys.executable, "-m", "streamlit", "run", str(BARE_PAGE), *quiet]
-        with (
-            Server(home) as server,
-            Server(figures, bare_command) as bare_server,
-            sync_playwright() as driver,
-        ):
-            browser = launch(driver)
-            ours, bare = Planner(browser, server).open(f"chain?w={token}"), Planner(browser, bare_server)
-            ours.type("Lead time, weeks", "8").click("Work out the order").sees("should sell")
-            times["Buy"] = [seconds_to_edit(ours, row) for row in range(ROUNDS)]
-            if history.owned.get(WAREHOUSE):
-                if "Plan this week's" in ours.go("Replenish").headline:
-                    ours.click("Plan this week").sees("This week, send")
-                times["Replenish"] = [seconds_to_edit(ours, row) for row in range(ROUNDS)]
-            bare.page.goto(bare_server.url)
-            bare.page.locator(".heatmaplayer image").first.wait_for()
-            redraws = [
-                seconds_to_redraw(bare.settle(), "Horizon", along(weeks)) for weeks in HORIZONS[:ROUNDS]
-            ]
+    with dashboard() as served, served.bare_page() as bare:
+        ours = served.planner("chain", Workspace(history, fit(history)))
+        ours.type("Lead time, weeks", "8").click("Work out the order").sees("should sell")
+        times["Buy"] = [seconds_to_edit(ours, row) for row in range(ROUNDS)]
+        if history.owned.get(WAREHOUSE):
+            if "Plan this week's" in ours.go("Replenish").headline:
+                ours.click("Plan this week").sees("This week, send")
+            times["Replenish"] = [seconds_to_edit(ours, row) for row in range(ROUNDS)]
+        redraws = [seconds_to_redraw(bare, "Horizon", along(weeks)) for weeks in HORIZONS[:ROUNDS]]
     print(f"bare page: median {(yardstick := statistics.median(redraws)):.2f} s")
     for page, seconds in times.items():
         median = statistics.median(seconds)

@@ -5,17 +5,13 @@ Run on an idle machine: python -m benchmarks.views FILE [FILE ...]
 
 import statistics
 import sys
-import tempfile
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-from playwright.sync_api import sync_playwright
 
-from benchmarks.dashboard import BARE_PAGE, HORIZONS, along, precompute, seconds_to_redraw
+from benchmarks.serving import HORIZONS, along, dashboard, seconds_to_redraw
 from stylesize import fit, read_history
-from stylesize.workspace import Workspace, WorkspaceStore, new_token
-from testkit.browser import Planner, Server, launch
+from stylesize.workspace import Workspace
 
 ROUNDS = 7
 STOPWATCH = """name => {
@@ -52,29 +48,16 @@ def main(files: list[str]) -> None:
         [names[at] for at in np.argsort(-np.bincount(rows, largest.sold.sum(axis=1)))[:ROUNDS]]
         for names, rows in ((largest.styles, largest.style), (largest.stores, largest.store))
     )
-    quiet = ["--browser.gatherUsageStats=false", "--server.address=localhost"]
-    with tempfile.TemporaryDirectory() as home, tempfile.TemporaryDirectory() as figures:
-        token = new_token()
-        WorkspaceStore(Path(home)).update(token, lambda _: Workspace(history, fit(history)))
-        precompute(Path(figures))
-        bare_command = [sys.executable, "-m", "streamlit", "run", str(BARE_PAGE), *quiet]
-        with (
-            Server(home) as server,
-            Server(figures, bare_command) as bare_server,
-            sync_playwright() as driver,
-        ):
-            browser = launch(driver)
-            ours, bare = Planner(browser, server).open(f"?w={token}"), Planner(browser, bare_server)
-            bare.page.goto(bare_server.url)
-            bare.page.locator(".heatmaplayer image").first.wait_for()
-            rounds = [
-                (
-                    seconds_to_redraw(bare.settle(), "Horizon", along(weeks)),
-                    seconds_to_open(ours, style, style),
-                    seconds_to_open(ours, store, f"Store: {store}"),
-                )
-                for weeks, style, store in zip(HORIZONS, styles, stores, strict=False)
-            ]
+    with dashboard() as served, served.bare_page() as bare:
+        ours = served.planner("", Workspace(history, fit(history)))
+        rounds = [
+            (
+                seconds_to_redraw(bare, "Horizon", along(weeks)),
+                seconds_to_open(ours, style, style),
+                seconds_to_open(ours, store, f"Store: {store}"),
+            )
+            for weeks, style, store in zip(HORIZONS, styles, stores, strict=False)
+        ]
     yardstick, *medians = (statistics.median(times) for times in zip(*rounds, strict=True))
     print(f"bare page: median {yardstick:.2f} s")
     for view, seconds, first in zip(("style", "store"), medians, rounds[0][1:], strict=True):
