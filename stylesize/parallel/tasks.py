@@ -6,7 +6,7 @@ from concurrent.futures import FIRST_EXCEPTION, Future, wait
 from functools import partial
 from typing import TypeVar
 
-from stylesize.parallel.workers import ONE_BY_ONE, POLL_SECONDS, Cancelled, Workers, hired, threads
+from stylesize.parallel.workers import ONE_BY_ONE, POLL_SECONDS, Cancelled, Workers, hired, submitted, threads
 
 Result = TypeVar("Result")
 Progress = Callable[[int, int, str], None]
@@ -48,7 +48,7 @@ def run_jobs(
     count = min(os.cpu_count() or 1, _MOST_THREADS) if workers is None else workers
     with hired(count, scheduler) as team, threads(1 if scheduler is None else _JOBS_ON_A_CLUSTER) as drivers:
         states = [Tasks(team) for _ in jobs]
-        futures = [drivers.submit(job, tasks) for job, tasks in zip(jobs, states, strict=True)]
+        futures = [submitted(drivers, job, tasks) for job, tasks in zip(jobs, states, strict=True)]
         report = partial(_report, progress or (lambda *_: None), states, futures)
         return _watched(futures, cancelled or (lambda: False), report)
 

@@ -38,7 +38,7 @@ class Workers:
         if self.cluster:
             shared = tuple(map(self.cluster.share, shared))
         calls = [partial(_reproducibly, call) for call in calls]
-        futures = [self.executor.submit(call, *shared) for call in calls] if self.executor else []
+        futures = [submitted(self.executor, call, *shared) for call in calls] if self.executor else []
         try:
             for i, call in enumerate(calls):
                 self._check()
@@ -99,6 +99,18 @@ def threads(count: int) -> Iterator[Executor]:
         yield pool
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
+
+
+def submitted(executor: Executor, call: Callable[..., Result], *arguments: object) -> Future[Result]:
+    """Threads refuse new calls once their run has ended or the program is exiting. Neither is a fault."""
+    try:
+        return executor.submit(call, *arguments)
+    except RuntimeError as refusal:
+        if "shutdown" in str(refusal):
+            raise Cancelled("The run was cancelled.") from refusal
+        if "can't start new thread" in str(refusal):
+            raise MemoryError("There is no room for another thread.") from refusal
+        raise
 
 
 def _reproducibly(call: Callable[..., Result], *shared: object) -> Result:

@@ -125,3 +125,11 @@ def test_the_rounding_of_a_sum_does_not_depend_on_the_machines_cores():
 def test_a_number_of_workers_that_makes_no_sense_is_refused(history, count):
     with pytest.raises(ss.InputError, match="number of workers"):
         ss.fit(history, workers=count)
+
+
+def test_a_run_that_outlives_its_threads_is_cancelled_and_no_fault():
+    """Python shuts every pool down when the program exits, while a daemon thread may still be using one."""
+    with hired(2, None) as workers:
+        workers.executor.shutdown()
+        with pytest.raises(Cancelled):
+            list(workers.each([int]))
