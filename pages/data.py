@@ -8,11 +8,8 @@ from stylesize.ui.shell.frame import link_to
 
 workspace, history = session.workspace(), session.history()
 answer = st.container()
-sources = upload.uploader()
-if sources:
-    with answer:
-        show.headline("Check what we read, then use it.", "What you loaded before stays until you do.")
-    upload.preview(sources)
+if files := upload.given_files():
+    upload.preview(files, answer)
     st.stop()
 
 with answer:

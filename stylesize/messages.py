@@ -12,6 +12,10 @@ _PARTICULARS = re.compile(r"'.*?'(?=[\s,.:;)]|$)|\d[\d,.]*%?|\b(?:and|more|or fr
 class InputError(ValueError):
     """Input that cannot be used. The message names the place, the cause and the fix."""
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """To cross between processes whole: a subclass's constructor does not take the finished message."""
+        return type(self).__new__, (type(self), *self.args), vars(self)
+
 
 @dataclass(frozen=True)
 class Note:

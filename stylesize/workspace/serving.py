@@ -1,8 +1,9 @@
-"""One server to a data folder, and the address at which browsers reach it."""
+"""One server to a data folder, the address at which browsers reach it, and whether others can."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from urllib.parse import urlsplit
 
 from filelock import FileLock, Timeout
 
@@ -12,6 +13,7 @@ from stylesize.messages import InputError
 _LOCK, _ADDRESS = "server.lock", "server-address.txt"
 _THIS_MACHINE = ("localhost", "127.0.0.1", "::1")
 _EVERY_ADDRESS = ("0.0.0.0", "::", "")
+_FROM_A_PROXY = ("forwarded", "via", "x-forwarded-", "x-real-ip", "x-original-", "authorization")
 
 
 class AlreadyServed(InputError):
@@ -66,3 +68,25 @@ def public_address(
     else:
         root = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
     return f"{root}/{path.strip('/')}".rstrip("/")
+
+
+def is_private(*, name: str = "", allowed: Sequence[str] = (), bound_to: str = "", path: str = "") -> bool:
+    """Whether a server is set up for this machine alone. The settings are those of `public_address`.
+
+    One that answers to any host is not: a web page could reach it under a name of its own.
+    """
+    hosts = [bound_to, *allowed, name or "localhost"]
+    return bool(allowed) and all(host in _THIS_MACHINE for host in hosts) and not path.strip("/")
+
+
+def came_directly(headers: Mapping[str, str]) -> bool:
+    """Whether a browser's connection bears no trace of a proxy, which also connects from this machine."""
+    by_name = {name.lower(): value for name, value in headers.items()}
+    if any(name.startswith(_FROM_A_PROXY) for name in by_name):
+        return False
+    host = by_name.get("host", "")
+    try:
+        is_local = urlsplit(f"//{host}").hostname in _THIS_MACHINE
+    except ValueError:
+        return False
+    return is_local and by_name.get("origin") in (f"http://{host}", f"https://{host}")

@@ -18,8 +18,6 @@ from stylesize.ui.buy import current_buy
 from stylesize.ui.shell import inputs, jobs, session, show
 from stylesize.whatif.scenario import MOST_LEFTOVER_VALUE
 
-_QUICK_ROWS = 60_000  # a history this small is backtested unasked
-
 
 def orders() -> None:
     answer = st.container()
@@ -91,17 +89,18 @@ def _chosen_terms(columns: list[Any]) -> dict[str, Any]:
 
 def _result(terms: dict[str, Any]) -> OrderBacktest | None:
     workspace = session.workspace()
-    history, options = workspace.history, workspace.fit.options if workspace.fit else FitOptions()
+    history, pricing = workspace.history, workspace.pricing
+    options = workspace.fit.options if workspace.fit else FitOptions()
 
     def work(job: jobs.Job) -> OrderBacktest:
         found = api.backtest(
-            history, weekly=False, prices=workspace.pricing, fit_options=options, progress=job.report, **terms
+            history, weekly=False, prices=pricing, fit_options=options, progress=job.report, **terms
         )
         return found._backtest
 
-    subject = content_digest(history.digest, terms, options, workspace.pricing)
-    quick = sum(len(each.store) for each in history.ranges) <= _QUICK_ROWS
-    return jobs.result_of("replay", subject, "Run the backtest", work, at_once=quick, keep_last=True)
+    subject = content_digest(history.digest, terms, options, pricing)
+    unasked = jobs.is_small_history(history)
+    return jobs.result_of("replay", subject, "Run the backtest", work, at_once=unasked, keep_last=True)
 
 
 def _details(result: OrderBacktest) -> None:

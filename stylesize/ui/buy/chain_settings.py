@@ -76,13 +76,15 @@ def run_control(problem: ChainProblem) -> Allocation | None:
     save = session.saver()
 
     def work(job: jobs.Job) -> Allocation:
-        allocation = allocate(problem, progress=job.report, cancelled=job.cancelled.is_set)
+        return allocate(problem, progress=job.report, cancelled=job.cancelled.is_set)
+
+    def keep(allocation: Allocation) -> None:
         if not quick:
             save(partial(saved_buy.with_allocation, allocation=allocation))
-        return allocation
 
+    label = f"Plan {counted(len(problem.stores), 'store')}"
     return saved_buy.saved_allocation(session.workspace(), problem) or jobs.result_of(
-        _JOB, problem.digest, f"Plan {counted(len(problem.stores), 'store')}", work, at_once=quick
+        _JOB, problem.digest, label, work, keep=keep, quick=quick, at_once=quick
     )
 
 
@@ -92,8 +94,8 @@ def finished_allocation() -> Allocation | None:
         problem = problem_on_screen()
     except InputError:
         return None
-    job = jobs.find(_JOB, problem.digest)
-    return job.result if job else saved_buy.saved_allocation(session.workspace(), problem)
+    run = jobs.find(_JOB, problem.digest)
+    return run.result if run else saved_buy.saved_allocation(session.workspace(), problem)
 
 
 def _settings() -> RangeSharing:

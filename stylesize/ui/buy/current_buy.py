@@ -104,20 +104,22 @@ def result() -> Buy | None:
     made_on = basis()
 
     def work(job: jobs.Job) -> Buy:
-        buy = workflows.buy(made_on, chosen.terms, net_of_stock=chosen.net_of_stock, progress=job.report)
+        return workflows.buy(made_on, chosen.terms, net_of_stock=chosen.net_of_stock, progress=job.report)
+
+    def keep(buy: Buy) -> None:
         if digest:
             save(partial(saved_buy.with_buy, saved=SavedBuy(buy, digest, made_from)))
-        return buy
 
-    return jobs.result_of("buy", subject(), "Work out the order", work, at_once=True)
+    quick = jobs.is_small_chain(made_on.ranges)
+    return jobs.result_of("buy", subject(), "Work out the order", work, keep=keep, quick=quick, at_once=True)
 
 
 def finished() -> Buy | None:
     """The buy for the settings in force, for pages that never work one out."""
     if saved := saved_buy.saved_buy(session.workspace()):
         return saved.buy
-    job = jobs.find("buy", subject()) if session.workspace().fit and settings() else None
-    return job.result if job else None
+    run = jobs.find("buy", subject()) if session.workspace().fit and settings() else None
+    return run.result if run else None
 
 
 def basis() -> workflows.Basis:

@@ -23,7 +23,8 @@ def depth(buy: Buy) -> None:
         return buy_depths(basis, settings.terms, net_of_stock=settings.net_of_stock, progress=job.report)
 
     subject = content_digest(current_buy.grounds(), settings)
-    depths = jobs.result_of("depths", subject, "Draw the curve", work, at_once=True)
+    quick = jobs.is_small_chain(basis.ranges)
+    depths = jobs.result_of("depths", subject, "Draw the curve", work, quick=quick, at_once=True)
     if depths is None:
         return
     chart, choice = st.columns([3, 2], gap="medium")

@@ -10,6 +10,7 @@ from stylesize.messages import InputError
 from stylesize.reports.words import counted
 from stylesize.ui.buy import current_buy
 from stylesize.ui.shell import inputs, jobs, session
+from stylesize.ui.shell.background.run import BackgroundRun
 from stylesize.workflows.buying import buy_editor
 from stylesize.workspace import Workspace, saved_buy
 from stylesize.workspace.saved_buy import SavedBuy
@@ -24,24 +25,23 @@ def subject(buy: Buy) -> str:
     return content_digest(current_buy.grounds(), settings, buy.before_edits or buy.totals)
 
 
-def get_ready(buy: Buy) -> jobs.Job:
+def get_ready(buy: Buy) -> BackgroundRun:
     """In the background, so that the first edit is as quick as the others."""
-    basis, net_of_stock, about = (
-        current_buy.basis(),
-        current_buy.required_settings().net_of_stock,
-        subject(buy),
+    basis, about = current_buy.basis(), subject(buy)
+    net_of_stock = current_buy.required_settings().net_of_stock
+    return jobs.find(_JOB, about) or jobs.start(
+        _JOB, about, lambda _: buy_editor(basis, buy, net_of_stock), quick=True
     )
-    return jobs.find(_JOB, about) or jobs.start(_JOB, about, lambda _: buy_editor(basis, buy, net_of_stock))
 
 
 def edit(buy: Buy, edits: Edits) -> None:
     if not edits:
         return
-    job = get_ready(buy)
-    job.wait(None)
-    editor: BuyEditor | None = job.result
+    run = get_ready(buy)
+    run.wait(None)
+    editor: BuyEditor | None = run.result
     if editor is None:
-        raise InputError(job.problem or "The order has changed in another window. Type the units again.")
+        raise InputError(run.problem or "The order has changed in another window. Type the units again.")
     edited, grounds, settings = (
         editor.edited(buy, edits),
         current_buy.grounds(),

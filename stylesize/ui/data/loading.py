@@ -1,18 +1,16 @@
 """The go-ahead for uploaded files: adding them to the history or replacing it, and undoing either."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from functools import partial
 
 import streamlit as st
 
 from stylesize.history import History
-from stylesize.inventory import Inventory, settled
 from stylesize.messages import InputError, Note
-from stylesize.reading import ColumnError, Question, ReadOptions, Source, with_likely_columns
-from stylesize.reading.joining import Difference, Load, OnOverlap, difference, load_added, load_alone
-from stylesize.reading.questions import RepairableError, RepairHint
+from stylesize.reading import Question
+from stylesize.reading.joining import Load, OnOverlap
 from stylesize.reports.words import counted
+from stylesize.ui.data.arrival import Arrival
 from stylesize.ui.estimate import running
 from stylesize.ui.shell import inputs, session, show
 from stylesize.workspace import Workspace
@@ -26,78 +24,7 @@ _ON_OVERLAP = {
 }
 
 
-@dataclass(eq=False)
-class Arrival:
-    """Uploaded files, read on their own and together with the history."""
-
-    sources: list[Source]
-    options: ReadOptions
-    alone: Load | InputError = field(init=False)
-    added: Load | InputError | None = None
-    change: Difference | None = None
-    on_overlap: OnOverlap = "fuller"
-    wants_to_replace: bool = False
-    added_to: tuple[str, OnOverlap] | None = None
-    settled: tuple[History, Inventory] | None = None
-    _with_offers: dict[ColumnError, ColumnError] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        self.alone = _tried(lambda: load_alone(self.sources, self.options))
-
-    def outcome(self) -> History | InputError:
-        """What to show as read: the history with these files added, wherever that can be done."""
-        self._join()
-        shown = self.added if self.added and self.adding else self.alone
-        if isinstance(shown, ColumnError):  # finding the offers reads the files again
-            if shown not in self._with_offers:
-                self._with_offers[shown] = with_likely_columns(shown, self.sources, self.options)
-            return self._with_offers[shown]
-        return shown.history if isinstance(shown, Load) else shown
-
-    def hint(self) -> RepairHint | None:
-        """The repair that would let the files be read, or else be added."""
-        refusals = (self.outcome(), None if self.wants_to_replace else self.added)
-        return next((each.hint for each in refusals if isinstance(each, RepairableError)), None)
-
-    def inventory(self) -> Inventory:
-        """What the chain would own, by the `outcome`."""
-        history = self.outcome()
-        assert isinstance(history, History)
-        if self.settled is None or self.settled[0] is not history:
-            self.settled = history, settled(history.owned, history.ranges)
-        return self.settled[1]
-
-    @property
-    def adding(self) -> bool:
-        if self.added is None or self.wants_to_replace or self.is_unrelated:
-            return False
-        can_be_settled = isinstance(self.added, RepairableError) and self.added.hint is not None
-        return (
-            can_be_settled
-            or isinstance(self.added, Load | Question)
-            or not isinstance(self.alone, Load | Question)
-        )
-
-    @property
-    def is_unrelated(self) -> bool:
-        """No style is known, not even by way of its SKUs."""
-        if not isinstance(self.alone, Load):
-            return False
-        styles = set(self.alone.history.styles)
-        stay_new = not isinstance(self.added, Load) or styles <= set(self.added.history.styles)
-        return stay_new and styles.isdisjoint(session.workspace().history.styles)
-
-    def _join(self) -> None:
-        workspace = session.workspace()
-        if workspace.is_demo or self.added_to == (workspace.history.digest, self.on_overlap):
-            return
-        with st.spinner("Lining them up with the history"):
-            added = _tried(lambda: load_added(workspace.load, self.sources, self.options, self.on_overlap))
-            self.change = difference(workspace.history, added) if isinstance(added, Load) else None
-        self.added, self.added_to = added, (workspace.history.digest, self.on_overlap)
-
-
-def what_will_change(arrival: Arrival) -> None:
+def what_will_change(arrival: Arrival, read_again: Callable[[OnOverlap], None]) -> None:
     if isinstance(arrival.added, InputError) and not arrival.adding and not arrival.wants_to_replace:
         show.notes([Note("warning", f"These files cannot be added to the history. {arrival.added}")])
     if not isinstance(arrival.added, Load) or arrival.change is None or arrival.wants_to_replace:
@@ -114,7 +41,7 @@ def what_will_change(arrival: Arrival) -> None:
             "Where both have the same days",
             "on-overlap",
             arrival.on_overlap,
-            partial(setattr, arrival, "on_overlap"),
+            read_again,
             options=_ON_OVERLAP,
             format_func=_ON_OVERLAP.get,
             horizontal=True,
@@ -188,13 +115,6 @@ def _on_estimate() -> list[Note]:
         return []
     text = f"The estimate is set to stop at {options.last_period}. Clear its 'To' to use later sales."
     return [Note("warning", text)]
-
-
-def _tried(read: Callable[[], Load]) -> Load | InputError:
-    try:
-        return read()
-    except InputError as problem:
-        return problem.with_traceback(None)
 
 
 def _emphasis(is_main: bool) -> str:

@@ -1,10 +1,12 @@
 """From uploaded files to a History: the guessed columns and the open questions."""
 
-from contextlib import suppress
+import math
 from functools import partial
+from pathlib import Path
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from stylesize.history import History
 from stylesize.inventory import ON_ORDER, WAREHOUSE
@@ -20,24 +22,30 @@ from stylesize.reading import (
     ReadOptions,
     Source,
     TablePreview,
-    inspect_tables,
 )
+from stylesize.reading.joining import OnOverlap
 from stylesize.reading.options import LEFT_OUT
 from stylesize.reports.csv_file import csv_bytes
 from stylesize.reports.look import shortened
 from stylesize.reports.words import counted
 from stylesize.simulation.synthetic import history_table
-from stylesize.ui.data import details, loading, owned_stock, repairs
-from stylesize.ui.shell import inputs, session, show, uploads
+from stylesize.ui.data import details, loading, local_files, owned_stock, repairs
+from stylesize.ui.data.arrival import Arrival, GivenFiles, read_arrival
+from stylesize.ui.shell import inputs, jobs, session, show, uploads
+from stylesize.ui.shell.background.run import BackgroundRun
 from stylesize.ui.shell.demo import demo_workspace
 
+_OVERLAP_ASKED = "overlap_asked"
+_QUICK_BYTES = 1_000_000
+_MOMENT_SECONDS = 0.5  # a shorter reading shows no progress
 _TEMPLATE_ROWS = 2000
 _GUESSES_IN_SIGHT = _UNUSED_IN_SIGHT = 4
 _SAMPLE_ROOM = 27
 _COLUMNS_ACROSS, _COLUMNS_A_PAGE = 6, 24
 
 
-def uploader() -> list[Source]:
+def given_files() -> GivenFiles:
+    """Draws the uploader and, on a planner's own computer, the box for a folder."""
     files, side = st.columns([3, 2], vertical_alignment="bottom")
     uploaded = files.file_uploader(
         "Your sales, stock, warehouse, open-order, visitor and product files: CSV, Excel, Parquet or zip",
@@ -46,6 +54,8 @@ def uploader() -> list[Source]:
         key=inputs.fresh_key("history"),
         max_upload_size=MAX_FILE_BYTES // 2**20,
     )
+    with side:
+        local_files.box()
     with side, st.container(horizontal=True):
         inputs.download(
             "Template", "template-synthetic.csv", _template, help="Synthetic rows in the plainest layout."
@@ -55,12 +65,18 @@ def uploader() -> list[Source]:
                 "Open the demo", _open_demo, help="In a workspace of its own. Yours stays under Export all."
             )
     uploads.hold(tuple(file.file_id for file in uploaded))
-    return [Source(file.name, file.getvalue()) for file in uploaded]
+    with st.container():
+        on_this_computer = local_files.chosen()
+    return [*(Source(file.name, file.getvalue()) for file in uploaded), *on_this_computer]
 
 
-def preview(sources: list[Source]) -> None:
-    tables, arrival = _read(sources, _options())
-    outcome, unclear = arrival.outcome(), next((table for table in tables if not table.kind), None)
+def preview(files: GivenFiles, answer: DeltaGenerator) -> None:
+    """What was read from the files, and the way to use it. The page's headline goes in `answer`."""
+    arrival = _arrival(files, answer.empty())
+    if arrival is None:
+        return
+    tables, outcome = arrival.tables, arrival.outcome
+    unclear = next((table for table in tables if not table.kind), None)
     with st.container():
         if unclear:
             _ask_what_it_holds(unclear)
@@ -71,12 +87,12 @@ def preview(sources: list[Source]) -> None:
         elif isinstance(outcome, InputError):
             show.error(outcome)
         else:
-            answer = "With the history: " * arrival.adding + details.what_was_read(outcome)
-            show.section(answer, _unused_in_a_line(tables))
+            read = details.what_was_read(outcome)
+            show.section(f"With the history: {read}" if arrival.adding else read, _unused_in_a_line(tables))
         if not unclear:
-            loading.what_will_change(arrival)
+            loading.what_will_change(arrival, _read_again)
         repairs.in_force(tables, _options(), _set_options)
-        if hint := None if unclear else arrival.hint():
+        if hint := None if unclear else arrival.hint:
             repairs.panel(tables, hint, _options(), _set_options)
         with st.container(horizontal=True, vertical_alignment="center"):
             if not unclear:
@@ -86,8 +102,7 @@ def preview(sources: list[Source]) -> None:
                 inputs.action("Forget my earlier choices", partial(_set_options, ReadOptions()))
             if isinstance(outcome, History):
                 details.currency_choice(outcome, "upload-currency", partial(_answer, "currency"))
-        if isinstance(outcome, History) and not unclear:
-            inventory = arrival.inventory()
+        if isinstance(outcome, History) and (inventory := arrival.inventory) is not None and not unclear:
             owned_stock.totals(inventory)
             details.as_understood(outcome, is_loaded=False)
             _notes((*inventory.notes(), *outcome.notes))
@@ -118,8 +133,9 @@ def _unused_columns(tables: tuple[TablePreview, ...]) -> dict[str, tuple[str, ..
 
 def _unused_in_a_line(tables: tuple[TablePreview, ...]) -> str:
     listed = [f"{header} ({_samples(values)})" for header, values in _unused_columns(tables).items()]
-    more = f", and {len(listed) - _UNUSED_IN_SIGHT:,} more below" * (len(listed) > _UNUSED_IN_SIGHT)
-    return f"Not used: {', '.join(listed[:_UNUSED_IN_SIGHT])}{more}." if listed else ""
+    if len(listed) > _UNUSED_IN_SIGHT:
+        listed[_UNUSED_IN_SIGHT:] = [f"and {len(listed) - _UNUSED_IN_SIGHT:,} more below"]
+    return f"Not used: {', '.join(listed)}." if listed else ""
 
 
 def _all_unused(tables: tuple[TablePreview, ...]) -> None:
@@ -131,11 +147,11 @@ def _all_unused(tables: tuple[TablePreview, ...]) -> None:
 
 
 def _offer_columns(refusal: ColumnError, tables: tuple[TablePreview, ...]) -> None:
-    show.error(refusal.problem + " Each column's role can be set below." * (refusal.hint is None))
+    show.error(refusal.problem if refusal.hint else f"{refusal.problem} Each column's role can be set below.")
     named = {table.name: table for table in tables}
     with st.container(horizontal=True):
         for i, offer in enumerate(refusal.offers):
-            where = f" in {offer.table}" * (len(tables) > 1)
+            where = f" in {offer.table}" if len(tables) > 1 else ""
             label = f"Read '{offer.header}'{where} as {ROLES[offer.role].lower()}"
             inputs.action(
                 show.plain_label(f"Do not use '{offer.header}'" if offer.role == "unused" else label),
@@ -153,16 +169,61 @@ def _set_options(options: ReadOptions) -> None:
     st.session_state["draft_options"] = options
 
 
-def _read(sources: list[Source], options: ReadOptions) -> tuple[tuple[TablePreview, ...], loading.Arrival]:
+def _read_again(on_overlap: OnOverlap) -> None:
+    """The choice holds for that one reading: other files start from counting each sale once."""
+    st.session_state[_OVERLAP_ASKED] = on_overlap
+    uploads.forget_reading()
+
+
+def _arrival(files: GivenFiles, headline: DeltaGenerator) -> Arrival | None:
+    """Waits for the reading, under its progress. None if it failed, which is then said."""
+    run, place = _reading(files), st.empty()
+    run.wait(_MOMENT_SECONDS)
+    if run.running:
+        with headline:
+            show.headline(
+                f"Reading {counted(len(files), 'file')}.",
+                "You will see what was read before anything changes.",
+            )
+        jobs.wait_for(run, place)
+    if run.is_cancelled:
+        _finish()
+        st.rerun()
+    if not run.problem:
+        with headline:
+            show.headline("Check what we read, then use it.", "What you loaded before stays until you do.")
+        return run.result
+    with headline:
+        show.headline("The files could not be read.", "What you loaded before stays.")
+    with place.container():
+        show.error(run.problem)
+        with st.container(horizontal=True):
+            inputs.action("Try again", uploads.forget_reading, type="primary")
+            inputs.action("Cancel", _finish)
+    return None
+
+
+def _reading(files: GivenFiles) -> BackgroundRun:
     """Once for each set of files and choices."""
-    key, workspace = (uploads.held(), options), session.workspace()
-    if st.session_state.get("reading", (None,))[0] != key:
-        tables: tuple[TablePreview, ...] = ()
-        with st.spinner("Reading the files"):
-            with suppress(InputError):  # the arrival meets the same problem, and reports it
-                tables = inspect_tables(sources, options, None if workspace.is_demo else workspace.history)
-            st.session_state["reading"] = (key, tables, loading.Arrival(sources, options))
-    return st.session_state["reading"][1:]
+    workspace, options = session.workspace(), _options()
+    earlier = None if workspace.is_demo else workspace.load
+
+    def start() -> BackgroundRun:
+        on_overlap = st.session_state.pop(_OVERLAP_ASKED, "fuller")
+        quick = sum(map(_bytes_in, files)) <= _QUICK_BYTES and jobs.is_small_history(workspace.history)
+        return BackgroundRun(partial(read_arrival, files, options, earlier, on_overlap), quick=quick)
+
+    paths = [file for file in files if isinstance(file, Path)]
+    return uploads.reading((paths, options, workspace.history.digest), start)
+
+
+def _bytes_in(file: Source | Path) -> int:
+    if isinstance(file, Source):
+        return len(file.content)
+    try:
+        return file.stat().st_size
+    except OSError:  # the reading will say what is wrong
+        return 0
 
 
 def _answer(key: str, value: str | None) -> None:
@@ -238,7 +299,7 @@ def _column_roles(table: TablePreview, key: str) -> None:
             placeholder="What does it hold?",
             label_visibility="collapsed",
         )
-        pages = -(-len(table.columns) // _COLUMNS_A_PAGE)
+        pages = math.ceil(len(table.columns) / _COLUMNS_A_PAGE)
         first = (st.pagination(pages, key=f"{key}-page") - 1) * _COLUMNS_A_PAGE if pages > 1 else 0
         for i, column in enumerate(table.columns[first : first + _COLUMNS_A_PAGE]):
             if i % _COLUMNS_ACROSS == 0:
@@ -274,6 +335,8 @@ def _finish() -> None:
     """Let go of the files: their unused columns may hold customers' details."""
     inputs.renew("history")
     uploads.hold(())
+    uploads.forget_reading()
+    local_files.forget()
     st.session_state.pop("draft_options", None)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from stylesize.estimation import FitOptions, Step
+from stylesize.estimation import Fit, FitOptions, Step
 from stylesize.estimation.options import HIGHEST_BUYING_RATE
 from stylesize.forecasting import fit
 from stylesize.history import History
@@ -24,40 +24,41 @@ def start(options: FitOptions) -> None:
     history, save = session.workspace().history, session.saver()
     names = [each.name for each in history.ranges]
 
-    def work(job: jobs.Job) -> None:
+    def work(job: jobs.Job) -> Fit:
         steps: list[Step] = []
 
         def progress(step: Step) -> None:
             steps.append(step)
-            job.preview = [each for each in steps if each.range_name == step.range_name]
             # The number of iterations is not known beforehand.
             within = step.iteration / (step.iteration + 10)
             job.report(
                 names.index(step.range_name) + within,
                 len(names),
                 f"{step.range_name}: iteration {step.iteration}",
+                preview=[each for each in steps if each.range_name == step.range_name],
             )
 
-        estimate = fit(history, options, progress=progress)
-        job.report(1, 1, "Saving")
+        return fit(history, options, progress=progress)
+
+    def keep(estimate: Fit) -> None:
         save(lambda workspace: workspace.with_fit(estimate))
 
-    jobs.start(_JOB, history.digest, work)
+    jobs.start(_JOB, history.digest, work, keep=keep, quick=jobs.is_small_history(history))
 
 
 def show_progress() -> bool:
     """Whether an estimate is under way."""
-    job = jobs.find(_JOB, session.workspace().history.digest)
-    if job and job.running:
-        jobs.watch(job, _draw_trace)
+    run = jobs.find(_JOB, session.workspace().history.digest)
+    if run is None:
+        return False
+    if run.running:
+        jobs.watch(run, _draw_trace)
         return True
-    if job and job.problem:
-        show.error(job.problem)
-    elif (
-        job
-        and (session.store().load(session.tab().workspace_id) or session.workspace()).fit
-        is not session.workspace().fit
-    ):
+    if run.problem:
+        show.error(run.problem)
+        return False
+    saved = session.store().load(session.tab().workspace_id)
+    if saved and saved.fit is not session.workspace().fit:
         st.rerun()  # it finished while this page was being drawn
     return False
 

@@ -1,121 +1,88 @@
-"""Long work in a thread: it shows progress, can be cancelled, and goes on while the planner changes page."""
+"""Long work on the pages: it shows progress, can be cancelled, and goes on while the planner changes page.
 
-import logging
+The work is done in another process, which is sent all that the work's function refers to. So the function
+should name only what it needs, must not touch the session, and leaves saving to `keep`.
+"""
+
 import threading
-import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from stylesize.chain import Cancelled
-from stylesize.messages import InputError, Note
-from stylesize.reports.words import counted
+from stylesize.history import History
+from stylesize.messages import Note
+from stylesize.model import Market
 from stylesize.ui.shell import inputs, session, show
+from stylesize.ui.shell.background.job import Job as Job
+from stylesize.ui.shell.background.job import Work
+from stylesize.ui.shell.background.run import BackgroundRun
 
+Keep = Callable[[Any], object]
+_SMALL_CHAIN_CELLS = 200_000  # stores × styles × sizes
+_SMALL_HISTORY_ROWS = 60_000
 _MOST_JOBS = 64
 _MOMENT_SECONDS = 1.5
 _TICK_SECONDS = 0.5
-_LEAST_TO_GO_BY = 0.02  # of the work: the pace of less says little of the rest
 _ON_SCREEN = "results_on_screen"
-_jobs: dict[tuple[str, str], "Job"] = {}
+
+
+@dataclass(frozen=True)
+class _LatestRun:
+    """`subject` is a digest of what is being worked on: a run is only ever shown for its own subject.
+
+    `earlier_result` is that of the run whose place it took, on the same history.
+    """
+
+    run: BackgroundRun
+    subject: str
+    history_digest: str
+    earlier_result: Any
+
+
+_latest: dict[tuple[str, str], _LatestRun] = {}  # by workspace and name, oldest first
 _lock = threading.Lock()
 
 
-class Job:
-    """`subject` is a digest of what is being worked on: a job is only ever shown for its own subject.
-
-    `earlier_result` is that of the job whose place it took, on the same data.
-    """
-
-    def __init__(
-        self, subject: str, work: Callable[["Job"], Any], data: str = "", earlier_result: Any = None
-    ) -> None:
-        self.subject, self.data, self.earlier_result = subject, data, earlier_result
-        self._paced_from = (time.monotonic(), 0.0)
-        self.share_done, self.stage = 0.0, "Starting"
-        self.result: Any = None
-        self.preview: Any = None
-        self.problem = ""
-        self.cancelled = threading.Event()
-        self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)
-        self._thread.start()
-
-    @property
-    def running(self) -> bool:
-        return self._thread.is_alive() and not self.cancelled.is_set()
-
-    def report(self, done: float, total: float, stage: str = "Working") -> None:
-        if self.cancelled.is_set():
-            raise Cancelled
-        share = min(done / max(total, 1), 1.0)
-        if share < self.share_done or not share:  # a stage that counts afresh has a pace of its own
-            self._paced_from = (time.monotonic(), share)
-        self.share_done, self.stage = share, stage
-
-    @property
-    def seconds_left(self) -> float | None:
-        """At the pace so far. None while there is too little to go by."""
-        since, share_then = self._paced_from
-        seconds, gained = time.monotonic() - since, self.share_done - share_then
-        if seconds < _TICK_SECONDS or gained < _LEAST_TO_GO_BY:
-            return None
-        return seconds * (1 - self.share_done) / gained
-
-    @property
-    def status(self) -> str:
-        seconds = self.seconds_left
-        return self.stage if seconds is None else f"{self.stage}: {time_left(seconds)}"
-
-    def wait(self, seconds: float | None) -> None:
-        self._thread.join(seconds)
-
-    def _run(self, work: Callable[["Job"], Any]) -> None:
-        try:
-            self.result = work(self)
-        except Cancelled:
-            pass
-        except InputError as problem:
-            self.problem = str(problem)
-        except Exception:
-            logging.getLogger(__name__).exception("A background run failed")
-            self.problem = (
-                "The run failed on a fault in StyleSize; the server's log has the details. Nothing was lost."
-            )
+def is_small_chain(markets: Iterable[Market]) -> bool:
+    """Whether an order or a week's shipments for it are `quick` work."""
+    return sum(len(market.stores) * market.made.size for market in markets) <= _SMALL_CHAIN_CELLS
 
 
-def time_left(seconds: float) -> str:
-    if seconds < 1:
-        return "finishing"
-    left = counted(round(seconds / 60), "minute") if seconds >= 90 else counted(round(seconds), "second")
-    return f"about {left} left"
+def is_small_history(history: History) -> bool:
+    """Whether estimating on it, or adding to it, is `quick` work."""
+    return sum(len(each.store) for each in history.ranges) <= _SMALL_HISTORY_ROWS
 
 
-def start(name: str, subject: str, work: Callable[[Job], Any]) -> Job:
-    """Takes the place of this workspace's earlier job of the same name."""
-    key = (session.tab().workspace_id, name)
-    job = Job(subject, work, session.workspace().history.digest, last_result(name))
+def start(
+    name: str, subject: str, work: Work, *, keep: Keep | None = None, quick: bool = False
+) -> BackgroundRun:
+    """Takes the place of this workspace's earlier job of the same name. See `BackgroundRun`."""
+    key, history_digest, earlier_result = _key(name), session.workspace().history.digest, last_result(name)
     with _lock:
-        if earlier := _jobs.pop(key, None):
-            earlier.cancelled.set()
-        _jobs[key] = job
-        for idle in [other for other in list(_jobs)[:-_MOST_JOBS] if not _jobs[other].running]:
-            del _jobs[idle]
-    return job
+        if earlier := _latest.pop(key, None):
+            earlier.run.cancel()
+        run = BackgroundRun(work, keep=keep, quick=quick)
+        _latest[key] = _LatestRun(run, subject, history_digest, earlier_result)
+        for old in list(_latest)[:-_MOST_JOBS]:
+            if not _latest[old].run.running:
+                del _latest[old]
+    return run
 
 
-def find(name: str, subject: str) -> Job | None:
-    job = _jobs.get((session.tab().workspace_id, name))
-    return job if job and job.subject == subject and not job.cancelled.is_set() else None
+def find(name: str, subject: str) -> BackgroundRun | None:
+    latest = _latest.get(_key(name))
+    return latest.run if latest and latest.subject == subject and not latest.run.is_cancelled else None
 
 
 def last_result(name: str) -> Any:
     """The latest that was finished on these data, whatever its subject. None if there is none."""
-    job = _jobs.get((session.tab().workspace_id, name))
-    if job is None or job.data != session.workspace().history.digest:
+    latest = _latest.get(_key(name))
+    if latest is None or latest.history_digest != session.workspace().history.digest:
         return None
-    return job.earlier_result if job.result is None else job.result
+    return latest.earlier_result if latest.run.result is None else latest.run.result
 
 
 def new_page() -> None:
@@ -124,43 +91,49 @@ def new_page() -> None:
 
 def forget(workspace_id: str) -> None:
     with _lock:
-        for key in [key for key in _jobs if key[0] == workspace_id]:
-            _jobs.pop(key).cancelled.set()
+        for key in [key for key in _latest if key[0] == workspace_id]:
+            _latest.pop(key).run.cancel()
 
 
 def result_of(
     name: str,
     subject: str,
     label: str,
-    work: Callable[[Job], Any],
+    work: Work,
     *,
+    keep: Keep | None = None,
+    quick: bool = False,
     at_once: bool = False,
     keep_last: bool = False,
 ) -> Any:
-    """A button, then progress, then the result; None until then. `at_once` spares quick work the click.
+    """A button, then progress, then the result; None until then. `at_once` spares the planner the click.
 
     A result that is on screen stays there, dimmed, while the next is worked out. With `keep_last` it is also
     given while the button waits, under a note that says so: it must then make sense on its own.
     """
+
+    def begin() -> BackgroundRun:
+        return start(name, subject, work, keep=keep, quick=quick)
+
     place, on_screen = st.empty(), st.session_state.setdefault(_ON_SCREEN, set())
-    latest = _jobs.get((session.tab().workspace_id, name))
+    latest = _latest.get(_key(name))
     if at_once and (latest is None or latest.subject != subject):
-        start(name, subject, work).wait(_MOMENT_SECONDS)
-    job = find(name, subject)
-    if job and job.running and name in on_screen:
-        _wait_over_the_last_result(job, place)
+        begin().wait(_MOMENT_SECONDS)
+    run = find(name, subject)
+    if run and name in on_screen:
+        wait_for(run, place, remark=". What is dimmed is stale.")
     on_screen.discard(name)
-    if job and job.running:
+    if run and run.running:
         with place.container():
-            watch(job)
+            watch(run)
         return None
-    result = job and job.result
-    if not job or job.problem:
+    result = run and run.result
+    if not run or run.problem:
         result = last_result(name) if keep_last else None
         with place.container():
-            if job:
-                show.error(job.problem)
-            inputs.action(label, lambda: start(name, subject, work), type="primary", key=f"start-{name}")
+            if run:
+                show.error(run.problem)
+            inputs.action(label, begin, type="primary", key=f"start-{name}")
             if result is not None:
                 show.notes([Note("warning", "The result shown is stale: it is for the earlier settings.")])
     if result is not None:
@@ -175,26 +148,34 @@ def shows(name: str) -> None:
 
 
 @st.fragment(run_every=_TICK_SECONDS)
-def watch(job: Job, draw_preview: Callable[[Any], None] | None = None) -> None:
-    if not job.running:
+def watch(run: BackgroundRun, draw_preview: Callable[[Any], None] | None = None) -> None:
+    """Shows the progress and lets the script go on. The page is drawn again when the run ends."""
+    if not run.running:
         st.rerun()
-    _progress_row(job).progress(job.share_done, show.plain_label(job.status))
-    if draw_preview and job.preview:
-        draw_preview(job.preview)
+    progress = run.progress
+    _progress_row(run).progress(progress.share_done, show.plain_label(run.status))
+    if draw_preview and progress.preview:
+        draw_preview(progress.preview)
 
 
-def _wait_over_the_last_result(job: Job, place: DeltaGenerator) -> None:
-    """Streamlit dims what a script has yet to draw again, and leaves it there until the script ends."""
-    with place.container(key=f"stale-{id(job)}"):
-        bar = _progress_row(job).empty()
-    while job.running:
-        bar.progress(job.share_done, show.plain_label(f"{job.status}. What is dimmed is stale."))
-        job.wait(_TICK_SECONDS)
+def wait_for(run: BackgroundRun, place: DeltaGenerator, remark: str = "") -> None:
+    """Shows the progress and holds the script. Meanwhile Streamlit dims what it has yet to draw again."""
+    if not run.running:
+        return
+    with place.container(key=f"stale-{id(run)}"):
+        bar = _progress_row(run).empty()
+    while run.running:
+        bar.progress(run.progress.share_done, show.plain_label(run.status + remark))
+        run.wait(_TICK_SECONDS)
     place.empty()
 
 
-def _progress_row(job: Job) -> DeltaGenerator:
+def _key(name: str) -> tuple[str, str]:
+    return session.tab().workspace_id, name
+
+
+def _progress_row(run: BackgroundRun) -> DeltaGenerator:
     """Draws the Cancel button, and gives the place for the bar beside it."""
     bar, button = st.columns([5, 1], vertical_alignment="center")
-    button.button("Cancel", on_click=job.cancelled.set, key=f"cancel-{id(job)}", width="stretch")
+    button.button("Cancel", on_click=run.cancel, key=f"cancel-{id(run)}", width="stretch")
     return bar

@@ -11,7 +11,8 @@ import pandas as pd
 import streamlit as st
 
 from stylesize.reports.workbook import Workbook
-from stylesize.ui.shell import inputs, jobs
+from stylesize.ui.shell import inputs
+from stylesize.ui.shell.background.run import time_left
 
 _QUICK_CELLS = 100_000  # about a second's writing
 _SAMPLE_ROWS = 2_500
@@ -46,7 +47,7 @@ def _with_countdown(
         return
     started, expected, bar = time.monotonic(), cells * _seconds_a_cell(), st.empty()
     while not done.wait(_TICK_SECONDS) and (spent := time.monotonic() - started) < _PATIENCE * expected:
-        bar.progress(min(spent / expected, 1.0), f"Writing: {jobs.time_left(expected - spent)}")
+        bar.progress(min(spent / expected, 1.0), f"Writing: {time_left(expected - spent)}")
     done.clear()
     bar.empty()
 

@@ -1,33 +1,26 @@
-"""Compiling ahead of need, in a process of its own, so that the server stays free for the pages."""
+"""Getting ready ahead of need: a spare worker process, and the kernels compiled in another."""
 
-import logging
 import os
-import subprocess
-import sys
-import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
+from contextlib import ExitStack, contextmanager
 from typing import Literal
 
-import psutil
 from numba.core import event
 
 from stylesize.kernel_cache import missing_from_cache
-from stylesize.ui.shell import rehearsal  # and with it every kernel
-
-_LOWEST_PRIORITY = 19
+from stylesize.ui.shell.background.processes import POOL
+from stylesize.ui.shell.background.run import BackgroundRun
+from stylesize.ui.shell.rehearsal import rehearse  # and with it every kernel
 
 
 class Preparation(event.Listener):
     def __init__(self) -> None:
         self._open_compilations = 0  # counted under numba's compiler lock
-        self._child: subprocess.Popen[bytes] | None = None
         self._is_ready = False
 
     @property
     def state(self) -> Literal["compiling", "pending", "ready"]:
-        """The server is "compiling" when it needs a kernel before the child has got to it."""
+        """The server is "compiling" when it needs a kernel before the worker has got to it."""
         if self._open_compilations:
             return "compiling"
         return "ready" if self._is_ready else "pending"
@@ -35,16 +28,13 @@ class Preparation(event.Listener):
     @contextmanager
     def under_way(self) -> Iterator[None]:
         self._is_ready = not missing_from_cache()
-        if not self._is_ready and os.environ.get("STYLESIZE_COMPILE_AHEAD") != "false":
-            with suppress(OSError):  # no room for another process: the pages compile for themselves
-                self._child = _start_rehearsal()
-                threading.Thread(target=self._await, args=(self._child,), daemon=True).start()
-        try:
-            with event.install_listener("numba:compile", self):
-                yield
-        finally:
-            if self._child:
-                self._child.kill()
+        with ExitStack() as held:
+            held.enter_context(event.install_listener("numba:compile", self))
+            if os.environ.get("STYLESIZE_COMPILE_AHEAD") != "false":
+                held.enter_context(POOL.with_a_spare())
+                if not self._is_ready:
+                    held.callback(BackgroundRun(lambda _: rehearse(), keep=self._look_at_cache).cancel)
+            yield
 
     def on_start(self, _: event.Event) -> None:
         self._open_compilations += 1
@@ -52,27 +42,5 @@ class Preparation(event.Listener):
     def on_end(self, _: event.Event) -> None:
         self._open_compilations -= 1
 
-    def _await(self, child: "subprocess.Popen[bytes]") -> None:
-        _, errors = child.communicate()
-        if child.returncode > 0 and errors:
-            logging.getLogger(__name__).warning(
-                "Compiling ahead failed:\n%s", errors.decode(errors="replace")
-            )
+    def _look_at_cache(self, _: None) -> None:
         self._is_ready = not missing_from_cache()
-
-
-def _start_rehearsal() -> "subprocess.Popen[bytes]":
-    """It imports the server's own copy of the package, which need not be installed."""
-    paths = [str(Path(__file__).parents[3]), os.environ.get("PYTHONPATH", "")]
-    child = subprocess.Popen(
-        [sys.executable, "-P", "-m", rehearsal.__name__, str(os.getpid())],
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, paths))},
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.PIPE,
-        creationflags=getattr(subprocess, "IDLE_PRIORITY_CLASS", 0),  # Windows
-    )
-    if os.name == "posix":
-        with suppress(psutil.Error):
-            psutil.Process(child.pid).nice(_LOWEST_PRIORITY)
-    return child

@@ -1,18 +1,11 @@
 """Each decision once, on a tiny synthetic chain, so that its kernels are compiled and kept on disk.
 
-python -m stylesize.ui.shell.rehearsal [SERVER_PROCESS_ID]
+python -m stylesize.ui.shell.rehearsal
 """
 
-import os
-import signal
-import sys
-import threading
-import time
 from collections.abc import Callable
-from contextlib import suppress
 
 import numpy as np
-import psutil
 
 from stylesize import api
 from stylesize.chain import ChainProblem, Packs, allocate
@@ -24,7 +17,6 @@ from stylesize.workflows import set_up
 
 _WEEKS = 8
 _VISITORS_FOR_WAVES = 1e9  # too many to simulate one by one
-_CHECK_SECONDS = 0.5
 
 
 def rehearse(after_each: Callable[[str], None] = lambda _: None) -> None:
@@ -51,17 +43,5 @@ def rehearse(after_each: Callable[[str], None] = lambda _: None) -> None:
     after_each("Everything")
 
 
-def _end_with(server_id: int) -> None:
-    """A server that is killed cannot say so."""
-    with suppress(psutil.Error):
-        server = psutil.Process(server_id)
-        while server.is_running() and server.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(_CHECK_SECONDS)
-    os._exit(0)
-
-
 if __name__ == "__main__":
-    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl+C reaches it too, and is no fault
-    if len(sys.argv) > 1:
-        threading.Thread(target=_end_with, args=(int(sys.argv[1]),), daemon=True).start()
     rehearse()

@@ -15,22 +15,23 @@ from stylesize.ui.week import state
 def weekly_backtest() -> None:
     """It needs no estimate, and takes the cost of a transfer from the Replenish page."""
     workspace, cost = session.workspace(), state.settings().transfer_cost
+    history, pricing = workspace.history, workspace.pricing
     answer = st.container()
-    longest = max(float(each.period_days.sum()) / 7 for each in workspace.history.ranges)
+    longest = max(float(each.period_days.sum()) / 7 for each in history.ranges)
     weeks = st.number_input("Weeks in a season", 2, 26, max(2, min(8, int(longest) - 4)), width=200)
 
     def work(job: jobs.Job) -> WeeklyBacktest:
         return api.backtest(
-            workspace.history,
+            history,
             weeks,
             weekly=True,
-            prices=workspace.pricing,
+            prices=pricing,
             transfer_cost=cost,
             progress=job.report,
             cancelled=job.cancelled.is_set,
         )._backtest
 
-    subject = content_digest(workspace.history.digest, workspace.pricing.prices, weeks, cost)
+    subject = content_digest(history.digest, pricing.prices, weeks, cost)
     backtest = jobs.result_of(
         "weekly-backtest", subject, "Backtest week by week", work, at_once=workspace.is_demo, keep_last=True
     )

@@ -23,7 +23,6 @@ from stylesize.workspace.week_runs import SETTINGS_RUN, SavedWeek, settings_byte
 
 _JOB, _EDITED = "week", "week_plan_edited"
 _ASKED = "week_plan_asked_for"  # set by an action after which the planner expects a new plan
-_QUICK_CELLS = 200_000  # stores × styles × sizes
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,11 +136,14 @@ def _run(subject: str, saved: SavedWeek | None, asked: bool) -> SavedWeek | None
         plan = workflows.replenish(
             basis, settings, last_time, progress=job.report, cancelled=job.cancelled.is_set
         )
-        made = SavedWeek(plan, subject, week, last_time)
+        return SavedWeek(plan, subject, week, last_time)
+
+    def keep(made: SavedWeek) -> None:
         if save:
             content = week_bytes(made)
             save(lambda latest: with_settings(latest).with_run(PLAN_RUN, content))
-        return made
 
-    is_quick = sum(len(market.stores) * market.made.size for market in basis.ranges) <= _QUICK_CELLS
-    return jobs.result_of(_JOB, subject, "Plan this week", work, at_once=is_quick or asked)
+    quick = jobs.is_small_chain(basis.ranges)
+    return jobs.result_of(
+        _JOB, subject, "Plan this week", work, keep=keep, quick=quick, at_once=quick or asked
+    )

@@ -136,7 +136,9 @@ def _tried(before: Buy, what_if: OrderWhatIf) -> TriedWhatIf | None:
         return try_what_if(basis, before, what_if, net_of_stock=net_of_stock, progress=job.report)
 
     subject = content_digest(current_buy.subject(), before.terms, before.totals, what_if)
-    return jobs.result_of("what if", subject, "Try it again", work, at_once=True)
+    return jobs.result_of(
+        "what if", subject, "Try it again", work, quick=jobs.is_small_chain(basis.ranges), at_once=True
+    )
 
 
 def _side_by_side(before: Buy, tried: TriedWhatIf | None) -> None:

@@ -1,17 +1,16 @@
 """Compiling ahead of need."""
 
-import os
 import re
 import subprocess
 import sys
-import time
 
-import psutil
 from numba import njit
 from numba.core import event
 
-from stylesize.ui.shell import preparation, rehearsal
+from stylesize.ui.shell import preparation
+from stylesize.ui.shell.background.processes import WorkerPool
 from testkit.browser import ROOT
+from testkit.processes import until, workers
 from tests.test_layers import PACKAGE
 
 KERNELS_CALLED = """
@@ -26,11 +25,6 @@ for each in gc.get_objects():
 """
 
 
-def rehearsals():
-    children = [each for each in psutil.Process().children() if each.status() != psutil.STATUS_ZOMBIE]
-    return [each for each in children if rehearsal.__name__ in each.cmdline()]
-
-
 def test_the_rehearsal_reaches_every_kernel():
     """In a process of its own, where no other test has called any."""
     ran = subprocess.run(
@@ -40,32 +34,20 @@ def test_the_rehearsal_reaches_every_kernel():
     assert sorted(ran.stdout.split()) == sorted(re.findall(r"^@kernel\ndef (\w+)", sources, re.MULTILINE))
 
 
-def test_only_a_cold_cache_starts_a_process_which_yields_and_ends_with_the_server(monkeypatch):
+def test_only_a_cold_cache_starts_a_rehearsal_which_ends_with_the_server(monkeypatch):
+    before = set(workers())
     monkeypatch.delenv("STYLESIZE_COMPILE_AHEAD")
+    monkeypatch.setattr(preparation, "POOL", pool := WorkerPool())
+    monkeypatch.setattr("stylesize.ui.shell.background.run.POOL", pool)
     monkeypatch.setattr(preparation, "missing_from_cache", list)
     with (warm := preparation.Preparation()).under_way():
-        assert warm.state == "ready" and not rehearsals()
+        assert warm.state == "ready" and len(set(workers()) - before) == 1  # the spare
 
     monkeypatch.setattr(preparation, "missing_from_cache", lambda: ["ship"])
     with (cold := preparation.Preparation()).under_way():
-        (child,) = rehearsals()
+        until(lambda: len(set(workers()) - before) == 2)
         assert cold.state == "pending"
-        assert child.nice() == (19 if os.name == "posix" else psutil.IDLE_PRIORITY_CLASS)
-    assert child.wait(30) != 0
-
-
-def test_the_process_ends_when_its_server_is_killed():
-    with subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE) as server:
-        waits = f"from {rehearsal.__name__} import _end_with; print(flush=True); _end_with({server.pid})"
-        with subprocess.Popen([sys.executable, "-c", waits], cwd=ROOT, stdout=subprocess.PIPE) as child:
-            try:
-                child.stdout.readline()
-                time.sleep(0.2)
-                assert child.poll() is None
-                server.kill()
-                assert child.wait(30) == 0
-            finally:
-                child.kill()
+    until(lambda: not set(workers()) - before)
 
 
 def test_the_server_knows_when_it_is_compiling():
