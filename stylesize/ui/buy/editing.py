@@ -30,7 +30,7 @@ def get_ready(buy: Buy) -> BackgroundRun:
     basis, about = current_buy.basis(), subject(buy)
     net_of_stock = current_buy.required_settings().net_of_stock
     return jobs.find(_JOB, about) or jobs.start(
-        _JOB, about, lambda _: buy_editor(basis, buy, net_of_stock), quick=True
+        _JOB, about, lambda _: buy_editor(basis, buy, net_of_stock), quick=jobs.is_small_chain(basis.ranges)
     )
 
 

@@ -12,6 +12,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import IO, Any
 
@@ -25,6 +26,7 @@ from stylesize.ui.shell.background.job import JobProgress, Work
 FAULT_STATUS, OUT_OF_MEMORY_STATUS = 70, 71
 WORKER_MODULE = "stylesize.ui.shell.background.worker_main"
 _STREAMING_PROTOCOL = 5  # arrays go from their own memory into the pipe, and out of it into their new place
+_CACHED_FUNCTION: Any = type(cache(print))
 _MOST_IDLE_WORKERS = 2
 _MOST_IDLE_BYTES = 600e6  # a larger process is ended, which is the only sure way to get its memory back
 
@@ -37,8 +39,16 @@ class WorkerFault(Exception):
     """The work raised an unexpected error, whose traceback the worker has written to the server's log."""
 
 
+class _Pickler(cloudpickle.Pickler):
+    def reducer_override(self, value: Any) -> Any:
+        """A closure under `functools.cache` has no name to be found by. It travels with an empty cache."""
+        if isinstance(value, _CACHED_FUNCTION) and "<locals>" in value.__qualname__:
+            return cache, (value.__wrapped__,)
+        return super().reducer_override(value)
+
+
 def send(message: object, pipe: IO[bytes]) -> None:
-    cloudpickle.dump(message, pipe, _STREAMING_PROTOCOL)
+    _Pickler(pipe, _STREAMING_PROTOCOL).dump(message)
     pipe.flush()
 
 
