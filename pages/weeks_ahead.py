@@ -4,7 +4,7 @@ from stylesize.ui.shell import frame
 from stylesize.ui.week.backtest import weekly_backtest
 
 PARTS = {
-    "The weeks ahead": forecast,
+    "Forecast": forecast,
     "Backtest: one order": orders,
     "Backtest: week by week": weekly_backtest,
 }

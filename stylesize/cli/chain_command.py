@@ -86,7 +86,7 @@ def _packs(options: Namespace, market: Market) -> Packs | None:
     if options.carton_size:
         return Packs(options.carton_size, **given)
     if given or options.packs_out:
-        raise InputError("The flags for packs need the size of a carton. Add --carton-size.")
+        raise InputError("The flags for packs need the size of a carton. Add --case-pack (or --carton-size).")
     return None
 
 

@@ -70,7 +70,7 @@ def evaluate(options: Namespace) -> None:
         return
     for key in _ADDED_UP:
         ends = (
-            f"   80% range {total[f'{key}_low']:,.0f} to {total[f'{key}_high']:,.0f}"
+            f"   80% likely range {total[f'{key}_low']:,.0f} to {total[f'{key}_high']:,.0f}"
             if key in _WITH_RANGES
             else ""
         )

@@ -85,6 +85,6 @@ def band(x: Sequence[Any], low: Sequence[float], high: Sequence[float]) -> go.Sc
         fillcolor="rgba(18, 144, 154, 0.2)",
         mode="lines",
         line={"width": 0 if len(x) > 1 else 12, "color": "rgba(18, 144, 154, 0.2)"},
-        name="80% range",
+        name="80% likely range",
         hoverinfo="skip",
     )

@@ -15,7 +15,7 @@ from stylesize.workflows.basis import Basis
 Grouping = Literal["store", "style", "week"]
 _NO_FORECAST = Note(
     "warning",
-    "This is the history's average week. Its range covers chance alone, and no error in the forecast.",
+    "This is the history's average week. Its likely range covers chance alone, not forecast error.",
 )
 
 

@@ -53,7 +53,7 @@ def test_all_ranges_are_bought_net_of_stock_given_by_sku(coded):
     figures = json.loads(said.out)
     assert figures["profit_low"] < figures["added_profit"] < figures["profit_high"]
     assert "9 units of SKUs that are not in the model" in said.err
-    assert "80% range €" in said.err
+    assert "likely range €" in said.err
 
 
 def test_unanswered_leftovers_are_worthless_and_the_command_says_what_that_costs(run):
@@ -159,6 +159,6 @@ def test_allocate_gives_ranges_and_the_profit_that_a_top_up_adds(coded):
     assert figures["profit"] - figures["added_profit"] == pytest.approx(750, rel=0.02)
     for key in ("profit", "added_profit", "revenue", "units_sold", "sell_through"):
         assert figures[f"{key}_low"] < figures[key] < figures[f"{key}_high"]
-    promised = re.search(r"adds €(\d+) of profit \(80% range €", said.err)
+    promised = re.search(r"adds €(\d+) of profit \(likely range €", said.err)
     assert int(promised[1]) == pytest.approx(figures["added_profit"], abs=5)
     assert set(table("sent.csv")["sku"]) == {"TS"}

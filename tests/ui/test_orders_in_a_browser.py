@@ -31,7 +31,7 @@ def test_from_upload_to_a_purchase_order_for_new_styles_which_outlasts_a_restart
     assert pd.read_csv(planner.download("Purchase order, CSV")).equals(order)
 
     planner.open("chain?job=Allocate+a+supply%2C+and+prepacks").toggle("Ship in prepacks")
-    expect(planner.page.get_by_label("Carton size", exact=True)).to_have_attribute("min", "2")
+    expect(planner.page.get_by_label("Case pack, units", exact=True)).to_have_attribute("min", "2")
 
 
 def test_a_week_is_added_shipped_for_and_undone(planner, tmp_path):

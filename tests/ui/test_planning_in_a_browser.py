@@ -183,7 +183,7 @@ def test_a_lift_a_revived_style_and_the_average_week_reach_the_plan(planner):
     def units():
         return int(re.search(r"stocks ([\d,]+) units", planner.headline)[1].replace(",", ""))
 
-    planner.open("stock_plan").sees("80% range")
+    planner.open("stock_plan").sees("likely range")
     usual = units()
     planner.go("Forecast").type("Or the total you expect, in units", "60000")
     planner.sees("about 60,000 units").go("Stock plan").sees("far above")

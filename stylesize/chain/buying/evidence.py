@@ -267,9 +267,9 @@ def _unusual(bought: BoughtStyle) -> Iterator[str]:
     elif not sold:
         yield "No sale lately" + ", and out of stock" * (style.range.knows_stock and not style.stock.any())
     elif units > _FAR * pace:
-        yield f"Order is {units / pace:.1f} times the recent pace"
+        yield f"Order is {units / pace:.1f} times the rate of sale"
     elif forecast > _FAR_FORECAST * pace:
-        yield f"Forecast is {forecast / pace:.1f} times the recent pace"
+        yield f"Forecast is {forecast / pace:.1f} times the rate of sale"
     yield from _in_one_store(style)
     yield from _on_a_thin_size(bought)
     if 0 < sold < _FEW_SALES and units > _FAR * sold:

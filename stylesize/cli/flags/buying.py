@@ -63,7 +63,7 @@ def buy_flags(parser: Parser) -> None:
         "--stocking",
         choices=STOCKINGS,
         default="pooled",
-        help="pooled (default): refilled, and able to fetch a size; refilled: not able; pushed: once",
+        help="pooled (default): stores share stock; refilled: they do not; pushed: stocked once",
     )
     add(
         "--refill-weeks",

@@ -68,7 +68,7 @@ def past_order_flags(parser: Parser) -> None:
     add("--leftover-value", type=share, default=0.0, metavar="SHARE", help="of a unit's cost (default 0)")
     add("--lead-weeks", "--lead-time", type=amount, default=0.0, metavar="W", help="until the order arrives")
     add("--stocking", choices=STOCKINGS, default="pooled", help="(default: pooled)")
-    add("--refill-weeks", type=positive, default=2.0, metavar="W", help="a refill's cover (default 2)")
+    add("--refill-weeks", "--weeks-between", type=positive, default=2.0, metavar="W", help="(default 2)")
     add("--sell-through", type=number(float, 0, 0.99), default=0.0, metavar="SHARE", help="a style's least")
     add("--minimum", type=number(int, 0), default=0, metavar="N", help="units of a style, or none")
     add("--multiple", type=number(int, 1), default=1, metavar="N", help="of each size")

@@ -83,7 +83,7 @@ def model_flags(parser: Parser) -> None:
 
 
 def demand_flags(parser: Parser) -> None:
-    group = parser.add_argument_group("the weeks ahead")
+    group = parser.add_argument_group("the forecast")
     add, level = group.add_argument, group.add_mutually_exclusive_group().add_argument
     add(
         "--demand",

@@ -16,7 +16,7 @@ def allocation_finding(allocation: Allocation, fitted: Market | None = None) -> 
     units, stores = counted(total.units, "unit"), stores_served(allocation)
     weeks = counted(problem.weeks, "week")
     added = f"adds {likely_money(total.added_profit, currency)}"
-    likely = f"(80% range {money_range(total.added_profit, currency)})"
+    likely = f"(likely range {money_range(total.added_profit, currency)})"
     if not total.units:
         return Finding(
             "Nothing", f"{'Send' if allocation.supply else 'Buy'} nothing for {stores} over {weeks}."

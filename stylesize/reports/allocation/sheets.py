@@ -26,8 +26,8 @@ def _promise(allocation: Allocation, fitted: Market | None) -> dict[str, str]:
     finding, total = allocation_finding(allocation, fitted), allocation.total
     return {
         "The plan": f"{finding.answer} {finding.detail}".strip(),
-        "Units sold, 80% range": units_range(total.units_sold),
-        "Sell-through, 80% range": share_range(total.sell_through_range()),
+        "Units sold, 80% likely range": units_range(total.units_sold),
+        "Sell-through, 80% likely range": share_range(total.sell_through_range()),
         "Currency": allocation.problem.market.currency or "that of the files",
     }
 

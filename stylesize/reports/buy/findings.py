@@ -14,7 +14,7 @@ _MOSTLY_LEFT = 0.5  # of the units ordered
 _MUCH_LOST = 1.5  # demand over recent sales
 USUAL_SELL_THROUGH = 0.7  # what Buy's first question starts at
 STOCKING_NAMES: dict[Stocking, str] = {
-    "pooled": "Refilled, and can fetch",
+    "pooled": "Refilled, and share stock",
     "refilled": "Refilled only",
     "pushed": "Pushed once",
 }
@@ -35,14 +35,12 @@ def buy_finding(buy: Buy) -> Finding:
         profit = totals.added_profit
         answer += (
             f": over {weeks} that adds {likely_money(profit, buy.currency)} of profit "
-            f"(80% range {money_range(profit, buy.currency)})."
+            f"(likely range {money_range(profit, buy.currency)})."
         )
         if _loses_without_fetching(buy):
             answer += f" {_without_fetching(buy)}"
     else:
-        answer += (
-            f": over {weeks.rstrip(',')}, {units_range(totals.units_sold)} of them should sell (80% range)."
-        )
+        answer += f": over {weeks.rstrip(',')}, {units_range(totals.units_sold)} of them are likely to sell."
     return Finding(units, answer, f"{cautions(buy)} {_to_check(buy)}".strip())
 
 
@@ -123,7 +121,7 @@ def _without_fetching(buy: Buy) -> str:
         f"{'adds' if less >= 0 else 'loses'} about "
         f"{words.rough_money(abs(less), profit - less, buy.currency)}"
     )
-    return f"The profit counts on stores fetching a size that they lack; on refills alone it {outcome}."
+    return f"The profit counts on stock being shared between stores; on refills alone it {outcome}."
 
 
 def has_profit(buy: Buy) -> bool:
@@ -162,10 +160,10 @@ def far_from_pace(what: str, units: float, pace: float, sale_weeks: float, *, is
     is_below = units < pace
     if not is_far(units, pace) or (is_below and is_top_up):
         return ""
-    sale = f" That pace includes {counted(sale_weeks, 'sale or peak week')}." * bool(sale_weeks)
+    sale = f" That rate includes {counted(sale_weeks, 'sale or peak week')}." * bool(sale_weeks)
     return (
         f"Take care: {what}, {counted(round(units), 'unit')}, is far {'below' if is_below else 'above'} "
-        f"the {count(round(pace))} that would sell at the recent pace.{sale}"
+        f"the {count(round(pace))} that would sell at the recent rate of sale.{sale}"
     )
 
 
@@ -182,7 +180,7 @@ def buy_assumptions(buy: Buy) -> dict[str, str]:
     return {
         "The order": f"{finding.answer} {finding.detail}".strip(),
         "Profit": (
-            "What the order adds to the profit of stock already owned. The 80% range is that of one season."
+            "What the order adds to the profit of stock already owned. Its likely range is for one season."
         ),
         "Size ranges": joined(list(buy.by_range), most=50),
         "Weeks": f"{terms.weeks:g}, after a lead time of {_lead_times(buy)}",

@@ -19,7 +19,7 @@ def demand_finding(fitted: Market, ahead: Market, weeks: float) -> Finding:
     if not total > 0:
         return Finding("No demand", "Nothing in this range is still selling.")
     weekly, (total, low, high) = total / weeks, (rounded(each, high - low) for each in (total, low, high))
-    likely = f" (80% range {count(low)} to {count(high)})" if ahead.spread else ""
+    likely = f" (likely range {count(low)} to {count(high)})" if ahead.spread else ""
     answer = (
         f"Shoppers will want about {counted(total, 'unit')} in the next {counted(weeks, 'week')}{likely}."
     )

@@ -49,7 +49,7 @@ def promise(outcome: Outcome) -> str:
     """Follows 'It': what an order adds to profit. Sales of stock already owned are not its doing."""
     market, ends = outcome.problem.market, outcome.added_profit_range()
     span = money_range(ends.low, ends.high, market.currency)
-    kind = "80% range" if market.spread else "80% range, chance alone,"
+    kind = "likely range" if market.spread else "likely range, chance alone,"
     amount = rough_money(outcome.added_profit, ends.high - ends.low, market.currency)
     return f"{'adds' if outcome.problem.on_hand.any() else 'earns'} about {amount} ({kind} {span})"
 

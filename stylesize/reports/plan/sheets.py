@@ -29,7 +29,7 @@ def _promise(takeaway: Takeaway) -> dict[str, str]:
     )
     return {
         "The order": f"{finding.answer} {finding.detail}".strip(),
-        "Profit added, 80% range": money_range(outcome.added_profit_range(), currency),
-        "Units sold, 80% range": units_range(outcome.units_sold_range()),
-        "Sell-through, 80% range": share_range(outcome.sell_through_range()),
+        "Profit added, 80% likely range": money_range(outcome.added_profit_range(), currency),
+        "Units sold, 80% likely range": units_range(outcome.units_sold_range()),
+        "Sell-through, 80% likely range": share_range(outcome.sell_through_range()),
     }

@@ -46,14 +46,15 @@ class Takeaway:
     def assumptions(self) -> dict[str, str]:
         market = self.setup.market
         covers = "includes forecast error" if market.spread else "covers chance alone, not forecast error"
-        basis = f"Simulated, in {market.currency or 'the currency of the files'}. The 80% range {covers}."
+        basis = (
+            f"Simulated, in {market.currency or 'the currency of the files'}. The 80% likely range {covers}."
+        )
         demand = "; ".join(self.setup.scenario.ahead.describe())
         return {
             "Data": self.data_title,
             "Plan": PLAN_NAMES[self.chosen],
             **assumptions(self.setup),
-            "Demand": demand
-            or ("The weeks ahead, as forecast" if market.spread else "The history's average week"),
+            "Demand": demand or ("The forecast" if market.spread else "The history's average week"),
             "Profit": basis,
         }
 

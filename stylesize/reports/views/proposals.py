@@ -31,7 +31,7 @@ def buy_proposal(buy: Buy, view: StyleView, has_money: bool) -> Finding:
     owned = "no stock count" if pd.isna(row["on_hand"]) else f"{count(row['on_hand'])} on hand"
     adds = "" if pd.isna(row["added_profit"]) else f", adding {money(row['added_profit'], buy.currency)}"
     why = (
-        f"Demand in the order's weeks is about {count(row['forecast'])} (80% range "
+        f"Demand in the order's weeks is about {count(row['forecast'])} (likely range "
         f"{count(row['forecast_low'])} to {count(row['forecast_high'])}), with {owned} and "
         f"{count(row['on_order'])} on order. {percent(row['sell_through'])} of the order should sell{adds}."
     )

@@ -190,7 +190,7 @@ def _supplier_terms(buy: Buy | None) -> None:
         min_value=2,
         max_value=LARGEST_CARTON,
         value=None,
-        placeholder="No cartons",
+        placeholder="None",
     )
     inputs.bound(
         right.number_input,

@@ -46,7 +46,7 @@ def controls() -> None:
 
 def _pack_controls(market: Market) -> None:
     left, right = st.columns(2)
-    _field(left.number_input, "Carton size", "carton_size", min_value=2, max_value=200)
+    _field(left.number_input, "Case pack, units", "carton_size", min_value=2, max_value=200)
     _field(right.number_input, "Pack types", "most_types", min_value=1, max_value=8)
     _field(
         st.number_input,

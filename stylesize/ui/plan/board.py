@@ -181,7 +181,7 @@ def _card(panel: PlanPanel, against: ScoredPlan) -> show.Card:
     )
     margin = money(difference.amount, signed=True) if difference.is_clear else "about the same"
     lines = [
-        f"80% range {money_range(ends.low, ends.high)}",
+        f"Likely {money_range(ends.low, ends.high)}",
         f"{counted(outcome.units, 'unit')} · {sold.low * 100:.0f} to {percent(sold.high)} sold",
         PLAN_BLURBS[plan.key],
     ]

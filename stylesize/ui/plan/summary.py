@@ -27,7 +27,7 @@ _RED = "#d55e00"
 _UNDER_THE_CARDS = (
     ("size_curves", "See the size curves"),
     ("size_curves", "See the lost sales"),
-    ("weeks_ahead", "See the weeks ahead"),
+    ("weeks_ahead", "See the forecast"),
     ("estimate", "See the estimate"),
 )
 

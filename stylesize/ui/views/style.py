@@ -96,7 +96,7 @@ def _cards(view: StyleView, proposal: Finding | None) -> list[show.Card]:
         show.Card(
             f"Forecast, {counted(view.weeks, 'week')}",
             count(demand.mean),
-            [f"80% range {count(demand.low)} to {count(demand.high)}"],
+            [f"Likely {count(demand.low)} to {count(demand.high)}"],
         ),
         stock_card("Stock", owned, "no stock count"),
         stock_card("Coming", coming, "no open orders known"),

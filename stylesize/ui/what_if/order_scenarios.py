@@ -99,7 +99,7 @@ def order_card(
         change = "no change" if money(gain) == "0" else money(gain, currency, signed=True)
         more = f" ({count(units, signed=True)})" if units else ""
     lines = [
-        f"80% range {money_range(profit.low, profit.high, currency)}",
+        f"Likely {money_range(profit.low, profit.high, currency)}",
         f"{counted(figures.units, 'unit')}{more} costing {money(figures.cost, currency)}",
         f"{percent(figures.units_sold / max(figures.units, 1))} sold, "
         f"{count(figures.units - figures.units_sold)} left over",

@@ -105,7 +105,7 @@ def results(scenario: Scenario, before: ScoredPlan, after: ScoredPlan) -> None:
         "Profit": (
             money(new.added_profit, currency),
             profit_change,
-            f"80% range {money_range(ends.low, ends.high, currency)}",
+            f"Likely {money_range(ends.low, ends.high, currency)}",
         ),
         "Units to order": (count(new.units), _change(old.units, new.units)),
         "Lost sales": (count(new.lost_units), _change(old.lost_units, new.lost_units)),

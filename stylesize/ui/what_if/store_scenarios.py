@@ -169,7 +169,7 @@ def card(each: Compared, compared: Sequence[Compared], colour: str) -> show.Card
     outcome = each.plan.outcome
     first = next(other for other in compared if other.question == each.question)
     lines = [
-        f"80% range {each.likely}",
+        f"Likely {each.likely}",
         f"{PLAN_NAMES[each.plan.key]} · {counted(outcome.units, 'unit')} "
         f"· {percent(outcome.sell_through)} sell-through",
     ]

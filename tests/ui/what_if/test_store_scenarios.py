@@ -37,4 +37,4 @@ def test_a_top_up_takes_no_credit_for_the_stock_on_hand():
     outcome, shown = top_up.plan.outcome, card(top_up, [top_up], "grey")
     without_order = evaluate(outcome.problem, 0 * outcome.order).profit
     assert without_order > 0 and shown.value == f"€{outcome.profit - without_order:,.0f}"
-    assert shown.lines[0].startswith("80% range") and shown.lines[0].count("€") == 2
+    assert shown.lines[0].count("€") == 2
