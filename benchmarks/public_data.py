@@ -1,4 +1,4 @@
-"""The public files behind docs/evidence.md, and stock-outs imposed on their sales.
+"""The public files behind docs/method/evidence.md, and stock-outs imposed on their sales.
 
 The folder holds `fashion-brand/`, `footwear-network/` and `vn2/`, as that page describes.
 """

@@ -1,6 +1,6 @@
 """Size curves and β on real demand, with stock-outs imposed so that the truth is known.
 
-python -m benchmarks.real_curves FOLDER [SEEDS]      FOLDER holds the public files of docs/evidence.md
+python -m benchmarks.real_curves FOLDER [SEEDS]      FOLDER holds the public files of docs/method/evidence.md
 """
 
 import sys

@@ -1,6 +1,6 @@
 """The chain's order for eight weeks on real sales, against a capable planner's rate of sale.
 
-python -m benchmarks.real_orders FOLDER      FOLDER holds the public files of docs/evidence.md
+python -m benchmarks.real_orders FOLDER      FOLDER holds the public files of docs/method/evidence.md
 """
 
 import sys

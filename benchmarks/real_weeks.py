@@ -1,6 +1,6 @@
 """Weekly shipments on real sales: the fashion brand's shoes, and the VN2 inventory challenge.
 
-python -m benchmarks.real_weeks FOLDER      FOLDER holds the public files of docs/evidence.md
+python -m benchmarks.real_weeks FOLDER      FOLDER holds the public files of docs/method/evidence.md
 """
 
 import sys

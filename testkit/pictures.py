@@ -1,4 +1,4 @@
-"""Takes the pictures of docs/guide.md, by following its example in Chromium: python -m testkit.pictures"""
+"""Takes the pictures of docs/guide/tour.md by following it in Chromium: python -m testkit.pictures"""
 
 import tempfile
 from pathlib import Path
@@ -11,7 +11,7 @@ from testkit.browser import ROOT, Planner, Server, launch
 
 
 def picture(planner, name):
-    path = ROOT / "docs" / f"{name}.png"
+    path = ROOT / "docs" / "pictures" / f"{name}.png"
     planner.page.mouse.move(700, 20)
     planner.settle().page.screenshot(path=path)
     Image.open(path).quantize(256, dither=Image.Dither.NONE).save(path, optimize=True)

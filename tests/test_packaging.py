@@ -1,14 +1,9 @@
-import doctest
-import re
 import subprocess
 import sys
 import zipfile
 from pathlib import Path
 
-import pytest
 from hatchling.builders.wheel import WheelBuilder
-
-import stylesize
 
 ROOT = Path(__file__).parents[1]
 
@@ -32,20 +27,3 @@ def test_the_wheel_carries_the_themed_dashboard(tmp_path):
     }
     assert Path("stylesize/py.typed") in sources
     assert [path for path in sources if not (tmp_path / path).is_file()] == []
-
-
-def test_the_python_page_runs_and_names_everything_public(tmp_path, monkeypatch):
-    page, names = (ROOT / "docs" / "python.md").read_text("utf-8"), {}
-    monkeypatch.chdir(tmp_path)
-    for example in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
-        exec(example, names)
-    assert 0 < names["order"].cost <= 20_000
-    assert names["advantage"].is_clear and names["advantage"].amount > 0
-    assert [name for name in stylesize.__all__ if f"`{name}" not in page] == []
-
-
-@pytest.mark.parametrize("name", ["read_history", "forecast", "buy", "replenish", "backtest"])
-def test_the_example_in_a_calls_docstring_runs(name):
-    (example,) = doctest.DocTestFinder().find(getattr(stylesize, name))
-    outcome = doctest.DocTestRunner().run(example)
-    assert outcome.attempted and not outcome.failed

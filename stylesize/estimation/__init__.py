@@ -1,4 +1,4 @@
-"""From a history to the market behind it, and how sure that is. docs/estimation.md has the method."""
+"""From a history to the market behind it, and how sure that is. docs/method/estimation.md has the method."""
 
 from stylesize.estimation.comparison.verdict import Comparison, ModelScore, compare_models
 from stylesize.estimation.evidence.stock_records import Availability, availability

@@ -1,4 +1,4 @@
-"""From a history and its estimate to the weeks ahead, with their errors. docs/forecast.md has the method."""
+"""From a history and its estimate to a forecast, with its errors. docs/method/forecast.md has the method."""
 
 from stylesize.forecasting.adjustments import NO_ADJUSTMENTS, Adjustments
 from stylesize.forecasting.ahead import weeks_ahead

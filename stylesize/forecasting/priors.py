@@ -1,4 +1,4 @@
-"""What the forecast believes before it has seen any sales, and why. docs/forecast.md has the equations.
+"""What the forecast believes before it has seen any sales, and why. docs/method/forecast.md has the method.
 
 Times are in weeks. A variance is that of a factor with mean 1, so 0.09 is an error of about 30%.
 Where several values are listed, the history's own past chooses among them.

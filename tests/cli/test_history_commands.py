@@ -81,7 +81,7 @@ def test_fit_says_what_the_forecast_leaves_out(tmp_path, capsys):
 
 
 def test_fit_prints_each_ranges_curve_and_beta_as_json(tmp_path, capsys):
-    """The worked example of docs/estimation.md, with and without its stock."""
+    """The worked example of docs/method/estimation.md, with and without its stock."""
     weeks = pd.date_range("2025-01-06", periods=10, freq="7D").strftime("%Y-%m-%d")
     lines = [
         (week, "Alder", size, sold, 5000 * (sold > 0))

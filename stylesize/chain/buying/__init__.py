@@ -1,6 +1,6 @@
 """Internal. The chain's purchase order: terms, styles, profit curves, quantities, shipments, evidence.
 
-docs/buy.md has the method.
+docs/method/buy.md has the method.
 """
 
 from stylesize.chain.buying.like_styles import suggested_likes

@@ -3,7 +3,7 @@
 The stages, in order: problem, demand, range_week (overrides and rules), blocks and kernels (the search),
 deciding (tasks) and routes, and lines, broken_runs and results. levels has min and max levels, and
 editing types over a plan's lines.
-docs/weekly.md has the method.
+docs/method/replenishment.md has the method.
 """
 
 from stylesize.chain.replenishing.deciding import replenish

@@ -1,4 +1,4 @@
-"""Rules files: JSON, format 1. docs/planning.md lists the keys."""
+"""Rules files: JSON, format 1. docs/formats.md lists the keys."""
 
 import json
 from typing import Any

@@ -67,7 +67,7 @@ def test_a_start_opens_one_browser_and_a_second_start_opens_the_first(tmp_path, 
 
 def test_a_hosted_server_looks_nothing_up_and_takes_the_links_that_are_listed(tmp_path, capsys, monkeypatch):
     name = "sizes.example.invalid"
-    with monkeypatch.context() as recipe:  # that of docs/hosting.md
+    with monkeypatch.context() as recipe:  # that of docs/guide/hosting.md
         recipe.setenv("STREAMLIT_SERVER_ALLOWED_HOSTS", name)
         recipe.setenv("STREAMLIT_BROWSER_SERVER_ADDRESS", name)
         server = Server(tmp_path, command(*STREAMLIT_RUN, headless=True))
