@@ -134,6 +134,10 @@ class RangeHistory:
         return self.sold.sum(axis=0, dtype=np.int64)
 
     @cached_property
+    def units_by_row(self) -> Ints:
+        return frozen(np.einsum("rk->r", self.sold, dtype=np.int32), np.int32)
+
+    @cached_property
     def opened_in_stock(self) -> Bools:
         """By row and size. Without stock data, every size the style is made in."""
         if self.opening is not None:

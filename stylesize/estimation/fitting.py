@@ -1,6 +1,7 @@
 """Fitting every size range of a history."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -29,14 +30,37 @@ _UNSETTLED = Note(
 )
 
 
+StepListener = Callable[[Step], None] | None
+
+
+@dataclass(frozen=True, eq=False)
+class RangeTask:
+    """All that one range's estimate needs, so that any worker can make it.
+
+    `whole` is the range before the filters, and `span` the days that all the ranges cover between them.
+    """
+
+    whole: RangeHistory
+    kept: Filtered
+    span: DaySpan | None
+    options: FitOptions
+
+
 def fit_markets(
     history: History,
     options: FitOptions = DEFAULTS,
     *,
-    progress: Callable[[Step], None] | None = None,
+    progress: StepListener = None,
     workers: Workers = ONE_BY_ONE,
 ) -> Fit:
     """Each size range's market, with no forecast. One that cannot be estimated is left out, with a note."""
+    tasks, notes = range_tasks(history, options)
+    ranges = side_by_side(fit_range, tasks, progress, workers)
+    return Fit(ranges, options, history.digest, notes)
+
+
+def range_tasks(history: History, options: FitOptions) -> tuple[list[RangeTask], tuple[Note, ...]]:
+    """A task for each range that can be estimated, and a note on each that cannot."""
     _require_known("store", options.stores + options.without_stores, history.stores)
     _require_known("style", options.runs_small + options.runs_large, history.styles)
     ranges, problems = [], []
@@ -49,18 +73,32 @@ def fit_markets(
     if not ranges:
         raise InputError(" ".join(problems[:3]) or "The history has no size range. Check the files.")
     span = day_span(kept.history for _, kept in ranges)
-    relay, fits = workers.relay(progress), []
-    for found in workers.each([partial(_fit_range, *each, span, options, relay) for each in ranges]):
-        fits.append(found)
+    tasks = [RangeTask(whole, kept, span, options) for whole, kept in ranges]
+    return tasks, tuple(Note("warning", text) for text in problems)
+
+
+def side_by_side(
+    fit_one: Callable[[RangeTask, StepListener], RangeFit],
+    tasks: Sequence[RangeTask],
+    progress: StepListener,
+    workers: Workers,
+) -> tuple[RangeFit, ...]:
+    """The tasks' results, in order. Several workers begin with the largest, so that they finish together."""
+    queue = sorted(tasks, key=lambda task: -task.kept.history.sold.size) if workers.executor else tasks
+    relay, fits = workers.relay(progress), {}
+    for task, found in zip(
+        queue, workers.each([partial(fit_one, task, relay) for task in queue]), strict=True
+    ):
+        fits[task] = found
         if progress and not relay:  # a cluster's steps are heard when their range is done
             for step in found.trace:
                 progress(step)
-    return Fit(tuple(fits), options, history.digest, tuple(Note("warning", text) for text in problems))
+    return tuple(fits[task] for task in tasks)
 
 
 def _filtered_with_sales(history: RangeHistory, options: FitOptions) -> Filtered:
     kept = filtered(history, options)
-    if not kept.history.sold.any():
+    if not kept.history.units_by_row.any():
         cause = (
             "the filters leave no sales. Widen them" if history.sold.any() else "it has no sales. Add some"
         )
@@ -68,20 +106,16 @@ def _filtered_with_sales(history: RangeHistory, options: FitOptions) -> Filtered
     return kept
 
 
-def _fit_range(
-    history: RangeHistory,
-    kept: Filtered,
-    span: DaySpan | None,
-    options: FitOptions,
-    progress: Callable[[Step], None] | None,
-) -> RangeFit:
+def fit_range(task: RangeTask, progress: StepListener) -> RangeFit:
+    """One range's market, from its stock and sales, or from sales alone where the stock is of no use."""
+    history, kept, options = task.whole, task.kept, task.options
     panel = panel_of(kept.history, size_shifts(kept.history, options))
     facts, trace = stock_facts(kept.history, options), Trace(history.name, progress)
     if facts.usable:
         method = paper_estimate if options.method == "paper" else default_estimate
         estimate = method(panel, options, trace, ever_out=facts.ever_out)
     else:
-        on_sale = time_on_sale(kept.history, panel.shelves, history, span)
+        on_sale = time_on_sale(kept.history, panel.shelves, history, task.span)
         estimate = sales_only_estimate(panel, on_sale, options)
     topics = notes_on(panel, facts, estimate, options)
     notes = (*topics, *(() if trace.converged else (_UNSETTLED,)))
@@ -107,8 +141,10 @@ def _fit_range(
 
 def size_shifts(history: RangeHistory, options: FitOptions) -> Ints:
     """By style: +1 if it runs small, -1 if large. The paper's method knows neither."""
+    if options.method == "paper":
+        return np.zeros(len(history.styles), int)
     shifts = dict.fromkeys(options.runs_small, 1) | dict.fromkeys(options.runs_large, -1)
-    return np.array([shifts.get(style, 0) * (options.method != "paper") for style in history.styles])
+    return np.array([shifts.get(style, 0) for style in history.styles])
 
 
 def _on_absent_styles(whole: RangeHistory, kept: RangeHistory) -> tuple[Note, ...]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from stylesize.arrays import Bools
 from stylesize.estimation.evidence.panel import Panel
+from stylesize.estimation.evidence.stock_records import store_blocks
 from stylesize.estimation.options import FitOptions
 from stylesize.estimation.parameters import Estimate
 from stylesize.estimation.results import Topic
@@ -29,11 +30,12 @@ _TELLING_UNITS = 50  # half of so many is far beyond chance
 @dataclass(frozen=True, eq=False)
 class StockFacts:
     """`stocked_units` were sold by sizes that opened in stock, and `sold_out` is the share of those sizes
-    that sold all they had. `ever_stocked` runs over sizes.
+    that sold all they had. `vanished_units` left the stock with no sale. `ever_stocked` runs over sizes.
     """
 
     units: int
     stocked_units: int
+    vanished_units: int
     sold_out: float
     ever_stocked: Bools
     usable: bool
@@ -42,17 +44,25 @@ class StockFacts:
 
 def stock_facts(history: RangeHistory, options: FitOptions) -> StockFacts:
     """Stock is `usable` if a fifth of the units sold came from it. The paper ignores sell-outs."""
-    opened = history.opened_in_stock
-    units, stocked_units = int(history.sold.sum()), int(np.sum(history.sold * opened))
+    units, ever_stocked = int(history.units_by_row.sum()), np.zeros(len(history.sizes), bool)
+    stocked_units = vanished_units = stocked_sizes = sell_outs = 0
+    opened_empty = part_time = False
+    for part in (block.history for block in store_blocks(history)):
+        opened = part.opened_in_stock
+        stocked_units += int(np.sum(part.sold * opened))
+        stocked_sizes += int(np.count_nonzero(opened))
+        vanished_units += _vanished_units(part)
+        if not ever_stocked.all():
+            ever_stocked |= opened.any(axis=0)
+        opened_empty = opened_empty or bool((part.made[part.style] & ~opened).any())
+        if part.opening is not None:
+            sell_outs += int(np.count_nonzero(opened & (part.sold >= part.opening)))
+        if part.in_stock_share is not None:
+            part_time = part_time or bool((opened & (part.in_stock_share < 1)).any())
     usable = history.has_stock and stocked_units >= _LEAST_STOCKED_SALES * units
-    sellouts = 0 if history.opening is None else np.count_nonzero(opened & (history.sold >= history.opening))
-    ever_out = bool((history.made[history.style] & ~opened).any())
-    if options.method != "paper":
-        part_time = history.in_stock_share is not None and (opened & (history.in_stock_share < 1)).any()
-        ever_out = bool(ever_out or sellouts or part_time)
-    sold_out = sellouts / max(int(np.count_nonzero(opened)), 1)
-    ever_stocked = np.array([column.any() for column in opened.T])
-    return StockFacts(units, stocked_units, float(sold_out), ever_stocked, usable, usable and ever_out)
+    ran_out = options.method != "paper" and (sell_outs > 0 or part_time)
+    sold_out, ever_out = sell_outs / max(stocked_sizes, 1), usable and (opened_empty or ran_out)
+    return StockFacts(units, stocked_units, vanished_units, sold_out, ever_stocked, usable, ever_out)
 
 
 def notes_on(
@@ -68,7 +78,7 @@ def notes_on(
         None: chain(
             _on_visitors(panel, options),
             _on_late_sales(history, facts) if facts.usable else (),
-            _on_breadth(history) if facts.usable else (),
+            _on_breadth(panel) if facts.usable else (),
             _on_options(history, estimate, options),
         ),
     }
@@ -91,9 +101,8 @@ def _on_censoring(history: RangeHistory, facts: StockFacts) -> Iterator[Note]:
         )
 
 
-def _on_breadth(history: RangeHistory) -> Iterator[Note]:
-    shelves = np.count_nonzero(np.diff(history.store) | np.diff(history.period)) + 1  # rows are sorted
-    carried = len(history.store) / shelves / len(history.styles)
+def _on_breadth(panel: Panel) -> Iterator[Note]:
+    carried = len(panel.history.store) / len(panel.shelves) / len(panel.history.styles)
     if carried < _NARROW_SHELF:
         yield Note(
             "info",
@@ -168,10 +177,11 @@ def _on_visitors(panel: Panel, options: FitOptions) -> Iterator[Note]:
 
 def _on_thin_data(panel: Panel, facts: StockFacts) -> Iterator[Note]:
     if facts.units < _THIN_UNITS_PER_SIZE * panel.sizes:
+        units = "1 unit" if facts.units == 1 else f"{facts.units:,} units"
         yield Note(
             "warning",
-            f"This range sold only {facts.units:,} unit{'s' * (facts.units != 1)}, so its figures are rough. "
-            "Go by the intervals, or add weeks or stores.",
+            f"This range sold only {units}, so its figures are rough. Go by the intervals, or add weeks or "
+            "stores.",
         )
     if facts.usable and not facts.ever_stocked.all():
         sizes = listing(np.array(panel.history.sizes)[~facts.ever_stocked])
@@ -189,7 +199,7 @@ def _on_stock_records(history: RangeHistory, facts: StockFacts) -> Iterator[Note
             f"{facts.sold_out:.0%} of stocked sizes sold their whole opening stock, so demand may be well "
             "above this estimate. Shorter periods or days in stock would show it.",
         )
-    if (vanished := _vanished_units(history)) > _NOTABLE_SHORTFALL * facts.units:
+    if (vanished := facts.vanished_units) > _NOTABLE_SHORTFALL * facts.units:
         yield Note(
             "warning",
             f"Stock fell by {vanished:,} units more than sales explain, counting only the store-sizes where "
@@ -200,7 +210,7 @@ def _on_stock_records(history: RangeHistory, facts: StockFacts) -> Iterator[Note
 
 def _on_last_period(history: RangeHistory) -> Iterator[Note]:
     """An export made in the middle of a week gives no other sign of it."""
-    daily = np.bincount(history.period, history.sold.sum(axis=1)) / history.period_days
+    daily = np.bincount(history.period, history.units_by_row) / history.period_days
     if len(daily) <= _PERIODS_BEFORE:
         return
     quietest = daily[-1 - _PERIODS_BEFORE : -1].min()
@@ -226,9 +236,8 @@ def _on_late_sales(history: RangeHistory, facts: StockFacts) -> Iterator[Note]:
 def _vanished_units(history: RangeHistory) -> int:
     if history.opening is None or history.closing is None:
         return 0
-    return int(
-        np.sum(np.maximum(history.opening - history.sold - history.closing, 0) * (history.closing >= 0))
-    )
+    unexplained = np.subtract(history.opening, history.sold, dtype=np.int32) - history.closing
+    return int(np.sum(np.maximum(unexplained, 0) * (history.closing >= 0)))
 
 
 def _on_options(history: RangeHistory, estimate: Estimate, options: FitOptions) -> Iterator[Note]:

@@ -12,12 +12,12 @@ from stylesize.arrays import Floats
 from stylesize.choice import considered_sizes, fits, shoppers_of, stores_of, type_shares, weekly_demand
 from stylesize.forecasting.adjustments import NO_ADJUSTMENTS, Adjustments
 from stylesize.forecasting.course import course_of
-from stylesize.forecasting.exposure import TINY
 from stylesize.forecasting.notes import forecast_notes
 from stylesize.forecasting.priors import TRIAL_WEEKS
 from stylesize.messages import InputError
 from stylesize.model import Market, Store
 from stylesize.range_forecast import RangeForecast, Spread, aligned
+from stylesize.tolerances import TINY
 
 _MOST_BUYERS = 0.5  # of the visitors who have a size in the range; beyond that, the visitors are raised
 _MOST_VARIANCE = 4.0

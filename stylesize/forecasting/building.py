@@ -1,6 +1,6 @@
 """From a size range's history and estimate to its forecast."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -9,7 +9,7 @@ import numpy as np
 from stylesize.arrays import Bools, Floats
 from stylesize.forecasting import markdowns, priors
 from stylesize.forecasting.chain_wide import ChainForecast, chain_forecast
-from stylesize.forecasting.exposure import TINY, Exposure, RowValues, sales_of, store_sizes
+from stylesize.forecasting.exposure import Exposure, HistoryRows, RowValues, rows_of, sales_of, store_sizes
 from stylesize.forecasting.on_sale import OnSale, on_sale, trading_in
 from stylesize.forecasting.shelf_time import shelf_time
 from stylesize.forecasting.stopping import last_true, silence_of
@@ -20,10 +20,11 @@ from stylesize.forecasting.store_shares import (
     local_variance,
     store_shares,
 )
-from stylesize.forecasting.weeks import A_SEASON, Weeks, weeks_of
+from stylesize.forecasting.weeks import A_SEASON, Trading, Weeks, weeks_of
 from stylesize.history import RangeHistory
 from stylesize.model import Market
 from stylesize.range_forecast import Markdowns, RangeForecast, RecentSales, Spread
+from stylesize.tolerances import TINY
 
 RECENT_WEEKS = 4.0
 _MOST_LOCAL_VARIANCE = 3.0
@@ -33,22 +34,22 @@ def forecast_of(
     history: RangeHistory,
     market: Market,
     *,
-    others: Iterable[RangeHistory] = (),
+    others: Sequence[Trading] = (),
     use_stock: bool = True,
     buying_rate: float = 0.02,
 ) -> RangeForecast:
     """`market` gives the size curves and β. The `others` of the ranges tell when stores were open."""
-    others = [each for each in others if each is not history]
     weeks = weeks_of(history, others)
     sales, use_stock = sales_of(history, weeks), use_stock and history.has_stock
     elsewhere = trading_in(others, history.stores, weeks)
     exposure: Exposure = (
         shelf_time(history, market, sales, weeks).exposure if use_stock else on_sale(sales, weeks, elsewhere)
     )
+    rows = exposure.rows if isinstance(exposure, RowValues) else rows_of(history, weeks)
     stores, sold_out_rate = _with_sell_outs(
         history, StoreSales(sales, exposure, store_sizes(sales, exposure), weeks)
     )
-    sold = sales.by_style()
+    sold = sales.style_totals
     stopped, closed = silence_of(sold, stores.style_exposure, weeks).is_final, _closed(stores, elsewhere)
     prices = markdowns.past_prices(history, sales, stores.style_exposure, weeks)
     chain = chain_forecast(sold, stores.style_exposure, _whole_run(stores), prices, stopped, weeks)
@@ -56,7 +57,7 @@ def forecast_of(
 
     memory = learned_memory(stores)
     shares = store_shares(stores, memory)
-    carried = _carried(history, sales, shares, weeks, stopped, closed, use_stock)
+    carried = _carried(history, rows, shares, weeks, stopped, closed, use_stock)
     share = shares.share if use_stock else _gathered(shares.share, carried & ~closed[:, None], closed)
     rate = carried * share * chain.rate * everyday_lift
     if use_stock:
@@ -80,7 +81,7 @@ def forecast_of(
         process_variance=Spread(chain.range_variance, process, local),
         weeks_seen=weeks.span,
         knows_stock=use_stock,
-        recent=replace(_recent(history, sales, weeks, chain.is_sale), sold_out_rate=sold_out_rate),
+        recent=replace(_recent(history, rows, sales, weeks, chain.is_sale), sold_out_rate=sold_out_rate),
         markdowns=pricing,
         gaps=_gaps(exposure, weeks),
     )
@@ -88,24 +89,24 @@ def forecast_of(
 
 def _with_sell_outs(history: RangeHistory, stores: StoreSales) -> tuple[StoreSales, Floats]:
     """Takes styles that the stock count shows sold out off sale. By style, the rate that they had, or 0."""
-    silence = silence_of(stores.sales.by_style(), stores.style_exposure, stores.weeks)
+    silence = silence_of(stores.sales.style_totals, stores.style_exposure, stores.weeks)
     if (count := history.on_hand) is None:
         return stores, np.zeros(len(history.styles))
     on_hand = np.bincount(count.style, np.maximum(count.units, 0).sum(axis=1), len(history.styles))
     sold_out = silence.is_sold_out(on_hand.astype(float))
     if isinstance(exposure := stores.exposure, OnSale):
-        offered = exposure.offered & ~(silence.during & sold_out)
+        offered = np.where(silence.during & sold_out, False, exposure.offered)
         stores = replace(stores, exposure=replace(exposure, offered=offered))
     return stores, silence.rate * sold_out
 
 
 def _whole_run(stores: StoreSales) -> Floats:
     """Periods by styles. With sales alone, every run counts as whole."""
-    if not isinstance(rows := stores.exposure, RowValues):
+    if not isinstance(exposure := stores.exposure, RowValues):
         return np.ones_like(stores.style_exposure)
-    on_the_shelf = rows.holding(stores.weeks.length[rows.period] * (rows.values > 0))
-    weights = np.broadcast_to(stores.size, rows.shape[:2])
-    return (stores.style_exposure + TINY) / (on_the_shelf.by_style(weights) + TINY)
+    has_stock = RowValues(exposure.rows, np.sign(exposure.values))
+    on_the_shelf = has_stock.by_style(np.outer(stores.weeks.length, stores.size))
+    return (stores.style_exposure + TINY) / (on_the_shelf + TINY)
 
 
 def _within_the_evidence(rate: Floats, stores: StoreSales) -> Floats:
@@ -114,7 +115,7 @@ def _within_the_evidence(rate: Floats, stores: StoreSales) -> Floats:
     One unit that was stocked and sold at once fits any rate, so the style would get the range's average.
     """
     weeks_on_sale = stores.weeks.span - stores.weeks.start[(stores.style_exposure > 0).argmax(axis=0)]
-    units = stores.sales.by_style().sum(axis=0) + 0.5
+    units = stores.sales.style_totals.sum(axis=0) + 0.5
     most = units * np.maximum(1, priors.MOST_HIDDEN_DEMAND / weeks_on_sale)
     return rate * np.minimum(1, most / (rate.sum(axis=0) + TINY))
 
@@ -134,7 +135,7 @@ def _markdowns(
     history: RangeHistory, prices: markdowns.PastPrices, stores: StoreSales, rate: Floats, stopped: Bools
 ) -> tuple[Markdowns, float]:
     """The prices ahead, and the lift that everyday promotions give the `rate` at the regular price."""
-    sold, weeks = stores.sales.by_style(), stores.weeks
+    sold, weeks = stores.sales.style_totals, stores.weeks
     everyday_lift, everyday_markdown = markdowns.everyday_promotions(prices, sold, weeks)
     pricing = Markdowns(
         full_price=np.nan_to_num(history.price),
@@ -160,7 +161,7 @@ def _gaps(exposure: Exposure, weeks: Weeks) -> tuple[str, ...]:
 
 def _carried(
     history: RangeHistory,
-    sales: RowValues,
+    rows: HistoryRows,
     shares: StoreShares,
     weeks: Weeks,
     stopped: Bools,
@@ -168,8 +169,9 @@ def _carried(
     use_stock: bool,
 ) -> Bools:
     """Stock or a sale in the last season. Without stock data, also where a lack of sales proves nothing."""
-    last = np.full(sales.shape[1:], -np.inf)
-    np.maximum.at(last, (sales.store, sales.style), weeks.end[sales.period])
+    last_period = np.full(rows.shape[1:], -1, rows.period.dtype)
+    np.maximum.at(last_period.ravel(), rows.store_and_style, rows.period)
+    last = np.where(last_period >= 0, weeks.end[last_period], -np.inf)
     # What has stopped keeps the places that it had at the end, in case it is revived.
     until = np.minimum.outer(
         np.where(closed, last.max(axis=1), weeks.span), np.where(stopped, last.max(axis=0), weeks.span)
@@ -222,10 +224,13 @@ def _visitors(history: RangeHistory, demand: Floats, revived: Floats, buying_rat
     )
 
 
-def _recent(history: RangeHistory, sales: RowValues, weeks: Weeks, sale: Bools) -> RecentSales:
-    lately, shape = weeks.latest(RECENT_WEEKS), (*sales.shape[1:], len(history.sizes))
-    rows, sold = sales.period >= lately.start, np.zeros(shape, np.int32)
-    np.add.at(sold, (sales.store[rows], sales.style[rows]), history.sold[rows])
+def _recent(
+    history: RangeHistory, rows: HistoryRows, sales: RowValues, weeks: Weeks, sale: Bools
+) -> RecentSales:
+    lately, shape = weeks.latest(RECENT_WEEKS), (*rows.shape[1:], len(history.sizes))
+    is_recent, sold = sales.rows.period >= lately.start, np.zeros(shape, np.int32)
+    pairs = sales.rows.store[is_recent], sales.rows.style[is_recent]
+    np.add.at(sold, pairs, history.sold[sales.rows.chosen][is_recent])
     on_hand = None
     if count := history.on_hand:
         on_hand = np.zeros(shape, np.int32)
@@ -233,11 +238,12 @@ def _recent(history: RangeHistory, sales: RowValues, weeks: Weeks, sale: Bools) 
     names = dict(
         zip(weeks.position.tolist(), _period_names(history, dated=bool(weeks.first_day)), strict=True)
     )
-    listed = sales.holding(np.ones(len(sales.values))).by_style() > 0
+    listed = np.zeros(sales.style_totals.shape, bool)
+    listed.put(rows.period_and_style, True)
     return RecentSales(
         weeks=float(weeks.length[lately].sum()),
         sold=sold,
-        last_sale=tuple(names.get(period, "") for period in last_true(sales.by_style() > 0).tolist()),
+        last_sale=tuple(names.get(period, "") for period in last_true(sales.style_totals > 0).tolist()),
         weeks_on_sale=weeks.span - weeks.start[listed.argmax(axis=0)],
         on_hand=on_hand,
         sale_weeks=float(weeks.length[lately] @ sale[lately]),

@@ -10,13 +10,14 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import softmax
 
-from stylesize.arrays import Floats
+from stylesize.estimation.evidence.stock_records import adder
 from stylesize.forecasting import priors
-from stylesize.forecasting.exposure import TINY, sales_of
+from stylesize.forecasting.exposure import sales_of
 from stylesize.forecasting.shelf_time import size_exposure
 from stylesize.forecasting.weeks import weeks_of
 from stylesize.history import RangeHistory
 from stylesize.model import Market
+from stylesize.tolerances import TINY
 
 _LEAST_NOISE = 0.01  # the variance of the slope, however many styles agree
 
@@ -34,18 +35,17 @@ def with_lasting_curves(history: RangeHistory, market: Market) -> Market:
 def curve_persistence(history: RangeHistory, market: Market) -> float:
     """Its posterior mean, from the covariance of earlier and later departures over the earlier variance."""
     weeks = weeks_of(history)
-    period, in_stock = sales_of(history, weeks).period, size_exposure(history, market)
-    expected = (
-        history.sold.sum(axis=1, keepdims=True) * in_stock / (in_stock.sum(axis=1, keepdims=True) + TINY)
-    )
-    departure = history.sold - expected
+    sales = sales_of(history, weeks)
+    period, in_stock = sales.rows.period, size_exposure(history, market, sales)
+    expected = in_stock * (sales.values / (np.einsum("rk->r", in_stock) + TINY))[:, None]
+    departure = history.sold[sales.rows.chosen] - expected
     covariance, variance = np.zeros((2, len(history.styles)))
     for origin in weeks.trial_origins:
         trial = weeks.ahead_of(origin, priors.TRIAL_WEEKS)
-        (before, due_before), (after, due_after) = (
-            [_by_style(history, rows, each) for each in (departure, expected)]
-            for rows in (period <= origin, (period > origin) & (period < trial.stop))
-        )
+        earlier = adder(sales.rows.style, len(history.styles), period <= origin)
+        later = adder(sales.rows.style, len(history.styles), (period > origin) & (period < trial.stop))
+        before, due_before = earlier @ departure, earlier @ expected
+        after, due_after = later @ departure, later @ expected
         before, after = before / (due_before + TINY), after / (due_after + TINY)
         chance = (1 - due_before / (due_before.sum(axis=1, keepdims=True) + TINY)) / (due_before + TINY)
         weight = due_after * (due_before / (due_before + priors.CURVE_UNITS)) ** 2
@@ -57,9 +57,3 @@ def curve_persistence(history: RangeHistory, market: Market) -> float:
     noise = ((covariance - slope * variance) ** 2).sum() / variance.sum() ** 2 + _LEAST_NOISE
     values, prior = np.transpose(list(priors.CURVE_PERSISTENCE.items()))
     return float(softmax(np.log(prior) - (slope - values) ** 2 / noise / 2) @ values)
-
-
-def _by_style(history: RangeHistory, rows: np.ndarray, values: Floats) -> Floats:
-    return np.transpose(
-        [np.bincount(history.style, by_row * rows, len(history.styles)) for by_row in values.T]
-    )

@@ -5,9 +5,9 @@ import numpy as np
 from stylesize.arrays import Floats
 from stylesize.forecasting import priors
 from stylesize.forecasting.dispersion import VARIANCES, expected_shortfall, matching_variance
-from stylesize.forecasting.exposure import TINY
 from stylesize.forecasting.life_cycle import StyleGroups
 from stylesize.forecasting.trials import Trials
+from stylesize.tolerances import TINY
 
 _MOST_RANGE_VARIANCE = 1.0
 

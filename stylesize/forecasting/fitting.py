@@ -1,15 +1,16 @@
 """An estimate with its forecast."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 
-from stylesize import estimation
 from stylesize.estimation import Fit, FitOptions, RangeFit, Step
 from stylesize.estimation.evidence.filters import at_any_price
+from stylesize.estimation.fitting import RangeTask, StepListener, fit_range, range_tasks, side_by_side
 from stylesize.estimation.options import DEFAULTS
 from stylesize.forecasting.building import forecast_of
 from stylesize.forecasting.curve_drift import with_lasting_curves
+from stylesize.forecasting.weeks import Trading, trading_of
 from stylesize.history import History, RangeHistory
 from stylesize.inventory import ON_HAND, Inventory, Stock
 from stylesize.parallel.workers import hired
@@ -28,14 +29,11 @@ def fit(
     The ranges are taken one by one, by so many `workers` at once, or by the Dask cluster at `scheduler`.
     """
     with hired(workers, scheduler) as team:
-        estimate = estimation.fit_markets(history, options, progress=progress, workers=team)
-        kept = {each.name: _kept(history.range(each.name), options) for each in estimate.ranges}
-        ranges = tuple(
-            team.each([partial(_with_forecast, each, options=options) for each in estimate.ranges], kept)
-        )
-    return replace(
-        estimate, ranges=ranges, inventory=inventory_as_estimated(history, options), products=history.products
-    )
+        tasks, notes = range_tasks(history, options)
+        trading = {task.whole.name: trading_of(_to_forecast(task)) for task in tasks}
+        ranges = side_by_side(partial(_with_forecast, trading=trading), tasks, progress, team)
+    inventory = inventory_as_estimated(history, options)
+    return Fit(ranges, options, history.digest, notes, inventory, history.products)
 
 
 def inventory_as_estimated(history: History, options: FitOptions) -> Inventory:
@@ -53,20 +51,22 @@ def inventory_as_estimated(history: History, options: FitOptions) -> Inventory:
     return history.owned.updated(Inventory({ON_HAND: Stock.void(count.source, why)}))
 
 
-def _kept(history: RangeHistory, options: FitOptions) -> RangeHistory:
-    """An estimate that stops early knows nothing of the latest stock count."""
-    kept = at_any_price(history, options)
-    stops_early = options.last_period is not None and kept.periods[-1] != history.periods[-1]
+def _to_forecast(task: RangeTask) -> RangeHistory:
+    """The rows to forecast from. An estimate that stops early knows nothing of the latest stock count."""
+    options = task.options
+    kept = task.kept.history if options.max_markdown is None else at_any_price(task.whole, options)
+    stops_early = options.last_period is not None and kept.periods[-1] != task.whole.periods[-1]
     return replace(kept, on_hand=None) if stops_early else kept
 
 
-def _with_forecast(estimate: RangeFit, histories: dict[str, RangeHistory], options: FitOptions) -> RangeFit:
+def _with_forecast(task: RangeTask, progress: StepListener, trading: Mapping[str, Trading]) -> RangeFit:
+    estimate, history = fit_range(task, progress), _to_forecast(task)
     forecast = forecast_of(
-        histories[estimate.name],
+        history,
         estimate.market,
-        others=histories.values(),
+        others=[other for name, other in trading.items() if name != history.name],
         use_stock=estimate.out_of_stock is not None,
-        buying_rate=options.buying_rate,
+        buying_rate=task.options.buying_rate,
     )
-    market = with_lasting_curves(histories[estimate.name], estimate.market)
+    market = with_lasting_curves(history, estimate.market)
     return replace(estimate, market=replace(market, forecast=forecast))

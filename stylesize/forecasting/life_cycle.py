@@ -6,8 +6,8 @@ import numpy as np
 
 from stylesize.arrays import Bools, Floats, Ints
 from stylesize.forecasting import priors
-from stylesize.forecasting.exposure import TINY
 from stylesize.forecasting.trials import Trials
+from stylesize.tolerances import TINY
 
 _SLIGHT_DEMAND = 0.05  # units, too few for a trial
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from stylesize.arrays import Floats
 from stylesize.forecasting import priors
-from stylesize.forecasting.exposure import TINY
 from stylesize.forecasting.weeks import Weeks
+from stylesize.tolerances import TINY
 
 _TRACE = 0.05  # units: styles with no sale lately would otherwise expect none at all
 

@@ -13,9 +13,10 @@ from scipy.special import expit
 
 from stylesize.arrays import Bools, Floats
 from stylesize.forecasting import priors
-from stylesize.forecasting.exposure import TINY, RowValues
+from stylesize.forecasting.exposure import RowValues
 from stylesize.forecasting.weeks import A_SEASON, Weeks
 from stylesize.history import RangeHistory
+from stylesize.tolerances import TINY
 
 _NEARLY_ALL = 0.9  # of a range's styles
 _FEWEST_STYLES_IN_A_SALE = 3
@@ -55,7 +56,7 @@ def past_prices(history: RangeHistory, sales: RowValues, exposure: Floats, weeks
     discount = _discounts(history, sales)
     regular = _regular_discount(discount, weeks)
     markdown = pd.DataFrame(1 - (1 - discount) / (1 - regular)).ffill().fillna(0).to_numpy()
-    return PastPrices(regular, markdown, *_response(sales.by_style(), exposure, _depth(markdown)))
+    return PastPrices(regular, markdown, *_response(sales.style_totals, exposure, _depth(markdown)))
 
 
 def being_cleared(prices: PastPrices, weeks: Weeks, selling: Bools) -> Bools:
@@ -107,12 +108,15 @@ def _depth(markdown: Floats) -> Floats:
 
 def _discounts(history: RangeHistory, sales: RowValues) -> Floats:
     """Periods by styles: the mean share off the full price, and NaN with no priced sale."""
+    rows = sales.rows
     if history.paid is None:
-        return np.full((sales.shape[0], sales.shape[2]), np.nan)
+        return np.full(sales.style_totals.shape, np.nan)
     with np.errstate(invalid="ignore", divide="ignore"):
-        off = 1 - history.paid / history.price[history.style]
-        units = np.where(np.isfinite(off), sales.values, 0)
-        return sales.holding(np.where(units > 0, units * off, 0)).by_style() / sales.holding(units).by_style()
+        off = 1 - history.paid[rows.chosen] / history.price[rows.style]
+        is_priced = np.isfinite(off)
+        units = RowValues(rows, np.where(is_priced, sales.values, 0))
+        given_away = RowValues(rows, np.where(is_priced, sales.values * off, 0))
+        return given_away.style_totals / units.style_totals
 
 
 def _regular_discount(discount: Floats, weeks: Weeks) -> Floats:

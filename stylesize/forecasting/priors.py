@@ -11,6 +11,11 @@ TRIAL_WEEKS = 8.0  # the horizon of a trial forecast: that of a usual reorder
 MOST_TRIALS = 26  # half a year of origins: in a first year, earlier ones had too little behind them
 MOST_TRIALS_AFTER_A_YEAR = 52  # so that no one season sets the errors
 
+# Exposure
+HALF_A_UNIT = 0.5  # added to a count of sales (Jeffreys' prior), so that none is no rate of zero
+ROW_UNITS = 2.0  # of weight on the style's and the store's rate, against the sales of one store and period
+LEAST_EXPOSURE_OF_A_SALE = 0.02  # of its period: a size that nobody is thought to want still met a shopper
+
 # Prices
 EVERYDAY_DISCOUNT = 0.1  # staff and loyalty discounts, which draw nobody in
 DEEPEST_MARKDOWN = 0.6  # beyond the everyday discount; deeper ones are too rare to measure

@@ -12,8 +12,8 @@ from scipy.special import softmax
 
 from stylesize.arrays import Bools, Floats
 from stylesize.forecasting import priors
-from stylesize.forecasting.exposure import TINY
 from stylesize.forecasting.weeks import Weeks
+from stylesize.tolerances import ROUNDING, TINY
 
 YEAR = 52
 _SLIGHT_ERROR = 0.05  # settings that miss by less are as good as each other
@@ -79,7 +79,7 @@ class _Past:
         return self.start + self.length
 
     def origin_at(self, now: float) -> int:
-        return max(int(np.searchsorted(self.end, now + 1e-9)) - 1, 0)
+        return max(int(np.searchsorted(self.end, now + ROUNDING)) - 1, 0)
 
     def has_last_year(self, origin: int) -> bool:
         return bool(self.end[origin] - self.start[0] >= YEAR)
@@ -169,7 +169,9 @@ def _trial_errors(past: _Past, settings: Floats) -> tuple[Floats, Floats]:
     """Log errors, origins by settings, and what each origin counts as: neighbours share most of a trial."""
     errors, trials = [], []
     for origin in range(max(2, len(past.index) - 2 * YEAR), len(past.index) - 1):
-        ahead = (past.start >= past.end[origin] - 1e-9) & (past.start < past.end[origin] + priors.TRIAL_WEEKS)
+        ahead = (past.start >= past.end[origin] - ROUNDING) & (
+            past.start < past.end[origin] + priors.TRIAL_WEEKS
+        )
         if ahead.any() and past.has_last_year(origin):
             length = past.length[ahead]
             plain, season = past.forecasts(origin, past.start[ahead] + length / 2)

@@ -11,41 +11,86 @@ from scipy.special import gammainc
 
 from stylesize.arrays import Bools, Floats, Ints
 from stylesize.choice import NO_SIZE, stepped
-from stylesize.estimation.evidence.stock_records import time_in_stock
-from stylesize.forecasting.exposure import TINY, RowValues, sales_of, store_sizes
+from stylesize.estimation.evidence.stock_records import Singles, StoreBlock, store_blocks
+from stylesize.forecasting import priors
+from stylesize.forecasting.exposure import RowValues, rows_of, sales_of, store_sizes
 from stylesize.forecasting.weeks import Weeks, weeks_of
 from stylesize.history import RangeHistory
 from stylesize.model import Market
 from stylesize.range_forecast import aligned
+from stylesize.tolerances import TINY, UNDERFLOW
 
 _SELL_OUT_ROUNDS = 4
-_ROW_PRIOR = 2.0  # units of weight on the style's and store's rate, against a row's own sales
+_TIME_ROUNDING = 1e-4  # times in stock are kept in single precision
 
 
 @dataclass(frozen=True, eq=False)
 class ShelfTime:
-    """`unserved` is by row and size: the share of the row's shoppers whose own size was missing."""
+    """Each row's `exposure`. For the rows with a sell-out, `sell_out_time` is each size's time in stock."""
 
     exposure: RowValues
-    unserved: np.ndarray
+    sell_out_rows: Ints
+    sell_out_time: Singles
+
+
+class SizeMix:
+    """Which sizes a row's shoppers want, by a market's curves, and how many of them some stock can serve."""
+
+    def __init__(self, history: RangeHistory, market: Market) -> None:
+        own = {store.name: store.size_shares for store in market.stores}
+        self._curves = np.array([own.get(name) or market.size_shares for name in history.stores], np.float32)
+        styles = market.styles, history.styles
+        self._effects = (1 + aligned(market.effects_by_size - 1, styles)).astype(np.float32)
+        self._shift, self._lanes = aligned(market.size_shift, styles), market.lanes
+        neighbours = stepped(market.lanes, [-1, 1])[:, :, None] == np.arange(len(market.sizes))
+        # Sizes by sizes: the share of the shoppers of one who take the other when theirs is missing.
+        self._switching = (market.beta / 2 * neighbours.sum(axis=0)).astype(np.float32)
+        self._reach_of_a_full_run = self._reach(history.made.astype(np.float32))
+
+    def shares(self, store: Ints, style: Ints) -> Singles:
+        """By row and size: the curve of its store and style, under the labels that the style is bought in."""
+        shares = self._curves.take(store, axis=0) * self._effects.take(style, axis=0)
+        for step in np.unique(self._shift[self._shift != 0]):
+            shifted, source = self._shift[style] == step, stepped(self._lanes, -step)
+            shares[shifted] = shares[shifted][:, source] * (source != NO_SIZE)
+        return shares
+
+    def served(self, shares: Singles, time: Singles) -> Floats:
+        """By row, the shoppers who find a size, given each size's `time` in stock."""
+        return np.einsum("rk,rk->r", shares, self._reach(time)).astype(float)
+
+    def served_by_a_full_run(self, shares: Singles, style: Ints) -> Floats:
+        """The same, had every size that the style is made in been there throughout."""
+        reach = self._reach_of_a_full_run.take(style, axis=0)
+        return np.einsum("rk,rk->r", shares, reach).astype(float) + TINY
+
+    def met_by_each_size(self, shares: Singles, time: Singles) -> Singles:
+        """By row and size: its own shoppers and its missing neighbours', while it was in stock."""
+        turned_away = shares * (1 - time)
+        return time * (shares + turned_away @ self._switching)
+
+    def _reach(self, time: Singles) -> Singles:
+        return time + (1 - time) * (time @ self._switching)
 
 
 def shelf_time(history: RangeHistory, market: Market, sales: RowValues, weeks: Weeks) -> ShelfTime:
-    """Each row's exposure, from the time that each of its sizes was in stock."""
-    time, made = _time_in_stock(history), history.made[history.style].astype(np.float32)
-    shares, length = _shares_by_row(history, market), weeks.length[sales.period]
-    full = _served(made, shares, market) + TINY
-    exposure = length * np.minimum(_served(time, shares, market) / full, 1)
-    rows, sizes = np.nonzero(_sold_out_at_unknown_time(history, time))
-    affected = np.unique(rows)
-    for _ in range(_SELL_OUT_ROUNDS if rows.size else 0):
-        rate = _row_rates(sales, sales.holding(exposure))
-        demand = (rate * length / full)[rows] * shares[rows, sizes]
-        time[rows, sizes] = _time_to_sell_out(history.sold[rows, sizes], demand)
-        served = _served(time[affected], shares[affected], market)
-        exposure[affected] = length[affected] * np.minimum(served / full[affected], 1)
-    exposure = np.maximum(exposure, 0.02 * length * (sales.values > 0))
-    return ShelfTime(sales.holding(exposure), shares * made * (1 - time))
+    """Each row's exposure: its period's weeks, times the share of a full run's shoppers that it served."""
+    rows, mix = rows_of(history, weeks), SizeMix(history, market)
+    exposure, sell_outs = np.empty(len(rows.period)), []
+    for block in store_blocks(history):
+        part, time = block.history, _time_in_stock(block)
+        shares = mix.shares(part.store, part.style)
+        served = mix.served(shares, time) / mix.served_by_a_full_run(shares, part.style)
+        exposure[block.rows] = weeks.length.take(rows.period[block.rows]) * np.minimum(served, 1)
+        sell_outs.append(_sell_outs_at_unknown_times(block, time))
+    affected, time, sold_out = map(np.concatenate, zip(*sell_outs, strict=True))
+    found = ShelfTime(RowValues(rows, exposure), affected, time)
+    if affected.size:
+        _time_the_sell_outs(found, sold_out, history, mix, sales, weeks)
+    selling = sales.rows
+    least = priors.LEAST_EXPOSURE_OF_A_SALE * weeks.length[selling.period]
+    exposure[selling.chosen] = np.maximum(exposure[selling.chosen], least)
+    return replace(found, exposure=RowValues(rows, exposure))
 
 
 def hidden_sales(history: RangeHistory, market: Market) -> Floats:
@@ -53,80 +98,94 @@ def hidden_sales(history: RangeHistory, market: Market) -> Floats:
 
     Without stock data there is none.
     """
+    hidden = np.zeros(history.sold.shape)
     if not history.has_stock:
-        return np.zeros(history.sold.shape)
-    weeks = weeks_of(history)
+        return hidden
+    weeks, mix = weeks_of(history), SizeMix(history, market)
     sales = sales_of(history, weeks)
     shelf = shelf_time(history, market, sales, weeks)
-    hidden = _row_rates(sales, shelf.exposure) * (weeks.length[sales.period] - shelf.exposure.values)
-    return hidden[:, None] * shelf.unserved / (shelf.unserved.sum(axis=1, keepdims=True) + TINY)
+    missed_weeks = weeks.length[shelf.exposure.rows.period] - shelf.exposure.values
+    missed = _row_rates(history, sales, shelf.exposure, slice(None)) * missed_weeks
+    for block in store_blocks(history):
+        part, time = block.history, _time_in_stock(block)
+        first, last = np.searchsorted(shelf.sell_out_rows, [block.rows.start, block.rows.stop])
+        time[shelf.sell_out_rows[first:last] - block.rows.start] = shelf.sell_out_time[first:last]
+        unserved = mix.shares(part.store, part.style) * history.made.take(part.style, axis=0) * (1 - time)
+        hidden[block.rows] = unserved * (missed[block.rows] / (np.einsum("rk->r", unserved) + TINY))[:, None]
+    return hidden
 
 
-def size_exposure(history: RangeHistory, market: Market) -> np.ndarray:
-    """By row and size, the shoppers that it could sell to, were the style on its store's own curve."""
-    shares = _shares_by_row(history, replace(market, size_effects=None))
-    time = history.made[history.style].astype(np.float32)
+def size_exposure(history: RangeHistory, market: Market, sales: RowValues) -> Singles:
+    """By row of `sales` and size, the shoppers that it could sell to, were the style on its store's curve."""
+    mix, rows = SizeMix(history, replace(market, size_effects=None)), sales.rows
     if history.has_stock:
-        time = _time_in_stock(history)
-    turned_away = shares * (1 - time)
-    stepping = market.beta * (_neighbours(turned_away, market, 1) + _neighbours(turned_away, market, -1)) / 2
-    return time * (shares + stepping)
+        selling = history.units_by_row > 0
+        time = np.vstack([_time_in_stock(block)[selling[block.rows]] for block in store_blocks(history)])
+    else:
+        time = history.made[rows.style].astype(np.float32)
+    return mix.met_by_each_size(mix.shares(rows.store, rows.style), time)
 
 
-def _time_in_stock(history: RangeHistory) -> np.ndarray:
+def _time_in_stock(block: StoreBlock) -> Singles:
     """A size that sold with no stock on record was there for half the period."""
-    time = time_in_stock(history)
-    return np.where((time == 0) & (history.sold > 0), np.float32(0.5), time)
+    time = block.time_in_stock
+    time[(time == 0) & (block.history.sold > 0)] = 0.5
+    return time
 
 
-def _shares_by_row(history: RangeHistory, market: Market) -> np.ndarray:
-    """The size curve of each row's store and style, under the labels that its style is bought in."""
-    own = {store.name: store.size_shares for store in market.stores}
-    curves = np.array([own.get(name) or market.size_shares for name in history.stores], np.float32)
-    shares = curves[history.store]
-    if market.size_effects is not None:
-        effects = 1 + aligned(market.size_effects - 1, (market.styles, history.styles))
-        shares *= effects.astype(np.float32)[history.style]
-    shifts = dict(zip(market.styles, market.size_shift.tolist(), strict=True))
-    shift = np.array([shifts.get(style, 0) for style in history.styles])[history.style]
-    for step in set(shifts.values()) - {0}:
-        shares[shift == step] = _neighbours(shares[shift == step], market, -step)
-    return shares
+def _sell_outs_at_unknown_times(block: StoreBlock, time: Singles) -> tuple[Ints, Singles, Bools]:
+    """The range's rows that have one, their sizes' `time` in stock, and which of their sizes sold out."""
+    history = block.history
+    sold_out = np.zeros(time.shape, bool)
+    if history.opening is not None:
+        cells = np.flatnonzero((history.sold == history.opening) & (history.sold > 0))
+        sold = history.sold.take(cells).astype(float)
+        # A delivery raises the time above that of a plain sell-out.
+        cells = cells[time.take(cells) < sold / (sold + 1) + _TIME_ROUNDING]
+        if history.in_stock_share is not None:
+            cells = cells[np.isnan(history.in_stock_share.take(cells))]
+        sold_out.put(cells, True)
+    rows = np.unique(np.flatnonzero(sold_out) // len(history.sizes))
+    return block.rows.start + rows, time[rows], sold_out[rows]
 
 
-def _neighbours(values: np.ndarray, market: Market, step: int) -> np.ndarray:
-    target = stepped(market.lanes, step)
-    return values[:, target] * (target != NO_SIZE)
+def _time_the_sell_outs(
+    shelf: ShelfTime, sold_out: Bools, history: RangeHistory, mix: SizeMix, sales: RowValues, weeks: Weeks
+) -> None:
+    """Moves the `shelf`'s sell-outs to the times that their demand implies, and its exposure with them."""
+    affected, time, rows = shelf.sell_out_rows, shelf.sell_out_time, shelf.exposure.rows
+    shares, length = (
+        mix.shares(rows.store[affected], rows.style[affected]),
+        weeks.length[rows.period[affected]],
+    )
+    full = mix.served_by_a_full_run(shares, rows.style[affected])
+    row, size = np.nonzero(sold_out)
+    units, demand_per_rate = history.sold[affected[row], size], (length / full)[row] * shares[row, size]
+    exposure = shelf.exposure.values
+    for _ in range(_SELL_OUT_ROUNDS):
+        rate = _row_rates(history, sales, RowValues(rows, exposure), affected)
+        time[row, size] = _time_to_sell_out(units.astype(float), rate[row] * demand_per_rate)
+        exposure[affected] = length * np.minimum(mix.served(shares, time) / full, 1)
 
 
-def _served(time: np.ndarray, shares: np.ndarray, market: Market) -> Floats:
-    beside = (_neighbours(time, market, 1) + _neighbours(time, market, -1)) / 2
-    return np.einsum("rk,rk->r", shares, time + market.beta * (1 - time) * beside).astype(float)
-
-
-def _sold_out_at_unknown_time(history: RangeHistory, time: np.ndarray) -> Bools:
-    if history.opening is None:
-        return np.zeros(time.shape, bool)
-    # A delivery raises the time above that of a plain sell-out.
-    plain = (history.sold == history.opening) & (time < history.sold / (history.sold + 1) + 1e-4)
-    unknown = True if history.in_stock_share is None else np.isnan(history.in_stock_share)
-    return plain & unknown & (history.sold > 0)
-
-
-def _row_rates(sales: RowValues, exposure: RowValues) -> Floats:
+def _row_rates(history: RangeHistory, sales: RowValues, exposure: RowValues, chosen: slice | Ints) -> Floats:
     """A row's weekly demand: its style's in that period times its store's weight, nudged by its own sales."""
-    size = store_sizes(sales, exposure)
-    on_shelf = exposure.by_style(np.broadcast_to(size, sales.shape[:2]))
-    sold = sales.by_style()
-    usual = (sold.sum(axis=0) + 0.5) / (on_shelf.sum(axis=0) + 0.5 * on_shelf.sum() / sold.sum())
-    rate = ((sold + _ROW_PRIOR) / (on_shelf + _ROW_PRIOR / usual))[sales.period, sales.style] * size[
-        sales.store
-    ]
-    return (sales.values + _ROW_PRIOR) / (exposure.values + _ROW_PRIOR / rate)
+    rows, sold, size = exposure.rows, sales.style_totals, store_sizes(sales, exposure)
+    on_shelf = exposure.by_style(np.broadcast_to(size, rows.shape[:2]))
+    exposure_per_unit = on_shelf.sum() / sold.sum()
+    usual = (sold.sum(axis=0) + priors.HALF_A_UNIT) / (
+        on_shelf.sum(axis=0) + priors.HALF_A_UNIT * exposure_per_unit
+    )
+    in_the_period = (sold + priors.ROW_UNITS) / (on_shelf + priors.ROW_UNITS / usual)
+    expected = in_the_period.take(rows.period_and_style[chosen]) * size.take(rows.store[chosen])
+    units = history.units_by_row[chosen]
+    return (units + priors.ROW_UNITS) / (exposure.values[chosen] + priors.ROW_UNITS / expected)
 
 
-def _time_to_sell_out(units: Ints, demand: Floats) -> Floats:
+def _time_to_sell_out(units: Floats, demand: Floats) -> Floats:
     """The mean time of the last of so many Poisson arrivals, given that it came within the period."""
-    sells_out = gammainc(units, demand)
-    exact = units * gammainc(units + 1, demand) / np.maximum(demand * sells_out, 1e-300)
-    return np.where(sells_out > 1e-200, exact, units / (units + 1))
+    reaches, exceeds = -np.expm1(-demand), gammainc(units + 1, demand)
+    deep = units > 1  # most hold one unit, which needs no special function
+    reaches[deep] = gammainc(units[deep], demand[deep])
+    exact = units * exceeds / np.maximum(demand * reaches, UNDERFLOW)
+    return np.where(exceeds > UNDERFLOW, exact, units / (units + 1))

@@ -6,8 +6,8 @@ import numpy as np
 
 from stylesize.arrays import Bools, Floats, Ints
 from stylesize.forecasting import priors
-from stylesize.forecasting.exposure import TINY
 from stylesize.forecasting.weeks import A_SEASON, Weeks
+from stylesize.tolerances import ROUNDING, TINY
 
 _LAST_WEEKS = 8.0  # before a silence, which give the rate that it is judged by
 _STRAY_STOCK = 0.25  # weeks of sales: a display piece or a miscount
@@ -49,7 +49,7 @@ def silence_of(sold: Floats, exposure: Floats, weeks: Weeks) -> Silence:
     """`sold` and `exposure` are periods by styles, or by stores."""
     last = last_true(sold > 0)
     since = np.where(last >= 0, weeks.end[last], weeks.start[(exposure > 0).argmax(axis=0)])
-    during = weeks.start[:, None] >= since - 1e-9
+    during = weeks.start[:, None] >= since - ROUNDING
     before = ~during & (weeks.end[:, None] > since - _LAST_WEEKS)
     # Less the last sale, which the window was chosen to end on.
     rate = np.maximum((sold * before).sum(axis=0) - 1, 0) / ((exposure * before).sum(axis=0) + TINY)

@@ -15,8 +15,9 @@ from scipy.special import xlogy
 from stylesize.arrays import Floats
 from stylesize.forecasting import priors
 from stylesize.forecasting.dispersion import VARIANCES, expected_shortfall, log_probability, matching_variance
-from stylesize.forecasting.exposure import TINY, Exposure, RowValues
+from stylesize.forecasting.exposure import Exposure, RowValues
 from stylesize.forecasting.weeks import Weeks
+from stylesize.tolerances import TINY
 
 _MOST_PAIRS = 40_000  # enough to tell the settings apart
 _SLIGHT_DEMAND = 0.5  # units, for which nobody orders
@@ -46,19 +47,26 @@ class StoreSales:
     @cached_property
     def style_exposure(self) -> Floats:
         """Periods by styles: weeks of a full run in the whole chain."""
-        return self.exposure.by_style(np.broadcast_to(self.size, self.sales.shape[:2]))
+        return self.exposure.by_style(np.broadcast_to(self.size, self.sales.rows.shape[:2]))
 
     @cached_property
     def style_rate(self) -> Floats:
         """Periods by styles, fitted exactly: only the split between stores is left to explain."""
-        return self.sales.by_style() / (self.style_exposure + TINY)
+        return self.sales.style_totals / (self.style_exposure + TINY)
 
     @cached_property
+    def demand(self) -> Exposure:
+        """What each store would have sold, had it been the whole chain."""
+        return self.exposure.times(self.style_rate)
+
+    @property
     def sold(self) -> Floats:
-        return self.sales.by_store()
+        """Periods by stores."""
+        return self.sales.store_totals
 
     @cached_property
     def expected(self) -> Floats:
+        """Periods by stores, at each store's usual weight."""
         return self.exposure.by_store(self.style_rate) * self.size
 
     def trading(self, weights: Floats) -> Floats:
@@ -73,7 +81,7 @@ class StoreSales:
         """Sold and expected by store and style, given how each store traded in each period."""
         by_period = np.broadcast_to(weights[:, None], self.sold.shape)
         traded = self.size * (self.sold + priors.STORE_UNITS) / (self.expected + priors.STORE_UNITS)
-        return self.sales.by_pair(by_period), self.exposure.by_pair(by_period * traded, self.style_rate)
+        return self.sales.by_pair(by_period), self.demand.by_pair(by_period * traded)
 
     def during(self, periods: slice) -> Floats:
         weights = np.zeros(len(self.weeks))
@@ -111,7 +119,7 @@ def store_shares(stores: StoreSales, memory: StoreMemory, origin: int = -1) -> S
     trading = stores.trading(weeks.recency(memory.trading_half_life, origin))
     share = trading[:, None] * (sold + strength) / (expected + strength)
     lately = np.broadcast_to(weeks.recency(priors.STORE_HALF_LIVES[0], origin)[:, None], stores.sold.shape)
-    exposure = stores.exposure.by_pair(lately, np.ones_like(stores.style_rate)) + TINY
+    exposure = stores.exposure.by_pair(lately) + TINY
     share *= stores.size @ exposure / (share * exposure).sum(axis=0)
     return StoreShares(share, 1 / (sold + strength), np.exp(-expected))
 
@@ -122,11 +130,8 @@ def local_variance(stores: StoreSales, memory: StoreMemory) -> float | None:
     for origin in stores.weeks.trial_origins:
         ahead = stores.during(stores.weeks.ahead_of(origin, priors.TRIAL_WEEKS))
         by_period = np.broadcast_to(ahead[:, None], stores.sold.shape)
-        sold, exposure = (
-            stores.sales.by_pair(by_period),
-            stores.exposure.by_pair(by_period, stores.style_rate),
-        )
-        expected = exposure * store_shares(stores, memory, origin).share
+        sold = stores.sales.by_pair(by_period)
+        expected = stores.demand.by_pair(by_period) * store_shares(stores, memory, origin).share
         known = stores.style_rate[: origin + 1].any(axis=0)
         expected *= known * sold.sum(axis=0) / (expected.sum(axis=0) + TINY)
         pairs = _sample(expected - _SLIGHT_DEMAND, _MOST_PAIRS // 10)

@@ -15,9 +15,9 @@ from scipy.special import softmax
 from stylesize.arrays import Floats
 from stylesize.forecasting import priors
 from stylesize.forecasting.dispersion import VARIANCES, deviance, log_probability
-from stylesize.forecasting.exposure import TINY
 from stylesize.forecasting.stopping import last_true
 from stylesize.forecasting.trials import StyleHistory, Trials
+from stylesize.tolerances import TINY
 
 _LEAST_SHAPE = 0.05
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from stylesize.arrays import Floats, Ints
 from stylesize.forecasting import priors
-from stylesize.forecasting.exposure import TINY
 from stylesize.forecasting.weeks import Weeks
+from stylesize.tolerances import TINY
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,7 @@ from stylesize.arrays import Bools, Floats, Ints
 from stylesize.forecasting import priors
 from stylesize.history import RangeHistory
 from stylesize.silence import is_intermittent
+from stylesize.tolerances import ROUNDING
 
 A_SEASON = 13.0  # weeks after which a style that is off the shelves is no longer just sold out
 _SEPARATE_TRIALS = 3
@@ -51,7 +52,7 @@ class Weeks:
     def trial_origins(self) -> list[int]:
         """The latest periods whose trials hardly overlap; in a short history, its middle."""
         times = self.span - priors.TRIAL_WEEKS * np.arange(1, _SEPARATE_TRIALS + 1)
-        origins = np.searchsorted(self.end, times[times >= priors.TRIAL_WEEKS / 2] + 1e-9) - 1
+        origins = np.searchsorted(self.end, times[times >= priors.TRIAL_WEEKS / 2] + ROUNDING) - 1
         middle = [len(self) // 2 - 1] if len(self) > 1 else []
         return sorted(set(origins[origins >= 0].tolist())) or middle
 
@@ -66,18 +67,36 @@ class Weeks:
 
     def latest(self, weeks: float) -> slice:
         """The periods that end within the last so many weeks."""
-        return slice(int(np.searchsorted(self.end, self.span - weeks + 1e-9)), None)
+        return slice(int(np.searchsorted(self.end, self.span - weeks + ROUNDING)), None)
 
 
-def weeks_of(history: RangeHistory, others: Iterable[RangeHistory] = ()) -> Weeks:
+@dataclass(frozen=True, eq=False)
+class Trading:
+    """All that one range's forecast needs of another: its periods, and where it `has_sale` (by store)."""
+
+    periods: tuple[str, ...]
+    period_days: Floats
+    stores: tuple[str, ...]
+    has_sale: Bools
+
+
+def trading_of(history: RangeHistory) -> Trading:
+    """When and where a range sold anything."""
+    has_sale = np.zeros((len(history.periods), len(history.stores)), bool)
+    selling = np.flatnonzero(history.units_by_row > 0)
+    has_sale[history.period[selling], history.store[selling]] = True
+    return Trading(history.periods, history.period_days, history.stores, has_sale)
+
+
+def weeks_of(history: RangeHistory, others: Iterable[Trading] = ()) -> Weeks:
     """The range's calendar. It ends when the `others` do, and a slow range also starts when they do."""
     try:
         own = _periods(history)
-        known = {day: days for each in (*others, history) for day, days in _periods(each).items()}
+        known = {day: days for each in others for day, days in _periods(each).items()} | own
     except ValueError:
         length = history.period_days / 7
         return Weeks(length.cumsum() - length, length, np.arange(len(length)), None)
-    units = np.bincount(history.period, history.sold.sum(axis=1), len(own))
+    units = np.bincount(history.period, history.units_by_row, len(own))
     is_slow = units.mean() < priors.BUSY_UNITS
     first = min(known if is_slow and not history.has_stock else own)
     days = _without_holes({day: days for day, days in known.items() if day >= first})
@@ -102,11 +121,11 @@ def _from_sale_to_sale(weeks: Weeks, selling: Bools) -> Weeks:
     ends[-1] = weeks.span
     lead_in = max(round(7 * (cycles.mean() - ends[0])), 0)
     length = np.diff(ends + lead_in / 7, prepend=0)
-    position = np.searchsorted(ends, weeks.end[weeks.position] - 1e-9)
+    position = np.searchsorted(ends, weeks.end[weeks.position] - ROUNDING)
     return Weeks(length.cumsum() - length, length, position, weeks.first_day - timedelta(lead_in))
 
 
-def _periods(history: RangeHistory) -> dict[int, float]:
+def _periods(history: RangeHistory | Trading) -> dict[int, float]:
     days = [date.fromisoformat(name).toordinal() for name in history.periods]
     return dict(zip(days, history.period_days.tolist(), strict=True))
 

@@ -26,7 +26,7 @@ def made_curve_errors(
     if history.made.all() or panel.size_shift.any():
         return None
     runs, run = np.unique(history.made, axis=0, return_inverse=True)
-    units = sum_by(run[history.style], history.sold.sum(axis=1), len(runs))
+    units = sum_by(run[history.style], history.units_by_row, len(runs))
 
     def log_curve(at: Floats) -> Floats:
         wanted = with_unmade_neighbours(softmax(at[:-2])[:, None], runs.T, panel.half_link, *at[-2:])
@@ -37,5 +37,5 @@ def made_curve_errors(
     slopes = np.column_stack([log_curve(at + step) - log_curve(at) for step in steps]) / _STEP
     variances = [np.einsum("kl,lm,km->k", slopes, each, slopes) for each in covariances]
     # The styles' own totals are taken as known above, so a size can be no surer than its count of sales.
-    counting = 1 / (history.units_by_size + 0.5) - 1 / (history.sold.sum() + 0.5)
+    counting = 1 / (history.units_by_size + 0.5) - 1 / (history.units_by_row.sum() + 0.5)
     return np.sqrt(np.max([*variances, counting], axis=0))

@@ -15,7 +15,7 @@ import numpy as np
 from stylesize.arrays import Bools, Ints
 from stylesize.estimation.em.censored_poisson import StockLevels, sell_out
 from stylesize.estimation.evidence.panel import Panel, ShelfBlock
-from stylesize.estimation.evidence.stock_records import Deliveries, Singles, deliveries, time_in_stock
+from stylesize.estimation.evidence.stock_records import Deliveries, Singles, store_blocks, time_in_stock
 from stylesize.history import RangeHistory
 
 _DEPTH_CLASSES = 6  # never in stock, delivered, and opening stocks of 1, 2, 3 and more
@@ -195,9 +195,12 @@ def stock_of(panel: Panel) -> list[Stock]:
     given = history.in_stock_share
     if history.opening is None or (given is not None and _mostly_given(given, history.opened_in_stock)):
         return _timed_stock(panel)
-    delivered = deliveries(history)
-    if delivered is None:
+    parts = [each for block in store_blocks(history) if (each := block.deliveries)]
+    if not parts:
         return [CountedStock(block, history.opening, history.sold) for block in panel.blocks]
+    delivered = Deliveries(
+        np.vstack([each.units for each in parts]), np.vstack([each.recorded for each in parts])
+    )
     deepest = np.ones(panel.stores, int)
     np.maximum.at(deepest, history.store, history.opening.max(axis=1).astype(int))
     return [

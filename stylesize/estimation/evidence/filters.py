@@ -8,14 +8,14 @@ from itertools import compress
 import numpy as np
 import pandas as pd
 
-from stylesize.arrays import Bools, Floats
+from stylesize.arrays import Bools, Floats, Ints
 from stylesize.estimation.options import FitOptions
 from stylesize.estimation.results import Removed
 from stylesize.history import RangeHistory, StockCount
 from stylesize.messages import InputError
 
 CELL_FIELDS = ("sold", "opening", "closing", "received", "in_stock_share")
-_ROW_FIELDS = (*CELL_FIELDS, "paid")
+ROW_FIELDS = (*CELL_FIELDS, "paid")
 _PRICE_ROUNDING = 0.005
 
 
@@ -33,7 +33,7 @@ def filtered(history: RangeHistory, options: FitOptions) -> Filtered:
     removed = []
     for reason, passes in _filters(history, options):
         dropped = kept & ~passes
-        removed.append(Removed(reason, int(dropped.sum()), int(history.sold[dropped].sum())))
+        removed.append(Removed(reason, int(dropped.sum()), int(history.units_by_row[dropped].sum())))
         kept &= passes
     return Filtered(only_rows(history, kept), tuple(removed))
 
@@ -45,8 +45,9 @@ def at_any_price(history: RangeHistory, options: FitOptions) -> RangeHistory:
 
 def only_rows(history: RangeHistory, kept: Bools) -> RangeHistory:
     """These rows, without the stores, periods and styles that have none left."""
+    rows = slice(None) if kept.all() else kept
     store, period, style = (
-        np.bincount(index[kept], minlength=len(labels)) > 0
+        _occurs(index[rows], len(labels))
         for index, labels in (
             (history.store, history.stores),
             (history.period, history.periods),
@@ -67,8 +68,14 @@ def only_rows(history: RangeHistory, kept: Bools) -> RangeHistory:
         visitors=None if history.visitors is None else history.visitors[store][:, period],
         on_hand=_count_of(history.on_hand, store, style) if history.on_hand else None,
         **{name: getattr(history, name)[style] for name in ("price", "cost", "made")},
-        **{name: values[kept] for name in _ROW_FIELDS if (values := getattr(history, name)) is not None},
+        **{name: values[kept] for name in ROW_FIELDS if (values := getattr(history, name)) is not None},
     )
+
+
+def _occurs(index: Ints, count: int) -> Bools:
+    occurs = np.zeros(count, bool)
+    occurs[index] = True
+    return occurs
 
 
 def _count_of(count: StockCount, stores: Bools, styles: Bools) -> StockCount:

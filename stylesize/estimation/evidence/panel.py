@@ -187,6 +187,6 @@ def _curves_of_styles(history: RangeHistory) -> Ints:
     styles, most = len(history.styles), max(_MOST_CURVE_CELLS // len(history.sizes) ** 2, 1)
     if styles <= most:
         return np.arange(styles)
-    units = sum_by(history.style, history.sold.sum(axis=1), styles)
+    units = sum_by(history.style, history.units_by_row, styles)
     rank = np.argsort(np.argsort(-units, kind="stable"))
     return np.minimum(rank, most - 1)

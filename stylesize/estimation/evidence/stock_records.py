@@ -1,14 +1,23 @@
-"""What the stock records alone say: deliveries within a period, and time in stock."""
+"""What the stock records alone say: deliveries within a period, and time in stock.
 
-from dataclasses import dataclass
+A year of a large chain has over a hundred million cells, so they are worked through a few stores at a time.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csc_array
 
 from stylesize.arrays import Bools, Floats, Ints
+from stylesize.estimation.evidence.filters import ROW_FIELDS
 from stylesize.history import RangeHistory
 
 Singles = NDArray[np.float32]
+_BLOCK_CELLS = 200_000  # few enough for the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,58 +41,117 @@ class Deliveries:
     recorded: Bools
 
 
+@dataclass(frozen=True, eq=False)
+class StoreBlock:
+    """The `rows` of some whole stores, as a `history` of their own with the whole range's labels.
+
+    `deliveries_matter` if a sale anywhere in the range went beyond the opening stock.
+    """
+
+    rows: slice
+    history: RangeHistory
+    deliveries_matter: bool
+
+    @cached_property
+    def deliveries(self) -> Deliveries | None:
+        """As recorded, or from the next count. None where they made no difference."""
+        history = self.history
+        if history.opening is None or not self.deliveries_matter:
+            return None
+        opening = np.maximum(history.opening, 0, dtype=np.int32)
+        beyond = history.sold - opening
+        if history.received is not None:
+            return Deliveries(np.maximum(np.maximum(history.received, beyond), 0), history.received > 0)
+        closing = _closing_stock(history, opening)
+        return Deliveries(np.maximum(np.maximum(closing, 0) + beyond, 0), closing >= 0)
+
+    @cached_property
+    def time_in_stock(self) -> Singles:
+        """By row and size, the share of the period: as given, or else as the counts suggest."""
+        history = self.history
+        time = self._time_from_counts()
+        if history.in_stock_share is None:
+            return time
+        given = np.clip(history.in_stock_share, 0, 1)
+        half_day = (0.5 / history.period_days[history.period])[:, None].astype(np.float32)
+        sold_on_first_day = (history.sold > 0) & history.opened_in_stock
+        return np.where(np.isnan(given), time, np.maximum(given, half_day * sold_on_first_day))
+
+    def _time_from_counts(self) -> Singles:
+        """The last of Q units goes at Q/(Q+1) of the period, and deliveries come halfway."""
+        history = self.history
+        if history.opening is None:
+            return (history.sold > 0).astype(np.float32)
+        stock = np.maximum(history.opening, 0)
+        ran_out = (history.sold >= stock).astype(np.float32)
+        time = 1 - ran_out / (stock.astype(np.float32) + 1)
+        if self.deliveries is None:
+            return time
+        return np.where(self.deliveries.units > 0, (1 + time) / 2, time)
+
+
+def store_blocks(history: RangeHistory) -> Iterator[StoreBlock]:
+    """The history in order, a few whole stores at a time."""
+    stores = np.arange(len(history.stores), dtype=history.store.dtype)
+    first_rows = np.searchsorted(history.store, stores)
+    starts_a_block = np.diff(first_rows * len(history.sizes) // _BLOCK_CELLS, prepend=-1) > 0
+    bounds = np.unique([*first_rows[starts_a_block], len(history.store)]).tolist()
+    slices = [slice(first, last) for first, last in pairwise(bounds)]
+    deliveries_matter = any(_sold_beyond_opening(history, rows) for rows in slices)
+    by_row = {name: getattr(history, name) for name in ("store", "period", "style", *ROW_FIELDS)}
+    for rows in slices:
+        part = {name: values[rows] for name, values in by_row.items() if values is not None}
+        yield StoreBlock(rows, replace(history, **part), deliveries_matter)
+
+
+def time_in_stock(history: RangeHistory) -> Singles:
+    """By row and size, the share of the period in which the size could be bought."""
+    time = np.empty(history.sold.shape, np.float32)
+    for block in store_blocks(history):
+        time[block.rows] = block.time_in_stock
+    return time
+
+
 def availability(history: RangeHistory) -> Availability | None:
     """Availability by size and period, or None without stock data. No model is fitted."""
     if not history.has_stock:
         return None
-    time, made = time_in_stock(history), history.made[history.style]
-    shelf_time, in_stock = (_by_period(history, values) for values in (made, time * made))
+    periods, made_by_style = len(history.periods), history.made.astype(np.float32)
+    on_the_shelf, in_stock = np.zeros((2, periods, len(history.sizes)))
+    for block in store_blocks(history):
+        made, by_period = (
+            made_by_style.take(block.history.style, axis=0),
+            adder(block.history.period, periods),
+        )
+        on_the_shelf += by_period @ made
+        in_stock += by_period @ (made * block.time_in_stock)
     days = history.period_days
     with np.errstate(invalid="ignore"):
-        return Availability(
-            history.sizes, history.periods, in_stock / shelf_time, (days @ in_stock) / (days @ shelf_time)
-        )
+        by_size = (days @ in_stock) / (days @ on_the_shelf)
+        return Availability(history.sizes, history.periods, in_stock / on_the_shelf, by_size)
 
 
-def _by_period(history: RangeHistory, values: np.ndarray) -> Floats:
-    period = history.period.astype(np.intp)
-    return np.column_stack([np.bincount(period, column, len(history.periods)) for column in values.T])
+def adder(group: Ints, count: int, weight: np.ndarray | float = 1.0) -> csc_array:
+    """The matrix that adds up a table's rows, each times its `weight`, into `count` groups."""
+    rows = len(group)
+    return csc_array((np.ones(rows) * weight, group, np.arange(rows + 1, dtype=np.int32)), (count, rows))
 
 
-def time_in_stock(history: RangeHistory) -> Singles:
-    """By row and size, as given. Else the last of Q units goes at Q/(Q+1), and deliveries come halfway."""
+def _sold_beyond_opening(history: RangeHistory, rows: slice) -> bool:
     if history.opening is None:
-        time = np.where(history.sold > 0, 1, 0).astype(np.float32)
-    else:
-        time = _time_from_counts(history, history.opening)
-    if history.in_stock_share is None:
-        return time
-    given = np.clip(history.in_stock_share, 0, 1)
-    half_day = (0.5 / history.period_days[history.period])[:, None].astype(np.float32)
-    sold_on_first_day = (history.sold > 0) & history.opened_in_stock
-    return np.where(np.isnan(given), time, np.maximum(given, half_day * sold_on_first_day)).astype(np.float32)
+        return False
+    sold = history.sold[rows]
+    return bool(((sold > history.opening[rows]) & (sold > 0)).any())
 
 
-def _time_from_counts(history: RangeHistory, opening: Ints) -> Singles:
-    stock = np.maximum(opening, 0).astype(np.float32)
-    time = 1 - (history.sold >= stock).astype(np.float32) / (stock + 1)
-    if (delivered := deliveries(history)) is None:
-        return time
-    return np.where(delivered.units > 0, (1 + time) / 2, time).astype(np.float32)
-
-
-def deliveries(history: RangeHistory) -> Deliveries | None:
-    """None if no sale ever went beyond the opening stock: then deliveries, if any, made no difference."""
-    if history.opening is None or not ((history.sold > history.opening) & (history.sold > 0)).any():
-        return None
-    opening = np.maximum(history.opening, 0)
-    beyond = history.sold - opening
-    if history.received is not None:
-        return Deliveries(np.maximum(np.maximum(history.received, beyond), 0), history.received > 0)
-    closing = _next_opening(history, opening)
-    if history.closing is not None:
-        closing = np.where(history.closing >= 0, history.closing, closing)
-    return Deliveries(np.maximum(np.maximum(closing, 0) + beyond, 0), closing >= 0)
+def _closing_stock(history: RangeHistory, opening: Ints) -> Ints:
+    """As counted, or else as the next period opened. -1 where neither is known."""
+    if history.closing is None:
+        return _next_opening(history, opening)
+    counted = history.closing >= 0
+    if counted.all():
+        return history.closing
+    return np.where(counted, history.closing, _next_opening(history, opening))
 
 
 def _next_opening(history: RangeHistory, opening: Ints) -> Ints:
@@ -92,6 +160,7 @@ def _next_opening(history: RangeHistory, opening: Ints) -> Ints:
     shelf = history.store.astype(np.int64) * periods + history.period
     key = shelf * styles + history.style
     found = np.minimum(np.searchsorted(key, key + styles), len(key) - 1)
-    following = np.where((key[found] == key + styles)[:, None], opening[found], 0)
-    counted = np.isin(shelf + 1, shelf) & (opening.sum(axis=1) > 0)
+    is_listed = key[found] == key + styles
+    following = opening.take(found, axis=0) * is_listed[:, None]
+    counted = np.isin(shelf + 1, shelf) & opening.any(axis=1)
     return np.where(counted[:, None], following, -1)

@@ -47,7 +47,7 @@ def _run_indicators(panel: Panel) -> Floats:
     spans, run_of_curve = np.unique(spanned, axis=0, return_inverse=True)
     lengths = spans.sum(axis=1)
     run_of_row = run_of_curve[panel.curve_of_style[history.style]]
-    units = sum_by(run_of_row, history.sold.sum(axis=1), len(spans)) * (lengths > 1)
+    units = sum_by(run_of_row, history.units_by_row, len(spans)) * (lengths > 1)
     ranked = np.argsort(-units, kind="stable")
     notable = units[ranked] > _LEAST_SHARE_OF_BEST_RUN * units.max()
     main = ranked[notable & (lengths[ranked].cumsum() <= _MOST_RUN_EFFECTS)]

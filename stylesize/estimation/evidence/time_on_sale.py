@@ -125,7 +125,7 @@ def _launched(history: RangeHistory, traffic: Floats, in_time_order: Ints) -> Bo
     """Styles by periods in time order. `traffic` is by period, on any scale."""
     since_first_row = np.maximum.accumulate(_listed(history, len(traffic))[:, in_time_order], axis=1)
     share_before = ~since_first_row @ traffic[in_time_order] / traffic.sum()
-    units_missed = sum_by(history.style, history.sold.sum(axis=1)) * share_before
+    units_missed = sum_by(history.style, history.units_by_row) * share_before
     return since_first_row | (units_missed < _UNITS_MISSED_IF_NOT_LAUNCHED)[:, None]
 
 

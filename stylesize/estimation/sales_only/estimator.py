@@ -58,7 +58,7 @@ def _popularity(panel: Panel, on_sale: TimeOnSale, reach: Floats, buying_rate: f
     """`reach` is by style: the share of shoppers that its sizes serve."""
     history, shelves, offered = panel.history, on_sale.shelves, on_sale.offered
     visitors, reach = _visitors(shelves, buying_rate), np.maximum(reach, 1e-3)
-    style_units = sum_by(history.style, history.sold.sum(axis=1))
+    style_units = sum_by(history.style, history.units_by_row)
     store, period = np.ones(panel.stores), np.ones(offered.shape[1])
     for _ in range(1 if shelves.visitors is None else _SWEEPS):
         seen = sum_by(shelves.period, visitors * store[shelves.store]) * period

@@ -30,7 +30,7 @@ def effects_from_sales(
     history, curve_of_style = panel.history, panel.curve_of_style
     count, curves = len(history.styles), len(panel.made_by_curve)
     sold = totals_by(history.style, history.sold, count) + _hidden_units(history, splits.by_label(shares))
-    in_own_stores = store_curves[history.store] * history.sold.sum(axis=1, keepdims=True)
+    in_own_stores = store_curves[history.store] * history.units_by_row[:, None]
     usual = totals_by(history.style, in_own_stores, count) + shares
     # The mean of the styles' curves is not quite the curve of all sales, in which best sellers count most.
     styles, log_mean = StyleCurves(panel, with_stock=False), np.zeros(panel.sizes)
