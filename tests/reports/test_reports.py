@@ -20,6 +20,7 @@ from stylesize.reports.words import money, percent
 from stylesize.whatif import PRACTICE, Pricing, Scenario, score_policies, score_units, split_by_sales
 from stylesize.workflows import set_up
 from testkit.markets import market_of
+from testkit.notes import figures
 from tests.shops import AWKWARD_NAMES, small_workspace
 
 
@@ -94,8 +95,9 @@ def test_a_size_is_called_under_bought_only_beyond_the_interval():
     clear, unclear = (
         findings.curve_finding(fit_with([20, 80], [0.25, 0.75], margin)) for margin in (0.01, 0.06)
     )
-    assert clear.answer == "Sales understate size 6 by 20%: it was out of stock 48% of the time."
-    assert unclear.answer.startswith("No size is clearly under-bought")
+    size, understated_by, out_of_stock = figures(clear.answer)
+    assert (size, understated_by, out_of_stock) == (6, 20, 48)
+    assert unclear.figure == "None clearly"
 
 
 def test_a_size_that_few_styles_come_in_is_not_called_under_bought():
@@ -110,8 +112,10 @@ def test_a_size_that_few_styles_come_in_is_not_called_under_bought():
     fit = replace(
         fit, market=market_of([1] * 4, [0.25, 0.75], made=[[1, 1], [0, 1], [0, 1], [0, 1]]), demand=flows
     )
-    assert findings.curve_finding(fit).answer.endswith("the corrected curve is close to the sales curve.")
-    assert findings.size_reasons(fit)[0] == "Made in only 25% of styles"
+    found = findings.curve_finding(fit)
+    largest_move = figures(found.detail)[0]
+    assert (found.figure, largest_move) == ("None clearly", 0) and "close" in found.answer
+    assert figures(findings.size_reasons(fit)[0]) == [25]  # of the styles are made in it
 
 
 def plan_and_practice(market, rules, units, split):
@@ -124,24 +128,29 @@ def plan_and_practice(market, rules, units, split):
 def test_a_split_that_breaks_a_rule_is_never_advised():
     plans = plan_and_practice(market_of([1], [0.999, 0.001]), Rules(order_multiple=3), [3, 3], [5, 1])
     assert plan_findings.change_finding(*plans, Scenario("Boots")).figure == "Follow the plan"
-    assert "which would break your rules" in plan_findings.plan_finding(Scenario("Boots"), *plans).detail
+    assert "break" in plan_findings.plan_finding(Scenario("Boots"), *plans).detail
 
 
 def test_a_top_up_is_credited_only_with_what_it_adds_and_a_cluster_reads_as_one_store():
     # Every unit sells, so two more add twice the margin of 60.
     plans = plan_and_practice(market_of([1], [0.5, 0.5]), Rules(on_hand={("A", "6"): 9}), [1, 1], [1, 1])
     answer = plan_findings.plan_finding(Scenario("Boots", "Cluster: Larger sizes"), *plans).answer
-    assert "for one average store of “Larger sizes”" in answer and "It adds about 120 " in answer
+    units, weeks, added_profit, *_ = figures(answer)
+    assert (units, weeks, added_profit) == (2, 12, 120)
+    assert "average store" in answer and "“Larger sizes”" in answer
 
 
 def test_a_plan_that_turns_most_buyers_away_says_so():
     plans = plan_and_practice(market_of([1], [0.5, 0.5]), Rules(), [25, 25], [25, 25])
-    assert "turns away 90% of would-be buyers" in plan_findings.plan_finding(Scenario("Boots"), *plans).detail
+    assert figures(plan_findings.plan_finding(Scenario("Boots"), *plans).detail) == [90]
 
 
 def test_a_gain_within_noise_is_not_called_a_gain():
-    assert plan_findings.gain_phrase(Gain(10, 6, 0.01), "B") == "the same as B, within simulation noise"
-    assert plan_findings.gain_phrase(Gain(-30, 6, -0.03), "B") == "30 (3.0%) less than B"
+    within, beyond = (
+        plan_findings.gain_phrase(gain, "B") for gain in (Gain(10, 6, 0.01), Gain(-30, 6, -0.03))
+    )
+    assert figures(within) == [] and "same" in within
+    assert figures(beyond) == [30, 3] and "less" in beyond
 
 
 def test_numbers_as_planners_read_them():

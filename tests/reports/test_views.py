@@ -15,6 +15,7 @@ from stylesize.reports.views.proposals import buy_proposal, order_by_size
 from stylesize.reports.views.store import StoreView, store_finding
 from stylesize.reports.views.style import StyleView
 from stylesize.whatif import WhatIf
+from testkit.notes import figures
 from tests.forecasting.chains import history_of, steady
 
 _COLUMNS = ["location", "style", "size", "units", "due"]
@@ -76,12 +77,11 @@ def test_a_proposal_is_the_buys_own_line_and_says_why_there_is_none():
     buy = workflows.buy(workflows.Basis(chain()[1].model, OWNED), BuyTerms(6))
     ordered = buy.lines.query("style == 'T1'").set_index("size")["units"]
     found = buy_proposal(buy, style("T1"), has_money=True)
-    assert (
-        found.answer.startswith(f"Buy {ordered.sum()} units") and "6 on hand and 35 on order" in found.detail
-    )
+    _, _, _, on_hand, on_order, *_ = figures(found.detail)
+    assert (figures(found.answer)[0], on_hand, on_order) == (ordered.sum(), 6, 35)
     assert order_by_size(buy, "T1").loc["Order"].to_dict() == ordered.to_dict()
     none = replace(buy, styles=buy.styles.iloc[:0])
-    assert buy_proposal(none, style("T1"), has_money=False).detail == "It has no price or no cost."
+    assert "price" in buy_proposal(none, style("T1"), has_money=False).detail
 
 
 def test_a_store_has_its_own_sales_holes_and_deliveries():
@@ -94,4 +94,4 @@ def test_a_store_has_its_own_sales_holes_and_deliveries():
     ]
     assert list(view.broken_runs["missing"]) == ["S, M, L", "M", "S, M, L"]
     assert view.coming[["style", "size", "units"]].values.tolist() == [["T1", "M", 5]]
-    assert f"sold {past.sold[lately].sum()} units" in store_finding(view).answer
+    assert figures(store_finding(view).answer.removeprefix("Shop 0"))[:2] == [past.sold[lately].sum(), 4]

@@ -47,7 +47,7 @@ def test_each_caveat_stands_on_one_page_only(open_page):
     pages = [text_of(open_page(page, thin_sales())) for page in ("estimate", "size_curves")]
     counts = {
         caveat: [page.count(caveat) for page in pages]
-        for caveat in ("nothing was uncensored", "sold only 16 units", "no visitor counts", "25%")
+        for caveat in ("uncensored:", "only 16 units", "visitor counts", "25%")
     }
     assert list(counts.values()) == [[0, 1], [0, 1], [1, 0], [1, 0]]
 
@@ -60,13 +60,13 @@ def test_the_warning_that_sales_are_missing_stands_beside_lost_sales_even_when_p
 
 def test_no_store_is_said_to_differ_when_none_does(open_page):
     text = text_of(open_page("size_curves", thin_sales(), demand="Store curves"))
-    assert "Every store is planned on the chain" in text and "differs most" not in text
+    assert "Every store" in text and "differs most" not in text
 
 
 def test_without_stock_it_says_why_em_did_not_run_and_offers_no_comparison(open_page):
-    assert "nothing for EM to fill in" in text_of(open_page("estimate", thin_sales(), estimate="Convergence"))
+    assert "nothing for EM" in text_of(open_page("estimate", thin_sales(), estimate="Convergence"))
     app = open_page("estimate", thin_sales(), estimate="Is it better than other methods?")
-    assert "nothing to compare" in text_of(app) and "Compare the methods" not in [b.label for b in app.button]
+    assert "to compare" in text_of(app) and "Compare the methods" not in [b.label for b in app.button]
 
 
 def test_the_buying_rate_box_allows_only_what_the_estimate_takes(open_page):

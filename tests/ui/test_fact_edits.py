@@ -10,6 +10,7 @@ from stylesize.reports.buy.fact_tables import fact_table, minimum_table, typed_f
 from stylesize.workspace import WorkspaceStore
 from stylesize.workspace.fact_edits import FACT_EDITS, fact_digests, fact_edits, products_of, with_fact_edits
 from stylesize.workspace.saved_buy import BuySettings, saved_buy, with_buy_settings
+from testkit.notes import figures, names
 from tests.shops import small_history, small_workspace
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "fact-edits-1.json.gz"
@@ -24,11 +25,10 @@ def test_a_bad_cell_is_named_and_the_rest_are_kept():
     typed.loc["Birch", ["supplier", "lead_weeks", "minimum", "size_ratio"]] = " ACME", "200", "1,200", "1-2-1"
     edits, notes = typed_facts(shown, typed, PRODUCTS)
     assert edits == {"Alder": {"minimum": ""}, "Birch": {"supplier": "Acme", "minimum": "1,200"}}
-    assert [note.text for note in notes] == [
-        "'Alder', Size ratio: '1-1-1-1-1' is left out. The size ratio has 5 units, which do not fill a "
-        "case of 4. Correct one of them.",
-        "'Birch', Lead time, weeks: '200' is left out. The lead time is 200 weeks. Give 0 to 104.",
-        "'Birch', Size ratio: '1-2-1' is left out. Give a number for each size: the style is made in 5.",
+    assert [(note.kind, names(note.text), figures(note.text)) for note in notes] == [
+        ("warning", ["Alder", "1-1-1-1-1"], [5, 4]),  # the ratio's units, and the case's
+        ("warning", ["Birch", "200"], [200, 0, 104]),
+        ("warning", ["Birch", "1-2-1"], [5]),  # the sizes that it is made in
     ]
 
 
@@ -58,4 +58,5 @@ def test_the_page_buys_on_the_edited_facts(page_text, tmp_path):
     buy = saved_buy(WorkspaceStore(tmp_path).load(app.query_params["w"])).buy
     alder = buy.lines.loc[buy.lines["supplier"] == "Acme", "units"].tolist()
     assert alder[0] > 0 and alder == [alder[0] * units for units in (1, 1, 2, 1, 1)]
-    assert "Bolt has a minimum of 90,000 units, and is left out" in buy.notes[0].text
+    assert "Bolt" in buy.notes[0].text and figures(buy.notes[0].text)[0] == 90_000
+    assert buy.lines.loc[buy.lines["supplier"] == "Bolt", "units"].sum() == 0

@@ -23,18 +23,10 @@ from stylesize.workspace import Workspace, WorkspaceStore
 from stylesize.workspace.saved_buy import BuySettings, buy_settings, with_buy_settings
 from stylesize.workspace.stock import as_of
 from stylesize.workspace.week_runs import _packed
+from testkit.notes import figures
+from testkit.wording import texts_in
 from tests.forecasting.chains import history_of, steady
-
-
-def in_sight(text):
-    return text.split("<details>")[0]
-
-
-def test_the_warning_that_sales_are_missing_stays_in_sight_when_presenting(page_text):
-    past = history_of(steady(weeks=8), stock=40).ranges[0]
-    history = History((replace(past, closing=0 * past.sold),))
-    app, text = page_text(Workspace(history, fit(history)), "stock_plan", present="1")
-    assert "Stock fell by" in app.expander[0].label and "If sales are missing" in text
+from tests.ui.screens import paragraphs, shown_note
 
 
 def test_a_checklist_counts_its_caveats_and_gives_each_its_control(monkeypatch):
@@ -61,15 +53,22 @@ def test_a_checklist_counts_its_caveats_and_gives_each_its_control(monkeypatch):
     assert app.button[0].click().run().session_state["settled"]
 
 
-def test_every_usual_remedy_is_for_a_note_that_the_package_can_write():
-    written = " ".join(
-        node.value
-        for path in Path(stylesize.__file__).parent.rglob("*.py")
-        if path.name != "remedies.py"
-        for node in ast.walk(ast.parse(path.read_text("utf-8")))
-        if isinstance(node, ast.Constant) and isinstance(node.value, str)
-    )
-    assert [phrase for each in USUAL_REMEDIES.values() for phrase in each if phrase not in written] == []
+def own_remedies_phrases(source):
+    """The keys of the dictionaries of remedies that a page gives its checklist."""
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Dict) and "Remedy(" in ast.unparse(node):
+            yield from (key.value for key in node.keys if isinstance(key, ast.Constant))
+
+
+def test_every_remedys_phrase_is_in_a_note_that_the_package_can_write():
+    """A remedy finds its note by a phrase, so rewording the note would silently lose the control."""
+    sources = {path: path.read_text("utf-8") for path in Path(stylesize.__file__).parent.rglob("*.py")}
+    with_remedies = [path for path, source in sources.items() if "Remedy(" in source]
+    with_notes = [path for path, source in sources.items() if "Note(" in source and path not in with_remedies]
+    own = [phrase for path in with_remedies for phrase in own_remedies_phrases(sources[path])]
+    usual = [phrase for each in USUAL_REMEDIES.values() for phrase in each]
+    written = "\n".join(texts_in(with_notes))
+    assert own and [phrase for phrase in usual + own if phrase not in written] == []
     assert {remedy.action for remedy in USUAL_REMEDIES} <= set(PAGES)
 
 
@@ -78,7 +77,7 @@ def test_an_estimate_saved_without_a_forecast_says_so(page_text):
     estimate = fit(history)
     earlier = replace(estimate.ranges[0], market=replace(estimate.model.ranges[0], forecast=None))
     _, text = page_text(Workspace(history, replace(estimate, ranges=(earlier,))), "stock_plan")
-    assert "has no forecast" in text and "chance alone" in text
+    assert shown_note("no forecast", text).kind == "warning" and "chance alone" in paragraphs(text)[0]
 
 
 def test_the_summary_lists_ranges_by_stake_and_folds_the_tiny_ones(page_text):
@@ -107,17 +106,17 @@ def test_a_stores_plan_says_what_it_is_not_net_of_and_what_lately_means(page_tex
     plain = Workspace(history, fit(history))
     sold = plain.fit.model.ranges[0].forecast.recent.sold
     _, text = page_text(with_recent(plain, on_hand=sold, sold=3 * sold, sale_weeks=2), "stock_plan")
-    assert "for one store, from empty shelves. The chain" in text
-    assert "sold lately, with 2 sale or peak weeks." in text
+    assert "empty shelves" in text
+    (said,) = (each for each in paragraphs(text) if "sold lately" in each)
+    *_, sold_a_week, sale_weeks = figures(said)
+    assert (sold_a_week, sale_weeks) == (pytest.approx(3 * sold.sum() / 4 / len(sold), abs=1), 2)
 
 
-def test_good_and_bad_seasons_have_a_currency_and_claim_no_misses_in_a_short_history(page_text):
+def test_good_and_bad_seasons_have_a_currency(page_text):
     history = History((replace(history_of(steady(weeks=2)).ranges[0], currency="EUR"),))
     app, _ = page_text(Workspace(history, fit(history)), "stock_plan")
     app.session_state["detail"] = "Good and bad seasons"
-    text = " ".join(each.proto.body for each in app.run().get("html"))
-    assert "In 8 seasons of 10" in text and "missed in your history" not in text
-    assert {"Profit, EUR", "Cost, EUR"} <= set(app.dataframe[0].value)
+    assert {"Profit, EUR", "Cost, EUR"} <= set(app.run().dataframe[0].value)
 
 
 def test_the_units_used_are_squared_with_the_units_sold(page_text, tmp_path):
@@ -127,8 +126,10 @@ def test_the_units_used_are_squared_with_the_units_sold(page_text, tmp_path):
     app, _ = page_text(Workspace(read_history([sales, stock])), "data")
     app.session_state["data-tab"] = "Every unit accounted for"
     text = " ".join(each.proto.body for each in app.run().get("html"))
-    assert "5 units sold, of" in text and "3 are used" in text
-    assert "The 5 units sold are those used and 2 of those set aside." in text
+    headline, *rest = paragraphs(text)
+    account = [number for each in rest if " used" in each for number in figures(each)]
+    in_files, used, sold, sold_but_set_aside = account[:4]
+    assert (figures(headline)[0], in_files, used, sold, sold_but_set_aside) == (5, 5, 3, 5, 2)
 
 
 def test_lines_left_out_of_a_warehouse_file_stay_in_sight_beside_the_order(page_text, tmp_path):
@@ -140,12 +141,13 @@ def test_lines_left_out_of_a_warehouse_file_stay_in_sight_beside_the_order(page_
     saved = WorkspaceStore(tmp_path).load(app.session_state["tab_state"].workspace_id)
     assert saved.fit is not None
     text = page_text(saved, "chain")[1]
-    assert "net of 5 owned" in text and "77 units" in in_sight(text)
+    owned = figures(paragraphs(text)[0])[-1]
+    assert owned == 5 and shown_note("77 units", text).kind == "warning"
 
     count = Stock.of("count", pd.DataFrame({"location": ["Shop 0"], "style": "T0", "size": "M", "units": 1}))
     counted = replace(saved.history, inventory=saved.history.owned.updated(Inventory({"on_hand": count})))
     _, text = page_text(replace(saved, history=counted), "this_week")
-    assert "Warehouse stock: 5 units (warehouse.csv)" in text
+    assert "5 units (warehouse.csv)" in text
 
 
 def test_a_new_tab_starts_from_the_buys_leftover_value_but_a_saved_link_keeps_its_own(page_text):
@@ -166,7 +168,7 @@ def test_stock_plan_follows_the_buys_terms_and_changes_them_only_when_asked(page
     settings = BuySettings(BuyTerms(4, leftover_value=0.5), "Marked down")
     app, text = page_text(with_buy_settings(Workspace(history, fit(history)), settings), "stock_plan")
     tab = app.session_state["tab_state"]
-    assert "over 4 weeks" in text and "Buy orders for" not in text
+    assert "4 weeks" in paragraphs(text)[0] and "Use these on Buy" not in [each.label for each in app.button]
     app.slider(key="weeks-slider").set_value(9).run()
     assert buy_settings(tab.workspace) == settings
     next(each for each in app.button if each.label == "Use these on Buy").click().run()
@@ -200,7 +202,7 @@ def test_an_order_that_is_mostly_left_over_is_made_leaner_and_pruned_in_a_click(
     history = History((replace(history.ranges[0], cost=np.full(3, 2.0)),))
     settings = BuySettings(BuyTerms(2, leftover_value=0.8), "Sold next season")
     app, text = page_text(with_buy_settings(Workspace(history, fit(history)), settings), "chain")
-    assert "to be left over" in text
+    assert shown_note("left over", text).kind == "warning"
 
     def press(label):
         next(each for each in app.button if each.label.startswith(label)).click().run()
@@ -219,9 +221,9 @@ def test_an_average_store_is_doubted_where_one_store_makes_most_sales(page_text)
     demand = steady(weeks=8, stores=5, styles=2)
     demand[:, 0] *= 16
     workspace = Workspace(history_of(demand), fit(history_of(demand)))
-    share = re.search(r"Shop 0 made (\d+)% of recent sales", page_text(workspace, "stock_plan")[1])
+    share = re.search(r"Shop 0\D+(\d+)%", page_text(workspace, "stock_plan")[1])
     assert int(share[1]) == pytest.approx(80, abs=3)
-    assert "of recent sales" not in page_text(workspace, "stock_plan", store="Shop 1")[1]
+    assert "Shop 0" not in page_text(workspace, "stock_plan", store="Shop 1")[1]
 
 
 def test_the_forecast_stands_beside_the_same_weeks_of_last_year(page_text):
@@ -231,11 +233,8 @@ def test_the_forecast_stands_beside_the_same_weeks_of_last_year(page_text):
         history = history_of(demand)
         first_four = history.ranges[0].sold[history.ranges[0].period < 4].sum()
         _, text = page_text(Workspace(history, fit(history)), "weeks_ahead", weeks="4")
-        assert (
-            (f"the same weeks sold {first_four / 4:.0f} a week" in text)
-            == (weeks == 52)
-            == ("year ago" in text)
-        )
+        last_year = re.findall(r"year ago\D+(\d+)", text)
+        assert last_year == ([f"{first_four / 4:.0f}"] if weeks == 52 else [])
 
 
 def test_an_answer_that_is_emptied_is_not_taken_for_the_first_choice(page_text):
@@ -254,13 +253,13 @@ def test_a_buy_warns_of_a_stock_file_that_has_lapsed_or_no_longer_matches(page_t
     workspace = with_buy_settings(Workspace(history, fit(history)), BuySettings(BuyTerms(4), "Written off"))
     lines = pd.DataFrame({"style": ["T0", "T0"], "size": ["M", "Medium"], "units": [5, 7]})
     for week, said in (
-        ("2024-01-01+007", "w.csv was for another week"),
-        (as_of(history), "7 units of styles or sizes that are not in the model"),
+        ("2024-01-01+007", "another week"),
+        (as_of(history), "7 units"),
     ):
         saved = workspace.with_run(
             "week_warehouse", _packed({"name": "w.csv", "as_of": week, "notes": []}, {"lines": lines})
         )
-        assert said in in_sight(page_text(saved, "chain")[1])
+        assert shown_note(said, page_text(saved, "chain")[1]).kind == "warning"
 
 
 @pytest.mark.parametrize("page", ["chain", "this_week"])

@@ -1,6 +1,7 @@
 from stylesize.backtesting.results import OURS, ForecastError, OrderBacktest, PastOrder, Scores
 from stylesize.intervals import Interval
 from stylesize.reports.backtest.one_order import accuracy_finding, backtest_finding
+from testkit.notes import figures
 
 
 def backtest(on_recorded_sales):
@@ -16,11 +17,13 @@ def backtest(on_recorded_sales):
 
 
 def test_a_win_that_rests_on_our_own_estimate_says_so_in_the_headline():
-    assert backtest_finding(backtest(50)).answer.endswith("on estimated demand, but less on recorded sales.")
-    assert "recorded sales" not in backtest_finding(backtest(110)).answer
+    loses, wins = (backtest_finding(backtest(on_recorded_sales)) for on_recorded_sales in (50, 110))
+    assert ["recorded" in found.answer for found in (loses, wins)] == [True, False]
+    assert figures(loses.detail)[-2:] == [50, 100]
 
 
 def test_our_error_stands_beside_the_most_accurate_rules_which_need_not_earn_most():
     found = accuracy_finding(backtest(110))
-    assert "20%" in found.answer and "+10%" in found.answer
-    assert all(figure in found.detail for figure in ("last 4 weeks", "40%", "30%"))
+    assert figures(found.answer) == [20, 10]
+    weeks_of_the_rule, wape, bias, *_ = figures(found.detail.replace("−", "-"))
+    assert (weeks_of_the_rule, wape, bias) == (4, 40, -30)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import openpyxl
+import pytest
 
 from stylesize.chain import ChainProblem, Packs, allocate
 from stylesize.chain.buying import BuyTerms, RangeToBuy, make_buy
@@ -15,6 +16,7 @@ from stylesize.reports.allocation.sheets import chain_workbook
 from stylesize.reports.buy.findings import buy_finding
 from stylesize.reports.buy.sheets import buy_workbook
 from stylesize.ui.buy.chain_results import shortage_series
+from testkit.notes import figures
 from tests.chain.buying.buys import bought, chain
 from tests.forecasting.chains import fitted, steady
 from tests.shops import small_workspace
@@ -25,9 +27,10 @@ def test_unmet_demand_that_would_not_pay_is_not_shown_as_worth_buying():
     losing = allocate(ChainProblem(market, 1, supply=supply))
     assert losing.supply.short.sum() > 30
     assert not shortage_series(losing)["More would pay at cost"].any()
-    assert "no further unit would pay" in shortage_sentence(losing)
     paying = allocate(ChainProblem(replace(market, cost=[40]), 1, supply=supply))
     assert shortage_series(paying)["More would pay at cost"].all()
+    assert figures(shortage_sentence(paying))[0] == paying.supply.worth_buying.sum()
+    assert set(figures(shortage_sentence(losing))) <= set(map(float, market.sizes))
 
 
 def test_handling_saved_by_packs_is_not_called_a_gain_over_a_split_by_traffic():
@@ -37,12 +40,11 @@ def test_handling_saved_by_packs_is_not_called_a_gain_over_a_split_by_traffic():
     )
     assert allocation.supply.gain.amount == 120
     detail = allocation_finding(allocation).detail
-    assert "the same as a split by traffic" in detail
-    assert "before handling, which costs €120 less" in detail
+    assert figures(detail) == [120] and "same" in detail and "handling" in detail
     assumptions = dict(
         openpyxl.load_workbook(io.BytesIO(chain_workbook(allocation)))["Chain assumptions"].values
     )
-    assert "range €2,400 to €2,400" in assumptions["The plan"]
+    assert assumptions["The plan"].count("€2,400") == 3  # the profit, and both ends of its interval
 
 
 def test_an_order_far_from_recent_sales_says_so():
@@ -55,14 +57,17 @@ def test_an_order_far_from_recent_sales_says_so():
         buy = make_buy([RangeToBuy(market, ahead)], BuyTerms(40))
         return buy_finding(buy).detail, allocation_finding(allocate(ChainProblem(ahead, 40)), market).detail
 
-    assert all("far above" in detail for detail in details(4))
-    assert not any("far above" in detail for detail in details(1))
+    for detail in details(4):
+        units, at_the_recent_rate, *_ = figures(detail)
+        assert at_the_recent_rate == 10 * market.forecast.recent.sold.sum() and "above" in detail
+        assert units == pytest.approx(4 * at_the_recent_rate, rel=0.05)
+    assert details(1) == ("", "")
 
 
 def test_a_pools_profit_is_qualified_only_where_it_rests_on_fetching():
     thin, deep = (buy_finding(bought(chain([demand], [0.5, 0.5], stores=20), 12)) for demand in (1, 400))
-    assert "on refills alone it loses" in thin.answer and "refills" not in thin.detail
-    assert "refills alone" not in deep.detail
+    assert ["refills" in found.answer + found.detail for found in (thin, deep)] == [True, False]
+    assert "loses" in thin.answer and thin.detail == ""
 
 
 def test_an_order_that_is_mostly_left_over_says_so():
@@ -72,20 +77,20 @@ def test_an_order_that_is_mostly_left_over_says_so():
 
     market = chain([400], [0.5, 0.5])
     deep = buy_of(4000)
-    left = f"{1 - deep.styles['sell_through'][0]:.0%}"
-    assert f"Expect {left} of this order to be left over" in buy_finding(deep).detail
-    assert "at 50% of cost" in buy_finding(deep).detail
-    assert "left over" not in buy_finding(buy_of(20)).detail
+    left_over, worth, to_check = figures(buy_finding(deep).detail)
+    assert (left_over, worth) == (round(100 * (1 - deep.styles["sell_through"][0])), 50)
+    assert figures(buy_finding(buy_of(20)).detail) == [to_check]
 
 
-def test_a_recent_pace_from_sale_weeks_is_named_and_sales_alone_claim_no_full_shelves():
+def test_a_rate_of_sale_from_sale_weeks_is_named_and_sales_alone_claim_no_full_shelves():
     market = fitted(steady())
     recent = replace(market.forecast.recent, sold=3 * market.forecast.recent.sold, sale_weeks=3)
     market = replace(market, forecast=replace(market.forecast, recent=recent))
     to_buy = RangeToBuy(market, weeks_ahead(market, 8), warehouse=np.ones(market.shape, int))
     detail = buy_finding(make_buy([to_buy], BuyTerms(8))).detail
     assert "the forecast" in detail and "every size in stock" not in detail
-    assert "3 sale" in detail
+    _, at_the_recent_rate, sale_weeks = figures(detail)
+    assert (at_the_recent_rate, sale_weeks) == (2 * recent.sold.sum(), 3)
 
 
 def test_the_forecast_by_range_says_that_it_leaves_out_new_styles():
@@ -102,16 +107,16 @@ def test_a_store_that_gets_nothing_is_not_counted_as_stocked():
     market = chain([400], [0.5, 0.5], stores=3)
     closed = replace(market.stores[0], taste=np.zeros(1))
     allocation = allocate(ChainProblem(replace(market, stores=(closed, *market.stores[1:])), 1))
-    assert allocation_finding(allocation).answer.startswith("Stocking 2 stores")
+    assert figures(allocation_finding(allocation).answer)[0] == 2
 
 
 def test_an_order_that_rests_on_lost_sales_says_so_and_shows_the_cover_that_it_makes():
     market = fitted(steady(weeks=8, stores=2, styles=2), stock=40)
     recent = market.forecast.recent
     usual = make_buy([RangeToBuy(market, weeks_ahead(market, 8), net_of_stock=False)], BuyTerms(8))
-    assert "times these styles" not in buy_finding(usual).detail
+    assert buy_finding(usual).detail == ""
     lines = usual.styles
     weeks = lines["units"] / (lines["sold_lately"] / recent.weeks)
     assert np.allclose(lines["cover_after"], weeks.astype(float), atol=0.05)
     halved = replace(usual, styles=lines.assign(sold_lately=25 * recent.weeks, forecast=50 * 8))
-    assert "we expect 2.0 times these styles' recent sales" in buy_finding(halved).detail
+    assert figures(buy_finding(halved).detail) == [2]

@@ -14,6 +14,7 @@ from stylesize.reports.estimate.charts import size_curves
 from stylesize.reports.estimate.curves import as_made, curves_of
 from stylesize.reports.estimate.tables import curve_table, lost_sales_table
 from stylesize.simulation.synthetic import Stocking
+from testkit.notes import figures
 from tests.estimation.histories import chain, fitted, range_of, small_chain, traded
 
 AMPLE = Stocking(depth=40, refill_chance=1, core_bias=0)
@@ -43,25 +44,24 @@ def test_beta_is_told_apart_from_the_share_who_did_take_the_next_size():
     did = (demand.sized_up + demand.sized_down).sum() / (demand.total - demand.bought).sum()
     assert did < 0.7 * fit.market.beta
     for finding in (findings.substitution_finding(fit), findings.flows_finding(fit)):
-        assert f" {did:.0%} " in whole_text(finding) and f" {fit.market.beta:.0%} " in whole_text(finding)
-    assert findings.substitution_finding(fit).answer.endswith("if it is there.")
+        assert {round(100 * did), round(100 * fit.market.beta)} <= set(figures(whole_text(finding)))
+    assert figures(findings.substitution_finding(fit).answer) == [round(100 * fit.market.beta)]
 
 
 def test_spill_from_two_sizes_away_stands_beside_the_interval():
     fit = replace(usual(), substitution=replace(usual().substitution, far_spill=FarSpill(0.3, 20, 1e-5)))
     for finding in (findings.substitution_finding, findings.sureness_finding):
-        assert "less sure" in finding(fit).detail and "less sure" not in finding(usual()).detail
+        assert ["less sure" in finding(each).detail for each in (fit, usual())] == [True, False]
 
 
 def test_a_size_with_two_shares_has_both_named_and_store_curves_use_the_charts():
     fit = with_a_rare_size()
     curves = curves_of(fit)
     assert curves.demand[0] < 0.02 and curves.full_run[0] == pytest.approx(0.2, abs=0.05)
-    remark = findings.full_run_remark(fit)
-    assert (
-        f"{curves.demand[0]:.1%}" in remark
-        and f"{curves.full_run[0]:.1%}" in remark
-        and "1 of the 30" in remark
+    _, in_demand, made_in_it, styles, in_a_full_run, *_ = figures(findings.full_run_remark(fit))
+    assert (made_in_it, styles) == (1, 30)
+    assert [in_demand, in_a_full_run] == pytest.approx(
+        [100 * curves.demand[0], 100 * curves.full_run[0]], abs=0.05
     )
     assert as_made(fit, fit.market.size_shares) == pytest.approx(curves.demand)
     assert findings.full_run_remark(usual()) == ""
@@ -95,14 +95,16 @@ def test_lost_sales_keep_their_value_when_one_style_has_no_price():
             expected, rel=1e-4
         )
     finding = findings.lost_sales_finding(fit)
-    assert f"worth over €{expected:,.0f}" in finding.answer and "Over 10 weeks" in finding.detail
-    assert f"{priced.lost_by_style.units[4] / priced.lost.sum():.0%} of the lost units" in finding.detail
+    assert f"over €{expected:,.0f}" in finding.answer
+    assert figures(finding.detail) == [10, round(100 * priced.lost_by_style.units[4] / priced.lost.sum())]
 
 
 def test_with_no_price_at_all_there_is_no_value():
     fit = fitted(replace(small_chain().history.ranges[0], price=np.full(12, np.nan)))
     assert list(lost_sales_table(fit.demand.lost_by_size, "Size")) == ["Size", "Units lost"]
-    assert "worth" not in findings.lost_sales_finding(fit).answer
+    assert figures(findings.lost_sales_finding(fit).answer) == [
+        round(100 * fit.demand.lost.sum() / fit.demand.total.sum())
+    ]
 
 
 def test_one_size_has_no_interval_no_next_size_and_no_lost_sales():
@@ -115,7 +117,8 @@ def test_one_size_has_no_interval_no_next_size_and_no_lost_sales():
 
 def test_sizes_in_no_known_order_are_not_said_to_be_swapped():
     fit = fitted(range_of([0], [0], [0], [[5, 9, 4]], lanes=(0, 1, 2)))
-    assert "no known order" in findings.substitution_finding(fit).answer
+    found = findings.substitution_finding(fit)
+    assert figures(whole_text(found)) == [] and "order" in found.answer
     assert findings.sureness_finding(fit).detail == ""
 
 
@@ -123,7 +126,7 @@ def test_stock_that_does_not_match_the_sales_is_not_called_absent():
     history = small_chain().history.ranges[0]
     fit = fitted(replace(history, opening=(history.sold == 0) * 2))
     for finding in (findings.curve_finding(fit), findings.lost_sales_finding(fit)):
-        assert "stock counts that match the sales" in whole_text(finding)
+        assert "match" in whole_text(finding)
     assert "Difference, points" not in curve_table(fit)
 
 
@@ -135,10 +138,12 @@ def test_sureness_covers_the_long_side_of_a_lopsided_interval():
     assert findings.sureness_finding(fit).figure == f"± {100 * reach:.1f} points"
 
 
-@pytest.mark.parametrize(("traffic", "words"), [(1.04, "No period stands out"), (2.5, "in period b, at 2.5")])
-def test_a_flat_season_has_no_peak(traffic, words):
+@pytest.mark.parametrize(("traffic", "figure", "said"), [(1.04, "Flat", 4), (2.5, "2.5 times", 2.5)])
+def test_a_flat_season_has_no_peak(traffic, figure, said):
     market = replace(usual().market, season=(Period("a"), Period("b", traffic=traffic)))
-    assert words in findings.season_finding(replace(usual(), market=market)).answer
+    found = findings.season_finding(replace(usual(), market=market))
+    assert (found.figure, figures(found.answer)) == (figure, [said])
+    assert ("period b" in found.answer) == (figure != "Flat")
 
 
 def test_every_bars_label_stands_above_it_and_its_interval():
