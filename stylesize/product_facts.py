@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from datetime import date, timedelta
 from typing import Any
 
 from stylesize.documents import Document
@@ -114,3 +115,10 @@ def _facts(styles: Document, style: str) -> ProductFacts:
         return ProductFacts(**facts)
     except InputError as problem:
         raise styles.error(style, f"cannot be used. {str(problem).rstrip('.')}") from problem
+
+
+def due_date(first_day: str | None, lead_weeks: float) -> str:
+    """So many weeks on, to the nearest day, in ISO form. Empty for a history with no dates."""
+    if not first_day:
+        return ""
+    return (date.fromisoformat(first_day) + timedelta(days=round(7 * lead_weeks))).isoformat()

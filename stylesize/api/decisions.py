@@ -9,7 +9,8 @@ from stylesize import workflows
 from stylesize.api.inputs import AnyModel, Assumptions, FilePath, rules_from, store_rules, with_other_names
 from stylesize.api.results import NotedTable, PurchaseOrder, Replenishment
 from stylesize.chain.buying import Buy, BuyTerms, CellUnits
-from stylesize.chain.buying.order import TRIAL_LEFTOVER_VALUE, cost_of_writing_off
+from stylesize.chain.buying.constants import TRIAL_LEFTOVER_VALUE
+from stylesize.chain.buying.order import cost_of_writing_off
 from stylesize.chain.buying.terms import Fact
 from stylesize.chain.replenishing import ShippingTerms
 from stylesize.chain.replenishing.problem import Transfer

@@ -71,17 +71,18 @@ class Changes:
         return tuple(line for line in lines if line)
 
     def applied_to(self, market: Market, weeks: float) -> Market:
-        if self == Changes():
-            return market
+        """Each step leaves a market that it does not change as it is: a buy applies them to hundreds."""
         market = self._with_own_curve(market)
         for size in self.added_sizes:
             market = _with_size(market, size)
         market = self._with_money(market)
         for style in self.new_styles:
             market = _with_style(market, style)
-        _require_known(self.dropped_sizes, market.sizes, "size")
-        market = replace(market, made=market.made & ~np.isin(market.sizes, self.dropped_sizes))
-        return self._in_season(market, weeks).with_traffic(self.traffic)
+        if self.dropped_sizes:
+            _require_known(self.dropped_sizes, market.sizes, "size")
+            market = replace(market, made=market.made & ~np.isin(market.sizes, self.dropped_sizes))
+        market = self._in_season(market, weeks)
+        return market if self.traffic == 1 else market.with_traffic(self.traffic)
 
     def _with_own_curve(self, market: Market) -> Market:
         if not self.size_curve:
@@ -91,12 +92,14 @@ class Changes:
         if (own < 0).any() or not own.sum() > 0:
             raise InputError("Your size curve needs shares of 0 or more, and at least one above 0.")
         chain = market.size_shares
-        # Each store keeps its lean away from the chain's curve.
+        # Each store keeps its difference from the chain's curve.
         return _with_curves(
             market, lambda curve: own * np.divide(curve, chain, np.ones_like(own), where=chain > 0)
         )
 
     def _with_money(self, market: Market) -> Market:
+        if not (self.prices or self.costs) and self.price_factor == self.cost_factor == 1:
+            return market
         _require_known([*self.prices, *self.costs], market.styles, "style")
         price = overridden(market.price, market, self.prices) * self.price_factor
         cost = overridden(market.cost, market, self.costs) * self.cost_factor

@@ -43,14 +43,14 @@ class OrderWhatIf:
     def describe(self) -> dict[str, str]:
         """A phrase for each change, by its subject."""
         dropped = ", ".join(f"{each.size} in {each.range}" for each in self.dropped)
+        weeks = "1 week" if self.weeks_late == 1 else f"{self.weeks_late} weeks"
         phrases = {
             "Demand": self.demand != 1 and f"demand {self.demand - 1:+.0%}",
             "Markdown": self.markdown and f"{self.markdown:.0%} off",
             "Costs": self.cost != 1 and f"costs {self.cost - 1:+.0%}",
             "Change of budget": self.budget != 1 and f"budget {self.budget - 1:+.0%}",
             "β₀": self.beta is not None and f"β₀ of {self.beta:g}",
-            "Delivery": self.weeks_late
-            and f"delivery {self.weeks_late} week{'s' * (self.weeks_late > 1)} late",
+            "Delivery": self.weeks_late and f"delivery {weeks} late",
             "Sizes dropped": dropped and f"no size {dropped}",
         }
         return {subject: phrase for subject, phrase in phrases.items() if isinstance(phrase, str) and phrase}

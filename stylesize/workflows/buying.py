@@ -10,6 +10,7 @@ import pandas as pd
 from stylesize.chain.buying import Buy, BuyTerms, Delivery, RangeToBuy, make_buy
 from stylesize.chain.buying.depths import depths
 from stylesize.chain.buying.editing import BuyEditor
+from stylesize.forecasting import Adjustments, stopped_styles
 from stylesize.inventory import IN_TRANSIT, KINDS, ON_HAND, ON_ORDER, WAREHOUSE, Stock, store_names
 from stylesize.messages import InputError, Note
 from stylesize.model import Market
@@ -60,6 +61,7 @@ def buy_editor(basis: Basis, made: Buy, net_of_stock: bool = True) -> BuyEditor:
 
 
 def ranges_to_buy(basis: Basis, terms: BuyTerms, net_of_stock: bool = True) -> list[RangeToBuy]:
+    """Each range with its stock, and with the means to forecast it for any lead time."""
     return [_range_to_buy(basis, fitted, terms, net_of_stock) for fitted in basis.ranges]
 
 
@@ -67,22 +69,23 @@ def _range_to_buy(basis: Basis, fitted: Market, terms: BuyTerms, net_of_stock: b
     priced = basis.priced(fitted)
 
     @cache
-    def ahead(lead_weeks: float) -> tuple[Market, Market | None]:
-        waiting = (
-            basis.ahead(priced, lead_weeks, scaled=False, running_markdowns=True) if lead_weeks else None
-        )
-        return basis.ahead(priced, terms.weeks, lead_weeks), waiting
+    def market_after(lead_weeks: float) -> Market:
+        return basis.ahead(priced, terms.weeks, lead_weeks)
 
-    market, waiting = ahead(terms.lead_weeks)
+    def market_during(lead_weeks: float) -> Market:
+        return basis.ahead(priced, lead_weeks, scaled=False, running_markdowns=True)
+
+    market = market_after(terms.lead_weeks)
     to_buy = RangeToBuy(
         fitted,
         market,
-        waiting=waiting,
         net_of_stock=net_of_stock,
         quoted_cost=replace(basis.pricing, markup=None).filled_in(fitted).cost,
         products=basis.model.products,
         supplier_minimums=basis.supplier_minimums,
-        ahead=ahead,
+        market_after=market_after,
+        market_during=market_during,
+        discontinued=_discontinued(fitted, basis.adjustments(fitted)),
     )
     if not net_of_stock:
         return to_buy
@@ -98,6 +101,13 @@ def _range_to_buy(basis: Basis, fitted: Market, terms: BuyTerms, net_of_stock: b
         on_order=np.sum([stock.by_size(market) for stock in coming], axis=0) if coming else None,
         arrivals=tuple(arrival for stock in coming for arrival in _arrivals(stock, fitted, market)),
     )
+
+
+def _discontinued(fitted: Market, adjustments: Adjustments) -> frozenset[str]:
+    """They have stopped and are not revived, so their lead times need no forecast."""
+    if fitted.forecast is None or adjustments.average:
+        return frozenset()
+    return frozenset(stopped_styles(fitted.forecast)) - {*adjustments.revived, *adjustments.everywhere}
 
 
 def _coming(basis: Basis) -> list[Stock]:
@@ -148,10 +158,8 @@ def _on_stock(
         text = f"{after:,} units on order are due after this order's weeks end, so they are not taken off it."
         yield Note("warning", text)
     for stock in _coming(basis):
-        units, due = (
-            stock.lines["units"][stock.in_use],
-            weeks_until_due(stock, ranges[0].fitted)[stock.in_use],
-        )
+        units = stock.lines["units"][stock.in_use]
+        due = weeks_until_due(stock, ranges[0].fitted)[stock.in_use]
         if overdue := int(units[due < -_LONG_OVERDUE].sum()):
             text = f"{overdue:,} units were due over {_LONG_OVERDUE} weeks ago, and still count."
             yield Note("warning", f"{stock.source}: {text} Remove those that will not come.")

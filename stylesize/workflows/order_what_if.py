@@ -1,27 +1,41 @@
-"""What a what-if does to the chain's order, and what we would order instead."""
+"""What a what-if does to the chain's order, and what we would order instead.
 
-from collections.abc import Iterator
-from dataclasses import dataclass, fields, replace
+The order instead is that of a full buy with the change, but without its evidence, its first shipment and the
+costs of its terms. Both orders are valued on one set of forecasts, which the next what-if may use again.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from stylesize.chain.buying import Buy, BuyTerms, CellUnits
+from stylesize.arrays import Ints
+from stylesize.chain.buying import Buy, BuyTerms, CellUnits, RangeToBuy
+from stylesize.chain.buying.buyer import Buyer
 from stylesize.chain.buying.choosing_styles import styles_to_buy
-from stylesize.chain.buying.risk import likely, seasons_of
+from stylesize.chain.buying.evidence import purchase_table
+from stylesize.chain.buying.order import gets_a_line
+from stylesize.chain.buying.risk import total_interval
+from stylesize.chain.buying.styles import StyleToBuy
 from stylesize.choice import weekly_demand
 from stylesize.forecasting import Promotion
 from stylesize.forecasting.price_notes import response_sentence
 from stylesize.intervals import Interval
 from stylesize.messages import InputError, Note, listing
-from stylesize.model import Market
+from stylesize.model import Market, Model
 from stylesize.parallel.tasks import Progress
 from stylesize.product_facts import NO_FACTS
 from stylesize.reading.buy_list import ListedStyle
 from stylesize.whatif import OrderWhatIf, WhatIf
 from stylesize.workflows.basis import Basis
-from stylesize.workflows.buying import buy, ranges_to_buy
+from stylesize.workflows.buying import ranges_to_buy
+
+Forecasts = Mapping[tuple[object, ...], Market]
+"""For one order, by what sets one apart: its range, its weeks, and the what-if's markdown, β and delay."""
+StyleOrders = Sequence[tuple[StyleToBuy, Ints]]
 
 
 @dataclass(frozen=True)
@@ -41,14 +55,24 @@ class OrderFigures:
 
 
 @dataclass(frozen=True, eq=False)
+class OrderInstead:
+    """What we would order under a what-if. Its `purchase_order` has the dearest styles first."""
+
+    terms: BuyTerms
+    figures: OrderFigures
+    purchase_order: pd.DataFrame
+
+
+@dataclass(frozen=True, eq=False)
 class TriedWhatIf:
     """`same_order` has the quantities of the order `before`, less any dropped size, under the what-if."""
 
     what_if: OrderWhatIf
     before: Buy
     same_order: OrderFigures
-    instead: Buy
+    instead: OrderInstead
     notes: tuple[Note, ...]
+    forecasts: Forecasts
 
 
 def try_what_if(
@@ -57,72 +81,135 @@ def try_what_if(
     what_if: OrderWhatIf,
     *,
     net_of_stock: bool = True,
+    forecasts: Forecasts | None = None,
     progress: Progress | None = None,
 ) -> TriedWhatIf:
-    """The order `before` must have been made on this basis."""
+    """The order `before` must have been made on this basis.
+
+    The `forecasts` of an earlier what-if on that same order save half of the work, where only demand, costs,
+    the budget or the dropped sizes have changed since.
+    """
+    changed, terms = with_what_if(basis, before, what_if, forecasts)
+    ranges, buyer = ranges_to_buy(changed, terms, net_of_stock), Buyer(terms, progress)
+    styles = styles_to_buy(ranges, terms, [])
+    orders = [pair for pair in zip(styles, buyer.orders(styles, terms), strict=True) if gets_a_line(*pair)]
+    instead = OrderInstead(terms, _figures(buyer, orders, terms), _purchase_order(orders, terms, before))
+
+    dropped, in_packs = _dropped_cells(basis, before, what_if)
+    if what_if == OrderWhatIf(budget=what_if.budget):
+        same_order = OrderFigures.of(before)
+    else:
+        kept = [cell for cell in _ordered_cells(before) if (cell.style, cell.size) not in dropped]
+        same_order = _figures(buyer, _as_orders(kept, styles, ranges, terms), terms)
+    notes = tuple(_notes(basis, before, what_if, in_packs))
+    return TriedWhatIf(what_if, before, same_order, instead, notes, changed.forecasts_used)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class WhatIfBasis(Basis):
+    """A basis under a what-if on the order. It makes no forecast again that is among the `earlier` ones."""
+
+    asked: OrderWhatIf
+    earlier: Forecasts
+    forecasts_used: dict[tuple[object, ...], Market] = field(default_factory=dict)
+
+    def forecast_for(self, market: Market, *horizon: Any, **options: Any) -> Market:
+        """The other levers act on a finished forecast, as `Changes` or as terms."""
+        levers = self.asked.markdown, self.asked.beta, self.asked.weeks_late
+        key = (market.name, *levers, *horizon, *options.items())
+        if key not in self.forecasts_used:
+            self.forecasts_used[key] = self.earlier.get(key) or self._afresh(market, *horizon, **options)
+        return self.forecasts_used[key]
+
+    def _afresh(self, market: Market, *horizon: Any, **options: Any) -> Market:
+        """An order's forecast has no demand in weeks marked down to cost, but units that are bought sell."""
+        if not self.asked.markdown:
+            return super().forecast_for(market, *horizon, **options)
+        if market not in self._costless:
+            self._costless[market] = replace(market, cost=np.zeros_like(market.cost))
+        return replace(super().forecast_for(self._costless[market], *horizon, **options), cost=market.cost)
+
+    @cached_property
+    def _costless(self) -> dict[Market, Market]:
+        return {}
+
+
+def with_what_if(
+    basis: Basis, before: Buy, what_if: OrderWhatIf, forecasts: Forecasts | None = None
+) -> tuple[WhatIfBasis, BuyTerms]:
+    """The basis and the terms of the order `before`, as the what-if changes them."""
     if what_if.weeks_late >= before.terms.weeks:
         raise InputError(
             f"A delivery {what_if.weeks_late} weeks late misses all {before.terms.weeks:g} weeks of this "
             "order. Try fewer."
         )
-    changed, terms = _changed_basis(basis, before.terms, what_if), _changed_terms(before, what_if)
-    dropped, in_packs = _dropped_cells(basis, before, what_if)
+    parts: dict[str, Any] = {each.name: getattr(basis, each.name) for each in fields(Basis)} | {
+        "model": _delivered_late(basis.model, what_if.weeks_late),
+        "what_ifs": {each.name: _on_range(basis, each, before.terms, what_if) for each in basis.ranges},
+    }
+    terms, (dropped, _) = _changed_terms(before, what_if), _dropped_cells(basis, before, what_if)
     kept = tuple(cell for cell in terms.overrides if (cell.style, cell.size) not in dropped)
-    terms = replace(terms, overrides=kept + tuple(dropped.values()))
-    instead = buy(changed, terms, net_of_stock=net_of_stock, progress=progress)
-    lines = before.ordered_lines
-    lines = lines[
-        np.array([cell not in dropped for cell in zip(lines["style"], lines["size"], strict=True)], bool)
-    ]
-    same_order = (
-        OrderFigures.of(before)
-        if what_if == OrderWhatIf(budget=what_if.budget)
-        else revalued(changed, terms, lines, net_of_stock)
+    changed = WhatIfBasis(**parts, asked=what_if, earlier=forecasts or {})
+    return changed, replace(terms, overrides=(*kept, *dropped.values()))
+
+
+def _figures(buyer: Buyer, orders: StyleOrders, terms: BuyTerms) -> OrderFigures:
+    styles, units = [style for style, _ in orders], [int(order.sum()) for _, order in orders]
+    seasons = buyer.seasons(styles, [order for _, order in orders], seed=0)
+    profits = (
+        style.profit(own_seasons.sold, ordered, terms.leftover_value)
+        for style, own_seasons, ordered in zip(styles, seasons, units, strict=True)
+        if style.has_money
     )
-    return TriedWhatIf(what_if, before, same_order, instead, tuple(_notes(basis, before, what_if, in_packs)))
-
-
-def revalued(basis: Basis, terms: BuyTerms, lines: pd.DataFrame, net_of_stock: bool = True) -> OrderFigures:
-    """What these `lines` of an order would come to, whatever the terms' limits."""
-    cells = tuple(
-        CellUnits(*line) for line in lines[["range", "style", "size", "units"]].itertuples(index=False)
+    return OrderFigures(
+        units=sum(units),
+        cost=float(sum(style.known_cost * ordered for style, ordered in zip(styles, units, strict=True))),
+        styles=sum(ordered > 0 for ordered in units),
+        added_profit=total_interval(profits),
+        units_sold=total_interval(each.sold for each in seasons).mean,
     )
-    terms = replace(terms, overrides=cells, budget=None)
-    ranges = ranges_to_buy(basis, terms, net_of_stock)
-    styles = [style for style in styles_to_buy(ranges, terms, []) if (style.fixed > 0).any()] if cells else []
-    orders = [np.maximum(style.fixed, 0) for style in styles]
-    if sum(order.sum() for order in orders) != lines["units"].sum():
-        raise InputError("The order has styles or sizes that these data lack. Work it out again on Buy.")
-    profit, sold = np.zeros(1), 0.0
-    for style, order, seasons in zip(styles, orders, seasons_of(styles, orders, terms, seed=0), strict=True):
-        sold += float(seasons.sold.mean())
-        if style.has_money:
-            gain, loss = style.gain_and_loss(terms.leftover_value)
-            profit = profit + gain * seasons.sold - loss * order.sum()
-    cost = float(np.nansum([style.cost * order.sum() for style, order in zip(styles, orders, strict=True)]))
-    return OrderFigures(int(lines["units"].sum()), cost, len(styles), likely(profit), sold)
 
 
-class _SellingAtALoss(Basis):
-    """An order's forecast has no demand in weeks marked down to cost. Units that are bought sell even so."""
-
-    def forecast_for(self, market: Market, *horizon: Any, **options: Any) -> Market:
-        costless = replace(market, cost=np.zeros_like(market.cost))
-        return replace(super().forecast_for(costless, *horizon, **options), cost=market.cost)
+def _purchase_order(orders: StyleOrders, terms: BuyTerms, before: Buy) -> pd.DataFrame:
+    ordered = [(style, order) for style, order in orders if order.any()]
+    ordered.sort(key=lambda pair: -pair[0].known_cost * pair[1].sum())
+    return purchase_table(ordered, terms, before.currency, before.first_day)
 
 
-def _changed_basis(basis: Basis, terms: BuyTerms, what_if: OrderWhatIf) -> Basis:
-    products = {
-        style: facts
-        if facts.lead_weeks is None
-        else replace(facts, lead_weeks=facts.lead_weeks + what_if.weeks_late)
-        for style, facts in basis.model.products.items()
+def _ordered_cells(made: Buy) -> list[CellUnits]:
+    lines = made.ordered_lines
+    columns = (lines[name].tolist() for name in ("range", "style", "size", "units"))
+    return [CellUnits(*line) for line in zip(*columns, strict=True)]
+
+
+def _as_orders(
+    cells: Sequence[CellUnits], styles: Sequence[StyleToBuy], ranges: Sequence[RangeToBuy], terms: BuyTerms
+) -> StyleOrders:
+    """The `cells` by style and size. A style that no longer sells is not among the `styles`, and is added."""
+    by_name = {style.name: style for style in styles}
+    if missing := tuple(cell for cell in cells if cell.style not in by_name):
+        asked = replace(terms, overrides=(*terms.overrides, *missing), budget=None)
+        by_name = {style.name: style for style in styles_to_buy(ranges, asked, [])} | by_name
+    orders: dict[StyleToBuy, Ints] = {}
+    for cell in cells:
+        style = by_name.get(cell.style)
+        if style is None or cell.size not in style.range.market.sizes:
+            raise InputError("The order has styles or sizes that these data lack. Work it out again on Buy.")
+        if style not in orders:
+            orders[style] = np.zeros(len(style.made), np.int64)
+        orders[style][style.range.market.sizes.index(cell.size)] = cell.units
+    return [(style, orders[style]) for style in by_name.values() if style in orders]
+
+
+def _delivered_late(model: Model, weeks: int) -> Model:
+    if not weeks:
+        return model
+    later = {
+        facts: replace(facts, lead_weeks=facts.lead_weeks + weeks)
+        for facts in set(model.products.values())
+        if facts.lead_weeks is not None
     }
-    parts: dict[str, Any] = {field.name: getattr(basis, field.name) for field in fields(basis)} | {
-        "model": replace(basis.model, products=products),
-        "what_ifs": {each.name: _on_range(basis, each, terms, what_if) for each in basis.ranges},
-    }
-    return (_SellingAtALoss if what_if.markdown else Basis)(**parts)
+    return replace(model, products={style: later.get(each, each) for style, each in model.products.items()})
 
 
 def _on_range(basis: Basis, fitted: Market, terms: BuyTerms, what_if: OrderWhatIf) -> WhatIf:
@@ -178,6 +265,8 @@ def _dropped_cells(
 
     The size is only left off the order: stock of it still sells, and its shoppers may take the next size.
     """
+    if not what_if.dropped:
+        return {}, []
     terms, lines, cells, in_packs = before.terms, before.lines, {}, []
     ratios = dict(zip(before.styles["style"], before.styles["size_ratio"], strict=True))
     for dropped in what_if.dropped:
@@ -187,10 +276,11 @@ def _dropped_cells(
             made = market.made[:, market.sizes.index(dropped.size)]
             styles += [market.styles[j] for j in np.flatnonzero(made)]
         for style in dict.fromkeys(styles):
-            if ratios.get(style, terms.for_style(basis.model.products.get(style, NO_FACTS)).ratio):
-                in_packs += [style] if style in ratios else []
-            else:
+            own_ratio = terms.for_style(basis.model.products.get(style, NO_FACTS)).ratio
+            if not ratios.get(style, own_ratio):
                 cells[style, dropped.size] = CellUnits(market.name, style, dropped.size, 0)
+            elif style in ratios:
+                in_packs.append(style)
     return cells, list(dict.fromkeys(in_packs))
 
 

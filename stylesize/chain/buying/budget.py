@@ -16,8 +16,7 @@ from stylesize.chain.buying.profit_curves import ProfitCurve
 from stylesize.chain.buying.styles import StyleToBuy
 from stylesize.chain.buying.terms import BuyTerms
 from stylesize.messages import InputError
-
-ROUNDING = 1e-12
+from stylesize.tolerances import TINY
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +31,11 @@ class Choices:
     @classmethod
     def on(cls, curve: ProfitCurve, style: StyleToBuy, terms: BuyTerms) -> "Choices":
         """The units that the buyer has set, and what a minimum adds to them, stand whatever they sell."""
-        sells_enough = curve.sales >= terms.least_sell_through * curve.multiple * curve.points
-        sells_enough[0] = True
-        end = int(np.append(sells_enough, False).argmin())
+        is_too_deep = curve.sales < terms.least_sell_through * curve.multiple * curve.points
+        is_too_deep[0] = False
+        end = int(is_too_deep.argmax()) if is_too_deep.any() else len(is_too_deep)
         profit, units = point_profits(style, curve, terms.leftover_value)[:end], curve.totals[:end]
-        return cls(profit, np.nan_to_num(style.cost) * units, units)
+        return cls(profit, style.known_cost * units, units)
 
     def between(self, first: int, last: int | None = None) -> "Choices":
         kept = slice(first, None if last is None else last + 1)
@@ -70,13 +69,13 @@ def point_profits(style: StyleToBuy, curve: ProfitCurve, leftover_value: float) 
     """What each point should earn; zeros for a style with no price or cost."""
     if not style.has_money:
         return np.zeros(len(curve.points))
-    gain, loss = style.gain_and_loss(leftover_value)
-    return gain * curve.sales - loss * curve.totals
+    return style.profit(curve.sales, curve.totals, leftover_value)
 
 
 def free_budget(choices: Sequence[Choices], budget: float) -> float:
     """What the first points leave of it."""
-    return budget * (1 + ROUNDING) - sum(each.cost[0] for each in choices)
+    with_rounding = budget * (1 + TINY)
+    return with_rounding - sum(each.cost[0] for each in choices)
 
 
 def fill(choices: Sequence[Choices], budget: float | None) -> Spent:
@@ -89,13 +88,12 @@ def fill(choices: Sequence[Choices], budget: float | None) -> Spent:
             f"budget of {budget:,.2f}. Raise the budget, or lower them."
         )
     points, shadow_price = [0] * len(choices), 0.0
-    for worth, number, point, price in zip(
-        *(column.tolist() for column in ranked_steps([each.paying for each in choices])), strict=True
-    ):
-        if points[number] != point:
+    steps = ranked_steps([each.paying for each in choices])
+    for worth, number, point, cost in zip(*(column.tolist() for column in steps), strict=True):
+        if points[number] != point:  # an earlier step of this style was passed over
             continue
-        if price <= left and (point or _can_pay(choices[number], left)):
-            points[number], left = point + 1, left - price
+        if cost <= left and (point or _can_pay(choices[number], left)):
+            points[number], left = point + 1, left - cost
         else:
             shadow_price = max(shadow_price, worth)
     return Spent(points, shadow_price)
@@ -116,7 +114,8 @@ def ranked_steps(curves: Sequence[tuple[Floats, Floats]]) -> Steps:
     worth = np.concatenate([np.zeros(0), *(_returns(*curve) for curve in curves)])
     weight = np.concatenate([np.zeros(0), *(np.diff(weight) for _, weight in curves)])
     curve = np.repeat(np.arange(len(curves)), counts)
-    point = np.arange(len(curve)) - np.repeat(counts.cumsum() - counts, counts)
+    first_step = counts.cumsum() - counts
+    point = np.arange(len(curve)) - first_step[curve]
     ranked = np.argsort(-worth, kind="stable")
     return Steps(worth[ranked], curve[ranked], point[ranked], weight[ranked])
 
@@ -131,7 +130,7 @@ def _returns(profit: Floats, cost: Floats) -> Floats:
     """Each step's profit per unit of cost, evened out over the steps that a minimum ties together."""
     if len(profit) == 1:
         return np.zeros(0)
-    returns = np.diff(profit) / np.maximum(np.diff(cost), ROUNDING)
-    average = profit[1:] / np.maximum(cost[1:], ROUNDING)
+    returns = np.diff(profit) / np.maximum(np.diff(cost), TINY)
+    average = profit[1:] / np.maximum(cost[1:], TINY)
     returns[: average.argmax() + 1] = average.max()
     return np.minimum.accumulate(returns)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from stylesize.arrays import Bools
+from stylesize.chain.buying.constants import UNPRICED_SHARE_TO_WARN_OF
 from stylesize.chain.buying.like_styles import (
     borrowed_demand,
     suggested_likes,
@@ -24,8 +25,8 @@ from stylesize.range_forecast import NEW_STYLE_VARIANCE
 from stylesize.reading.buy_list import ListedStyle, sizes_meant
 from stylesize.reading.columns.spellings import loose_name
 from stylesize.reading.model_names import name_matcher
+from stylesize.tolerances import TINY
 
-_SHARE_TO_WARN_OF = 0.05  # of the forecast, left out for want of a price or a cost
 Found = tuple[RangeToBuy, int]
 
 
@@ -39,34 +40,28 @@ def styles_to_buy(ranges: Sequence[RangeToBuy], terms: BuyTerms, notes: list[Not
         ]
         _require_each_once(styles)
     if terms.and_reorders or not terms.listed:
-        overridden, listed = (
-            {cell.style for cell in terms.overrides},
-            {(each.range.name, each.row) for each in styles},
-        )
-        styles += [
-            continuing_style(buying, row, buying.facts(row), terms)
-            for buying in ranges
-            for row, name in enumerate(buying.market.styles)
-            if (buying.name, row) not in listed
-            and (
-                _sells(buying, row, buying.facts(row), terms)
-                or name in overridden
-                or _was_selling(buying, row)
-            )
-        ]
+        overridden = {cell.style for cell in terms.overrides}
+        listed = {(each.range.name, each.row) for each in styles}
+        for buying in ranges:
+            for row, name in enumerate(buying.market.styles):
+                if (buying.name, row) in listed:
+                    continue
+                facts = buying.facts(row)
+                if name in overridden or _sells(buying, row, facts, terms) or _was_selling(buying, row):
+                    styles.append(continuing_style(buying, row, facts, terms))
     styles = [_with_usable_ratio(style, terms, notes) for style in styles]
     return _with_money(_with_overrides(styles, terms, notes), terms, notes)
 
 
 def _sells(buying: RangeToBuy, row: int, facts: ProductFacts, terms: BuyTerms) -> bool:
     """In the weeks after its own lead time."""
-    return bool(buying.after(terms.for_style(facts).lead_weeks).selling[row])
+    return buying.sells_after(row, terms.for_style(facts).lead_weeks)
 
 
 def _with_usable_ratio(style: StyleToBuy, terms: BuyTerms, notes: list[Note]) -> StyleToBuy:
     """A style may have gained a size since its ratio was given, or be listed in other sizes."""
-    ratio, sizes = terms.for_style(style.facts).ratio, int(style.made.sum())
-    if ratio is None or len(ratio) == sizes:
+    ratio = terms.for_style(style.facts).ratio
+    if ratio is None or len(ratio) == (sizes := int(style.made.sum())):
         return style
     text = (
         f"'{style.name}' is bought in {sizes} sizes, which its ratio of {ratio_text(ratio)} does not fit, so "
@@ -173,15 +168,14 @@ def _sku(pattern: str, style: StyleToBuy, size: str) -> str:
 def _narrowed(style: StyleToBuy, line: ListedStyle) -> StyleToBuy:
     """A continuing style is bought only in the sizes, and for the stores, that the list names."""
     if line.stores:
-        stores = _stores_meant(line, style.range)[:, None]
-        if (stores[:, 0] & ~style.demand.any(axis=1)).any():
+        stores, has_demand = _stores_meant(line, style.range), style.demand.any(axis=1)
+        if (stores & ~has_demand).any():
             assert style.row is not None
             weeks = style.demand.sum() / style.range.weekly_demand[:, style.row].sum()
-            opened = weeks * borrowed_demand(style.range, style.row, style.made, stores[:, 0])
-            style = replace(
-                style, demand=np.where(style.demand.any(axis=1, keepdims=True), style.demand, opened)
-            )
-        kept = {name: getattr(style, name) * stores for name in ("demand", "demand_waiting", "in_stores")}
+            in_new_stores = weeks * borrowed_demand(style.range, style.row, style.made, stores)
+            style = replace(style, demand=np.where(has_demand[:, None], style.demand, in_new_stores))
+        by_store = ("demand", "lead_time_demand", "in_stores")
+        kept: dict[str, Any] = {name: np.where(stores[:, None], getattr(style, name), 0) for name in by_store}
         style = replace(style, **kept)
     if line.sizes:
         made = sizes_meant(line, style.range.market)
@@ -212,12 +206,13 @@ def _new_style(
     made = sizes_meant(line, buying.market) if line.sizes else style.made
     stores = _stores_meant(line, buying) if line.stores else None
     demand = terms.weeks * borrowed_demand(buying, like_row, made, stores)
-    demand *= 1.0 if own == like else toward_the_average(buying, like_row)
+    if own != like:
+        demand *= toward_the_average(buying, like_row)
     style = replace(
         style,
         made=made,
         demand=demand,
-        demand_waiting=0 * demand,
+        lead_time_demand=np.zeros_like(demand),
         like=buying.market.styles[like_row],
         own_variance=max(style.own_variance, NEW_STYLE_VARIANCE),
     )
@@ -229,7 +224,6 @@ def _new_style(
             f"'{style.like}'."
         )
         notes.append(Note("warning", text))
-    nothing = {name: 0 * getattr(style, name) for name in ("in_stores", "warehouse", "on_order")}
     # With a price of its own and no cost, it keeps the like style's margin.
     cost = style.cost * (line.price / style.price if line.price and style.price > 0 else 1)
     if line.cost is None and not np.isnan(cost):
@@ -244,7 +238,9 @@ def _new_style(
         cost=round(cost, 2),
         cost_is_quoted=False,
         arrivals=(),
-        **nothing,
+        in_stores=np.zeros_like(style.in_stores),
+        warehouse=np.zeros_like(style.warehouse),
+        on_order=np.zeros_like(style.on_order),
     )
 
 
@@ -302,9 +298,8 @@ def _with_money(styles: list[StyleToBuy], terms: BuyTerms, notes: list[Note]) ->
         raise InputError(f"There is no cost for {listing(uncosted)}, so no budget can be kept. Give it.")
     if left:
         left.sort(key=lambda style: -style.demand.sum())
-        share = sum(style.demand.sum() for style in left) / max(
-            sum(each.demand.sum() for each in styles), 1e-12
-        )
+        whole_forecast = sum(style.demand.sum() for style in styles)
+        share = sum(style.demand.sum() for style in left) / max(whole_forecast, TINY)
         asked_for = [style for style in left if style.is_listed]
         found = f"no price or no cost for {listing((style.name for style in asked_for or left), 3)}"
         if asked_for or not kept:
@@ -316,7 +311,7 @@ def _with_money(styles: list[StyleToBuy], terms: BuyTerms, notes: list[Note]) ->
             f"There is {found}, with {share:.0%} of the forecast. They are not bought: give their "
             "prices and costs, or a markup."
         )
-        notes.append(Note("warning" if share >= _SHARE_TO_WARN_OF else "assumption", text))
+        notes.append(Note("warning" if share >= UNPRICED_SHARE_TO_WARN_OF else "assumption", text))
     if unvalued := [style.name for style in kept if not style.has_money]:
         text = f"There is no price or no cost for {listing(unvalued, 3)}, so the money leaves them out."
         notes.append(Note("warning", text))

@@ -6,23 +6,25 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from stylesize.arrays import Floats, Ints
+from stylesize.arrays import Ints
 from stylesize.chain.buying import evidence
+from stylesize.chain.buying.buyer import Buyer
 from stylesize.chain.buying.choosing_styles import styles_to_buy
 from stylesize.chain.buying.evidence import BoughtStyle
 from stylesize.chain.buying.expected_sales import StyleSales
-from stylesize.chain.buying.order import OWN_UNITS
 from stylesize.chain.buying.profit_curves import profit_curve_of
 from stylesize.chain.buying.ranges import RangeToBuy
 from stylesize.chain.buying.results import Buy, BuyTotals
-from stylesize.chain.buying.risk import StyleSeasons, likely, seasons_of
+from stylesize.chain.buying.risk import StyleSeasons, total_interval
 from stylesize.chain.buying.shipments import first_shipment
 from stylesize.chain.buying.styles import FREE, StyleToBuy
 from stylesize.chain.buying.supplier_minimums import suppliers_with_minimums
+from stylesize.chain.buying.term_costs import OWN_UNITS
 from stylesize.chain.buying.terms import BuyTerms, CellUnits
 from stylesize.messages import InputError, Note, listing
 
 OFF_TERMS = "With your edits,"
+_HALF_A_CENT = 0.005
 Edits = Mapping[str, int | Mapping[str, int]]
 """By style: its total, which we split by size, or the units of some of its sizes."""
 
@@ -35,9 +37,8 @@ class BuyEditor:
         self._styles = {style.name: style for style in styles_to_buy(ranges, buy.terms, [])}
         orders = self._orders_in(buy.lines)
         shown = [name for name in self._styles if name in orders]
-        seasons = seasons_of(
-            [self._styles[name] for name in shown], [orders[name] for name in shown], buy.terms, 0
-        )
+        styles = [self._styles[name] for name in shown]
+        seasons = Buyer(buy.terms).seasons(styles, [orders[name] for name in shown], seed=0)
         self._seasons = {name: (orders[name], played) for name, played in zip(shown, seasons, strict=True)}
 
     def edited(self, buy: Buy, edits: Edits) -> Buy:
@@ -93,10 +94,9 @@ class BuyEditor:
         if style.quantity is not None:
             raise InputError(f"'{name}' has its units on the buy list. Change them there, or empty them.")
         if not isinstance(units, Mapping):
-            unset = np.full(len(style.made), FREE)
-            order = fixed = profit_curve_of(replace(style, fixed=unset, quantity=units), buy.terms).order(0)
+            order = fixed = _settled(replace(style.with_no_size_fixed(), quantity=units), buy.terms)
         elif buy.terms.for_style(style.facts).ratio:
-            order = fixed = profit_curve_of(replace(style, fixed=_by_size(style, units)), buy.terms).order(0)
+            order = fixed = _settled(replace(style, fixed=_by_size(style, units)), buy.terms)
         else:
             earlier = {cell.size: cell.units for cell in buy.terms.overrides if cell.style == name}
             fixed = _by_size(style, {**earlier, **units})
@@ -106,47 +106,47 @@ class BuyEditor:
         return BoughtStyle(style, order, shipment, self._seasons_of(name, order), buy.terms, np.nan, 0)
 
     def _seasons_of(self, name: str, order: Ints) -> StyleSeasons:
-        known = self._seasons.get(name)
-        if known is None or not np.array_equal(known[0], order):
-            own_seed = 1 + list(self._styles).index(name)
-            (played,) = seasons_of([self._styles[name]], [order], self._terms, own_seed)
-            known = self._seasons[name] = (
-                order,
-                replace(played, demand=(known[1] if known else played).demand),
-            )
-        return known[1]
-
-    def _profit(self, name: str, order: Ints, sold: Floats) -> Floats:
-        if not (style := self._styles[name]).has_money:
-            return np.zeros_like(sold)
-        gain, loss = style.gain_and_loss(self._terms.leftover_value)
-        return gain * sold - loss * int(order.sum())
+        """A new order meets the same demand, so that the forecast's interval stays as it was."""
+        known_order, known = self._seasons.get(name, (None, None))
+        if known and known_order is not None and np.array_equal(known_order, order):
+            return known
+        own_seed = 1 + list(self._styles).index(name)
+        (seasons,) = Buyer(self._terms).seasons([self._styles[name]], [order], own_seed)
+        if known:
+            seasons = replace(known, sold=seasons.sold)
+        self._seasons[name] = (order, seasons)
+        return seasons
 
     def _totals(self, totals: BuyTotals, styles: pd.DataFrame, orders: Mapping[str, Ints]) -> BuyTotals:
         sold = {name: self._seasons_of(name, orders[name]).sold for name in styles["style"]}
+        profits = (
+            self._styles[name].profit(sold[name], int(orders[name].sum()), self._terms.leftover_value)
+            for name in sold
+            if self._styles[name].has_money
+        )
         return replace(
             totals,
             units=int(styles["units"].sum()),
-            cost=float(np.nansum([self._styles[name].cost * orders[name].sum() for name in sold])),
+            cost=float(sum(self._styles[name].known_cost * orders[name].sum() for name in sold)),
             styles=int((styles["units"] > 0).sum()),
             first_shipment=int(styles["first_shipment"].sum()),
-            added_profit=likely(
-                sum((self._profit(name, orders[name], sold[name]) for name in sold), np.zeros(1))
-            ),
-            units_sold=likely(sum(sold.values(), np.zeros(1))),
+            added_profit=total_interval(profits),
+            units_sold=total_interval(sold.values()),
         )
 
     def _profit_without_fetching(
         self, buy: Buy, bought: Sequence[BoughtStyle], before: Mapping[str, Ints]
     ) -> float | None:
-        if (profit := buy.profit_without_fetching) is None:
+        if buy.profit_without_fetching is None:
             return None
-        for each in bought:
-            name, sales = each.style.name, StyleSales(each.style, replace(buy.terms, stocking="refilled"))
-            for sign, order in ((1, each.order), (-1, before.get(name))):
-                if order is not None and order.any():
-                    profit += sign * float(self._profit(name, order, np.array(sales.units_sold(order))))
-        return profit
+        refilled_only, styles = (
+            Buyer(replace(buy.terms, stocking="refilled")),
+            [each.style for each in bought],
+        )
+        old_orders = [before.get(each.style.name, np.zeros_like(each.order)) for each in bought]
+        new_orders = [each.order for each in bought]
+        change = refilled_only.profit(styles, new_orders) - refilled_only.profit(styles, old_orders)
+        return buy.profit_without_fetching + change
 
     def _broken_terms(self, orders: Mapping[str, Ints], terms: BuyTerms) -> Iterator[str]:
         totals = {name: int(order.sum()) for name, order in orders.items()}
@@ -158,13 +158,17 @@ class BuyEditor:
             yield f"{listing(broken, 3)} is not in whole cases"
         styles = [self._styles[name] for name in totals]
         for supplier in suppliers_with_minimums(styles, terms):
-            if supplier.is_short(
-                sum(weight * totals[styles[n].name] for n, weight in supplier.styles.items())
-            ):
+            ordered = sum(weight * totals[styles[n].name] for n, weight in supplier.styles.items())
+            if supplier.is_short(ordered):
                 yield f"the order from {supplier.name} is below its minimum"
-        cost = np.nansum([style.cost * totals[style.name] for style in styles])
-        if terms.budget is not None and cost > terms.budget + 0.005:
+        cost = sum(style.known_cost * totals[style.name] for style in styles)
+        if terms.budget is not None and cost > terms.budget + _HALF_A_CENT:
             yield f"the order is {cost - terms.budget:,.0f} over its budget"
+
+
+def _settled(style: StyleToBuy, terms: BuyTerms) -> Ints:
+    """The one order that a given quantity leaves, or a given size in a fixed ratio."""
+    return profit_curve_of(StyleSales(style, terms), terms).order(0)
 
 
 def _by_size(style: StyleToBuy, units: Mapping[str, int]) -> Ints:

@@ -1,9 +1,9 @@
 """Marginal analysis of one style: add a unit at a time, where it adds most to the expected sales.
 
-Demand is Poisson around an uncertain level, which is taken at a few `levels` with their chances. At each
-level a unit sells to its own size with the Poisson tail's chance. The shoppers whom a size turns away
-overflow to its neighbours and meet their spare units. Those are taken as a sure number plus an exponential
-one as wide as their spread, which is exact for a last unit, a small overflow and a deep stock.
+Demand is Poisson around an uncertain level, which is taken at a few levels with their `probabilities`. At
+each level a unit sells to its own size with the probability of the Poisson tail. The shoppers whom a size
+turns away overflow to its neighbours and meet their spare units. Those are taken as a sure number plus an
+exponential one as wide as their spread, which is exact for a last unit, a small overflow and a deep stock.
 
 `planning.expected_sales.overflow` works a whole run's sales out afresh for each change. A chain's depths run
 to thousands, so here the Poisson terms are carried along, and one more unit costs the same at any depth.
@@ -16,117 +16,123 @@ import numpy as np
 
 from stylesize.arrays import Floats, Ints
 from stylesize.compiling import inner, kernel
+from stylesize.tolerances import ROUNDING, TINY
 
-_NOTHING = 1e-12
-_NO_CHANCE = 1e-9
-_UNDERFLOW = 1e-250  # until a chance rises above this, it is carried as its logarithm
+_SMALLEST_EXACT = 1e-250  # until a probability rises above this, it is carried as its logarithm
 _DEEP = 8  # units, beyond which one more barely moves the gains of the sizes beside it
 _TIE_BREAK = 1e-9  # among units that are all sure to sell, or all sure not to, follow the demand
+_SPARE_ROOM = 10  # units a place and size, for a Poisson tail that is long beside a small mean
+
+# One size in one place, at one level of its demand D.
+_CELL = np.dtype(
+    [
+        ("mean", float),
+        ("stock", float),
+        ("exactly", float),  # P(D = stock)
+        ("log_exactly", float),
+        ("tail", float),  # P(D > stock): the probability that one more unit sells
+        ("lost", float),  # E(D - stock)+, the loss function
+        ("spare_probability", float),  # these three are its `_Spare`
+        ("spare_sure", float),
+        ("spare_unsure", float),
+        ("added_sales", float),  # the first two moments of what the added units sell to their own size
+        ("added_sales_squared", float),
+    ]
+)
 
 
-class _Stocked(NamedTuple):
-    """Places by sizes by levels. A place is a store, or the whole chain where stock is pooled.
+class _Shelves(NamedTuple):
+    """`cells` are places by sizes by levels. A place is a store, or the whole chain where stock is pooled.
 
-    With demand D: `chance` is P(D = stock), `beyond` is P(D > stock) and `short` is E(D - stock)+.
-    `spare` keeps each `_Spare`. `up` and `down` are the shares of a size's shoppers who would step that way.
+    `up` and `down` are the shares of a size's shoppers who would step that way. By place and size, `placed`
+    counts the units added, and `gains` has the expected sales that one more would add.
     """
 
-    mean: Floats
-    stock: Floats
-    log_chance: Floats
-    chance: Floats
-    beyond: Floats
-    short: Floats
-    spare: np.ndarray
-    weights: Floats
+    cells: np.ndarray
+    probabilities: Floats
     up: Floats
     down: Floats
+    placed: Ints
+    gains: Floats
 
 
 class _Spare(NamedTuple):
-    """What a size's own shoppers leave, with this `chance`: `sure` units, and on average `unsure` more."""
+    """What a size's own shoppers leave, with this `probability`: `sure` units, and a mean `unsure` more."""
 
-    chance: float
+    probability: float
     sure: float
     unsure: float
 
 
-_SPARE_RECORD = np.dtype([(name, float) for name in _Spare._fields])
+class _Stop(NamedTuple):
+    """Adding goes on to `least_units`, and then while a unit gains `least_gain` and all reach the target."""
+
+    least_units: int
+    least_gain: float = math.inf
+    target_sell_through: float = 0.0
 
 
 class AddedUnits(NamedTuple):
     """The free units in the order they were added, each with its size and its gain in expected sales.
 
-    `placed` is places by sizes, fixed units too. By level, all of them sell `sold` more, with variance
-    `noise`.
+    `placed` is places by sizes, fixed units too. By level, all of them sell `sold` more, with this
+    `variance`.
     """
 
     sizes: Ints
     gains: Floats
     placed: Ints
     sold: Floats
-    noise: Floats
-
-
-class _Tally(NamedTuple):
-    """What the added units come to. By place and size: how many, and the `gains` of one more.
-
-    By level too: the first and second moments of what they sell to their own size.
-    """
-
-    placed: Ints
-    gains: Floats
-    first: Floats
-    second: Floats
+    variance: Floats
 
 
 def add_best_units(
     mean: Floats,
     stock: Floats,
-    weights: Floats,
+    probabilities: Floats,
     stepping: Floats,
     fixed: Ints,
     *,
     least_gain: float = math.inf,
     least_units: int = 0,
+    target_sell_through: float = 0.0,
     further: int = 0,
 ) -> AddedUnits:
     """Place the `fixed` units of each size, then add to the sizes where that is negative.
 
-    Adding goes on to `least_units` and while a unit gains `least_gain`. If anything is then ordered, it goes
-    on for `further` units more.
+    Adding goes on to `least_units`, and then while a unit gains `least_gain` and the added units together
+    reach the `target_sell_through`. If anything is then ordered, it goes on for `further` units more.
     """
-    shelves, tally = _stocked(mean, stock, weights, stepping)
-    before, after, owed = 0 * weights, 0 * weights, np.maximum(fixed, 0).astype(np.int64)
-    _count_sales(shelves, before)
-    if owed.any():
-        _add_units(
-            shelves,
-            tally,
-            owed,
-            int(owed.sum()),
-            math.inf,
-            *_blank_curve(int(owed.sum())),
-            len(mean) > 1 or bool((fixed < 0).any()),
-        )
-    room = least_units + int(2 * mean[:, :, -1].sum())  # twice the demand at its highest level
-    if least_gain < math.inf:
-        room += 10 * tally.gains.size
-    sizes, gains = _blank_curve(room + further)
-    count, free = 0, np.where(fixed < 0, room + further, 0)
-    if free.any():
-        count = _add_units(shelves, tally, free, least_units, least_gain, sizes[:room], gains[:room], True)
-    if further and (count or (fixed > 0).any()):
-        count += _add_units(shelves, tally, free, further, math.inf, sizes[count:], gains[count:], True)
-    _count_sales(shelves, after)
-    noise = (tally.second - tally.first**2).sum(axis=(0, 1))
-    return AddedUnits(sizes[:count].copy(), gains[:count].copy(), tally.placed, after - before, noise)
+    shelves = _shelves_of(mean, stock, probabilities, stepping)
+    sold_before, _ = _sales_by_level(shelves)
+    is_free, to_place = fixed < 0, np.maximum(fixed, 0, dtype=np.int64)
+    has_free_sizes, fixed_units = bool(is_free.any()), int(to_place.sum())
+    if fixed_units:
+        is_ranked = has_free_sizes or len(mean) > 1
+        _add_units(shelves, to_place, _Stop(fixed_units), *_blank_curve(fixed_units), is_ranked)
+
+    sizes, gains = _blank_curve(0)
+    if has_free_sizes:
+        highest_demand = mean[:, :, -1].sum()
+        most = least_units + int(2 * highest_demand)
+        if least_gain < math.inf:
+            most += _SPARE_ROOM * shelves.gains.size
+        sizes, gains = _blank_curve(most + further)
+        room = np.where(is_free, most + further, 0)
+        stop = _Stop(int(least_units), float(least_gain), float(target_sell_through))
+        count = _add_units(shelves, room, stop, sizes[:most], gains[:most], True)
+        if further and (count or fixed_units):
+            count += _add_units(shelves, room, _Stop(int(further)), sizes[count:], gains[count:], True)
+        sizes, gains = sizes[:count].copy(), gains[:count].copy()
+
+    sold_after, variance = _sales_by_level(shelves)
+    return AddedUnits(sizes, gains, shelves.placed, sold_after - sold_before, variance)
 
 
 def add_ratio_packs(
     mean: Floats,
     stock: Floats,
-    weights: Floats,
+    probabilities: Floats,
     stepping: Floats,
     ratio: Ints,
     *,
@@ -138,47 +144,36 @@ def add_ratio_packs(
 
     Adding goes on to `least_packs` and while a pack gains `least_gain`, and then for `further` packs more.
     """
-    shelves, tally = _stocked(mean, stock, weights, stepping)
-    units, gains, sold = int(ratio.sum()), list[float](), _expected_sales(shelves)
+    shelves, units = _shelves_of(mean, stock, probabilities, stepping), int(ratio.sum())
     blank, in_several_places = _blank_curve(units), len(mean) > 1
+    sold = [probabilities @ _sales_by_level(shelves)[0]]  # by the number of packs, from 0
 
     def add_pack() -> None:
-        nonlocal sold
-        _add_units(shelves, tally, ratio.copy(), units, math.inf, *blank, in_several_places)
-        before, sold = sold, _expected_sales(shelves)
-        gains.append(sold - before)
+        _add_units(shelves, ratio.copy(), _Stop(units), *blank, in_several_places)
+        sold.append(probabilities @ _sales_by_level(shelves)[0])
 
-    while len(gains) < max(least_packs, 1) or gains[-1] >= least_gain:
+    while len(sold) <= max(least_packs, 1) or sold[-1] - sold[-2] >= least_gain:
         add_pack()
     for _ in range(further):
         add_pack()
-    return np.array(gains)
+    return np.diff(sold)
 
 
-def _stocked(mean: Floats, stock: Floats, weights: Floats, stepping: Floats) -> tuple[_Stocked, _Tally]:
-    mean = np.ascontiguousarray(mean)
-    up, down = np.ascontiguousarray(stepping)
-    shelves = _Stocked(
-        mean=mean,
-        stock=np.zeros_like(mean),
-        log_chance=-mean,
-        chance=np.exp(-mean),
-        beyond=-np.expm1(-mean),
-        short=mean.copy(),
-        spare=np.empty(mean.shape, _SPARE_RECORD),
-        weights=weights,
-        up=up,
-        down=down,
-    )
-    tally = _Tally(np.zeros(mean.shape[:2], np.int64), np.zeros(mean.shape[:2]), 0 * mean, 0 * mean)
-    _fill(shelves, stock + 0 * mean, tally.gains)
-    return shelves, tally
+def _shelves_of(mean: Floats, stock: Floats, probabilities: Floats, stepping: Floats) -> _Shelves:
+    cells, (up, down) = np.zeros(mean.shape, _CELL), np.ascontiguousarray(stepping)
+    cells["mean"], cells["stock"] = mean, stock
+    by_place_and_size = mean.shape[:2]
+    placed, gains = np.zeros(by_place_and_size, np.int64), np.zeros(by_place_and_size)
+    shelves = _Shelves(cells, probabilities, up, down, placed, gains)
+    _count_opening_stock(shelves)
+    return shelves
 
 
-def _expected_sales(shelves: _Stocked) -> float:
-    by_level = np.zeros(len(shelves.weights))
-    _count_sales(shelves, by_level)
-    return float(shelves.weights @ by_level)
+def _sales_by_level(shelves: _Shelves) -> tuple[Floats, Floats]:
+    """The expected sales of all the stock, and the variance of what the added units sell."""
+    sold, variance = np.zeros(len(shelves.probabilities)), np.zeros(len(shelves.probabilities))
+    _count_sales(shelves, sold, variance)
+    return sold, variance
 
 
 def _blank_curve(length: int) -> tuple[Ints, Floats]:
@@ -187,37 +182,35 @@ def _blank_curve(length: int) -> tuple[Ints, Floats]:
 
 @kernel
 def _add_units(
-    shelves: _Stocked,
-    tally: _Tally,
-    room: Ints,
-    least_units: int,
-    least_gain: float,
-    sizes: Ints,
-    gains: Floats,
-    is_ranked: bool,
+    shelves: _Shelves, room: Ints, stop: _Stop, sizes: Ints, gains: Floats, is_ranked: bool
 ) -> int:
     """Uses up each size's `room`, writes each unit's size and gain, and returns how many were added.
 
     Fixed units in a single place go there whatever they gain, so they need not be ranked.
     """
+    sold = 0.0
     for count in range(len(sizes)):
-        place, size = _best(tally.gains, room)
-        if size < 0 or (count >= least_units and tally.gains[place, size] < least_gain):
+        place, size = _best(shelves.gains, room)
+        if size < 0:
             return count
-        sizes[count], gains[count] = size, tally.gains[place, size]
+        gain = shelves.gains[place, size]
+        is_below_target = sold < stop.target_sell_through * count - ROUNDING
+        if count >= stop.least_units and (gain < stop.least_gain or is_below_target):
+            return count
+        sizes[count], gains[count], sold = size, gain, sold + gain
         room[size] -= 1
-        tally.placed[place, size] += 1
-        for level in range(len(shelves.weights)):
-            sells = shelves.beyond[place, size, level]
-            tally.first[place, size, level] += sells
-            tally.second[place, size, level] += (2 * tally.placed[place, size] - 1) * sells
-            _add_unit(shelves, place, size, level)
-            _count_spare(shelves, place, size, level)
+        shelves.placed[place, size] += 1
+        placed = shelves.placed[place, size]
+        for level in range(len(shelves.probabilities)):
+            cell = shelves.cells[place, size, level]
+            cell.added_sales += cell.tail
+            cell.added_sales_squared += (2 * placed - 1) * cell.tail  # n² - (n - 1)², if the nth sells
+            _add_unit(cell)
+            _count_spare(cell)
         if is_ranked:
-            placed = tally.placed[place, size]
             reach = 2 if placed <= _DEEP or placed % _DEEP == 0 else 0
             for near in range(max(size - reach, 0), min(size + reach + 1, len(room))):
-                tally.gains[place, near] = _gain(shelves, place, near)
+                shelves.gains[place, near] = _gain(shelves, place, near)
     return len(sizes)
 
 
@@ -234,42 +227,45 @@ def _best(gains: Floats, room: Ints) -> tuple[int, int]:
 
 
 @kernel
-def _fill(shelves: _Stocked, stock: Floats, gains: Floats) -> None:
-    places, sizes, levels = stock.shape
+def _count_opening_stock(shelves: _Shelves) -> None:
+    """Carries each cell's Poisson terms from an empty shelf up to its stock."""
+    places, sizes, levels = shelves.cells.shape
     for place in range(places):
         for size in range(sizes):
             for level in range(levels):
-                cell = place, size, level
-                while shelves.stock[cell] < stock[cell] and shelves.beyond[cell] > 0:
-                    _add_unit(shelves, place, size, level)
-                shelves.stock[cell] = stock[cell]  # the rest of a deep stock changes no chance
-                _count_spare(shelves, place, size, level)
+                cell = shelves.cells[place, size, level]
+                opening_stock, cell.stock, cell.lost = cell.stock, 0.0, cell.mean
+                cell.log_exactly, cell.exactly = -cell.mean, math.exp(-cell.mean)
+                cell.tail = -math.expm1(-cell.mean)
+                while cell.stock < opening_stock and cell.tail > 0:
+                    _add_unit(cell)
+                cell.stock = opening_stock  # the rest of a deep stock changes no probability
+                _count_spare(cell)
         for size in range(sizes):
-            gains[place, size] = _gain(shelves, place, size)
+            shelves.gains[place, size] = _gain(shelves, place, size)
 
 
 @inner
-def _add_unit(shelves: _Stocked, place: int, size: int, level: int) -> None:
-    cell = place, size, level
-    shelves.stock[cell] += 1
-    shelves.short[cell] = max(shelves.short[cell] - shelves.beyond[cell], 0.0)
-    if shelves.beyond[cell] < _NO_CHANCE:
-        shelves.chance[cell] = shelves.beyond[cell] = 0.0
+def _add_unit(cell: Any) -> None:
+    cell.stock += 1
+    cell.lost = max(cell.lost - cell.tail, 0.0)
+    if cell.tail < ROUNDING:
+        cell.exactly = cell.tail = 0.0
         return
-    if shelves.chance[cell] > _UNDERFLOW:
-        shelves.chance[cell] *= shelves.mean[cell] / shelves.stock[cell]
+    if cell.exactly > _SMALLEST_EXACT:
+        cell.exactly *= cell.mean / cell.stock
     else:
-        shelves.log_chance[cell] += math.log(shelves.mean[cell] / shelves.stock[cell])
-        shelves.chance[cell] = math.exp(shelves.log_chance[cell])
-    shelves.beyond[cell] = max(shelves.beyond[cell] - shelves.chance[cell], 0.0)
+        cell.log_exactly += math.log(cell.mean / cell.stock)
+        cell.exactly = math.exp(cell.log_exactly)
+    cell.tail = max(cell.tail - cell.exactly, 0.0)
 
 
 @inner
-def _spare(mean: float, stock: float, units: float, in_stock: float) -> _Spare:
-    """From the `units` that a size's own shoppers leave on average, and the chance that they leave any."""
-    if units < _NOTHING or in_stock < _NOTHING:
+def _spare(mean: float, stock: float, left_over: float, in_stock: float) -> _Spare:
+    """From what a size's own shoppers leave on average, and the probability that they leave any."""
+    if left_over < TINY or in_stock < TINY:
         return _Spare(0.0, 0.0, 1.0)
-    depth = units / in_stock
+    depth = left_over / in_stock
     variance = max((stock - mean) * depth + mean - depth * depth, 0.0)
     # The overflow is random too: it adds a Poisson variance, and comes in whole shoppers.
     unsure = min(math.sqrt(variance + depth) + 1, depth)
@@ -277,60 +273,65 @@ def _spare(mean: float, stock: float, units: float, in_stock: float) -> _Spare:
 
 
 @inner
-def _count_spare(shelves: _Stocked, place: int, size: int, level: int) -> None:
-    cell = place, size, level
-    mean, stock, kept = shelves.mean[cell], shelves.stock[cell], shelves.spare[cell]
-    in_stock = 1 - shelves.beyond[cell] - shelves.chance[cell]
-    kept.chance, kept.sure, kept.unsure = _spare(mean, stock, stock - mean + shelves.short[cell], in_stock)
+def _count_spare(cell: Any) -> None:
+    left_over, in_stock = cell.stock - cell.mean + cell.lost, 1 - cell.tail - cell.exactly
+    spare = _spare(cell.mean, cell.stock, left_over, in_stock)
+    cell.spare_probability, cell.spare_sure, cell.spare_unsure = spare
 
 
 @inner
-def _served(inflow: float, spare: Any) -> float:
+def _spare_in(cell: Any) -> _Spare:
+    return _Spare(cell.spare_probability, cell.spare_sure, cell.spare_unsure)
+
+
+@inner
+def _served(inflow: float, spare: _Spare) -> float:
     """Sales to the neighbours' shoppers: all of them up to the sure units, and then with falling returns."""
     if inflow <= spare.sure:
-        return spare.chance * max(inflow, 0.0)
+        return spare.probability * max(inflow, 0.0)
     x = (inflow - spare.sure) / spare.unsure
     grown = x * (1 + x * (1 / 2 + x * (1 / 6 + x / 24)))  # exp(x) - 1, at a fraction of its cost
-    return spare.chance * (spare.sure + spare.unsure * grown / (1 + grown))
+    return spare.probability * (spare.sure + spare.unsure * grown / (1 + grown))
 
 
 @inner
-def _inflow(shelves: _Stocked, place: int, size: int, level: int) -> float:
+def _inflow(shelves: _Shelves, place: int, size: int, level: int) -> float:
+    """The shoppers whom the sizes on either side turn away, and who would take this one."""
     inflow = 0.0
     if size > 0:
-        inflow += shelves.up[size - 1] * shelves.short[place, size - 1, level]
-    if size + 1 < shelves.mean.shape[1]:
-        inflow += shelves.down[size + 1] * shelves.short[place, size + 1, level]
+        inflow += shelves.up[size - 1] * shelves.cells[place, size - 1, level].lost
+    if size + 1 < shelves.cells.shape[1]:
+        inflow += shelves.down[size + 1] * shelves.cells[place, size + 1, level].lost
     return inflow
 
 
 @inner
-def _gain(shelves: _Stocked, place: int, size: int) -> float:
+def _gain(shelves: _Shelves, place: int, size: int) -> float:
     """What one more unit sells, less what its shoppers would have bought in the sizes beside it."""
-    total = 0.0
-    for level in range(len(shelves.weights)):
-        cell, inflow = (place, size, level), _inflow(shelves, place, size, level)
-        gain = sells = shelves.beyond[cell]
-        if inflow > _NOTHING:
-            mean, stock = shelves.mean[cell], shelves.stock[cell] + 1
-            deeper = _spare(mean, stock, stock - mean + shelves.short[cell] - sells, 1 - sells)
-            gain += _served(inflow, deeper) - _served(inflow, shelves.spare[place, size, level])
+    total, levels = 0.0, len(shelves.probabilities)
+    for level in range(levels):
+        cell, inflow = shelves.cells[place, size, level], _inflow(shelves, place, size, level)
+        gain = sells = cell.tail
+        if inflow > TINY:
+            stock = cell.stock + 1
+            deeper = _spare(cell.mean, stock, stock - cell.mean + cell.lost - sells, 1 - sells)
+            gain += _served(inflow, deeper) - _served(inflow, _spare_in(cell))
         for near, stepping in ((size + 1, shelves.up[size]), (size - 1, shelves.down[size])):
-            if 0 <= near < shelves.mean.shape[1] and stepping * sells > 0:
-                inflow, spare = _inflow(shelves, place, near, level), shelves.spare[place, near, level]
+            if 0 <= near < shelves.cells.shape[1] and stepping * sells > 0:
+                inflow = _inflow(shelves, place, near, level)
+                spare = _spare_in(shelves.cells[place, near, level])
                 gain += _served(inflow - stepping * sells, spare) - _served(inflow, spare)
-        total += shelves.weights[level] * gain
-    middle = place, size, len(shelves.weights) // 2
-    return max(total, 0.0) + _TIE_BREAK * shelves.mean[middle] / (shelves.stock[middle] + 0.5)
+        total += shelves.probabilities[level] * gain
+    middle = shelves.cells[place, size, levels // 2]
+    return max(total, 0.0) + _TIE_BREAK * middle.mean / (middle.stock + 0.5)
 
 
 @kernel
-def _count_sales(shelves: _Stocked, sold: Floats) -> None:
-    """Adds them to `sold`, by level."""
-    places, sizes, levels = shelves.mean.shape
+def _count_sales(shelves: _Shelves, sold: Floats, variance: Floats) -> None:
+    places, sizes, levels = shelves.cells.shape
     for place in range(places):
         for size in range(sizes):
             for level in range(levels):
-                inflow, spare = _inflow(shelves, place, size, level), shelves.spare[place, size, level]
-                own = shelves.mean[place, size, level] - shelves.short[place, size, level]
-                sold[level] += own + _served(inflow, spare)
+                cell, inflow = shelves.cells[place, size, level], _inflow(shelves, place, size, level)
+                sold[level] += cell.mean - cell.lost + _served(inflow, _spare_in(cell))
+                variance[level] += cell.added_sales_squared - cell.added_sales * cell.added_sales

@@ -20,7 +20,7 @@ def notes_on(
     bought: Sequence[BoughtStyle],
     terms: BuyTerms,
 ) -> Iterator[Note]:
-    units = sum(int(each.order.sum()) for each in bought)
+    units = sum(each.units for each in bought)
     continuing = [style for style in considered if style.row is not None]
     if not units:
         yield Note("warning", f"Nothing is worth ordering: {_why_nothing(considered, terms)}.")
@@ -40,7 +40,8 @@ def notes_on(
         yield Note(
             "warning",
             "This buy is for the history's average week, with no forecast: every style sells in every store, "
-            "stopped ones too, and the ranges leave out forecast error. It can be many times too large.",
+            "stopped ones too, and the likely ranges leave out forecast error. It can be many times too "
+            "large.",
         )
     if uncosted := [
         each.style.name for each in bought if each.order.any() and _cost_is_supplied(each.style, terms)
@@ -123,18 +124,15 @@ def _on_codes(ranges: Sequence[RangeToBuy], bought: Sequence[BoughtStyle]) -> It
 
 
 def _cost_is_supplied(style: StyleToBuy, terms: BuyTerms) -> bool:
-    fitted, is_listed = (
-        style.range.fitted,
-        any(line.style == style.name and line.cost is not None for line in terms.listed),
-    )
+    fitted = style.range.fitted
+    is_listed = any(line.style == style.name and line.cost is not None for line in terms.listed)
     in_files = style.row is None or style.row >= len(fitted.styles) or not np.isnan(fitted.cost[style.row])
     return not (in_files or is_listed or np.isnan(style.cost))
 
 
 def _why_nothing(considered: Sequence[StyleToBuy], terms: BuyTerms) -> str:
-    demand = sum(
-        style.demand.sum() + style.demand_waiting.sum() for style in considered if not style.is_being_cleared
-    )
+    to_reorder = [style for style in considered if not style.is_being_cleared]
+    demand = sum(style.demand.sum() + style.lead_time_demand.sum() for style in to_reorder)
     if not demand and any(style.is_being_cleared for style in considered):
         return "all that still sells is being cleared"
     if not demand:
@@ -142,9 +140,8 @@ def _why_nothing(considered: Sequence[StyleToBuy], terms: BuyTerms) -> str:
     if sum(style.stock.sum() for style in considered) > demand:
         return "the stock that you own covers the forecast"
     own = [terms.for_style(style.facts) for style in considered]
-    is_bound = any(each.minimum or each.step > 1 for each in own) or suppliers_with_minimums(
-        considered, terms
-    )
-    if terms.budget is not None or terms.least_sell_through or is_bound:
+    has_limits = terms.budget is not None or terms.least_sell_through > 0
+    has_minimums_or_packs = any(each.minimum or each.step > 1 for each in own)
+    if has_limits or has_minimums_or_packs or suppliers_with_minimums(considered, terms):
         return "no style pays within these terms"
     return "no unit is likely enough to sell to pay for itself"

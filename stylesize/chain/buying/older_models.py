@@ -39,7 +39,8 @@ def _observed_and_expected(demand: Floats, sold: Ints, left: Ints) -> tuple[Floa
 
     observed = by_cell(sold[store, style, size])
     for _ in range(_FITTING_ROUNDS):
-        expected = by_cell(rate * pdtr(stock - 1, rate) + stock * (1 - pdtr(stock, rate)))
+        sold_from_stock = rate * pdtr(stock - 1, rate) + stock * (1 - pdtr(stock, rate))  # E min(D, stock)
+        expected = by_cell(sold_from_stock)
         by_style = _ratio(observed.sum(axis=1), expected.sum(axis=1))
         by_size = _ratio(observed.sum(axis=0), by_style @ expected)
         rate, expected = rate * by_style[style] * by_size[size], expected * np.outer(by_style, by_size)

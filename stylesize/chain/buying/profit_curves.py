@@ -1,4 +1,4 @@
-"""A style's curve: its order at each total that the terms allow, with the sales that it should add."""
+"""A style's profit curve: its order at each feasible quantity, with the sales that it should add."""
 
 from dataclasses import dataclass
 from itertools import permutations
@@ -6,14 +6,15 @@ from itertools import permutations
 import numpy as np
 
 from stylesize.arrays import Floats, Ints
+from stylesize.chain.buying.constants import LEAST_SELLING_PROBABILITY, MOST_PACKS_EXCHANGED
 from stylesize.chain.buying.expected_sales import StyleSales
 from stylesize.chain.buying.styles import FREE, StyleToBuy
 from stylesize.chain.buying.terms import BuyTerms, StyleTerms
 from stylesize.messages import InputError
 from stylesize.product_facts import ratio_text
+from stylesize.tolerances import ROUNDING
 
-_LEAST_CHANCE = 0.005  # of selling: stock that costs nothing would otherwise be ordered without end
-_MOST_PACKS_EXCHANGED = 60  # with more, the greedy split is within a hair of the best
+_NO_PACKS = np.zeros(0, np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,75 +44,85 @@ class ProfitCurve:
         return self.fixed + self.multiple * packs
 
 
-def profit_curve_of(style: StyleToBuy, terms: BuyTerms, depth: int = 0) -> ProfitCurve:
-    """It goes on while units pay, and to a total of `depth` if they do not.
+def profit_curve_of(sales: StyleSales, terms: BuyTerms, depth: int = 0) -> ProfitCurve:
+    """It goes on while units pay and reach the target sell-through, and in any case to a total of `depth`.
 
     A given quantity makes a curve of one point.
     """
+    style = sales.style
     own, fixed = terms.for_style(style.facts), np.maximum(style.fixed, 0)
     if own.ratio is not None:
-        return _curve_in_ratio(style, style.by_size(own.ratio), terms, depth)
+        return _curve_in_ratio(sales, style.by_size(own.ratio), terms, depth)
     if style.quantity is not None:
         return _one_point(_split(style, terms))
     locked_units = int(fixed.sum())
     units_to_minimum = _round_up(max(own.minimum, locked_units, 1), to=own.step) - locked_units
     units_to_depth = max(_round_up(depth, to=own.step) - locked_units, units_to_minimum) if depth else 0
-    packs, gains = _worthwhile_packs(style, terms, units_to_minimum, units_to_depth)
+    packs, gains = _worthwhile_packs(sales, terms, units_to_minimum, units_to_depth)
     points = np.arange(units_to_minimum // own.multiple, len(packs) + 1, own.step // own.multiple)
-    if not fixed.any():
-        points = np.append(0, points)
+    if not locked_units:
+        points = _from_zero(points)
     elif not points.size:
         raise InputError(
             f"Your {fixed.sum():,} units of '{style.name}' leave no size free to make up the minimum or a "
-            "whole carton. Change a size, or clear one."
+            "whole case pack. Change a size, or clear one."
         )
-    return ProfitCurve(fixed, terms.multiple, packs, points, np.append(0, gains.cumsum())[points])
+    return ProfitCurve(fixed, terms.multiple, packs, points, _from_zero(gains.cumsum())[points])
 
 
 def break_even(style: StyleToBuy, leftover_value: float) -> float:
-    """The chance of selling at which a unit just pays for itself."""
+    """The probability of selling at which a unit just pays for itself: 1 less the critical ratio."""
     gain, loss = style.gain_and_loss(leftover_value)
-    return max(loss / gain, _LEAST_CHANCE) if gain > loss else np.inf
+    return max(loss / gain, LEAST_SELLING_PROBABILITY) if gain > loss else np.inf
 
 
 def _round_up(units: int, to: int) -> int:
     return -(-units // to) * to
 
 
+def _from_zero(values: np.ndarray) -> np.ndarray:
+    return np.concatenate(([0], values))
+
+
 def _one_point(order: Ints) -> ProfitCurve:
-    none = np.zeros(1, np.int64)
-    return ProfitCurve(order, 1, none[:0], none, np.zeros(1))
+    return ProfitCurve(order, multiple=1, packs=_NO_PACKS, points=np.zeros(1, np.int64), sales=np.zeros(1))
 
 
-def _worthwhile_packs(style: StyleToBuy, terms: BuyTerms, least: int, depth: int) -> tuple[Ints, Floats]:
-    """Those that pay, and enough more to reach `least` units, the `depth` and the next whole carton."""
+def _worthwhile_packs(sales: StyleSales, terms: BuyTerms, least: int, depth: int) -> tuple[Ints, Floats]:
+    """Those that pay, and enough more to reach `least` units, the `depth` and the next whole case pack."""
+    style = sales.style
     needed, step = break_even(style, terms.leftover_value), terms.for_style(style.facts).step
     could_pay = style.demand.sum() >= needed * max(least, 1)
     if not (could_pay or style.is_forced or depth):
-        return np.zeros(0, np.int64), np.zeros(0)
-    further = 0 if step == 1 else step + 2 * terms.multiple * int(style.made.sum())
-    least_units = max(least if least > 1 or style.is_forced else 0, depth)
-    added = StyleSales(style, terms).marginal_analysis(
-        style.fixed, least_gain=needed, least_units=least_units, further=further
+        return _NO_PACKS, np.zeros(0)
+    must_reach_least = least > 1 or style.is_forced
+    added = sales.marginal_analysis(
+        style.fixed,
+        least_gain=needed,
+        least_units=max(least, depth) if must_reach_least else depth,
+        # Multiples are ranked afresh, so their sell-through is not known until all units are.
+        target_sell_through=terms.least_sell_through if terms.multiple == 1 else 0.0,
+        further=0 if step == 1 else step + 2 * terms.multiple * int(style.made.sum()),
     )
     return _in_packs(added.sizes, added.gains, terms.multiple)
 
 
-def _curve_in_ratio(style: StyleToBuy, ratio: Ints, terms: BuyTerms, depth: int) -> ProfitCurve:
+def _curve_in_ratio(sales: StyleSales, ratio: Ints, terms: BuyTerms, depth: int) -> ProfitCurve:
+    style, nothing = sales.style, np.zeros_like(ratio)
     own, pack = terms.for_style(style.facts), int(ratio.sum())
     if (packs := _packs_given(style, ratio, own)) is not None:
         return _one_point(packs * ratio)
     needed, smallest_order = break_even(style, terms.leftover_value), _round_up(max(own.minimum, 1), own.step)
     if style.demand.sum() < needed * smallest_order and not depth:
-        return _one_point(0 * ratio)
-    gains = StyleSales(style, terms).pack_gains(
+        return _one_point(nothing)
+    gains = sales.pack_gains(
         ratio,
         least_gain=needed * pack,
         least_packs=max(smallest_order, depth) // pack,
         further=own.step // pack,
     )
-    points = np.append(0, np.arange(smallest_order // pack, len(gains) + 1, own.step // pack))
-    return ProfitCurve(0 * ratio, pack, points[:0], points, np.append(0, gains.cumsum())[points], ratio)
+    points = _from_zero(np.arange(smallest_order // pack, len(gains) + 1, own.step // pack))
+    return ProfitCurve(nothing, pack, _NO_PACKS, points, _from_zero(gains.cumsum())[points], ratio)
 
 
 def _packs_given(style: StyleToBuy, ratio: Ints, own: StyleTerms) -> int | None:
@@ -167,17 +178,17 @@ def _split(style: StyleToBuy, terms: BuyTerms) -> Ints:
     added = sales.marginal_analysis(style.fixed, least_units=count * terms.multiple, further=further)
     packs, _ = _in_packs(added.sizes, added.gains, terms.multiple)
     order = fixed + terms.multiple * np.bincount(packs[:count], minlength=len(fixed))
-    is_small = terms.stocking == "pooled" and count <= _MOST_PACKS_EXCHANGED
+    is_small = terms.stocking == "pooled" and count <= MOST_PACKS_EXCHANGED
     return _exchanged(sales, order, free, terms.multiple) if is_small else order
 
 
 def _exchanged(sales: StyleSales, order: Ints, free: Ints, multiple: int) -> Ints:
     """Move a pack between sizes while that sells more: the best two sizes need not include the best one."""
-    unit, best = multiple * np.eye(len(order), dtype=np.int64), sales.units_sold(order)
+    pack_of, best = multiple * np.eye(len(order), dtype=np.int64), sales.of_order(order).expected
     while True:
-        moves = [order - unit[give] + unit[take] for give, take in permutations(free, 2) if order[give]]
-        sold = [sales.units_sold(moved) for moved in moves]
-        if max(sold, default=0) <= best + 1e-9:
+        moves = [order - pack_of[give] + pack_of[take] for give, take in permutations(free, 2) if order[give]]
+        sold = [sales.of_order(moved).expected for moved in moves]
+        if max(sold, default=0) <= best + ROUNDING:
             return order
         order, best = moves[np.argmax(sold)], max(sold)
 

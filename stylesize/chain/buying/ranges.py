@@ -22,6 +22,7 @@ from stylesize.model import Market, Store
 from stylesize.product_facts import NO_FACTS, ProductFacts, Products, SupplierMinimum
 from stylesize.range_forecast import RecentSales, aligned
 from stylesize.reading.columns.spellings import loose_name
+from stylesize.tolerances import UNDERFLOW
 
 
 class Delivery(NamedTuple):
@@ -33,19 +34,19 @@ class Delivery(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class RangeToBuy:
-    """`fitted` has the forecast. `market` is the weeks that the order sells in, and `waiting` the lead time.
+    """`fitted` has the forecast, and `market` is the average week of those that the order sells in.
 
     Prices and costs may be NaN. `in_stores` is stores by styles by sizes; `warehouse` and `on_order` are
     styles by sizes. None is not known, or without `net_of_stock` not wanted. `arrivals` are the part of
     `on_order` that is not due yet. `quoted_cost` is the cost before any markup or what-if.
 
-    `ahead` gives the `market` and `waiting` of any lead time. Without it, these two stand for all.
+    For any lead time, `market_after` gives the `market`, and `market_during` the average week of the lead
+    time itself. Without them, `market` stands for all weeks. The `discontinued` styles sell in none.
     """
 
     fitted: Market
     market: Market
     _: KW_ONLY
-    waiting: Market | None = None
     in_stores: Ints | None = None
     warehouse: Ints | None = None
     on_order: Ints | None = None
@@ -54,20 +55,38 @@ class RangeToBuy:
     quoted_cost: Floats | None = None
     products: Products = field(default_factory=dict)
     supplier_minimums: Mapping[str, SupplierMinimum] = field(default_factory=dict)
-    ahead: Callable[[float], tuple[Market, Market | None]] | None = None
+    market_after: Callable[[float], Market] | None = None
+    market_during: Callable[[float], Market] | None = None
+    discontinued: frozenset[str] = frozenset()
 
     def after(self, lead_weeks: float) -> "RangeToBuy":
         """For an order with this lead time, which sells in other weeks."""
-        if self.ahead is None:
+        if self.market_after is None:
             return self
         if lead_weeks not in self._by_lead_time:
-            market, waiting = self.ahead(lead_weeks)
-            same = market is self.market
-            self._by_lead_time[lead_weeks] = self if same else replace(self, market=market, waiting=waiting)
+            market = self.market_after(lead_weeks)
+            self._by_lead_time[lead_weeks] = self if market is self.market else replace(self, market=market)
         return self._by_lead_time[lead_weeks]
+
+    def sells_after(self, row: int, lead_weeks: float) -> bool:
+        """Whether a style has any demand in the weeks of an order with this lead time."""
+        return self.market.styles[row] not in self.discontinued and bool(self.after(lead_weeks).selling[row])
+
+    def weekly_demand_during(self, lead_weeks: float) -> Floats:
+        """In the lead time itself, when only the stock that is already owned can meet it."""
+        if self.market_during is None:
+            return self.weekly_demand
+        if lead_weeks not in self._demand_during:
+            demand = weekly_demand(self.market_during(lead_weeks))
+            self._demand_during[lead_weeks] = self._with_older_effects(demand)
+        return self._demand_during[lead_weeks]
 
     @cached_property
     def _by_lead_time(self) -> dict[float, "RangeToBuy"]:
+        return {}
+
+    @cached_property
+    def _demand_during(self) -> dict[float, Floats]:
         return {}
 
     def facts(self, row: int) -> ProductFacts:
@@ -98,20 +117,13 @@ class RangeToBuy:
 
     @cached_property
     def weekly_demand(self) -> Floats:
+        """Stores by styles by sizes, with every size in stock."""
         return self._with_older_effects(weekly_demand(self.market))
 
     @cached_property
     def selling(self) -> Bools:
         """By style."""
         return self.weekly_demand.sum(axis=(0, 2)) > 0
-
-    @cached_property
-    def weekly_demand_waiting(self) -> Floats:
-        return (
-            self.weekly_demand
-            if self.waiting is None
-            else self._with_older_effects(weekly_demand(self.waiting))
-        )
 
     @property
     def recent(self) -> RecentSales | None:
@@ -179,6 +191,7 @@ class RangeToBuy:
 
     @cached_property
     def willing_to_step(self) -> Floats:
+        """By size, the share of its shoppers who would take the next size up [0], or down [1]."""
         return stepping_shares(self.market)
 
     def from_forecast(self, values: np.ndarray) -> np.ndarray:
@@ -204,11 +217,8 @@ class RangeToBuy:
         if self._older_effects is None:
             return demand
         by_size = demand.sum(axis=0)
-        return (
-            demand
-            * self._older_effects
-            * (by_size.sum(axis=1) / np.maximum((by_size * self._older_effects).sum(axis=1), 1e-300))[:, None]
-        )
+        total_with_effects = np.maximum((by_size * self._older_effects).sum(axis=1), UNDERFLOW)
+        return demand * self._older_effects * (by_size.sum(axis=1) / total_with_effects)[:, None]
 
     def _counted(self, units: Ints | None) -> Ints:
         return np.zeros(self.market.shape, np.int64) if units is None else units
@@ -221,5 +231,6 @@ def size_curves(market: Market, row: int, made: Bools) -> Floats:
     """
     shoppers = shoppers_of(replace(market.with_styles(np.array([row])), size_effects=None))
     considered = considered_sizes(shoppers, made[None])
-    bought = fits(shoppers, considered).T * (np.arange(len(market.sizes)) == considered.T)
+    is_considered = np.arange(len(market.sizes)) == considered.T
+    bought = fits(shoppers, considered).T * is_considered  # shopper types by sizes
     return type_shares(market, stores_of(market)) @ bought

@@ -12,6 +12,9 @@ TEXT_COLUMNS = (
     "store", "style", "size", "sku", "range", "pack", "currency", "last_sale", "like", "check", "supplier",
     "due", "description", "colour", "size_ratio",
 )  # fmt: skip
+PURCHASE_COLUMNS = (
+    "style", "size", "units", "sku", "range", "unit_cost", "line_cost", "currency", "supplier", "due",
+)  # fmt: skip
 _KINDS = dict.fromkeys(TEXT_COLUMNS, "str") | {
     "units": "int64",
     "set_by_you": "bool",
@@ -101,20 +104,7 @@ class Buy:
     @property
     def purchase_order(self) -> pd.DataFrame:
         """For the planner's own system: every supplier's lines, and none of the evidence."""
-        return self.ordered_lines[
-            [
-                "style",
-                "size",
-                "units",
-                "sku",
-                "range",
-                "unit_cost",
-                "line_cost",
-                "currency",
-                "supplier",
-                "due",
-            ]
-        ]
+        return self.ordered_lines[list(PURCHASE_COLUMNS)]
 
     @property
     def supplier_lines(self) -> pd.DataFrame:

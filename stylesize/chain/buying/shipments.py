@@ -5,13 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from stylesize.arrays import Bools, Floats, Ints
+from stylesize.chain.buying.constants import SAFETY_FACTOR
 from stylesize.chain.buying.expected_sales import StyleSales
 from stylesize.chain.buying.styles import StyleToBuy
 from stylesize.chain.buying.terms import BuyTerms
 from stylesize.planning import split_units
 from stylesize.sizes import core_sizes
-
-_SAFETY = 1.28  # standard deviations: a size lasts until its first refill nine times in ten
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,11 +29,14 @@ class Shipment:
 
 def first_shipment(style: StyleToBuy, order: Ints, terms: BuyTerms) -> Shipment:
     """What each store gets first of one style's order, in cartons and loose."""
+    no_cartons = np.zeros(len(style.demand), np.int64)
+    if not order.any():
+        return Shipment(np.zeros(style.demand.shape, np.int64), order, no_cartons)
     style = style.as_the_buyer_expects()
     units = _until_refilled(style, order, terms) if terms.holds_back else _pushed(style, order, terms)
     own = terms.for_style(style.facts)
-    if (own.carton_size == 1 and own.ratio is None) or not order.any():
-        return Shipment(units, 0 * order, np.zeros(len(units), np.int64))
+    if own.carton_size == 1 and own.ratio is None:
+        return Shipment(units, np.zeros_like(order), no_cartons)
     ratio = split_units(own.carton_size, order) if own.ratio is None else style.by_size(own.ratio)
     if terms.holds_back:
         units = _rounded_to_cartons(units, order, ratio, style)
@@ -50,10 +52,10 @@ def _pushed(style: StyleToBuy, order: Ints, terms: BuyTerms) -> Ints:
 def _until_refilled(style: StyleToBuy, order: Ints, terms: BuyTerms) -> Ints:
     """Enough to last until the first refill. Stock that the warehouse already has goes out by refills."""
     demand = style.demand * min(terms.refill_weeks / terms.weeks, 1)
-    stock = np.rint(np.maximum(style.in_stores - style.demand_waiting, 0)).astype(np.int64)
-    target = np.ceil(demand + _SAFETY * np.sqrt(demand + style.local_variance * demand**2)).astype(np.int64)
-    wanted = np.maximum(target - stock, 0)
-    wanted *= _supplied(demand, stock.sum(axis=1) > 0, wanted, order)[:, None]
+    stock = np.rint(np.maximum(style.in_stores - style.lead_time_demand, 0)).astype(np.int64)
+    safety_stock = SAFETY_FACTOR * np.sqrt(demand + style.local_variance * demand**2)
+    wanted = np.maximum(np.ceil(demand + safety_stock).astype(np.int64) - stock, 0)
+    wanted[~_supplied(demand, stock.sum(axis=1) > 0, wanted, order)] = 0
     return _rationed_by_size(order, wanted, demand, stock)
 
 
@@ -70,7 +72,8 @@ def _rationed(supply: int, wanted: Ints, demand: Floats, stock: Ints) -> Ints:
     if wanted.sum() <= supply:
         return wanted
     store = np.repeat(np.arange(len(wanted)), wanted)
-    held = stock[store] + np.arange(len(store)) - np.repeat(wanted.cumsum() - wanted, wanted)
+    first_unit = wanted.cumsum() - wanted
+    held = stock[store] + np.arange(len(store)) - first_unit[store]  # before each wanted unit comes
     ranked = np.lexsort((-demand[store] / (held + 0.5), held > 0))
     return np.bincount(store[ranked[:supply]], minlength=len(wanted))
 
@@ -81,8 +84,10 @@ def _cartons_inside(units: Ints, ratio: Ints) -> Ints:
 
 def _rounded_to_cartons(units: Ints, order: Ints, ratio: Ints, style: StyleToBuy) -> Ints:
     """A store that lacks the style gets the nearest number of cartons, and loose units for what they miss."""
-    wanted = np.rint(units.sum(axis=1) / ratio.sum()).astype(np.int64) * ~style.in_stores.any(axis=1)
-    cartons = _rationed(int(_cartons_inside(order, ratio)), wanted, style.demand.sum(axis=1), 0 * wanted)
+    wanted = np.rint(units.sum(axis=1) / ratio.sum()).astype(np.int64)
+    wanted[style.in_stores.any(axis=1)] = 0
+    supply = int(_cartons_inside(order, ratio))
+    cartons = _rationed(supply, wanted, style.demand_by_store, np.zeros_like(wanted))
     packed = np.outer(cartons, ratio)
     return packed + _rationed_by_size(
         order - packed.sum(axis=0), np.maximum(units - packed, 0), style.demand, packed
@@ -90,4 +95,7 @@ def _rounded_to_cartons(units: Ints, order: Ints, ratio: Ints, style: StyleToBuy
 
 
 def _rationed_by_size(supply: Ints, wanted: Ints, demand: Floats, stock: Ints) -> Ints:
-    return np.column_stack([_rationed(*one) for one in zip(supply, wanted.T, demand.T, stock.T, strict=True)])
+    sent = wanted.copy()
+    for size in np.flatnonzero(wanted.sum(axis=0) > supply):
+        sent[:, size] = _rationed(supply[size], wanted[:, size], demand[:, size], stock[:, size])
+    return sent

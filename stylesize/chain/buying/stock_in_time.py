@@ -1,4 +1,4 @@
-"""How much of the stock, owned or on order, serves the weeks of a new order.
+"""The inventory position: how much of the stock, owned or on order, serves the weeks of a new order.
 
 Stock serves only the demand after it arrives. Arrays are places by sizes by levels of demand, and demand is
 taken to be even within the lead time, and within the order's weeks.
@@ -11,10 +11,10 @@ import numpy as np
 from scipy.special import ndtri, pdtr
 
 from stylesize.arrays import Floats
+from stylesize.chain.buying.constants import HIGHEST_SERVICE_LEVEL
 
 Deliveries = Sequence[tuple[float, Floats]]
 """Each with the week in which it is due, counted from the end of the history."""
-_MOST_SERVICE = 0.995  # stock that costs nothing would have an infinite safety factor
 
 
 class Position(NamedTuple):
@@ -27,7 +27,7 @@ class Position(NamedTuple):
 def position_on_arrival(
     in_hand: Floats,
     arrivals: Deliveries,
-    demand_waiting: Floats,
+    lead_time_demand: Floats,
     demand: Floats,
     lead_weeks: float,
     weeks: float,
@@ -35,7 +35,7 @@ def position_on_arrival(
 ) -> Position:
     """The `arrivals` are in time order, and all come before the order's weeks end."""
     early = [(due, units) for due, units in arrivals if due <= lead_weeks]
-    stock = _after_lead_time(in_hand, early, demand_waiting, lead_weeks)
+    stock = _after_lead_time(in_hand, early, lead_time_demand, lead_weeks)
     demand, delivered = _tightest_stretch(arrivals[len(early) :], demand, lead_weeks, weeks, critical_ratio)
     return Position(demand, np.rint(stock + delivered))
 
@@ -52,7 +52,9 @@ def _after_lead_time(stock: Floats, arrivals: Deliveries, demand: Floats, lead_w
 
 def _left_over(stock: Floats, mean: Floats) -> Floats:
     """E(stock - D)+ for Poisson demand D."""
-    return stock * pdtr(stock, mean) - mean * np.where(stock > 0, pdtr(np.maximum(stock - 1, 0), mean), 0)
+    at_most_the_stock = pdtr(stock, mean)
+    below_the_stock = np.where(stock > 0, pdtr(np.maximum(stock - 1, 0), mean), 0)
+    return stock * at_most_the_stock - mean * below_the_stock
 
 
 def _tightest_stretch(
@@ -62,7 +64,7 @@ def _tightest_stretch(
 
     That is just before a delivery, or at the end. Each is judged by its demand's critical fractile.
     """
-    safety_factor = ndtri(min(critical_ratio, _MOST_SERVICE))
+    safety_factor = ndtri(min(critical_ratio, HIGHEST_SERVICE_LEVEL))
 
     def shortfall(stretch: Position) -> Floats:
         return stretch.demand + safety_factor * np.sqrt(stretch.demand) - stretch.stock

@@ -11,16 +11,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from stylesize.arrays import Floats, Ints
-from stylesize.chain.buying.budget import ROUNDING, Choices, fill, free_budget, ranked_steps
+from stylesize.chain.buying.budget import Choices, fill, free_budget, ranked_steps
+from stylesize.chain.buying.constants import (
+    BUDGET_PARTS,
+    FINISHES_TRIED,
+    SATURATING_DEPTH,
+    SHADOW_PRICE_STEPS,
+)
 from stylesize.chain.buying.profit_curves import ProfitCurve
 from stylesize.chain.buying.styles import StyleToBuy
 from stylesize.chain.buying.terms import BuyTerms
 from stylesize.product_facts import MOST_UNITS, SupplierMinimum
-
-_BUDGET_PARTS = 2_520  # every number up to ten divides it
-_SELLS_NOTHING = 5  # times its forecast: beyond that depth, each unit of a style loses the same
-_FINISHES_TRIED = 3
-_DEARER = (0.2, 0.5, 1, 1.5, 2, 3, 5, 10, 1e6)  # added to the shadow price: at the last, only cost counts
+from stylesize.tolerances import TINY
 
 Offer = list[Choices]
 """A supplier's styles, with their choices from an order that reaches its minimum."""
@@ -36,7 +38,7 @@ class Supplier:
 
     @property
     def least(self) -> float:
-        return self.minimum.least * (1 - ROUNDING)
+        return self.minimum.least * (1 - TINY)
 
     def total(self, choices: Sequence[Choices], points: Sequence[int]) -> float:
         return float(sum(weight * choices[n].units[points[n]] for n, weight in self.styles.items()))
@@ -46,10 +48,12 @@ class Supplier:
 
 
 def suppliers_with_minimums(styles: Sequence[StyleToBuy], terms: BuyTerms) -> list[Supplier]:
+    if "supplier_minimum" in terms.overridden_facts:
+        return []
     suppliers: dict[str, Supplier] = {}
-    for number, style in enumerate(() if "supplier_minimum" in terms.overridden_facts else styles):
+    for number, style in enumerate(styles):
         if (minimum := style.supplier_minimum) and minimum.least:
-            name, cost = style.facts.supplier, float(np.nan_to_num(style.cost))
+            name, cost = style.facts.supplier, style.known_cost
             weight = min(cost, round(cost, 2)) if minimum.is_money else 1.0  # an order shows whole cents
             suppliers.setdefault(name, Supplier(name, minimum, {})).styles[number] = weight
     return list(suppliers.values())
@@ -73,12 +77,15 @@ def deepened(
         if not (free and paying and supplier.total(choices, afforded) < supplier.least):
             continue
         # To save money, a cheap style may have to take the place of dear ones.
-        missing = supplier.least - (paying if terms.budget is None or supplier.minimum.is_money else 0)
+        may_swap_styles = terms.budget is not None and not supplier.minimum.is_money
+        missing = supplier.least if may_swap_styles else supplier.least - paying
+        if missing <= 0:
+            continue
         cheapest = min(free, key=lambda n: styles[n].cost / weight[n])
-        for n in free if missing > 0 else ():
-            more = min(
-                missing / weight[n], math.inf if n == cheapest else _SELLS_NOTHING * styles[n].demand.sum()
-            )
+        for n in free:
+            more = missing / weight[n]
+            if n != cheapest:
+                more = min(more, SATURATING_DEPTH * styles[n].demand.sum())
             depth = min(int(choices[n].units[best[n]]) + math.ceil(more), MOST_UNITS)
             if depth > curves[n].totals[-1]:
                 curves[n] = curve_to(styles[n], depth)
@@ -99,7 +106,7 @@ def chosen_points(styles: Sequence[StyleToBuy], curves: Sequence[ProfitCurve], t
         money = math.inf if terms.budget is None else free_budget(choices, terms.budget)
         prices = [shadow_price]
         if terms.budget is not None and total < supplier.least:
-            prices += [shadow_price + more for more in _DEARER]
+            prices += [shadow_price + more for more in SHADOW_PRICE_STEPS]
         offers = _offers(supplier, own, prices, money)
         if any(each.units[0] for each in own):
             choices = _replacing(choices, supplier, next(offers, own))
@@ -146,7 +153,7 @@ def _least_cost(choices: Sequence[Choices]) -> float:
 def _cover(values: list[Floats], weights: Sequence[np.ndarray], least: float) -> list[int]:
     """A point on each curve, so that their weights reach `least` and little value is lost.
 
-    Steps are taken greedily. The last may overshoot by a carton or a minimum, so others are tried for it.
+    Steps are taken greedily. The last may overshoot by a case pack or a minimum, so others are tried for it.
     """
     need = least - sum(each[0] for each in weights)
     if need <= 0:
@@ -172,7 +179,7 @@ def _cover(values: list[Floats], weights: Sequence[np.ndarray], least: float) ->
         ends = {n: int(np.searchsorted(each, each[start[n]] + missing)) for n, each in enumerate(weights)}
         able = [n for n, end in ends.items() if end < len(weights[n])]
         able.sort(key=lambda n: worth[n][start[n]] - worth[n][ends[n]])
-        return [[*start[:n], ends[n], *start[n + 1 :]] for n in able[:_FINISHES_TRIED]]
+        return [[*start[:n], ends[n], *start[n + 1 :]] for n in able[:FINISHES_TRIED]]
 
     overshooting, tried = int(steps.curve[last]), [greedy]
     for back_to in {0, greedy[overshooting] - 1}:
@@ -187,13 +194,13 @@ def _worth_taking(
     offers = {supplier: own for supplier, own in offers.items() if own}
     if budget is None:
         return {supplier: own[0] for supplier, own in offers.items()}
-    spends = np.linspace(0, free_budget(others, budget), _BUDGET_PARTS + 1)
+    spends = np.linspace(0, free_budget(others, budget), BUDGET_PARTS + 1)
     best, decisions = _added_profit(others, spends), []
     for supplier, own in offers.items():
         profits = np.array([_offer_profit(offer, spends) for offer in own])
         best, parts = _shared(best, profits.max(axis=0))
         decisions.append((supplier, parts, profits.argmax(axis=0)))
-    taken, left = {}, _BUDGET_PARTS
+    taken, left = {}, BUDGET_PARTS
     for supplier, parts, best_offer in reversed(decisions):
         if (given := parts[left]) >= 0:
             taken[supplier], left = offers[supplier][best_offer[given]], left - given
@@ -203,7 +210,8 @@ def _worth_taking(
 def _shared(without: Floats, profit: Floats) -> tuple[Floats, Ints]:
     """By parts of the budget: the most profit with one more supplier, and the parts that it gets, or -1."""
     best, parts = without.copy(), np.full(len(without), -1)
-    for part in np.flatnonzero(profit > np.append(0, np.maximum(profit[:-1], 0))):
+    with_one_part_less = np.append(0, np.maximum(profit[:-1], 0))
+    for part in np.flatnonzero(profit > with_one_part_less):
         with_it = without[: len(without) - part] + profit[part]
         is_better = with_it > best[part:]
         best[part:][is_better], parts[part:][is_better] = with_it[is_better], part
@@ -221,6 +229,7 @@ def _added_profit(choices: Sequence[Choices], spends: Floats) -> Floats:
     curves = [each.paying for each in choices]
     steps, counts = ranked_steps(curves), np.array([len(profit) for profit, _ in curves], np.int64)
     profits = np.concatenate([np.zeros(0), *(profit for profit, _ in curves)])
-    gains = np.diff(profits)[(counts.cumsum() - counts)[steps.curve] + steps.point]
+    first_point = counts.cumsum() - counts
+    gains = np.diff(profits)[first_point[steps.curve] + steps.point]
     affordable = np.searchsorted(steps.weight.cumsum(), spends, side="right")
     return np.maximum.accumulate(np.append(0, gains.cumsum()))[affordable]

@@ -47,12 +47,12 @@ class StyleTerms:
 class BuyTerms:
     """An order that arrives in `lead_weeks` and must then last `weeks`.
 
-    A leftover is worth `leftover_value` times its cost. Stores are `refilled` from a warehouse, or `pooled`
-    if they can also fetch a size that they lack; either way the first shipment covers `refill_weeks`. Or all
-    is `pushed` at once. A style is bought to at least `style_minimum` or not at all, each size in a
-    `multiple`, and its total in whole cartons of `carton_size`. No style is bought so deep that less than
-    `least_sell_through` of its order is expected to sell. With a list, only the `listed` styles are bought,
-    unless `and_reorders`. New ones get their SKUs from `sku_pattern`.
+    `leftover_value` is the salvage value, as a share of cost. Stores are `refilled` from a warehouse, or
+    `pooled` if they also share their stock; either way the first shipment covers `refill_weeks`. Or all is
+    `pushed` at once. A style is bought to its minimum order (MOQ) of `style_minimum` or not at all, each size
+    in a `multiple`, and its total in whole case packs of `carton_size`. `least_sell_through` is the target
+    sell-through: no style is bought so deep that less of its order is expected to sell. With a list, only
+    the `listed` styles are bought, unless `and_reorders`. New ones get their SKUs from `sku_pattern`.
 
     `lead_weeks`, `style_minimum` and `carton_size` are for the styles that have none in their product facts.
     The `overridden_facts` are set aside, so that those terms hold for every style.
@@ -94,7 +94,7 @@ class BuyTerms:
             (0 <= (self.budget or 0) < math.inf, "budget", self.budget, "an amount of 0 or more"),
             (
                 0 <= self.least_sell_through < 1,
-                "least sell-through",
+                "target sell-through",
                 self.least_sell_through,
                 "a share from 0 to below 1",
             ),
@@ -112,7 +112,7 @@ class BuyTerms:
             ),
             (
                 1 <= self.carton_size <= LARGEST_CARTON,
-                "carton",
+                "case pack",
                 self.carton_size,
                 f"1 to {LARGEST_CARTON:,} units",
             ),
@@ -137,9 +137,12 @@ class BuyTerms:
         return math.lcm(self.multiple, self.carton_size)
 
     def overriding(self, fact: Fact, **terms: Any) -> "BuyTerms":
+        """With this product fact set aside, so that the `terms` hold for every style."""
         return replace(self, overridden_facts=(*self.overridden_facts, fact), **terms)
 
     def for_style(self, facts: ProductFacts) -> StyleTerms:
+        """A style's own facts, and these terms where it has none."""
+
         def own(fact: Fact, otherwise: Any) -> Any:
             known = getattr(facts, fact)
             return otherwise if known is None or fact in self.overridden_facts else known

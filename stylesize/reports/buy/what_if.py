@@ -34,7 +34,7 @@ _SHARES = ("leftover_value", "least_sell_through")
 
 def what_if_finding(tried: TriedWhatIf) -> Finding:
     """What it does to this order, and then what to order instead."""
-    before, same, instead = OrderFigures.of(tried.before), tried.same_order, OrderFigures.of(tried.instead)
+    before, same, instead = OrderFigures.of(tried.before), tried.same_order, tried.instead.figures
     currency, asked = tried.before.currency, joined(list(tried.what_if.describe().values()))
     other = f"{counted(instead.units, 'unit')} costing {money(instead.cost, currency)}"
     if tried.what_if == OrderWhatIf(budget=tried.what_if.budget):
@@ -56,8 +56,8 @@ def what_if_finding(tried: TriedWhatIf) -> Finding:
 
 def changed_units(tried: TriedWhatIf, groups: pd.Series | None = None) -> pd.DataFrame:
     """By style, or by its group: the units as planned and instead, where they differ, the most first."""
-    orders = {"As planned": tried.before, "Instead": tried.instead}
-    table = pd.DataFrame({name: buy.styles.groupby("style")["units"].sum() for name, buy in orders.items()})
+    orders = {"As planned": tried.before.styles, "Instead": tried.instead.purchase_order}
+    table = pd.DataFrame({name: rows.groupby("style")["units"].sum() for name, rows in orders.items()})
     table = table.fillna(0).astype(int).rename_axis("Style")
     if groups is not None:
         table = table.groupby(table.index.map(groups).fillna("New styles").rename(groups.name)).sum()

@@ -155,9 +155,7 @@ def _side_by_side(before: Buy, tried: TriedWhatIf | None) -> None:
         [
             first,
             order_card(same, tried.same_order, currency, AMBER, planned),
-            order_card(
-                "What we would order instead", OrderFigures.of(tried.instead), currency, TEAL, planned
-            ),
+            order_card("What we would order instead", tried.instead.figures, currency, TEAL, planned),
         ]
     )
     show.checklist(tried.notes)

@@ -52,7 +52,8 @@ def on_screen(before: Buy, tried: TriedWhatIf | None) -> KeptOrder:
             counted(len(basis.supplier_minimums), "supplier"), content_digest(basis.supplier_minimums)
         ),
     }
-    return KeptOrder(OrderFigures.of(tried.instead if tried else before), before.currency, what_if, settings)
+    figures = tried.instead.figures if tried else OrderFigures.of(before)
+    return KeptOrder(figures, before.currency, what_if, settings)
 
 
 def section(current: KeptOrder | None) -> None:
