@@ -35,7 +35,7 @@ class Choices:
         is_too_deep[0] = False
         end = int(is_too_deep.argmax()) if is_too_deep.any() else len(is_too_deep)
         profit, units = point_profits(style, curve, terms.leftover_value)[:end], curve.totals[:end]
-        return cls(profit, style.known_cost * units, units)
+        return cls(profit, style.known_cost * units.astype(float), units)
 
     def between(self, first: int, last: int | None = None) -> "Choices":
         kept = slice(first, None if last is None else last + 1)

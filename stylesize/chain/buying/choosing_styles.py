@@ -168,7 +168,7 @@ def _sku(pattern: str, style: StyleToBuy, size: str) -> str:
 def _narrowed(style: StyleToBuy, line: ListedStyle) -> StyleToBuy:
     """A continuing style is bought only in the sizes, and for the stores, that the list names."""
     if line.stores:
-        stores, has_demand = _stores_meant(line, style.range), style.demand.any(axis=1)
+        stores, has_demand = _stores_meant(line, style.range), style.demand_by_store > 0
         if (stores & ~has_demand).any():
             assert style.row is not None
             weeks = style.demand.sum() / style.range.weekly_demand[:, style.row].sum()

@@ -23,7 +23,7 @@ from stylesize.simulation.factors import slice_means
 from stylesize.tolerances import ROUNDING, UNDERFLOW
 
 
-class DemandLevels(NamedTuple):
+class LevelFactors(NamedTuple):
     """The factors by which demand may miss the forecast, rising, and their probabilities."""
 
     factors: Floats
@@ -31,13 +31,13 @@ class DemandLevels(NamedTuple):
 
 
 @lru_cache(maxsize=4_096)
-def demand_levels(variance: float, count: int) -> DemandLevels:
+def demand_levels(variance: float, count: int) -> LevelFactors:
     """A gamma factor with mean 1, cut into slices that are finer in the tails."""
     if variance < ROUNDING:
-        return DemandLevels(np.ones(1), np.ones(1))
+        return LevelFactors(np.ones(1), np.ones(1))
     edges = (1 - np.cos(np.linspace(0, np.pi, count + 1))) / 2
     probabilities = np.diff(edges)
-    return DemandLevels(slice_means(np.array([variance]), probabilities)[0], probabilities)
+    return LevelFactors(slice_means(np.array([variance]), probabilities)[0], probabilities)
 
 
 class OrderSales(NamedTuple):
@@ -74,7 +74,7 @@ class StyleSales:
         return places
 
     @cached_property
-    def levels(self) -> DemandLevels:
+    def levels(self) -> LevelFactors:
         """One gamma factor stands for the errors of the range, of the style, and of its stores' shares."""
         style, by_store = self.style, self.style.demand_by_store
         by_place = np.maximum(self.places @ by_store, UNDERFLOW)
@@ -132,7 +132,7 @@ class StyleSales:
         in_hand = style.warehouse + style.on_order - _total(arrivals)
         in_time = [arrival for arrival in arrivals if arrival.week < lead_weeks + self.terms.weeks]
         central = in_hand + _total(in_time)
-        placed = central[None]
+        placed: Ints = central[None]
         if len(in_stores) > 1 and central.any():
             placed = self._added_to(Position(demand, in_stores), central).placed
         share = (placed / np.maximum(central, 1))[:, :, None]
@@ -147,5 +147,5 @@ class StyleSales:
         )
 
 
-def _total(arrivals: list[Delivery]) -> Ints | int:
-    return sum(arrival.units for arrival in arrivals)
+def _total(arrivals: list[Delivery]) -> Ints:
+    return sum((arrival.units for arrival in arrivals), np.zeros(1, np.int64))

@@ -129,7 +129,7 @@ def has_profit(buy: Buy) -> bool:
 
 
 def _against_recent_sales(buy: Buy) -> str:
-    """Empty unless the reorders, or the forecast, are far from what the recent pace would sell."""
+    """Empty unless the reorders, or the forecast, are far from what the recent rate of sale would sell."""
     totals, pace = buy.totals, buy.totals.recent_pace
     if pace is None:
         return ""

@@ -46,9 +46,9 @@ _latest: dict[tuple[str, str], _LatestRun] = {}  # by workspace and name, oldest
 _lock = threading.Lock()
 
 
-def is_small_chain(markets: Iterable[Market]) -> bool:
-    """Whether an order or a week's shipments for it are `quick` work."""
-    return sum(len(market.stores) * market.made.size for market in markets) <= _SMALL_CHAIN_CELLS
+def is_small_chain(markets: Iterable[Market], effort: float = 1.0) -> bool:
+    """Whether an order or a week's shipments for it are `quick` work, or this share of their `effort` is."""
+    return effort * sum(len(market.stores) * market.made.size for market in markets) <= _SMALL_CHAIN_CELLS
 
 
 def is_small_history(history: History) -> bool:

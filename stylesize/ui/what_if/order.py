@@ -23,6 +23,8 @@ from stylesize.workflows.order_what_if import OrderFigures, TriedWhatIf, try_wha
 
 _AS_IT_IS = -1.0  # on the slider of β₀
 _BETAS = (_AS_IT_IS, *(step / 20 for step in range(21)))
+_JOB = "what if"
+_EFFORT = 0.5  # of a full buy's
 
 
 def page() -> None:
@@ -130,15 +132,20 @@ def _clear() -> None:
 
 
 def _tried(before: Buy, what_if: OrderWhatIf) -> TriedWhatIf | None:
+    """Each answer is kept with a digest of its order, so that the next can use its forecasts."""
     basis, net_of_stock = current_buy.basis(), current_buy.required_settings().net_of_stock
+    order = content_digest(current_buy.subject(), before.terms, before.totals)
+    last_order, last = jobs.last_result(_JOB) or ("", None)
+    forecasts = last.forecasts if last and last_order == order else None
 
-    def work(job: jobs.Job) -> TriedWhatIf:
-        return try_what_if(basis, before, what_if, net_of_stock=net_of_stock, progress=job.report)
+    def work(job: jobs.Job) -> tuple[str, TriedWhatIf]:
+        return order, try_what_if(
+            basis, before, what_if, net_of_stock=net_of_stock, forecasts=forecasts, progress=job.report
+        )
 
-    subject = content_digest(current_buy.subject(), before.terms, before.totals, what_if)
-    return jobs.result_of(
-        "what if", subject, "Try it again", work, quick=jobs.is_small_chain(basis.ranges), at_once=True
-    )
+    subject, quick = content_digest(order, what_if), jobs.is_small_chain(basis.ranges, _EFFORT)
+    answer = jobs.result_of(_JOB, subject, "Try it again", work, quick=quick, at_once=True)
+    return answer[1] if answer else None
 
 
 def _side_by_side(before: Buy, tried: TriedWhatIf | None) -> None:
@@ -171,8 +178,9 @@ def _side_by_side(before: Buy, tried: TriedWhatIf | None) -> None:
                 label_visibility="collapsed",
                 width=210,
             )
-        table = changed_units(tried, groups.get(by))
-        show.quiet(f"Units change in {counted(len(changed_units(tried)), 'style')}.", width="content")
+        by_style = changed_units(tried)
+        table = changed_units(tried, groups[by]) if by in groups else by_style
+        show.quiet(f"Units change in {counted(len(by_style), 'style')}.", width="content")
         st.space("stretch")
         inputs.download(
             "The order instead", "what-if-order.csv", lambda: csv_bytes(tried.instead.purchase_order)
