@@ -1,6 +1,5 @@
 import streamlit as st
 
-from stylesize.estimation import availability
 from stylesize.reports.estimate.charts import availability_heatmap
 from stylesize.ui.data import details, loading, owned_stock, upload
 from stylesize.ui.shell import cached_plans, session, show
@@ -21,7 +20,7 @@ if workspace.fit is None:
 inventory = cached_plans.inventory()
 owned_stock.totals(inventory)
 show.checklist([*inventory.notes(), *workspace.history.notes])
-if len(history.sizes) > 1 and (in_stock := availability(history)):
+if len(history.sizes) > 1 and (in_stock := details.time_in_stock(history)):
     show.chart(availability_heatmap(in_stock), "availability")
 show.tabs(
     {

@@ -29,7 +29,9 @@ class Tasks:
 
     def map(self, calls: Sequence[Callable[[], Result]], *, share: float = _SHARE_PER_MAP) -> list[Result]:
         """The calls' results in order. They count as `share` of what is left of the stage."""
-        step, results = share * (self._until - self.done) / max(len(calls), 1), []
+        left_of_stage = self._until - self.done
+        step = share * left_of_stage / max(len(calls), 1)
+        results = []
         for result in self._workers.each(calls):
             results.append(result)
             self.done = min(self.done + step, self._until)

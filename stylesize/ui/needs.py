@@ -67,7 +67,9 @@ def missing_money(market: Market) -> str:
     """What stands in the way of a plan: "prices", "costs" or nothing."""
     filled = session.workspace().pricing.filled_in(market)
     priced = ~np.isnan(filled.price)
-    return "prices" if not priced.any() else "costs" if np.isnan(filled.cost[priced]).any() else ""
+    if not priced.any():
+        return "prices"
+    return "costs" if np.isnan(filled.cost[priced]).any() else ""
 
 
 def money() -> RangeFit:
@@ -99,7 +101,7 @@ def ask_for_money(market: Market) -> None:
         markup = left.number_input(
             "Markup on cost, %, where there is no cost",
             min_value=1.0,
-            value=pricing.markup and pricing.markup * 100,
+            value=None if pricing.markup is None else pricing.markup * 100,
             step=10.0,
             placeholder="120 means price = 2.2 × cost",
         )
@@ -114,7 +116,7 @@ def ask_for_money(market: Market) -> None:
             _save(
                 changed_values(table, edited, "Price"),
                 changed_values(table, edited, "Cost"),
-                markup=markup and markup / 100,
+                markup=None if markup is None else markup / 100,
             )
             st.rerun()
     with uploaded:

@@ -83,7 +83,7 @@ def _sending(buy: Buy) -> None:
 
 def _notes(buy: Buy) -> list[Note]:
     gravest = [note for note in buy.notes if note.text.startswith((OFF_TERMS, "No stock count"))]
-    to_send = before_sending(placing.orders_if_placed(buy)) if buy.totals.units else []
+    to_send = before_sending(downloads.supplier_orders(buy)) if buy.totals.units else []
     return [*gravest, *buy.notes, *caution_notes(buy), *to_send]
 
 

@@ -31,7 +31,7 @@ from stylesize.whatif import Scenario
 def finding(problem: ChainProblem, allocation: Allocation | None, scenario: Scenario) -> Finding:
     stores, weeks = counted(len(problem.stores), "store"), counted(scenario.weeks, "week")
     changed = [*scenario.changes.describe(), *(f"in each store, {rule}" for rule in problem.rules.describe())]
-    basis = f"With: {joined(changed, 3)}." * bool(changed)
+    basis = f"With: {joined(changed, 3)}." if changed else ""
     if problem.supply is None and not problem.leftover_value:
         basis = f"Leftovers count as written off. {basis}".strip()
     if session.history().on_hand is not None and not np.any(problem.on_hand):
@@ -45,8 +45,10 @@ def finding(problem: ChainProblem, allocation: Allocation | None, scenario: Scen
 def results(allocation: Allocation) -> None:
     show.cards(_cards(allocation))
     parts = {"The order": _order, "Stores": _stores, "Clusters": lambda each: clusters(each.problem.market)}
-    parts |= {"Short sizes": _shortage} if allocation.supply else {}
-    parts |= {"Packs": _packs} if allocation.packs else {}
+    if allocation.supply:
+        parts["Short sizes"] = _shortage
+    if allocation.packs:
+        parts["Packs"] = _packs
     for tab, draw in zip(st.tabs(list(parts)), parts.values(), strict=True):
         with tab:
             draw(allocation)
@@ -78,6 +80,9 @@ def _cards(allocation: Allocation) -> list[show.Card]:
     total, supply, packs = allocation.total, allocation.supply, allocation.packs
     currency = allocation.problem.market.currency
     spent = "already paid for" if supply else f"costing {money(total.cost, currency)}"
+    on_sell_through = [f"80%: {share_range(total.sell_through_range())}"]
+    if total.shelf_units > total.units:
+        on_sell_through.append("stock on hand included")
     cards = [
         show.Card("Units to stores", count(total.units), [spent]),
         show.Card(
@@ -85,25 +90,11 @@ def _cards(allocation: Allocation) -> list[show.Card]:
             likely_money(total.added_profit, currency),
             [f"80%: {money_range(total.added_profit, currency)}"],
         ),
-        show.Card(
-            "Sell-through",
-            percent(total.sell_through),
-            [
-                f"80%: {share_range(total.sell_through_range())}",
-                *["stock on hand included"] * (total.shelf_units > total.units),
-            ],
-            GREY,
-        ),
+        show.Card("Sell-through", percent(total.sell_through), on_sell_through, GREY),
     ]
     if supply:
-        cards.append(
-            show.Card(
-                "Stays back",
-                count(supply.stays_back.sum()),
-                [f"{count(supply.held_back.sum())} of it held back"] * bool(supply.stays_back.any()),
-                AMBER,
-            )
-        )
+        held_back = [f"{count(supply.held_back.sum())} of it held back"] if supply.stays_back.any() else []
+        cards.append(show.Card("Stays back", count(supply.stays_back.sum()), held_back, AMBER))
     if packs:
         cost = (
             f"costs {money(packs.cost_against_loose.amount, currency)} against loose units with free handling"
@@ -143,7 +134,9 @@ def shortage_series(allocation: Allocation) -> dict[str, Ints]:
     supply = allocation.supply
     assert supply is not None
     series = {"Sent": allocation.order.sum(axis=0), "More would pay at cost": supply.worth_buying_by_size}
-    return series | ({"Stays back": supply.stays_back.sum(axis=0)} if supply.stays_back.any() else {})
+    if supply.stays_back.any():
+        series["Stays back"] = supply.stays_back.sum(axis=0)
+    return series
 
 
 def _packs(allocation: Allocation) -> None:

@@ -163,7 +163,7 @@ def _problem(market: Market) -> ChainProblem:
         rules=scenario.rules.only_for(market).without("on_hand"),
         top_up=settings.top_up,
         supply=cell_grid(settings.supply or (), market) if limited else None,
-        holdback=settings.holdback / 100 * limited,
+        holdback=settings.holdback / 100 if limited else 0.0,
         warehouse_value=max(settings.warehouse_value / 100, scenario.leftover_value) if limited else None,
         packs=_packs(settings) if settings.in_packs else None,
     )

@@ -41,7 +41,8 @@ def required_settings() -> BuySettings:
 
 def answered(leftovers: str, **terms: Any) -> BuySettings:
     scenario = session.scenario()
-    worth = LEFTOVERS[leftovers] and (scenario.leftover_value or LEFTOVERS[leftovers])
+    usual_worth = LEFTOVERS[leftovers]
+    worth = (scenario.leftover_value or usual_worth) if usual_worth else 0.0
     return BuySettings(BuyTerms(scenario.weeks, leftover_value=worth, **terms), leftovers)
 
 

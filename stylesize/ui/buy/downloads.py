@@ -15,12 +15,14 @@ from stylesize.model import Market
 from stylesize.reports.allocation.sheets import chain_workbook
 from stylesize.reports.buy.sheets import buy_workbook, shopify_lines
 from stylesize.reports.buy.supplier_orders import supplier_zip
+from stylesize.reports.buy.supplier_workbook import SupplierOrder
 from stylesize.reports.csv_file import csv_bytes
 from stylesize.reports.estimate.all_curves import all_curves
 from stylesize.reports.words import counted
 from stylesize.ui.buy import current_buy
 from stylesize.ui.orders.placing import orders_if_placed
-from stylesize.ui.shell import long_downloads
+from stylesize.ui.shell import cached_plans, long_downloads, session
+from stylesize.workspace.order_book import ORDER_BOOK
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,12 @@ def file_stem(*names: str) -> str:
     return "-".join(re.findall(r"[^\W_]+", " ".join(names).lower()))[:80]
 
 
+def supplier_orders(buy: Buy) -> list[SupplierOrder]:
+    """Worked out once for each order and each state of the order book."""
+    book = session.workspace().runs.get(ORDER_BOOK)
+    return cached_plans.latest(partial(orders_if_placed, buy), "supplier orders", buy, book)
+
+
 def buy_files(buy: Buy) -> list[Download]:
     markets, order = current_buy.fitted_markets(), buy.purchase_order
     ranges = file_stem(*buy.by_range) if len(buy.by_range) == 1 else "all-ranges"
@@ -51,10 +59,10 @@ def buy_files(buy: Buy) -> list[Download]:
         Download(
             "Suppliers' orders",
             f"supplier-orders-{scope}.zip",
-            partial(supplier_zip, orders_if_placed(buy)),
+            partial(supplier_zip, supplier_orders(buy)),
             "A workbook for each supplier, to send. It holds no price, profit or forecast.",
             is_main=True,
-            cells=3 * order.size,  # as a list and as a grid, with their formulas
+            cells=3 * order.size,  # as a list and as a grid, in many small workbooks
         ),
         Download(
             "Evidence, Excel",
@@ -77,10 +85,9 @@ def buy_files(buy: Buy) -> list[Download]:
         ),
     ]
     if uncoded < len(order):
-        about = (
-            "In the columns of its purchase-order import."
-            + f" Fill in the SKU of {counted(uncoded, 'line')}." * bool(uncoded)
-        )
+        about = "In the columns of its purchase-order import."
+        if uncoded:
+            about += f" Fill in the SKU of {counted(uncoded, 'line')}."
         files.append(
             Download(
                 "For Shopify",
@@ -103,9 +110,9 @@ def allocation_files(allocation: Allocation) -> list[Download]:
     tables = [
         ("Order lines", total, order_lines, "The stores' total, by style and size."),
         ("Allocation lines", "allocation-by-store", allocation_lines, "By store, style and size."),
-        *[("Pack lines", "packs-by-store", pack_lines, "Cartons and loose units by store.")]
-        * bool(allocation.packs),
     ]
+    if allocation.packs:
+        tables.append(("Pack lines", "packs-by-store", pack_lines, "Cartons and loose units by store."))
     return [
         Download(
             "Allocation, Excel",

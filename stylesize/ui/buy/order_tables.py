@@ -15,7 +15,7 @@ from stylesize.ui.orders import editor
 from stylesize.ui.shell import cached_plans, inputs, session, show, style_filter
 from stylesize.ui.shell.frame import link_to
 
-_TABLE_WIDTH, _LETTER_WIDTH = 1_280, 7  # pixels
+_TABLE_WIDTH, _LETTER_WIDTH, _CELL_PADDING = 1_280, 7, 35  # pixels
 _LONGEST_STYLE = 40  # letters
 _HELP = {
     "on_hand": "In the stores and the warehouse",
@@ -48,11 +48,11 @@ def by_style(buy: Buy) -> None:
     table = shown.assign(sell_through=100 * shown["sell_through"])[useful]
     table.insert(0, "Style", shown["style"])
     widths = {name: titles[name][1] for name in useful}
-    style_width = _LETTER_WIDTH * (min(int(styles["style"].str.len().max()), _LONGEST_STYLE) + 5)
+    letters = min(int(styles["style"].str.len().max()), _LONGEST_STYLE)
+    style_width = _LETTER_WIDTH * letters + _CELL_PADDING
     if "check" in widths:  # it takes what a laptop's screen has left
-        widths["check"] = max(
-            widths["check"], _TABLE_WIDTH - style_width - sum(widths.values()) + widths["check"]
-        )
+        spare_width = _TABLE_WIDTH - style_width - sum(widths.values())
+        widths["check"] += max(spare_width, 0)
     columns: dict[str, Any] = {}
     for name, width in widths.items():
         title, about = titles[name][0], _HELP.get(name)
@@ -163,7 +163,8 @@ def _rows_of_grid(buy: Buy, name: str) -> pd.DataFrame:
     market, lines = current_buy.fitted_market(name), buy.lines[buy.lines["range"] == name]
     sizes = list(dict.fromkeys([*(market.sizes if market else ()), *lines["size"]]))
     grid = lines.pivot(index="style", columns="size", values="units").reindex(columns=sizes)
-    grid = 0 * grid.loc[grid.sum(axis=1).sort_values(ascending=False, kind="stable").index]
+    largest_first = grid.sum(axis=1).sort_values(ascending=False, kind="stable").index
+    grid = grid.mask(grid.notna(), 0).loc[largest_first]
     if market and (buy.terms.and_reorders or not buy.terms.listed):
         others = pd.DataFrame(np.where(market.made, 0, np.nan), market.styles, market.sizes)
         grid = pd.concat([grid, others.drop(grid.index, errors="ignore")])

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from stylesize.estimation import availability
+from stylesize.estimation import Availability, availability
 from stylesize.history import History, RangeHistory
 from stylesize.messages import Note
 from stylesize.reading import (
@@ -26,27 +26,34 @@ from stylesize.reports.csv_file import csv_bytes
 from stylesize.reports.words import counted, percent
 from stylesize.ui.data import owned_stock
 from stylesize.ui.estimate import running
-from stylesize.ui.shell import inputs, session, show
+from stylesize.ui.shell import cached_plans, inputs, session, show
 from stylesize.workspace import after_edit
 
 _TOTALS_HEIGHT = 200  # five rows, as in the sample beside them
 
 
+def units_sold(history: History) -> int:
+    return sum(int(each.units_by_size.sum()) for each in history.ranges)
+
+
 def what_was_read(history: History) -> str:
-    units = sum(int(each.units_by_size.sum()) for each in history.ranges)
     return (
-        f"{counted(units, 'unit')} sold, of {counted(len(history.styles), 'style')} "
+        f"{counted(units_sold(history), 'unit')} sold, of {counted(len(history.styles), 'style')} "
         f"in {counted(len(history.stores), 'store')}, in {counted(len(history.ranges), 'size range')}."
     )
 
 
+def time_in_stock(history: RangeHistory) -> Availability | None:
+    return cached_plans.latest(partial(availability, history), "availability", history.digest)
+
+
 def stock_sentence(history: RangeHistory) -> str:
-    in_stock = availability(history)
+    in_stock = time_in_stock(history)
     if in_stock is None:
         return ""  # the notes say that there is no stock history
     if len(history.sizes) == 1:
         return f"{history.name} has one size. A style with no stock counts as not carried, not as sold out."
-    worst = int(np.nanargmin(np.nan_to_num(in_stock.by_size, nan=2)))
+    worst = int(np.argmin(np.nan_to_num(in_stock.by_size, nan=np.inf)))
     return (
         f"In {history.name}, size {history.sizes[worst]} was in stock least: "
         f"{percent(in_stock.by_size[worst])} of the time."
@@ -82,9 +89,8 @@ def _set_currency(code: str) -> None:
     session.save(lambda saved: replace(saved.extended_to(load, earlier), before=saved.before))
     if estimate:
         running.start(estimate.options)
-    session.tell(
-        Note("info", f"Money is in {code}." + " The estimate runs again, to show it." * bool(estimate))
-    )
+    again = " The estimate runs again, to show it." if estimate else ""
+    session.tell(Note("info", f"Money is in {code}.{again}"))
 
 
 def as_understood(history: History, *, is_loaded: bool = True) -> None:
@@ -106,7 +112,8 @@ def _with_money_in_full(rows: pd.DataFrame, currency: str | None) -> pd.DataFram
     """To the cent, as on a price ticket."""
 
     def written(amount: float) -> str:
-        return f"{amount:,.2f}".removesuffix(".00") + f" {currency}" * bool(currency)
+        figure = f"{amount:,.2f}".removesuffix(".00")
+        return f"{figure} {currency}" if currency else figure
 
     money = rows.columns.intersection(["Price", "Cost"])
     return rows.assign(**{name: rows[name].map(written, na_action="ignore") for name in money})
@@ -150,12 +157,10 @@ def _sales_account(history: History) -> None:
     if account is None:
         show.section("These data were generated, not read from files, so every unit is used.")
         return
-    sold = sum(int(each.units_by_size.sum()) for each in history.ranges)
-    also = f" The {sold:,} units sold are those used and {sold - account.used:,} of those set aside."
-    show.section(
-        f"Of {counted(account.in_files, 'unit')} in the files, {account.used:,} are used.",
-        "Returns count as negative units." + also * (sold > account.used),
-    )
+    sold, detail = units_sold(history), "Returns count as negative units."
+    if sold > account.used:
+        detail += f" The {sold:,} units sold are those used and {sold - account.used:,} of those set aside."
+    show.section(f"Of {counted(account.in_files, 'unit')} in the files, {account.used:,} are used.", detail)
     rows = [
         ("Used", account.used),
         *((f"Set aside: {each.reason}", each.units) for each in account.set_aside),
@@ -223,6 +228,5 @@ def _apply(edit: SizeEdit) -> None:
             session.open_scenario(scenario)
     if estimate:
         running.start(estimate.options)
-    session.tell(
-        Note("info", "Corrected." + " The estimate runs again, with the same settings." * bool(estimate))
-    )
+    again = " The estimate runs again, with the same settings." if estimate else ""
+    session.tell(Note("info", f"Corrected.{again}"))

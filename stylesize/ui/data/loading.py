@@ -11,6 +11,7 @@ from stylesize.reading import Question
 from stylesize.reading.joining import Load, OnOverlap
 from stylesize.reports.words import counted
 from stylesize.ui.data.arrival import Arrival
+from stylesize.ui.data.details import units_sold
 from stylesize.ui.estimate import running
 from stylesize.ui.shell import inputs, session, show
 from stylesize.workspace import Workspace
@@ -122,4 +123,4 @@ def _emphasis(is_main: bool) -> str:
 
 
 def _units(history: History) -> str:
-    return counted(sum(int(each.units_by_size.sum()) for each in history.ranges), "unit")
+    return counted(units_sold(history), "unit")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from stylesize.messages import InputError, Note, listing
+from stylesize.messages import InputError, listing
 from stylesize.reading import FILE_TYPES
 from stylesize.reports.words import counted
 from stylesize.ui.shell import inputs, launch, session, show, uploads
@@ -58,8 +58,6 @@ def _is_table(path: Path) -> bool:
 
 
 def box() -> None:
-    if not launch.is_private_visit():
-        return
     key = inputs.fresh_key(_BOX)
     with st.form("local-files", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
         st.text_input(
@@ -91,9 +89,10 @@ def chosen() -> list[Path]:
     if named.known:
         _ask_which(named)
         return []
-    show.quiet(f"{counted(len(named.files), 'file')} from {named.place}.")
+    found = f"{counted(len(named.files), 'file')} from {named.place}."
     if named.left_out:
-        show.notes([Note("info", f"Not read, being folders or no tables: {listing(named.left_out)}.")])
+        found += f" Subfolders and other kinds of file are not read: {listing(named.left_out)}."
+    show.text(found)
     return list(named.files)
 
 

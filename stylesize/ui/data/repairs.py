@@ -175,20 +175,19 @@ def _rows(form: _Form) -> _Draft:
         key=f"{form.key}-{column.header}",
     )
     keeps, named = choice == "Keep only", {value.strip().casefold() for value in values}
-    lines = [
-        (
-            value or "(empty)",
-            count,
-            "kept" if (value.casefold() in named) == keeps or not named else "left out",
-        )
-        for value, count in rows.items()
-    ]
+
+    def fate(value: str) -> str:
+        is_kept = not named or (value.casefold() in named) == keeps
+        return "kept" if is_kept else "left out"
+
+    lines = [(value or "(empty)", count, fate(value)) for value, count in rows.items()]
     preview = pd.DataFrame(lines, columns=["Value", "Rows", "Will be"])
     if not values:
         return _Draft(None, preview, "Choose one value or more.")
     chosen = sum(count for value, count in rows.items() if value.casefold() in named)
     is_exact = sum(rows.values()) == form.table.rows or named <= {value.casefold() for value in rows}
-    effect = f"{'At least ' * (not is_exact)}{chosen:,} of {counted(form.table.rows, 'row')} will be "
+    how_many = f"{chosen:,}" if is_exact else f"At least {chosen:,}"
+    effect = f"{how_many} of {counted(form.table.rows, 'row')} will be "
     repair = (KeepRows if keeps else LeaveOutRows)(column.header, tuple(values))
     return _Draft(repair, preview, effect + ("kept." if keeps else "left out, and accounted for."))
 
@@ -197,7 +196,7 @@ def _split(form: _Form) -> _Draft:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         column = form.column("Split the column", "sku", "variant", "style")
         likely = next(map(SplitPattern.of, form.hinted(column)), None)
-        first = 2 if likely is None else 1 if likely.widths[-1] else 0
+        first = _WAYS_TO_SPLIT.index(_likeliest_way(likely))
         way = st.selectbox("How", _WAYS_TO_SPLIT, first, key=f"{form.key}-way")
     texts, key = [text for text, _ in column.commonest if text], f"{form.key}-{column.header}"
     if not texts:
@@ -205,10 +204,10 @@ def _split(form: _Form) -> _Draft:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if way == "By example":
             pattern = _by_example(texts, key)
+        elif way == "At a separator":
+            pattern = _at_a_separator(likely, key)
         else:
-            pattern = (
-                _at_a_separator(likely, key) if way == "At a separator" else _last_characters(likely, key)
-            )
+            pattern = _last_characters(likely, key)
     if not pattern:
         return _Draft(
             None, pd.DataFrame({"As written": texts}), "Type the parts as they stand in the example."
@@ -222,8 +221,14 @@ def _split(form: _Form) -> _Draft:
     return _Draft(repair, pd.DataFrame({"As written": texts} | parts), effect)
 
 
+def _likeliest_way(likely: SplitPattern | None) -> str:
+    if likely is None:
+        return "By example"
+    return "Last characters" if likely.widths[-1] else "At a separator"
+
+
 def _on_misfits(count: int) -> str:
-    return f" Not fitting: {count:,}." * bool(count)
+    return f" Not fitting: {count:,}." if count else ""
 
 
 def _at_a_separator(likely: SplitPattern | None, key: str) -> str:
@@ -242,7 +247,8 @@ def _last_characters(likely: SplitPattern | None, key: str) -> str:
     usual = likely.widths[-1] if likely and likely.widths[-1] else 2
     size = st.number_input("Characters of the size", 1, 20, usual, key=f"{key}-size-width")
     colour = st.number_input("Of the colour before it", 0, 20, 0, key=f"{key}-colour-width")
-    return "{style}" + f"{{colour:{colour}}}" * bool(colour) + f"{{size:{size}}}"
+    colour_part = f"{{colour:{colour}}}" if colour else ""
+    return f"{{style}}{colour_part}{{size:{size}}}"
 
 
 def _by_example(texts: list[str], key: str) -> str:
@@ -260,7 +266,9 @@ def _size_option(form: _Form) -> _Draft:
         return _Draft(None, effect="This table has no named options, such as 'Age: 2-3 years'.")
     first = next((list(options).index(name) for name in form.hint.values if name in options), 0)
     name = st.selectbox("The size is the option", options, first, key=f"{form.key}-option")
-    lines = [(each, " · ".join(values), "the size" * (each == name)) for each, values in options.items()]
+    lines = [
+        (each, " · ".join(values), "the size" if each == name else "") for each, values in options.items()
+    ]
     return _Draft(SizeOption(name), pd.DataFrame(lines, columns=["Option", "Values", "Will be"]))
 
 
@@ -308,4 +316,10 @@ def _file_date(form: _Form) -> _Draft:
     return _Draft(FileDate(form.table.name, day.isoformat()), preview, effect)
 
 
-_FORMS = dict(zip(_TOOLS, (_rows, _split, _size_option, _date_format, _file_date), strict=True))
+_FORMS = {
+    "leave_out": _rows,
+    "split": _split,
+    "size_option": _size_option,
+    "date_format": _date_format,
+    "file_date": _file_date,
+}

@@ -31,7 +31,7 @@ from stylesize.reports.words import counted
 from stylesize.simulation.synthetic import history_table
 from stylesize.ui.data import details, loading, local_files, owned_stock, repairs
 from stylesize.ui.data.arrival import Arrival, GivenFiles, read_arrival
-from stylesize.ui.shell import inputs, jobs, session, show, uploads
+from stylesize.ui.shell import inputs, jobs, launch, session, show, uploads
 from stylesize.ui.shell.background.run import BackgroundRun
 from stylesize.ui.shell.demo import demo_workspace
 
@@ -46,7 +46,12 @@ _COLUMNS_ACROSS, _COLUMNS_A_PAGE = 6, 24
 
 def given_files() -> GivenFiles:
     """Draws the uploader and, on a planner's own computer, the box for a folder."""
-    files, side = st.columns([3, 2], vertical_alignment="bottom")
+    if launch.is_private_visit():
+        files, folder, side = st.columns([9, 7, 4], vertical_alignment="bottom")
+        with folder:
+            local_files.box()
+    else:
+        files, side = st.columns([3, 2], vertical_alignment="bottom")
     uploaded = files.file_uploader(
         "Your sales, stock, warehouse, open-order, visitor and product files: CSV, Excel, Parquet or zip",
         FILE_TYPES,
@@ -54,8 +59,6 @@ def given_files() -> GivenFiles:
         key=inputs.fresh_key("history"),
         max_upload_size=MAX_FILE_BYTES // 2**20,
     )
-    with side:
-        local_files.box()
     with side, st.container(horizontal=True):
         inputs.download(
             "Template", "template-synthetic.csv", _template, help="Synthetic rows in the plainest layout."

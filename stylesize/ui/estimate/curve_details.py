@@ -88,8 +88,10 @@ def store_curves(fit: RangeFit) -> None:
         return
     farthest = max(gaps, key=lambda name: gaps[name].sum())
     k = int(gaps[farthest].argmax())
+    is_a_store = any(each.name == farthest for each in market.stores)
+    place = f"Store {farthest}" if is_a_store else farthest
     show.section(
-        f"{'Store ' * any(each.name == farthest for each in market.stores)}{farthest} differs most: size "
+        f"{place} differs most: size "
         f"{market.sizes[k]} is {percent(curves[farthest][k])} of its demand, against {percent(chain[k])} "
         "in the chain.",
         "A store's curve moves away from the chain's only as far as its own sales justify.",

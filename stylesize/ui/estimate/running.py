@@ -13,6 +13,7 @@ from stylesize.reports.estimate.charts import likelihood_trace
 from stylesize.ui.shell import inputs, jobs, session, show
 
 _JOB = "estimate"
+_ITERATIONS_TO_HALFWAY = 10
 _METHODS = {
     "default": "StyleSize: sell-outs and store differences counted",
     "paper": "The paper's, with nothing added",
@@ -23,22 +24,27 @@ def start(options: FitOptions) -> None:
     """Estimate in the background, and save the result in the workspace."""
     history, save = session.workspace().history, session.saver()
     names = [each.name for each in history.ranges]
+    rows = [len(each.store) for each in history.ranges]
 
     def work(job: jobs.Job) -> Fit:
         steps: list[Step] = []
 
         def progress(step: Step) -> None:
+            """A range takes time in proportion to its rows. How many iterations it needs is not known."""
             steps.append(step)
-            # The number of iterations is not known beforehand.
-            within = step.iteration / (step.iteration + 10)
+            at = names.index(step.range_name)
+            share_of_range = step.iteration / (step.iteration + _ITERATIONS_TO_HALFWAY)
             job.report(
-                names.index(step.range_name) + within,
-                len(names),
+                sum(rows[:at]) + share_of_range * rows[at],
+                sum(rows),
                 f"{step.range_name}: iteration {step.iteration}",
                 preview=[each for each in steps if each.range_name == step.range_name],
             )
 
-        return fit(history, options, progress=progress)
+        estimate = fit(history, options, progress=progress)
+        for each in estimate.ranges:
+            _ = each.market.digest  # it travels with the estimate, which spares the first page a second
+        return estimate
 
     def keep(estimate: Fit) -> None:
         save(lambda workspace: workspace.with_fit(estimate))
@@ -138,7 +144,7 @@ def _filter_fields(now: FitOptions, history: History) -> dict:
         "Leave out sales marked down by over, %",
         0.0,
         99.0,
-        now.max_markdown and now.max_markdown * 100,
+        None if now.max_markdown is None else now.max_markdown * 100,
         5.0,
         placeholder="keep all",
     )
@@ -146,7 +152,7 @@ def _filter_fields(now: FitOptions, history: History) -> dict:
         "first_period": first,
         "last_period": last,
         "without_stores": tuple(without),
-        "max_markdown": markdown and markdown / 100,
+        "max_markdown": None if markdown is None else markdown / 100,
     }
 
 

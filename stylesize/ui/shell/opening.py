@@ -108,5 +108,7 @@ def _choices(history: History, products: Products) -> dict[str, tuple[View, str]
         facts = products.get(style)
         words = (style, facts.description, facts.colour, facts.supplier) if facts else (style,)
         label = " · ".join(dict.fromkeys(filter(None, words)))
-        choices[label + _JOINER * (label in choices)] = ("style", style)
+        if label in choices:
+            label += _JOINER  # which cannot be seen, and tells the two apart
+        choices[label] = ("style", style)
     return choices

@@ -39,7 +39,7 @@ USUAL_REMEDIES = {
 
 
 def usual_remedy(note: Note) -> Remedy | None:
-    fitting = (
-        remedy for remedy, phrases in USUAL_REMEDIES.items() if any(map(note.text.__contains__, phrases))
-    )
-    return next(fitting, None)
+    for remedy, phrases in USUAL_REMEDIES.items():
+        if any(phrase in note.text for phrase in phrases):
+            return remedy
+    return None

@@ -11,6 +11,9 @@ from stylesize.reports.words import in_currency
 from stylesize.ui.shell import jobs, session, show
 from stylesize.ui.week import state
 
+_SHORTEST_SEASON, _USUAL_SEASON, _LONGEST_SEASON = 2, 8, 26  # weeks
+_WEEKS_TO_LEARN_FROM = 4
+
 
 def weekly_backtest() -> None:
     """It needs no estimate, and takes the cost of a transfer from the Replenish page."""
@@ -18,7 +21,8 @@ def weekly_backtest() -> None:
     history, pricing = workspace.history, workspace.pricing
     answer = st.container()
     longest = max(float(each.period_days.sum()) / 7 for each in history.ranges)
-    weeks = st.number_input("Weeks in a season", 2, 26, max(2, min(8, int(longest) - 4)), width=200)
+    usual = max(_SHORTEST_SEASON, min(_USUAL_SEASON, int(longest) - _WEEKS_TO_LEARN_FROM))
+    weeks = st.number_input("Weeks in a season", _SHORTEST_SEASON, _LONGEST_SEASON, usual, width=200)
 
     def work(job: jobs.Job) -> WeeklyBacktest:
         return api.backtest(

@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from stylesize.inventory import IN_TRANSIT, ON_HAND, WAREHOUSE, store_names
-from stylesize.limits import MOST_WEEKS
+from stylesize.limits import MOST_TOTAL, MOST_WEEKS
 from stylesize.planning import Rules
 from stylesize.reading import FILE_TYPES, Source
 from stylesize.reading.week_files import read_regions
@@ -62,10 +62,10 @@ def _term(label: str, name: str, least: float, about: str, **layout: int) -> Non
 
 
 def _share(label: str, name: str, about: str) -> None:
-    shown, apply = (
-        100 * getattr(state.settings().terms, name),
-        lambda n: state.change_terms(**{name: n / 100}),
-    )
+    def apply(percentage: float) -> None:
+        state.change_terms(**{name: percentage / 100})
+
+    shown = 100 * getattr(state.settings().terms, name)
     options = {"min_value": 0.0, "max_value": 95.0, "step": 1.0, "format": "%g", "help": about}
     inputs.bound(st.number_input, label, f"week-{name}", shown, apply, **options)
 
@@ -92,8 +92,8 @@ def _transfer_limits() -> None:
         st.number_input,
         "Cost of moving a unit, % of price",
         "week-transfer_share",
-        share and 100 * share,
-        lambda shown: state.change(transfer_share=shown and shown / 100),
+        None if share is None else 100 * share,
+        lambda shown: state.change(transfer_share=None if shown is None else shown / 100),
         value=None,
         min_value=0.0,
         max_value=95.0,
@@ -146,7 +146,13 @@ def _rules() -> None:
     )
     for name, label in _RULE_LABELS.items():
         shown = getattr(rules, name) if name in rules.in_force() else None
-        options = {"value": None, "min_value": 1, "max_value": 10**7, "step": 1, "placeholder": "No rule"}
+        options = {
+            "value": None,
+            "min_value": 1,
+            "max_value": MOST_TOTAL,
+            "step": 1,
+            "placeholder": "No rule",
+        }
         inputs.bound(
             st.number_input, label, f"week-{name}-{market.name}", shown, partial(apply, name), **options
         )

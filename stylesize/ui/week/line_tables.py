@@ -9,6 +9,7 @@ import streamlit as st
 
 from stylesize.chain.replenishing import Overrides
 from stylesize.chain.replenishing.lines import OVERRIDE
+from stylesize.limits import MOST_TOTAL
 from stylesize.reports.words import count, counted
 from stylesize.sizes import natural_key
 from stylesize.ui.orders import editor
@@ -154,7 +155,7 @@ def _new_shipment(shown: PlanOnScreen) -> None:
     with st.form("week-new-line", border=False):
         for label, options in choices.items():
             st.selectbox(label, options, key=f"week-new-{label}")
-        st.number_input("Units to send", 0, 10**7, 1, key="week-new-units")
+        st.number_input("Units to send", 0, MOST_TOTAL, 1, key="week-new-units")
         st.form_submit_button(
             "Set this line", on_click=inputs.guarded(add), disabled=not all(choices.values())
         )

@@ -1,5 +1,6 @@
 """What this week's plan found, and its downloads."""
 
+from collections.abc import Callable
 from functools import partial
 
 import pandas as pd
@@ -51,9 +52,17 @@ def finding(plan: WeekPlan | None) -> Finding:
 def results(shown: PlanOnScreen) -> None:
     plan = shown.plan
     show.checklist(_notes(plan), {OVERDRAWN: Remedy("Rebalance", running.rebalance)})
-    parts = {"Shipments": line_tables.shipments} if state.has_warehouse() else {}
-    later, broken = {"Transfers": line_tables.transfers}, {"Broken runs": _broken_runs}
-    parts |= later | broken if parts or len(plan.transfers) else broken | later
+    parts: dict[str, Callable[[PlanOnScreen], None]]
+    if state.has_warehouse():
+        parts = {
+            "Shipments": line_tables.shipments,
+            "Transfers": line_tables.transfers,
+            "Broken runs": _broken_runs,
+        }
+    elif len(plan.transfers):
+        parts = {"Transfers": line_tables.transfers, "Broken runs": _broken_runs}
+    else:
+        parts = {"Broken runs": _broken_runs, "Transfers": line_tables.transfers}
     if len(plan.idle):
         parts["Unplaced stock"] = _idle
     # Each set of tabs has a place of its own, or the browser keeps the other set's tab open, and empty.
@@ -120,8 +129,6 @@ def _broken_runs(shown: PlanOnScreen) -> None:
         "style": "Style",
         "missing": "Missing sizes",
         "lost": state.in_currency("Lost a week"),
-    }
-    columns |= {
         "kept": state.in_currency("Kept by neighbours"),
         "on_hand": "On hand",
         "sold_lately": "Sold lately",

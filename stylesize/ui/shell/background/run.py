@@ -12,6 +12,7 @@ from stylesize.reports.words import counted
 from stylesize.ui.shell.background.job import Job, JobProgress, Work
 from stylesize.ui.shell.background.processes import POOL, WorkerLost, WorkerProcess
 
+_NOT_BEGUN = JobProgress()
 _LEAST_SECONDS_TO_GO_BY = 0.5
 _LEAST_SHARE_TO_GO_BY = 0.02  # the pace of less says little of the rest
 _WITH_LESS_MEMORY = (
@@ -34,7 +35,7 @@ class BackgroundRun:
     """
 
     def __init__(self, work: Work, *, keep: Callable[[Any], object] | None = None, quick: bool = False):
-        self.progress = JobProgress()
+        self.progress = _NOT_BEGUN
         self.result: Any = None
         self.problem = ""
         self._paced_from = (time.monotonic(), 0.0)
@@ -76,8 +77,9 @@ class BackgroundRun:
         return stage if seconds is None else f"{stage}: {time_left(seconds)}"
 
     def _note(self, progress: JobProgress) -> None:
-        counts_afresh = progress.share_done < self.progress.share_done or not progress.share_done
-        if counts_afresh:
+        """The pace is taken from the work's first report, and afresh for a stage that counts from nought."""
+        counts_afresh = progress.share_done == 0 or progress.share_done < self.progress.share_done
+        if counts_afresh or self.progress is _NOT_BEGUN:
             self._paced_from = (time.monotonic(), progress.share_done)
         self.progress = progress
 
