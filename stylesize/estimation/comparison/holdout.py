@@ -15,10 +15,15 @@ from stylesize.arrays import Bools, Floats, Ints
 from stylesize.estimation.comparison import rivals
 from stylesize.estimation.comparison.rivals import Cells
 from stylesize.estimation.em.estimator import default_estimate
-from stylesize.estimation.em.expectation import Demand, expected_sales
-from stylesize.estimation.em.stock_exposure import CountedStock, Stock, TimedStock
+from stylesize.estimation.em.expectation import expected_sales, market_demand
+from stylesize.estimation.em.stock_exposure import (
+    RangeStock,
+    opening_stock,
+    places_of_opened_cells,
+    steady_stock,
+)
 from stylesize.estimation.evidence.filters import only_rows
-from stylesize.estimation.evidence.panel import Panel, ShelfBlock, panel_of
+from stylesize.estimation.evidence.panel import Panel, panel_of
 from stylesize.estimation.evidence.stock_records import time_in_stock
 from stylesize.estimation.fitting import size_shifts
 from stylesize.estimation.markets import market_of
@@ -120,42 +125,31 @@ class _Fold:
         )
         ever_out = stock_facts(train.history, self._options).ever_out
         estimate = default_estimate(train, self._options, Trace(""), ever_out=ever_out)
-        return self._style_size(train, estimate, test, [self._opening(test, block) for block in test.blocks])
+        return self._style_size(train, estimate, self._opening(test))
 
     def _paper(self) -> Floats:
         history = self._train.history
         train = replace(self._train, history=replace(history, sold=_stocked_sales(history)))
         estimate = paper_estimate(train, self._options, Trace(""), ever_out=True)
-        fixed = [_steady(self.test, block, np.ones(train.sizes)) for block in self.test.blocks]
-        return self._style_size(train, estimate, self.test, fixed)
+        return self._style_size(train, estimate, steady_stock(self.test, np.ones(train.sizes)))
 
-    def _opening(self, test: Panel, block: ShelfBlock) -> Stock:
+    def _opening(self, test: Panel) -> RangeStock:
         """Only what was known when the held-out period opened."""
         if test.history.opening is not None:
-            return CountedStock(block, test.history.opening, test.history.sold)
+            return opening_stock(test)
         time = time_in_stock(self._train.history)
-        return _steady(test, block, time.sum(axis=0) / np.maximum((time > 0).sum(axis=0), 1))
+        return steady_stock(test, time.sum(axis=0) / np.maximum((time > 0).sum(axis=0), 1))
 
-    def _style_size(self, train: Panel, estimate: Estimate, test: Panel, stocks: list[Stock]) -> Floats:
-        market, history, shelves = market_of(train, estimate), test.history, test.shelves
-        visitors = shelves.steady_visitors(self._options.buying_rate)
+    def _style_size(self, train: Panel, estimate: Estimate, stock: RangeStock) -> Floats:
+        market, test = market_of(train, estimate), stock.panel
+        visitors = test.shelves.steady_visitors(self._options.buying_rate)
         rate = self.held.rate(np.array([period.selling_rate for period in market.season]))
-        style = self._style[history.style]
-        level = (visitors * rate)[shelves.of_row] * market.attraction[style] + 1e-20
-        curves = np.tile(market.size_shares, (test.stores, 1))
-        effects, betas = market.effects_by_size.T.astype(np.float32), (estimate.beta_up, estimate.beta_down)
-        demand = Demand(level.astype(np.float32), visitors, curves, effects, style, *betas)
-        sales = [
-            block.by_label(expected_sales(test, block, stock, demand))
-            for block, stock in zip(test.blocks, stocks, strict=True)
-        ]
-        return np.vstack(sales)[history.opened_in_stock] / visitors[self.held.shelf]
-
-
-def _steady(panel: Panel, block: ShelfBlock, time_by_size: Floats) -> Stock:
-    opened = block.cells(panel.history.opened_in_stock, bool)
-    time = (opened * time_by_size[:, None]).astype(np.float32)
-    return TimedStock(time, 0 * time, opened, time, panel.half_link)
+        by_style = market.attraction[self._style], market.effects_by_size[self._style]
+        betas = estimate.beta_up, estimate.beta_down
+        demand = market_demand(stock, *by_style, market.size_shares, betas, visitors, rate)
+        sales = np.zeros(test.history.sold.shape)
+        sales.put(places_of_opened_cells(test), expected_sales(stock, demand))
+        return sales[test.history.opened_in_stock] / visitors[self.held.shelf]
 
 
 def _stocked_sales(history: RangeHistory) -> Ints:

@@ -15,223 +15,232 @@ compares sizes of one style in one store and period, and does not depend on how 
 markdown, a fading style, or deeper stock where a style sells well, therefore do not bias it to first order.
 """
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from stylesize.arrays import Floats, Ints
-from stylesize.estimation.em.scores import CurveTally
-from stylesize.estimation.em.stock_exposure import Observed, Rates, Stock
-from stylesize.estimation.evidence.panel import Panel, ShelfBlock
-from stylesize.estimation.evidence.stock_records import Singles
+from stylesize.estimation.em import row_evidence
+from stylesize.estimation.em.censored_poisson import stock_tables, table_place
+from stylesize.estimation.em.row_evidence import (
+    NO_DEMAND,
+    PART_PAIRS,
+    PARTS,
+    RATES,
+    BlockDemand,
+    PassDetails,
+    PassTotals,
+)
+from stylesize.estimation.em.stock_exposure import INDEX, RangeStock, StockBlock
+from stylesize.estimation.evidence.panel import Panel
+from stylesize.estimation.evidence.stock_records import Singles, adder
 
-_TINY = 1e-20
+LEAST_EXPECTED_SALES = 1e-9  # of a row, so that no style, store or period is without exposure
+_ROUNDS_OF_COMPETITION = 3
+_INFORMATION_MARGIN = 1e-6  # rounding could otherwise leave an information just below 0
 
 
 @dataclass(frozen=True, eq=False)
 class Demand:
-    """The current estimate.
+    """The present estimate, or an antithetic pair of draws from its posterior: its two sides.
 
-    `level` is each row's demand with no rival styles, and `visitors` each shelf's traffic. `curves` is stores
-    by sizes. `size_effects` has sizes down and any number of columns, and `effects_of_row` names each row's.
-    `no_purchase_probability` is that of Equation (4), sizes by shelves.
-    `after_delivery` is the share of a period that is left when a delivery comes.
+    `level` is each row's demand with no rival styles, which the sides raise and lower by the share
+    `level_step`. `size_effects` is any number of entries by sides by sizes, and `effects_of_row` names each
+    row's. `curves` is stores by sizes. By shelf: `visitors`, and each size's `no_purchase_probability` in
+    Equation (4). `after_delivery` is the share of a period that is left when a delivery comes.
     """
 
     level: Singles
-    visitors: Floats
-    curves: Floats
+    level_step: Singles
     size_effects: Singles
     effects_of_row: Ints
+    curves: Floats
+    visitors: Floats
+    no_purchase_probability: Floats
     beta_up: float
     beta_down: float
-    no_purchase_probability: Floats = field(default_factory=lambda: np.empty(0))
     after_delivery: float = 0.0
 
-    def level_by_size(self, block: ShelfBlock) -> Singles:
-        """Sizes by the block's rows: each row's level times its style's size effects."""
-        return self.size_effects.take(self.effects_of_row[block.rows], axis=1) * self.level[block.rows]
+    def in_blocks(self, stock: RangeStock) -> list[BlockDemand]:
+        """As the compiled loops take it."""
+        panel = stock.panel
+        shoppers = self.curves[panel.shelves.store] * self.no_purchase_probability
+        half_link = np.append(panel.half_link, (0.0, 0.0))
+        effects = np.ascontiguousarray(self.size_effects, np.float32)
+        rates = float(self.beta_up), float(self.beta_down), float(self.after_delivery)
+        return [
+            BlockDemand(
+                self.level[block.rows],
+                self.level_step[block.rows],
+                self.effects_of_row[block.rows],
+                effects,
+                shoppers,
+                half_link,
+                *rates,
+            )
+            for block in stock.blocks
+        ]
+
+
+def market_demand(
+    stock: RangeStock,
+    attraction: Floats,
+    size_effects: Floats,
+    shares: Floats,
+    betas: tuple[float, float],
+    visitors: Floats,
+    selling_rate: Floats,
+) -> Demand:
+    """Of alike stores. The first two are by style, and the last two by shelf."""
+    panel, style = stock.panel, stock.for_rows(stock.series.style)
+    level = (visitors * selling_rate)[stock.series.shelf] * attraction[style] + NO_DEMAND
+    return Demand(
+        level.astype(np.float32),
+        np.zeros(len(level), np.float32),
+        size_effects[:, None, :].astype(np.float32),
+        style.astype(INDEX),
+        np.tile(shares, (panel.stores, 1)),
+        visitors,
+        np.ones((len(visitors), panel.sizes)),
+        *betas,
+    )
 
 
 @dataclass(frozen=True, eq=False)
-class DemandSources:
-    """Where a block's demand comes from. `parts` is own size, sizing up and sizing down, before β."""
-
-    parts: Singles
-    rates: Rates
-    in_stock: Singles
-
-    @property
-    def own(self) -> Singles:
-        """Demand from each size's own shoppers."""
-        return self.parts[0]
-
-    @property
-    def sizing_up(self) -> Singles:
-        """Demand that each size would get from the size below, if β were 1."""
-        return self.parts[1]
-
-    @property
-    def sizing_down(self) -> Singles:
-        """Demand that each size would get from the size above, if β were 1."""
-        return self.parts[2]
-
-    def by_shape(self, weights: Singles) -> Singles:
-        """Σ over sizes of weights × ∂rate/∂shape, by shape parameter and row."""
-        total = np.empty((len(weights) + 2, weights.shape[1]), np.float32)
-        by_share = np.multiply(self.own, weights, out=total[:-2])
-        from_below, from_above = self.sizing_up * weights, self.sizing_down * weights
-        by_share[:-1] += self.rates.beta_up * from_below[1:]
-        by_share[1:] += self.rates.beta_down * from_above[:-1]
-        total[-2:] = from_below.sum(axis=0), from_above.sum(axis=0)
-        return total
-
-
-@dataclass(frozen=True, eq=False)
-class BlockEvidence:
-    """What one block's sales say of the shape.
-
-    `centred` is each size's residual per unit of rate, less what its row's level explains. `score` and
-    `weight` are shape parameters by rows; `row_weight` is the information on a row's level.
-    """
-
-    sources: DemandSources
-    observed: Observed
-    information_rate: Singles
-    centred: Singles
-    score: Singles
-    weight: Singles
-    row_weight: Singles
-    row_residual: Singles
-
-    @property
-    def per_rate(self) -> Singles:
-        """Each cell's information on its rate."""
-        return self.information_rate / self.sources.rates.total
-
-
-@dataclass(eq=False)
 class Evidence:
-    """The E step's totals.
+    """The E step's result. The parameters are the shape's, and then the rate of moving two sizes.
 
-    `sold` and `expected` are working counts: Poisson data with the same score and information as each row.
+    Only the last pass has `details`, one for each block.
     """
 
-    sold: Floats
-    expected: Floats
-    store_score: Floats
-    store_weight: Floats
-    curves: CurveTally
-    no_purchase_probability: Floats
-    log_likelihood: float = 0.0
-    late_sold: float = 0.0
-    late_expected: float = 0.0
+    stock: RangeStock
+    demand: Demand
+    totals: PassTotals
+    details: list[PassDetails]
+
+    @property
+    def log_likelihood(self) -> float:
+        """Up to a constant."""
+        return float(self.totals.sums[row_evidence.LOG_LIKELIHOOD])
+
+    @property
+    def late_sales(self) -> tuple[float, float]:
+        """The units sold and expected in the sizes that opened empty and then had a delivery."""
+        sums = self.totals.sums
+        return float(sums[row_evidence.LATE_SOLD]), float(sums[row_evidence.LATE_EXPECTED])
+
+    @cached_property
+    def curve_score(self) -> Floats:
+        """Style curves by parameters."""
+        return adder(self.stock.series.curve, self.stock.panel.curves) @ self.totals.score
+
+    @cached_property
+    def store_score(self) -> Floats:
+        """Stores by parameters."""
+        return adder(self.stock.series.store, self.stock.panel.stores) @ self.totals.score
+
+    @property
+    def store_units(self) -> Floats:
+        """Stores by sizes: the expected sales that are due to the shoppers of each size."""
+        return self.totals.store_weight[0, :, : self.stock.panel.sizes]
+
+    def information(self, side: int) -> Floats:
+        """Style curves by parameters by parameters, after allowing for each row's level."""
+        between_parts = self.totals.between_parts[side]
+        (curves, sizes, _), (one, other) = between_parts.shape, np.triu_indices(PARTS)
+        by_size = np.empty((curves, sizes, PARTS, PARTS))
+        by_size[..., one, other] = by_size[..., other, one] = between_parts
+        slopes = _slopes(sizes, self.demand.beta_up, self.demand.beta_down)
+        by_part = (by_size @ slopes).reshape(curves, sizes * PARTS, -1)
+        given_levels = slopes.reshape(sizes * PARTS, -1).T @ by_part
+        return (1 + _INFORMATION_MARGIN) * given_levels - symmetric(self.totals.on_levels[side])
+
+    def no_purchase_probability(self) -> Floats:
+        """Shelves by sizes, with the stock that was to be expected."""
+        totals, demand = self.totals, self.demand
+        by_side = no_purchase_probability(self.stock.panel, demand, totals.on_offer, totals.in_stock)
+        return by_side.mean(axis=0)
 
 
-def expectation(panel: Panel, stocks: list[Stock], draws: list[Demand]) -> Evidence:
-    """One pass over the history, averaged over the `draws` of the present estimate."""
-    first, shape, share = draws[0], panel.sizes + 2, 1 / len(draws)
-    total = Evidence(
-        np.zeros(len(first.level)),
-        np.zeros(len(first.level)),
-        np.zeros((panel.stores, shape)),
-        np.zeros((panel.stores, shape)),
-        CurveTally(panel, (first.beta_up, first.beta_down)),
-        np.zeros_like(first.no_purchase_probability),
+def expectation(stock: RangeStock, demand: Demand, *, in_detail: bool = False) -> Evidence:
+    """One pass over the history, averaged over the sides of the `demand`."""
+    panel, sides = stock.panel, demand.size_effects.shape[1]
+    curves, parameters = panel.curves, panel.sizes + RATES
+    totals = PassTotals(
+        sold=np.zeros(len(demand.level)),
+        exposure=np.zeros(len(demand.level)),
+        score=np.zeros((len(stock.series.store), parameters)),
+        on_offer=np.zeros((sides, len(panel.shelves), panel.sizes)),
+        in_stock=np.zeros((sides, len(panel.shelves), panel.sizes)),
+        between_parts=np.zeros((sides, curves, panel.sizes, PART_PAIRS)),
+        on_levels=np.zeros((sides, curves, parameters, parameters)),
+        store_weight=np.zeros((sides, panel.stores, parameters)),
+        sums=np.zeros(4),
     )
-    for block, stock in zip(panel.blocks, stocks, strict=True):
-        drawn = [block_evidence(panel, block, stock, demand) for demand in draws]
-        for demand, found in zip(draws, drawn, strict=True):
-            _add(total, block, found, share)
-            not_buying = no_purchase_probability(panel, block, demand, found.sources.in_stock)
-            total.no_purchase_probability[:, block.shelves] += share * not_buying
-        score = np.mean([found.score for found in drawn], axis=0)
-        block.add_to_stores(total.store_score, score)
-        block.add_to_curves(total.curves.score, score)
-        # The information only sets step lengths and shrinkage, so one draw's will do.
-        found = drawn[0]
-        block.add_to_stores(total.store_weight, found.weight)
-        total.curves.add_information(
-            block, found.sources.parts, found.per_rate, found.weight, found.row_weight
+    size_units, score_squares = np.zeros(panel.sizes), np.zeros((curves, parameters, parameters))
+    work, kept = row_evidence.row_work(panel.sizes), []
+    for block, block_demand in zip(stock.blocks, demand.in_blocks(stock), strict=True):
+        details = _no_details()
+        if in_detail:
+            details = PassDetails(*_room_for_details(block, sides), size_units, score_squares)
+            kept.append(details)
+        sold, exposure = totals.sold[block.rows], totals.exposure[block.rows]
+        block_totals = totals._replace(sold=sold, exposure=exposure, score=totals.score[block.series_range])
+        row_evidence.add_evidence(
+            block.series, block.cells, stock_tables(), block_demand, block_totals, details, work
         )
-    return total
+        exposure += LEAST_EXPECTED_SALES
+        exposure /= block_demand.level
+    return Evidence(stock, demand, totals, kept)
 
 
-def block_evidence(panel: Panel, block: ShelfBlock, stock: Stock, demand: Demand) -> BlockEvidence:
-    """The E step for one block: its rates of demand, and the sales' scores against them."""
-    sources = _sources(panel, block, stock, demand)
-    rate = sources.rates.total
-    observed, information_rate = stock.observe(sources.rates), stock.information(rate)
-    row_weight = np.einsum("kr,kr->r", information_rate, rate)
-    row_residual = observed.residual.sum(axis=0)
-    centred = observed.residual / rate - information_rate * (row_residual / (row_weight + _TINY))
-    score, weight = sources.by_shape(centred), sources.by_shape(information_rate)
-    return BlockEvidence(
-        sources, observed, information_rate, centred, score, weight, row_weight, row_residual
-    )
+def expected_sales(stock: RangeStock, demand: Demand) -> Floats:
+    """By cell, a forecast from the opening stock alone. The styles' competition is found by iteration."""
+    for _ in range(_ROUNDS_OF_COMPETITION):
+        demand = replace(demand, no_purchase_probability=expectation(stock, demand).no_purchase_probability())
+    sales, tables = [], stock_tables()
+    for block, details in zip(stock.blocks, expectation(stock, demand, in_detail=True).details, strict=True):
+        time = block.cells.usual
+        if not time.size:
+            time = 1 - tables.out_share[table_place(tables, block.cells.opening, details.rate)]
+        sales.append(details.rate * time)
+    return np.concatenate(sales, dtype=float)
 
 
-def expected_sales(panel: Panel, block: ShelfBlock, stock: Stock, demand: Demand) -> Singles:
-    """A forecast from the opening stock alone. It finds the no-purchase probabilities by iteration."""
-    demand = replace(demand, no_purchase_probability=np.ones((panel.sizes, len(panel.shelves))))
-    for _ in range(3):
-        sources = _sources(panel, block, stock, demand)
-        demand.no_purchase_probability[:, block.shelves] = no_purchase_probability(
-            panel, block, demand, sources.in_stock
-        )
-    rate = _sources(panel, block, stock, demand).rates.total
-    return rate * (1 - np.array([stock.out_share(size, each, 0) for size, each in enumerate(rate)]))
+def no_purchase_probability(panel: Panel, demand: Demand, on_offer: Floats, in_stock: Floats) -> Floats:
+    """One over the denominator of Equation (4), averaged over the period and the two directions.
 
-
-def no_purchase_probability(panel: Panel, block: ShelfBlock, demand: Demand, in_stock: Singles) -> Floats:
-    """One over the denominator of Equation (4), averaged over the period and the two directions."""
-    level = demand.level_by_size(block)
-    own, whole = block.shelf_sums(in_stock * level), block.shelf_sums(level)
-    next_size = np.zeros_like(own)
-    next_size[:-1] += demand.beta_up * panel.half_link * own[1:]
-    next_size[1:] += demand.beta_down * panel.half_link * own[:-1]
-    return 1 / (1 + (own + (1 - own / (whole + _TINY)) * next_size) / demand.visitors[block.shelves])
-
-
-def _add(total: Evidence, block: ShelfBlock, found: BlockEvidence, share: float) -> None:
-    late_sold, late_expected = found.observed.late_sold, found.observed.late_expected
-    total.sold[block.rows] += share * (found.row_weight + found.row_residual + late_sold)
-    total.expected[block.rows] += share * (found.row_weight + late_expected)
-    total.log_likelihood += share * found.observed.log_likelihood
-    total.late_sold += share * float(np.sum(late_sold))
-    total.late_expected += share * float(np.sum(late_expected))
-
-
-def _sources(panel: Panel, block: ShelfBlock, stock: Stock, demand: Demand) -> DemandSources:
-    by_shelf = demand.curves[block.store].T * demand.no_purchase_probability[:, block.shelves]
-    level = demand.level_by_size(block)
-    parts = np.zeros((3, *level.shape), np.float32)
-    own, up, down = parts
-    np.multiply(block.for_rows(by_shelf), level, out=own)
-    in_stock = np.ones_like(own)
-    for spill, beta, step in ((up, demand.beta_up, 1), (down, demand.beta_down, -1)):
-        in_stock -= _spill_along_sizes(own, spill, beta, step, panel, stock, demand.after_delivery) / 2
-    total = own + demand.beta_up * up + demand.beta_down * down + _TINY
-    return DemandSources(
-        parts, Rates(own, total, demand.beta_up, demand.beta_down, demand.after_delivery), in_stock
-    )
-
-
-def _spill_along_sizes(
-    own: Singles, spill: Singles, beta: float, step: int, panel: Panel, stock: Stock, after_delivery: float
-) -> Singles:
-    """Fill in the demand that each size passes to the next in one direction, and return its time out.
-
-    A size can only receive demand while it is in stock itself, so its own shoppers have no part in emptying
-    the size that sends it. That makes one pass along the sizes enough.
+    The styles' attraction `on_offer`, and the part of it `in_stock`, end in shelves by sizes.
     """
-    out = np.empty_like(own)
-    order = range(len(own))[::step]
-    rate = own[order[0]]
-    for size in order:
-        out[size] = stock.out_share(size, rate, after_delivery)
-        if size != order[-1]:
-            spill[size + step] = own[size] * out[size] * panel.half_link[min(size, size + step)]
-            # Demand that starts late in the period does less to bring the next sell-out forward.
-            rate = own[size + step] + spill[size + step] * (out[size] + 2) * (beta / 3)
-    return out
+    half_link, next_size = panel.half_link[:, 0], np.zeros_like(in_stock)
+    next_size[..., :-1] += demand.beta_up * half_link * in_stock[..., 1:]
+    next_size[..., 1:] += demand.beta_down * half_link * in_stock[..., :-1]
+    missing_share = 1 - in_stock / (on_offer + NO_DEMAND)
+    return 1 / (1 + (in_stock + missing_share * next_size) / demand.visitors[:, None])
+
+
+def symmetric(upper_triangles: Floats) -> Floats:
+    """The whole matrices."""
+    return upper_triangles + np.triu(upper_triangles, 1).mT
+
+
+def _room_for_details(block: StockBlock, sides: int) -> tuple[Singles, Singles, Singles, Singles]:
+    cells, rows = len(block.cells.size), len(block.series.shelf)
+    time, rate = np.zeros(cells, np.float32), np.zeros(cells, np.float32)
+    return time, rate, np.zeros((sides, cells), np.float32), np.zeros((sides, rows), np.float32)
+
+
+def _no_details() -> PassDetails:
+    by_cell, by_side = np.zeros(0, np.float32), np.zeros((0, 0), np.float32)
+    return PassDetails(by_cell, by_cell, by_side, by_side, np.zeros(0), np.zeros((0, 0, 0)))
+
+
+def _slopes(sizes: int, beta_up: float, beta_down: float) -> Floats:
+    """∂rate/∂parameter per unit of each part of a size's demand: sizes by parts by parameters."""
+    slopes = np.zeros((sizes, PARTS, sizes + RATES))
+    slopes[:, 0, :sizes] = np.eye(sizes)
+    slopes[:, 1, :sizes] = beta_up * np.eye(sizes, k=-1)
+    slopes[:, 2, :sizes] = beta_down * np.eye(sizes, k=1)
+    slopes[:, 1:, sizes:] = np.eye(RATES)
+    return slopes

@@ -11,22 +11,11 @@ that sells a style to large feet has run out of its large sizes. In the second, 
 import numpy as np
 
 from stylesize.arrays import Floats
-from stylesize.estimation.em.expectation import DemandSources
 from stylesize.estimation.em.maximisation import Shape
-from stylesize.estimation.evidence.panel import Panel
-from stylesize.estimation.evidence.stock_records import Singles
 from stylesize.estimation.parameters import boundary_p_value
 from stylesize.estimation.results import FarSpill
 
 _LEAST_INFORMATION = 1.0  # below it γ could be anything from 0 to 1
-
-
-def far_demand(panel: Panel, sources: DemandSources) -> Singles:
-    """∂rate/∂γ: the demand that reached a neighbour, carried one size further."""
-    far, linked = np.zeros_like(sources.own), 2 * panel.half_link
-    far[1:] += sources.sizing_up[:-1] * linked
-    far[:-1] += sources.sizing_down[1:] * linked
-    return far
 
 
 def far_spill(shape: Shape, score: Floats, covariances: list[Floats]) -> FarSpill | None:

@@ -9,39 +9,42 @@ standard errors still to move.
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.special import softmax
 
-from stylesize.arrays import Floats
+from stylesize.arrays import Floats, Ints
 from stylesize.estimation import priors
 from stylesize.estimation.em.acceleration import AndersonMixing
-from stylesize.estimation.em.demand_flows import FlowTally
-from stylesize.estimation.em.expectation import Demand, Evidence, block_evidence, expectation
+from stylesize.estimation.em.demand_flows import demand_flows
+from stylesize.estimation.em.expectation import LEAST_EXPECTED_SALES, Demand, Evidence, expectation
 from stylesize.estimation.em.made_curve import made_curve_errors
 from stylesize.estimation.em.maximisation import FreeBetas, Shape
 from stylesize.estimation.em.popularity import Levels
-from stylesize.estimation.em.stock_exposure import stock_of
+from stylesize.estimation.em.stock_exposure import INDEX, stock_of
 from stylesize.estimation.em.store_curves import StoreCurves, multinomial_information
 from stylesize.estimation.em.style_curves import StyleCurves, standard_draws
 from stylesize.estimation.em.style_effects import style_effects
 from stylesize.estimation.em.uncertainty import Uncertainty
 from stylesize.estimation.evidence.panel import Panel, lanes_of
-from stylesize.estimation.evidence.shelves import ratio_by
+from stylesize.estimation.evidence.shelves import sum_by
+from stylesize.estimation.evidence.stock_records import Singles
 from stylesize.estimation.options import FitOptions
-from stylesize.estimation.parameters import TOLERANCE, Curve, Estimate, Popularity, Trace
+from stylesize.estimation.parameters import TOLERANCE, Curve, Estimate, Trace
 from stylesize.estimation.results import Substitution
 
 _MOST_ITERATIONS = 80
+_SHORTEST_AFTER_DELIVERY = 1e-3  # of a period
 _PLAIN_ITERATIONS = 2  # the first steps are too long to extrapolate from
 
 
 @dataclass(frozen=True, eq=False)
 class EMSolution:
-    """What one last pass at the estimate adds up: its uncertainty, and where demand went."""
+    """What one last pass at the estimate gives: its uncertainty, and each cell's time in stock."""
 
     uncertainty: Uncertainty
-    tally: FlowTally
+    time_in_stock: list[Singles]
 
 
 class EMLoop:
@@ -49,15 +52,15 @@ class EMLoop:
 
     def __init__(self, panel: Panel, options: FitOptions, trace: Trace) -> None:
         self._panel, self._trace, self._buying_rate = panel, trace, options.buying_rate
-        self._stocks = stock_of(panel)
-        self._levels = Levels(panel, options.buying_rate)
+        self._stock = stock_of(panel)
+        self._levels = Levels(self._stock, options.buying_rate)
         self._stores = StoreCurves(panel.stores, lanes_of(panel.history))
-        self._no_purchase_probability = np.ones((panel.sizes, len(panel.shelves)))
+        self._no_purchase_probability = np.ones((len(panel.shelves), panel.sizes))
         self._styles = StyleCurves(panel, with_stock=True)
-        self._curve_of_row = panel.curve_of_style[panel.history.style]
         self._shape_precision = np.zeros(panel.sizes + 2)
         self._after_delivery = 0.5
-        self._shape = self._start()
+        self._shape = Shape(np.log(_in_stock_rate_of_sale(panel)), lanes_of(panel.history))
+        self._start_levels()
 
     @property
     def shares(self) -> Floats:
@@ -71,7 +74,7 @@ class EMLoop:
         mixing = AndersonMixing()
         while len(moves) < _MOST_ITERATIONS:
             start = self._position()
-            evidence = expectation(self._panel, self._stocks, self._draws())
+            evidence = expectation(self._stock, self._draws())
             moves.append(max(self._refit_curves(evidence), self._refit_levels(evidence)))
             distance = _remaining_distance(moves)
             self._trace.record(evidence.log_likelihood, distance)
@@ -84,9 +87,10 @@ class EMLoop:
 
     def estimate(self, solution: EMSolution, substitution: Substitution) -> Estimate:
         """The result. Its curve is the average of the stores', weighted by their demand, and the styles'."""
-        demand, popularity = self._demand(), self._popularity()
+        demand, popularity = self._demand(), self._levels.popularity()
         # Not by traffic, which would give a shop with a dozen styles the weight of a web shop with hundreds.
-        store_weight = np.bincount(self._panel.history.store, self._levels.level)
+        series = self._stock.series
+        store_weight = sum_by(series.store, np.add.reduceat(demand.level, series.starts[:-1], dtype=float))
         over_stores = np.average(demand.curves, axis=0, weights=store_weight)
         store_curves = demand.curves * self._styles.average(self._styles.effects(self.shares))
         store_curves /= store_curves.sum(axis=1, keepdims=True)
@@ -99,86 +103,92 @@ class EMLoop:
             *betas,
             substitution,
             popularity,
-            solution.tally.flows(),
+            demand_flows(self._stock, demand, solution.time_in_stock),
             styles=style_effects(self._panel, self._styles, self.shares, shares / over_stores),
             made_curve_errors=made_curve_errors(self._panel, shares, betas, covariances),
         )
 
-    def _start(self) -> Shape:
-        """Begin at the in-stock rate of sale."""
-        panel, history = self._panel, self._panel.history
-        opened = [block.cells(history.opened_in_stock) for block in panel.blocks]
-        sold = [block.cells(history.sold) * each for block, each in zip(panel.blocks, opened, strict=True)]
-        units, exposure = (sum(each.sum(axis=1, dtype=float) for each in cells) for cells in (sold, opened))
-        rate = (units + 1) / (exposure + (np.sum(exposure) + 1) / (np.sum(units) + 1))
-        shares = rate / rate.sum()
-        row_sold, reach = (
-            np.hstack([each.sum(axis=0) for each in sold]),
-            np.hstack([shares @ each for each in opened]),
-        )
-        self._levels.refit(row_sold.astype(float), self._levels.level * reach, sweeps=2)
-        return Shape(np.log(shares), lanes_of(history))
+    def _start_levels(self) -> None:
+        """From what the sizes that opened in stock sold, as if none had run out."""
+        sold, exposure = np.empty((2, len(self._panel.history.store)))
+        for block in self._stock.blocks:
+            cells, rows = block.cells, len(block.series.shelf)
+            row, opened = np.repeat(np.arange(rows), np.diff(cells.starts)), cells.opening > 0
+            sold[block.rows] = sum_by(row, cells.sold * opened, rows)
+            exposure[block.rows] = sum_by(row, self.shares.take(cells.size) * opened, rows)
+        self._levels.refit(sold, exposure + LEAST_EXPECTED_SALES / self._levels.by_row(), sweeps=2)
 
     def _position(self) -> Floats:
         """All that an E step depends on, as one vector."""
         shape, effects = self._shape, (self._stores.departure.ravel(), self._styles.log_effects.ravel())
-        parts = np.log(self._levels.level), *effects, shape.log_shares, shape.betas
+        parts = np.log(self._levels.factors.flat()), *effects, shape.log_shares, shape.betas
         return np.concatenate([*parts, [self._after_delivery]])
 
     def _precision(self, evidence: Evidence) -> Floats:
         """Roughly the information on each part of the position."""
-        effects = evidence.store_weight[:, : self._panel.sizes].ravel(), self._styles.precision.ravel()
-        late = evidence.late_sold / self._after_delivery**2
-        return np.abs(np.concatenate([evidence.expected, *effects, self._shape_precision, [late]]))
+        effects = evidence.store_units.ravel(), self._styles.precision.ravel()
+        late = evidence.late_sales[0] / self._after_delivery**2
+        return np.abs(np.concatenate([self._levels.expected.flat(), *effects, self._shape_precision, [late]]))
 
     def _move_to(self, position: Floats) -> None:
-        stores, styles, sizes = self._stores, self._styles, self._panel.sizes
-        ends = np.cumsum([len(self._levels.level), stores.departure.size, styles.log_effects.size, sizes, 2])
-        log_level, by_store, by_style, log_shares, betas, after_delivery = np.split(position, ends)
-        self._levels.level = np.exp(log_level)
+        levels, stores, styles, sizes = self._levels, self._stores, self._styles, self._panel.sizes
+        counts = np.cumsum([1, 2, sizes, styles.log_effects.size, stores.departure.size])
+        log_levels, by_store, by_style, log_shares, betas, after_delivery = np.split(position, -counts[::-1])
+        levels.factors = levels.factors.holding(np.exp(log_levels))
         stores.departure, styles.log_effects = by_store.reshape(-1, sizes), by_style.reshape(-1, sizes)
         self._shape.log_shares, self._shape.betas = log_shares, np.clip(betas, 0, 1)
-        self._after_delivery = float(np.clip(after_delivery[0], 1e-3, 1))
+        self._after_delivery = float(np.clip(after_delivery[0], _SHORTEST_AFTER_DELIVERY, 1))
 
     def _demand(self) -> Demand:
         """At the posterior means."""
-        up, down = self._shape.betas.tolist()
+        level, (up, down) = self._levels.by_row(), self._shape.betas.tolist()
         return Demand(
-            level=self._levels.level.astype(np.float32),
-            visitors=self._levels.visitors,
-            curves=self._stores.curves(self._shape.log_shares),
-            size_effects=np.ascontiguousarray(self._styles.effects(self.shares).T, np.float32),
+            level=level,
+            level_step=np.zeros(len(level), np.float32),
+            size_effects=self._styles.effects(self.shares)[:, None, :].astype(np.float32),
             effects_of_row=self._curve_of_row,
+            curves=self._stores.curves(self._shape.log_shares),
+            visitors=self._levels.visitors,
+            no_purchase_probability=self._no_purchase_probability,
             beta_up=up,
             beta_down=down,
-            no_purchase_probability=self._no_purchase_probability,
             after_delivery=self._after_delivery,
         )
 
-    def _draws(self) -> list[Demand]:
-        """An antithetic pair from the posterior of each row's size effects and level, where that matters.
+    def _draws(self) -> Demand:
+        """An antithetic pair from the posterior of each row's size effects and level, where that matters."""
+        mean, sizes = self._demand(), self._panel.sizes
+        if not self._styles.uncertain:
+            return mean
+        normal, (entry_of_row, level_sign) = standard_draws(sizes + 1), self._draw_of_row
+        sides = [self._styles.drawn_effects(self.shares, sign * normal[:-1]).mT for sign in (1, -1)]
+        return replace(
+            mean,
+            # Below 1, so that the lower side stays positive. The two sides keep the mean.
+            level_step=np.tanh(self._levels.posterior_deviation()) * level_sign.astype(np.float32),
+            size_effects=np.stack(sides, axis=2, dtype=np.float32).reshape(-1, 2, sizes),
+            effects_of_row=entry_of_row,
+        )
+
+    @cached_property
+    def _curve_of_row(self) -> Ints:
+        return self._stock.for_rows(self._stock.series.curve.astype(INDEX))
+
+    @cached_property
+    def _draw_of_row(self) -> tuple[Ints, Ints]:
+        """Each row's entry among the drawn effects, and the sign of the draw of its level.
 
         The rows of a style take the standard draws in turn, so together they cover its posterior evenly.
         """
-        mean, history = self._demand(), self._panel.history
-        if not self._styles.uncertain:
-            return [mean]
-        normal = standard_draws(self._panel.sizes + 1)
-        draw = (history.store + history.period + history.style) % normal.shape[1]
-        column, deviation = self._curve_of_row * normal.shape[1] + draw, self._levels.posterior_deviation()
-        level_step = (np.tanh(deviation) * normal[-1, draw]).astype(np.float32)  # ± it keeps the mean
-        pair = []
-        for sign in (1, -1):
-            effects = self._styles.drawn_effects(self.shares, sign * normal[:-1])
-            by_size = np.ascontiguousarray(effects.swapaxes(0, 1), np.float32).reshape(self._panel.sizes, -1)
-            level = mean.level * (1 + sign * level_step)
-            pair.append(replace(mean, level=level, size_effects=by_size, effects_of_row=column))
-        return pair
+        series, level_draws = self._stock.series, standard_draws(self._panel.sizes + 1)[-1].astype(np.int8)
+        period = self._panel.shelves.period.astype(INDEX).take(series.shelf)
+        draw = (self._stock.for_rows((series.store + series.style).astype(INDEX)) + period) % len(level_draws)
+        return self._curve_of_row * len(level_draws) + draw, level_draws.take(draw)
 
     def _refit_curves(self, evidence: Evidence) -> float:
         """The range's curve, β and the styles' curves in one Newton step, then the stores' curves."""
         styles, sizes = self._styles, self._panel.sizes
-        score, information = evidence.curves.score, evidence.curves.information()
+        score, information = evidence.curve_score[:, :-1], evidence.information(side=0)[:, :-1, :-1]
         styles.refit_variances(score, information)
         marginal = styles.marginal(score, information)
         move = self._shape.refit(marginal.score, marginal.information)
@@ -192,53 +202,40 @@ class EMLoop:
     def _refit_stores(self, evidence: Evidence, shape_information: Floats, shared_change: Floats) -> float:
         """`shared_change` is how far the log shares have just moved in every store."""
         sizes, before = self._panel.sizes, self._stores.departure
-        information = _store_information(evidence.store_weight[:, :sizes], shape_information[:sizes, :sizes])
+        information = _store_information(evidence.store_units, shape_information[:sizes, :sizes])
         self._stores.refit(evidence.store_score[:, :sizes] - information @ shared_change, information)
         change = self._stores.departure - before
         return float(np.sqrt(max(0, np.vecdot(change, np.matvec(information, change)).max())))
 
     def _refit_levels(self, evidence: Evidence) -> float:
-        levels, before = self._levels, self._levels.level
-        levels.refit(evidence.sold, evidence.expected)
-        self._no_purchase_probability = evidence.no_purchase_probability
-        after = (evidence.late_sold + 0.5) / (evidence.late_expected / self._after_delivery + 1)
-        self._after_delivery = min(1.0, after)
-        moved = np.bincount(levels.style.group, evidence.expected * (levels.level / before - 1))
-        return float(np.abs(moved / np.sqrt(np.bincount(levels.style.group, evidence.expected) + 1)).max())
+        levels, totals = self._levels, evidence.totals
+        before = levels.sales_by_style(totals.exposure, evidence.demand.level)
+        levels.refit(totals.sold, totals.exposure)
+        self._no_purchase_probability = evidence.no_purchase_probability()
+        late_sold, late_expected = evidence.late_sales
+        self._after_delivery = min(1.0, (late_sold + 0.5) / (late_expected / self._after_delivery + 1))
+        moved = levels.sales_by_style(totals.exposure, levels.by_row()) - before
+        return float(np.abs(moved / np.sqrt(before + 1)).max())
 
     def _solution(self) -> EMSolution:
-        panel, mean, draws = self._panel, self._demand(), self._draws()
-        solution = EMSolution(Uncertainty(panel, self._shape, self._styles), FlowTally(panel, mean))
-        for block, stock in zip(panel.blocks, self._stocks, strict=True):
-            drawn = [block_evidence(panel, block, stock, demand) for demand in draws]
-            solution.uncertainty.add(block, drawn)
-            time_in_stock = [stock.time_in_stock(found.sources.rates) for found in drawn]
-            solution.tally.add(block, np.mean(time_in_stock, axis=0))
-        return solution
+        evidence = expectation(self._stock, self._draws(), in_detail=True)
+        time_in_stock = [details.time for details in evidence.details]
+        return EMSolution(Uncertainty(evidence, self._shape, self._styles), time_in_stock)
 
     def _buying_rate_error(self) -> Floats:
         """The more visitors buy, the more the styles of a well-stocked size take sales from one another."""
         if self._panel.shelves.visitors is not None:
             return np.zeros(self._panel.sizes)
-        buying = 1 - np.average(self._no_purchase_probability, axis=1, weights=self._levels.visitors)
+        buying = 1 - np.average(self._no_purchase_probability, axis=0, weights=self._levels.visitors)
         return buying * max(priors.BUYING_RATE_ERROR / self._buying_rate, 0.5)
 
-    def _popularity(self) -> Popularity:
-        """Main effects that add up to the fitted demand of every style, store and period."""
-        levels, shelves = self._levels, self._panel.shelves
-        counted = shelves.visitors is not None
-        store, period = (
-            each.value if counted else np.ones_like(each.value) for each in (levels.store, levels.period)
-        )
-        demand = np.add.reduceat(levels.level, shelves.starts)
-        for _ in range(2 if counted else 1):
-            reach = levels.visitors * store[shelves.store] * period[shelves.period]
-            style = ratio_by(levels.style.group, levels.level, reach[shelves.of_row])
-            if counted:
-                on_offer = levels.visitors * np.add.reduceat(style[levels.style.group], shelves.starts)
-                store = ratio_by(shelves.store, demand, on_offer * period[shelves.period])
-                period = ratio_by(shelves.period, demand, on_offer * store[shelves.store])
-        return Popularity(style, store, period, levels.visitors, shelves)
+
+def _in_stock_rate_of_sale(panel: Panel) -> Floats:
+    """The size shares to begin at. Each size is given one unit, over the time that one usually takes."""
+    selling = np.flatnonzero(panel.history.units_by_row > 0)
+    units, exposure = panel.openings_in(selling, sales=True).sum(axis=0), panel.openings_by_curve.sum(axis=0)
+    rate = (units + 1) / (exposure + (exposure.sum() + 1) / (units.sum() + 1))
+    return rate / rate.sum()
 
 
 def _remaining_distance(moves: list[float]) -> float:

@@ -26,7 +26,7 @@ def made_curve_errors(
     if history.made.all() or panel.size_shift.any():
         return None
     runs, run = np.unique(history.made, axis=0, return_inverse=True)
-    units = sum_by(run[history.style], history.units_by_row, len(runs))
+    units = sum_by(run, panel.units_by_style, len(runs))
 
     def log_curve(at: Floats) -> Floats:
         wanted = with_unmade_neighbours(softmax(at[:-2])[:, None], runs.T, panel.half_link, *at[-2:])

@@ -7,54 +7,39 @@ The test is a likelihood ratio of each row's split over sizes, with the range's 
 divided by the factor by which style curves and clustering raised β's variance (a Rao-Scott correction).
 """
 
-from functools import cached_property
-
 import numpy as np
 from scipy.optimize import minimize
+from scipy.sparse import csr_array
 
 from stylesize.arrays import Floats
 from stylesize.estimation import priors
-from stylesize.estimation.em.expectation import BlockEvidence
-from stylesize.estimation.em.far_spill import far_demand, far_spill
+from stylesize.estimation.em.expectation import Evidence
+from stylesize.estimation.em.far_spill import far_spill
 from stylesize.estimation.em.maximisation import FreeBetas, Shape
-from stylesize.estimation.em.scores import CurveTally, score_covariances
+from stylesize.estimation.em.row_evidence import FROM_SUBSTITUTION, NO_DEMAND
+from stylesize.estimation.em.scores import score_covariances
 from stylesize.estimation.em.style_curves import StyleCurves
-from stylesize.estimation.evidence.panel import Panel, ShelfBlock
-from stylesize.estimation.evidence.stock_records import Singles
 from stylesize.estimation.parameters import boundary_p_value
 from stylesize.estimation.results import Substitution, rate_interval
 
+_LONGEST_CHANGE = 20  # in a log share, so that its factor stays within single precision
+
 
 class Uncertainty:
-    """Adds up the blocks' scores at the estimate.
+    """From a pass in detail at the estimate.
 
     Each variance is the largest of the model's own and of sandwiches clustered by row, by store and by
     style, so stores or styles that depart from the model widen the intervals.
     """
 
-    def __init__(self, panel: Panel, shape: Shape, styles: StyleCurves) -> None:
-        self._panel, self._shape, self._styles = panel, shape, styles
-        self._tally = CurveTally(
-            panel, tuple(shape.betas), parts=4
-        )  # the fourth is spill from two sizes away
-        self._row_scores: list[Singles] = []
-        self._without = _NoSubstitution(shape)
-
-    def add(self, block: ShelfBlock, drawn: list[BlockEvidence]) -> None:
-        """Take in the next block's evidence, at each draw of the estimate."""
-        share, scores = 1 / len(drawn), []
-        for found in drawn:
-            far = far_demand(self._panel, found.sources)
-            scores.append(share * np.vstack([found.score, (found.centred * far).sum(axis=0)]))
-            parts = np.concatenate([found.sources.parts, far[None]])
-            weight = np.vstack([found.weight, (found.information_rate * far).sum(axis=0)])
-            self._tally.add_information(
-                block, parts, share * found.per_rate, share * weight, share * found.row_weight
-            )
-            if self._shape.free is not FreeBetas.FIXED:
-                self._without.add(found, share)
-        self._row_scores.append(np.sum(scores, axis=0))
-        block.add_to_curves(self._tally.score, self._row_scores[-1])
+    def __init__(self, evidence: Evidence, shape: Shape, styles: StyleCurves) -> None:
+        self._evidence, self._shape = evidence, shape
+        sides = range(evidence.demand.size_effects.shape[1])
+        information = np.mean([evidence.information(side) for side in sides], axis=0)
+        self._information_given_effects = information.sum(axis=0)[:-1, :-1]
+        marginal = styles.marginal(evidence.curve_score, information)
+        self._score = marginal.score
+        self._score_covariances = score_covariances(evidence, information, marginal)
 
     def shape_covariances(self, assumption_error: Floats) -> list[Floats]:
         """They allow for an assumed β, and for the error in the log shares from another assumption."""
@@ -73,7 +58,7 @@ class Uncertainty:
         (up, down), errors = self._shape.betas, self.errors()
         ratio = self._likelihood_ratio(errors[2] ** 2)
         separate = self._shape.free is FreeBetas.SEPARATE
-        far = far_spill(self._shape, *self._marginal_score)
+        far = far_spill(self._shape, self._score, self._score_covariances)
         bias = far.possible_bias if far else 0.0
         return Substitution(
             estimated=True,
@@ -99,7 +84,7 @@ class Uncertainty:
     def _covariances(
         self, free: FreeBetas, beta_precision: float = priors.VAGUE_BETA_PRECISION
     ) -> list[Floats]:
-        of_score = [each[:-1, :-1] for each in self._marginal_score[1]]
+        of_score = [each[:-1, :-1] for each in self._score_covariances]
         inverse = self._inverse(of_score[0], free, beta_precision)
         return [inverse + inverse @ (each - of_score[0]) @ inverse for each in of_score]
 
@@ -107,37 +92,27 @@ class Uncertainty:
         tying = self._shape.tying(free)
         return tying @ np.linalg.inv(self._shape.curvature(information, free, beta_precision)) @ tying.T
 
-    @cached_property
-    def _marginal_score(self) -> tuple[Floats, list[Floats]]:
-        """With the styles' effects integrated out: the score, and its covariances."""
-        information = self._tally.information()
-        marginal = self._styles.marginal(self._tally.score, information)
-        return marginal.score, score_covariances(self._panel, self._row_scores, information, marginal)
-
     def _likelihood_ratio(self, variance: float) -> float:
         """Of β against none, where `variance` is that of β's estimate."""
-        information = self._tally.information().sum(axis=0)[:-1, :-1]
+        information = self._information_given_effects
         given_effects = self._inverse(information, self._shape.free, priors.VAGUE_BETA_PRECISION)
-        return float(self._without.likelihood_ratio(information) * given_effects[-2:, -2:].mean() / variance)
+        ratio = _NoSubstitution(self._evidence, self._shape).likelihood_ratio(information)
+        return float(ratio * given_effects[-2:, -2:].mean() / variance)
 
 
 class _NoSubstitution:
     """The likelihood of each row's split over sizes, at β = 0 and any curve, relative to the estimate."""
 
-    def __init__(self, shape: Shape) -> None:
-        self._shape = shape
-        self._own_shares: list[Singles] = []
-        self._row_units: list[Singles] = []
-        self._size_units = np.zeros(len(shape.log_shares))
-        self._lost_likelihood = 0.0
-
-    def add(self, found: BlockEvidence, share: float) -> None:
-        rates, stocked = found.sources.rates, found.row_weight > 0
-        units = share * (found.information_rate * rates.total + found.observed.residual)
-        self._lost_likelihood -= float((units * np.log(rates.own / rates.total + 1e-30)).sum())
-        self._size_units += units.sum(axis=1)
-        self._row_units.append(units.sum(axis=0)[stocked])
-        self._own_shares.append((found.information_rate * rates.own)[:, stocked] / found.row_weight[stocked])
+    def __init__(self, evidence: Evidence, shape: Shape) -> None:
+        self._shape, self._size_units = shape, evidence.details[0].size_units
+        self._lost_likelihood = float(evidence.totals.sums[FROM_SUBSTITUTION])
+        self._rows = []
+        for block, details in zip(evidence.stock.blocks, evidence.details, strict=True):
+            size, starts = block.cells.size.view(np.int32), block.cells.starts.view(np.int32)
+            for shares, units in zip(details.own_share, details.row_units, strict=True):
+                self._rows.append(
+                    (csr_array((shares, size, starts), (len(units), len(shape.log_shares))), units)
+                )
 
     def likelihood_ratio(self, information: Floats) -> float:
         if not self._shape.betas.any():
@@ -158,9 +133,9 @@ class _NoSubstitution:
         pull = self._shape.prior_precision @ change
         gradient = pull - self._shape.prior_score - self._size_units
         loss = self._lost_likelihood + change @ (gradient - pull / 2)
-        factor = np.exp(np.clip(change, -20, 20)).astype(np.float32)
-        for shares, units in zip(self._own_shares, self._row_units, strict=True):
-            total = factor @ shares + 1e-30
+        factor = np.exp(np.clip(change, -_LONGEST_CHANGE, _LONGEST_CHANGE)).astype(np.float32)
+        for shares, units in self._rows:
+            total = shares @ factor + NO_DEMAND
             loss += float(units @ np.log(total))
-            gradient += factor * (shares @ (units / total))
+            gradient += factor * ((units / total) @ shares)
         return float(loss), gradient

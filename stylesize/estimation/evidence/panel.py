@@ -1,116 +1,20 @@
-"""A history cut into blocks small enough for the processor's cache.
+"""A size range's history as the estimators see it.
 
-Arrays in a block are sizes by rows, and a size is the shopper's: a style that runs small is moved down one.
+A size here is the shopper's, and not the label's: a style that runs small is moved down one.
 """
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from stylesize.arrays import Bools, Floats, Ints
 from stylesize.choice import NO_SIZE, stepped
 from stylesize.estimation.evidence.shelves import Shelves, shelves_of, sum_by
-from stylesize.estimation.evidence.stock_records import Singles
+from stylesize.estimation.evidence.stock_records import Singles, adder, some_rows, store_blocks
 from stylesize.history import RangeHistory
 
-_BLOCK_CELLS = 90_000
 _MOST_CURVE_CELLS = 4_000_000  # curves × sizes²: the estimate holds a dozen arrays of that size
-
-
-@dataclass(frozen=True, eq=False)
-class ShelfBlock:
-    """Some whole shelves. `starts` and `lengths` place them among the block's rows.
-
-    `labels` is the size label that fits each shopper size (rows by sizes), or None where all run true.
-    `style` and `curve` are by row.
-    """
-
-    rows: slice
-    shelves: slice
-    starts: Ints
-    lengths: Ints
-    store: Ints
-    style: Ints
-    curve: Ints
-    labels: Ints | None
-
-    def cells(self, by_row: np.ndarray, dtype: type = np.float32) -> np.ndarray:
-        """This block's part of an array over the history's rows and size labels."""
-        return self._by_shopper_size(by_row[self.rows], dtype)
-
-    def style_cells(self, by_style: np.ndarray) -> Singles:
-        """Like `cells`, from an array over styles and size labels."""
-        return self._by_shopper_size(by_style[self.style], np.float32)
-
-    def by_label(self, cells: np.ndarray) -> np.ndarray:
-        """The inverse of `cells`."""
-        if self.labels is None:
-            return cells.T
-        padded = np.zeros((cells.shape[1], len(cells) + 1), cells.dtype)  # NO_SIZE indexes the padding
-        np.put_along_axis(padded, self.labels, cells.T, axis=1)
-        return padded[:, :-1]
-
-    def for_rows(self, by_shelf: np.ndarray) -> Singles:
-        """Repeat each shelf's value for its rows."""
-        return np.repeat(by_shelf.astype(np.float32), self.lengths, axis=-1)
-
-    def shelf_sums(self, by_row: np.ndarray) -> Floats:
-        """Add up the rows of each shelf."""
-        return np.add.reduceat(by_row, self.starts, axis=-1).astype(float)
-
-    def add_to_stores(self, totals: Floats, by_row: np.ndarray) -> None:
-        """`totals` is stores by anything, and `by_row` that by rows."""
-        first = self._first_shelf_of_stores
-        totals[self.store[first]] += np.add.reduceat(by_row, self.starts[first], axis=-1).T
-
-    def add_to_styles(self, totals: Floats, by_row: np.ndarray) -> None:
-        """`totals` is styles by anything, and `by_row` that by rows."""
-        for column, values in zip(totals.T, by_row, strict=True):
-            column += np.bincount(self.style, values, len(column))
-
-    def add_to_curves(self, totals: Floats, by_row: np.ndarray) -> None:
-        """`totals` is style curves by anything, and `by_row` that by rows."""
-        present, _ = self._curves
-        totals[present] += self._rows_of_curves @ np.ascontiguousarray(by_row.T, float)
-
-    def add_squares_to_curves(self, totals: Floats, by_row: np.ndarray) -> None:
-        """Like `add_to_curves`, for the outer product of each row's values with themselves."""
-        present, _ = self._curves
-        totals[present] += (self._under_curves(by_row).T @ by_row.T).reshape(-1, *totals.shape[1:])
-
-    def times_own_curves(self, by_row: np.ndarray, matrices: Floats) -> Floats:
-        """Each row's values times the matrix of its style's curve. Rows stay on the last axis."""
-        present, _ = self._curves
-        return (self._under_curves(by_row) @ matrices[present].reshape(-1, matrices.shape[2])).T
-
-    def _under_curves(self, by_row: np.ndarray) -> csr_array:
-        """A sparse matrix with a set of columns for each curve, and each row's values in its curve's set."""
-        (present, of_row), (width, rows) = self._curves, by_row.shape
-        columns = (width * of_row[:, None] + np.arange(width, dtype=np.int32)).ravel()
-        starts = width * np.arange(rows + 1, dtype=np.int32)
-        return csr_array((by_row.T.astype(float).ravel(), columns, starts), (rows, width * len(present)))
-
-    @cached_property
-    def _rows_of_curves(self) -> csr_array:
-        return self._under_curves(np.ones((1, len(self.curve)))).T.tocsr()
-
-    @cached_property
-    def _curves(self) -> tuple[Ints, Ints]:
-        """The curves that are in this block, and each row's place among them."""
-        present, of_row = np.unique(self.curve, return_inverse=True)
-        return present, of_row.astype(np.int32)
-
-    @cached_property
-    def _first_shelf_of_stores(self) -> Ints:
-        return np.flatnonzero(np.diff(self.store, prepend=-1))
-
-    def _by_shopper_size(self, values: np.ndarray, dtype: type) -> np.ndarray:
-        if self.labels is not None:
-            values = np.where(self.labels == NO_SIZE, 0, np.take_along_axis(values, self.labels, axis=1))
-        return np.ascontiguousarray(values.T, dtype)
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,18 +28,8 @@ class Panel:
     history: RangeHistory
     size_shift: Ints
     shelves: Shelves
-    blocks: tuple[ShelfBlock, ...]
     half_link: Singles
     curve_of_style: Ints
-
-    @cached_property
-    def made_by_curve(self) -> Bools:
-        """Style curves by sizes: whether the label that fits a shopper of that size is made."""
-        labels = stepped(lanes_of(self.history).tolist(), self.size_shift)
-        by_style = np.take_along_axis(self.history.made, labels, axis=1) & (labels != NO_SIZE)
-        made = np.zeros((self.curve_of_style.max() + 1, self.sizes), bool)
-        np.logical_or.at(made, self.curve_of_style, by_style)
-        return made
 
     @property
     def sizes(self) -> int:
@@ -146,6 +40,45 @@ class Panel:
     def stores(self) -> int:
         """How many stores it has."""
         return len(self.history.stores)
+
+    @property
+    def curves(self) -> int:
+        """How many style curves it has."""
+        return int(self.curve_of_style.max()) + 1
+
+    @cached_property
+    def made_by_curve(self) -> Bools:
+        """Style curves by sizes: whether the label that fits a shopper of that size is made."""
+        return self.by_curve(self.history.made) > 0
+
+    @cached_property
+    def openings_by_curve(self) -> Floats:
+        """Style curves by sizes: in how many stores and periods the size opened in stock."""
+        history = self.history
+        by_style = np.zeros(history.made.shape)
+        for block in store_blocks(history):
+            by_style += adder(block.history.style, len(history.styles)) @ block.history.opened_in_stock
+        return self.by_curve(by_style)
+
+    @cached_property
+    def units_by_style(self) -> Floats:
+        """The units that each style sold."""
+        return sum_by(self.history.style, self.history.units_by_row, len(self.history.styles))
+
+    def openings_in(self, rows: Ints, *, sales: bool = False) -> Floats:
+        """Like `openings_by_curve`, for a few `rows`. With `sales`, the units that those sizes sold."""
+        part = some_rows(self.history, rows)
+        counts = part.opened_in_stock * part.sold if sales else part.opened_in_stock
+        return self.by_curve(adder(part.style, len(part.styles)) @ counts)
+
+    def by_shopper_size(self, by_label: np.ndarray) -> np.ndarray:
+        """From a table of styles by size labels. A shopper whom no label fits gets 0."""
+        labels = stepped(lanes_of(self.history).tolist(), self.size_shift)
+        return np.take_along_axis(by_label, labels, axis=1) * (labels != NO_SIZE)
+
+    def by_curve(self, by_label: np.ndarray) -> Floats:
+        """Like `by_shopper_size`, added up over the styles that share a curve."""
+        return adder(self.curve_of_style, self.curves) @ self.by_shopper_size(by_label)
 
 
 def lanes_of(history: RangeHistory) -> Ints:
@@ -166,21 +99,9 @@ def with_unmade_neighbours(
 def panel_of(history: RangeHistory, size_shift: Ints | None = None) -> Panel:
     """`size_shift` is by style, as in `Market`."""
     shift = np.zeros(len(history.styles), int) if size_shift is None else size_shift
-    shelves, lanes = shelves_of(history), lanes_of(history)
-    labels = stepped(lanes.tolist(), shift) if shift.any() else None
-    bounds = np.append(shelves.starts, len(history.store))
-    cuts = np.flatnonzero(np.diff(shelves.starts * len(lanes) // _BLOCK_CELLS, prepend=-1))
-    blocks, curve_of_style = [], _curves_of_styles(history)
-    for first, last in pairwise([*cuts, len(shelves)]):
-        rows, edges = slice(bounds[first], bounds[last]), bounds[first : last + 1] - bounds[first]
-        style = history.style[rows].astype(np.intp)
-        fitting = None if labels is None else labels[style]
-        store, curve = shelves.store[first:last], curve_of_style[style]
-        blocks.append(
-            ShelfBlock(rows, slice(first, last), edges[:-1], np.diff(edges), store, style, curve, fitting)
-        )
+    lanes = lanes_of(history)
     half_link = ((lanes[1:] == lanes[:-1]) / 2).astype(np.float32)[:, None]
-    return Panel(history, shift, shelves, tuple(blocks), half_link, curve_of_style)
+    return Panel(history, shift, shelves_of(history), half_link, _curves_of_styles(history))
 
 
 def _curves_of_styles(history: RangeHistory) -> Ints:

@@ -1,6 +1,7 @@
 """Shelves: a shelf is one store in one period, and its styles compete for the same visitors."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -26,14 +27,19 @@ class OpenShelves:
 
 @dataclass(frozen=True, eq=False)
 class Shelves(OpenShelves):
-    """The shelves that have rows. `of_row` is each row's shelf, and `starts` each shelf's first row.
+    """The shelves that have rows. `starts` is each one's first row, out of so many `rows`.
 
     `filled` of the visitor counts were missing, and are estimates.
     """
 
-    of_row: Ints
     starts: Ints
+    rows: int
     filled: int
+
+    @cached_property
+    def of_row(self) -> Ints:
+        """Each row's shelf."""
+        return np.repeat(np.arange(len(self)), np.diff(self.starts, append=self.rows))
 
     def steady_visitors(self, buying_rate: float) -> Floats:
         """The counts, or else the steady traffic at which each store's sales make the buying rate."""
@@ -54,17 +60,16 @@ class Traffic:
 
 def shelves_of(history: RangeHistory) -> Shelves:
     """A visitor count below the units sold is taken as missing."""
-    key = history.store.astype(np.int64) * len(history.periods) + history.period
-    is_first = np.diff(key, prepend=-1) != 0
-    starts = np.flatnonzero(is_first)
+    differs = (history.store[1:] != history.store[:-1]) | (history.period[1:] != history.period[:-1])
+    starts = np.flatnonzero(np.append(True, differs))
     store, period = history.store[starts].astype(np.intp), history.period[starts].astype(np.intp)
     weeks = history.period_days[period] / 7
-    units = np.add.reduceat(history.sold, starts, axis=0, dtype=np.int64).sum(axis=1).astype(float)
+    units = np.add.reduceat(history.units_by_row, starts, dtype=float)
     counts = np.full(len(starts), np.nan) if history.visitors is None else history.visitors[store, period]
     known = counts >= units
     usable = 2 * known.sum() >= len(starts) and units[known].any()
     visitors = _filled(counts, known, store, period, weeks, units) if usable else None
-    return Shelves(store, period, weeks, units, visitors, is_first.cumsum() - 1, starts, int((~known).sum()))
+    return Shelves(store, period, weeks, units, visitors, starts, len(history.store), int((~known).sum()))
 
 
 def split_traffic(store: Ints, period: Ints, weeks: Floats, visitors: Floats) -> Traffic:

@@ -98,10 +98,14 @@ def store_blocks(history: RangeHistory) -> Iterator[StoreBlock]:
     bounds = np.unique([*first_rows[starts_a_block], len(history.store)]).tolist()
     slices = [slice(first, last) for first, last in pairwise(bounds)]
     deliveries_matter = any(_sold_beyond_opening(history, rows) for rows in slices)
-    by_row = {name: getattr(history, name) for name in ("store", "period", "style", *ROW_FIELDS)}
     for rows in slices:
-        part = {name: values[rows] for name, values in by_row.items() if values is not None}
-        yield StoreBlock(rows, replace(history, **part), deliveries_matter)
+        yield StoreBlock(rows, some_rows(history, rows), deliveries_matter)
+
+
+def some_rows(history: RangeHistory, rows: slice | Ints) -> RangeHistory:
+    """These rows, under the whole range's labels."""
+    by_row = {name: getattr(history, name) for name in ("store", "period", "style", *ROW_FIELDS)}
+    return replace(history, **{name: values[rows] for name, values in by_row.items() if values is not None})
 
 
 def time_in_stock(history: RangeHistory) -> Singles:

@@ -42,12 +42,11 @@ def style_predictors(panel: Panel, *, with_stock: bool) -> Predictors:
 
 def _run_indicators(panel: Panel) -> Floats:
     """A run is all the sizes from a style's smallest to its largest. With one main run there are none."""
-    made, history = panel.made_by_curve, panel.history
+    made = panel.made_by_curve
     spanned = np.maximum.accumulate(made, axis=1) & np.maximum.accumulate(made[:, ::-1], axis=1)[:, ::-1]
     spans, run_of_curve = np.unique(spanned, axis=0, return_inverse=True)
     lengths = spans.sum(axis=1)
-    run_of_row = run_of_curve[panel.curve_of_style[history.style]]
-    units = sum_by(run_of_row, history.units_by_row, len(spans)) * (lengths > 1)
+    units = sum_by(run_of_curve[panel.curve_of_style], panel.units_by_style, len(spans)) * (lengths > 1)
     ranked = np.argsort(-units, kind="stable")
     notable = units[ranked] > _LEAST_SHARE_OF_BEST_RUN * units.max()
     main = ranked[notable & (lengths[ranked].cumsum() <= _MOST_RUN_EFFECTS)]
@@ -58,19 +57,15 @@ def _run_indicators(panel: Panel) -> Floats:
 
 def _first_stock(panel: Panel) -> Floats:
     """In a style's first period: how often a size was out, and the sizes near it out or not made."""
-    history, curves = panel.history, len(panel.made_by_curve)
-    curve = panel.curve_of_style[history.style]
-    first_period = np.full(curves, len(history.periods))
-    np.minimum.at(first_period, curve, history.period)
-    is_first = history.period == first_period[curve]
-    opened, ever_opened = np.zeros((2, curves, panel.sizes))
-    for block in panel.blocks:
-        in_stock = block.cells(history.opened_in_stock)
-        block.add_to_curves(opened, in_stock * is_first[block.rows])
-        block.add_to_curves(ever_opened, in_stock)
-    out = 1 - opened / np.maximum(sum_by(curve, is_first, curves), 1)[:, None]
+    history = panel.history
+    curve = panel.curve_of_style.astype(np.int32).take(history.style)
+    first_period = np.full(panel.curves, len(history.periods), np.int32)
+    np.minimum.at(first_period, curve, np.asarray(history.period, np.int32))
+    first_rows = np.flatnonzero(history.period == first_period.take(curve))
+    rows_by_curve = np.bincount(curve[first_rows], minlength=panel.curves)
+    out = 1 - panel.openings_in(first_rows) / np.maximum(rows_by_curve, 1)[:, None]
     # A size that was never in stock has no sales to check a prediction by, so it gets none.
-    seen = ever_opened > 0
+    seen = panel.openings_by_curve > 0
     nearby = [_of_sizes_away(each, steps, panel) for each in (out, ~panel.made_by_curve) for steps in (1, 2)]
     values = np.dstack([out, *nearby])
     values *= seen[:, :, None]

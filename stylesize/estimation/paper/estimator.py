@@ -15,8 +15,9 @@ from scipy.optimize import Bounds, minimize
 from scipy.special import xlogy
 
 from stylesize.arrays import Floats
-from stylesize.estimation.em.demand_flows import FlowTally
-from stylesize.estimation.em.expectation import Demand
+from stylesize.estimation.em.demand_flows import demand_flows
+from stylesize.estimation.em.expectation import market_demand
+from stylesize.estimation.em.stock_exposure import steady_stock
 from stylesize.estimation.evidence.panel import Panel
 from stylesize.estimation.options import FitOptions
 from stylesize.estimation.paper.likelihood import NEVER, Completed, PaperLikelihood, Parameters
@@ -183,12 +184,9 @@ def _covariance(likelihood: PaperLikelihood, at: Parameters) -> Floats:
 
 
 def _flows(panel: Panel, visitors: Floats, at: Parameters) -> DemandFlows:
-    history, shelves = panel.history, panel.shelves
-    level = (visitors * at.period_rate[shelves.period])[shelves.of_row] * at.attraction[history.style]
-    curves = np.tile(at.shares, (panel.stores, 1))
-    no_effects = np.ones((panel.sizes, len(panel.history.styles)), np.float32), panel.history.style
-    demand = Demand((level + 1e-20).astype(np.float32), visitors, curves, *no_effects, at.beta, at.beta)
-    tally = FlowTally(panel, demand)
-    for block in panel.blocks:
-        tally.add(block, block.cells(history.opened_in_stock))
-    return tally.flows()
+    stock, no_effects = steady_stock(panel, np.ones(panel.sizes)), np.ones(panel.history.made.shape)
+    selling_rate = at.period_rate[panel.shelves.period]
+    demand = market_demand(
+        stock, at.attraction, no_effects, at.shares, (at.beta, at.beta), visitors, selling_rate
+    )
+    return demand_flows(stock, demand, [block.cells.time for block in stock.blocks])
