@@ -1,6 +1,7 @@
 """What a plan earns: the Monte Carlo evaluation of Equation (12), and comparisons between plans."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,11 +12,12 @@ from stylesize.arrays import Floats, Ints
 from stylesize.intervals import LIKELY, Interval
 from stylesize.messages import InputError, Note, listing
 from stylesize.planning.problem import Problem
-from stylesize.simulation import Sales, simulate, summarised
+from stylesize.simulation import Sales, simulate_each, summarised
 from stylesize.simulation.summary import middle
 
 # Separate random streams: a plan is never scored on the seasons that chose it.
 SCORING, SEARCHING, CHECKING = range(3)
+CLEAR = 2  # standard errors, beyond which a difference is not taken for simulation noise
 
 
 @dataclass(frozen=True)
@@ -32,8 +34,8 @@ class Draw:
 class Outcome:
     """An average simulated season. profit = revenue + leftover_worth - cost.
 
-    `cost` is that of the order alone: stock on hand is already paid for. Ranges hold the middle `share` of
-    the seasons, and include forecast error where the market has a spread.
+    `cost` is that of the order alone: stock on hand is already paid for. A likely range is a prediction
+    interval: it holds the middle `share` of the seasons, with forecast error where the market has a `spread`.
     """
 
     problem: Problem
@@ -57,7 +59,8 @@ class Outcome:
         """Profit beyond that of ordering nothing and selling the stock on hand, season by season."""
         if not self.problem.on_hand.any():
             return self.season_profits
-        return self.season_profits - simulated(self.problem, 0 * self.order, self.draw).season_profits
+        no_order = simulated(self.problem, np.zeros_like(self.order), self.draw)
+        return self.season_profits - no_order.season_profits
 
     @property
     def shelf(self) -> Ints:
@@ -183,12 +186,12 @@ class Gain:
     @classmethod
     def over(cls, amount: float, error: float, baseline: float, baseline_error: float) -> "Gain":
         """A gain, with its share of a baseline that has the standard error `baseline_error`."""
-        return cls(amount, error, amount / baseline if baseline > 2 * baseline_error else None)
+        return cls(amount, error, amount / baseline if baseline > CLEAR * baseline_error else None)
 
     @property
     def is_clear(self) -> bool:
         """Whether it is more than simulation noise."""
-        return abs(self.amount) > 2 * self.standard_error
+        return abs(self.amount) > CLEAR * self.standard_error
 
 
 @dataclass(frozen=True)
@@ -216,9 +219,15 @@ def evaluate(problem: Problem, units: ArrayLike, *, seed: int = 0, seasons: int 
 
 
 def simulated(problem: Problem, order: Ints, draw: Draw) -> Outcome:
+    """`simulated_each` for one order."""
+    return simulated_each(problem, [order], draw)[0]
+
+
+def simulated_each(problem: Problem, orders: Sequence[Ints], draw: Draw) -> list[Outcome]:
     """The one scorer: every plan, for a store or for a chain, is judged by it."""
-    sales = simulate(problem.market, order + problem.on_hand, problem.visitors, **vars(draw))
-    return Outcome(problem, order, sales, draw)
+    shelves = [order + problem.on_hand for order in orders]
+    sales = simulate_each(problem.market, shelves, problem.visitors, **vars(draw))
+    return [Outcome(problem, order, sold, draw) for order, sold in zip(orders, sales, strict=True)]
 
 
 def gain(outcome: Outcome, baseline: Outcome) -> Gain:
@@ -232,24 +241,27 @@ def gain(outcome: Outcome, baseline: Outcome) -> Gain:
 
 def explain_cell(problem: Problem, units: ArrayLike, style: str, size: str, *, seed: int = 0) -> CellStory:
     """Simulate one style and size as ordered, with a unit more and fewer, and with no end of stock."""
-    market, base = problem.market, evaluate(problem, units, seed=seed)
+    market, order = problem.market, problem.checked_order(units)
     cell = _index("style", style, market.styles), _index("size", size, market.sizes)
 
-    def changed_by(extra: int) -> Outcome:
-        order = base.order.copy()
-        order[cell] += extra
-        return simulated(problem, order, base.draw)
+    def changed_by(extra: int) -> Ints:
+        changed = order.copy()
+        changed[cell] = max(changed[cell] + extra, 0)
+        return changed
 
+    more_than_can_sell = int(2 * problem.visitors) + 100
+    orders = [order, changed_by(1), changed_by(-1), changed_by(more_than_can_sell)]
+    base, one_more, one_fewer, unlimited = simulated_each(problem, orders, Draw(seed))
     return CellStory(
         units=int(base.order[cell]),
         on_hand=int(problem.on_hand[cell]),
         own_demand=float(base.sales.wanted[cell]),
-        neighbour_demand=float(changed_by(int(2 * problem.visitors) + 100).sales.sold_to_neighbours[cell]),
+        neighbour_demand=float(unlimited.sales.sold_to_neighbours[cell]),
         sold=float(base.sales.sold[cell]),
         sold_to_neighbours=float(base.sales.sold_to_neighbours[cell]),
         last_unit_chance=float(base.sales.sellout_chance[cell]),
-        one_more=gain(changed_by(1), base),
-        one_fewer=gain(changed_by(-1), base) if base.order[cell] else None,
+        one_more=gain(one_more, base),
+        one_fewer=gain(one_fewer, base) if base.order[cell] else None,
     )
 
 

@@ -1,7 +1,14 @@
 """Seasons of selling under a plan, and synthetic markets and histories."""
 
 from stylesize.simulation.factors import demand_factors, one_factor, stratified_seasons
-from stylesize.simulation.seasons import DESTINATIONS, Sales, default_seasons, expected_shoppers, simulate
+from stylesize.simulation.seasons import (
+    DESTINATIONS,
+    Sales,
+    default_seasons,
+    expected_shoppers,
+    simulate,
+    simulate_each,
+)
 from stylesize.simulation.summary import summarised
 
 __all__ = [
@@ -12,6 +19,7 @@ __all__ = [
     "expected_shoppers",
     "one_factor",
     "simulate",
+    "simulate_each",
     "stratified_seasons",
     "summarised",
 ]

@@ -3,34 +3,37 @@
 A shopper picks from every style as if all were in stock, and picks again for as long as her pick is not on
 the shelf in a size she accepts. This rejection sampling is exactly Equation (4) on what is in stock, and
 neither her picks nor her arrival depend on the plan. Visitors whose first pick is to buy nothing are never
-drawn. `take` is the one step from stock and a shopper to a sale: seasons and synthetic histories loop over
-it.
+drawn. So a season's shoppers are drawn once, and then sent past each of the shelves that are compared.
+`take` is the one step from stock and a shopper to a sale: seasons and synthetic histories loop over it.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from stylesize.arrays import Floats, Ints
 from stylesize.compiling import allocating, inner, kernel
+from stylesize.tolerances import UNDERFLOW
 
 OWN_SIZE, SIZE_UP, SIZE_DOWN, ANOTHER_STYLE, LOST = range(5)
 _MOST_PICKS = 16  # then one pass over the shelf is quicker than picking on
 TRAIL_PER_SHOPPER = 2 * _MOST_PICKS + 1
-_STRIDE = np.uint64(0x9E3779B97F4A7C15)
+_STRIDE = np.uint64(0x9E3779B97F4A7C15)  # SplitMix64's step from one counter to the next
 _HALF = np.uint64(32)
 _LOW_HALF = np.uint64(0xFFFFFFFF)
+_PER_HALF = 2.0**-32
 
 
 class Sampler(NamedTuple):
-    """The guide table method: cumulative chances, and where to start looking for each slice of [0, 1)."""
+    """The guide table method: cumulative probabilities, and where to start for each slice of [0, 1)."""
 
     cumulative: Floats
     guide: Ints
 
 
 class Floor(NamedTuple):
-    """A market and its opening shelf by flat cell number; the last cell is always empty.
+    """A market by flat cell number. One more cell, the last, is always empty.
 
     `first` and `second` are (styles, types): the cell that fits best and the one tried next. Types that
     rank the styles alike form a `group`: one for each size, or one in all where styles share a curve.
@@ -38,7 +41,6 @@ class Floor(NamedTuple):
     the visitors, over the denominator of Equation (4) with everything in stock.
     """
 
-    shelf: Floats
     price: Floats
     cost: Floats
     types: Sampler
@@ -55,7 +57,10 @@ class Floor(NamedTuple):
 
 
 class Tally(NamedTuple):
-    """Sums over seasons by cell, `went` by (styles, types, destinations), and then totals by season."""
+    """Sums over seasons by cell, `went` by (styles, types, destinations), and then totals by season.
+
+    The tallies of several shelves are stacked along a first axis.
+    """
 
     sold: Floats
     sold_to_neighbours: Floats
@@ -77,52 +82,55 @@ def _scrambled(state: np.uint64) -> np.uint64:
 
 @inner
 def _uniforms(state: np.uint64) -> tuple[float, float]:
+    """Two draws from [0, 1), each made of half the random bits."""
     bits = _scrambled(state)
-    return np.int64(bits >> _HALF) * 2.0**-32, np.int64(bits & _LOW_HALF) * 2.0**-32
+    return np.int64(bits >> _HALF) * _PER_HALF, np.int64(bits & _LOW_HALF) * _PER_HALF
 
 
 @inner
-def _drawn(cumulative: Floats, guide: Ints, chance: float) -> int:
-    index = guide[int(chance * len(guide))]
-    while cumulative[index] <= chance:
+def _drawn(cumulative: Floats, guide: Ints, uniform: float) -> int:
+    index = guide[int(uniform * len(guide))]
+    index += cumulative[index] <= uniform  # the usual step, with no branch for the processor to mispredict
+    while cumulative[index] <= uniform:
         index += 1
     return index
 
 
 @inner
-def _drawn_in_row(cumulative: Floats, guide: Ints, row: int, chance: float) -> int:
-    return _drawn(cumulative[row], guide[row], chance)
-
-
-@inner
 def _fill_sampler(cumulative: Floats, guide: Ints) -> float:
     """`cumulative` comes holding the weights, whose total is returned. The guide's length is a power of 2."""
-    total, index = 0.0, 0
+    total = 0.0
     for i in range(len(cumulative)):
         total += cumulative[i]
         cumulative[i] = total
     for i in range(len(cumulative)):
         cumulative[i] = cumulative[i] / total if total > 0 else 1.0
+    # A slice's guide is the number of entries that end at or before its start: count them, then add up.
+    guide.fill(0)
+    for i in range(len(cumulative)):
+        first_slice_after = math.ceil(cumulative[i] * len(guide))
+        if first_slice_after < len(guide):
+            guide[first_slice_after] += 1
+    passed = 0
     for i in range(len(guide)):
-        while cumulative[index] <= i / len(guide):
-            index += 1
-        guide[i] = index
+        passed += guide[i]
+        guide[i] = passed
     return total
 
 
 @inner
 def _fill_samplers(floor: Floor) -> None:
     """From the present attractions: each group's picks among the styles, and who makes a first pick."""
-    (type_chances, type_guide), (style_chances, style_guide) = floor.types, floor.styles
+    (type_cumulative, type_guide), (style_cumulative, style_guide) = floor.types, floor.styles
     groups = len(floor.size_effects)
     for group in range(groups):
         for j in range(len(floor.attraction)):
-            style_chances[group, j] = floor.attraction[j] * floor.size_effects[group, j]
-        total = _fill_sampler(style_chances[group], style_guide[group])
+            style_cumulative[group, j] = floor.attraction[j] * floor.size_effects[group, j]
+        total = _fill_sampler(style_cumulative[group], style_guide[group])
         floor.buying_chance[group] = total / (1 + total)
         for shopper in range(group, len(floor.group), groups):  # types run through the sizes in turn
-            type_chances[shopper] = floor.arriving[shopper] * total
-    _fill_sampler(type_chances, type_guide)
+            type_cumulative[shopper] = floor.arriving[shopper] * total
+    _fill_sampler(type_cumulative, type_guide)
 
 
 @kernel
@@ -176,12 +184,12 @@ def _pull(floor: Floor, stock: Floats, j: int, shopper: int) -> float:
 
 
 @inner
-def _chosen_directly(floor: Floor, stock: Floats, shopper: int, chance: float) -> int:
+def _chosen_directly(floor: Floor, stock: Floats, shopper: int, uniform: float) -> int:
     """Equation (4) by one pass over the shelf: a style, or -1."""
     total = 1.0
     for j in range(len(floor.attraction)):
         total += _pull(floor, stock, j, shopper)
-    left = chance * total
+    left = uniform * total
     for j in range(len(floor.attraction)):
         left -= _pull(floor, stock, j, shopper)
         if left < 0:
@@ -190,8 +198,8 @@ def _chosen_directly(floor: Floor, stock: Floats, shopper: int, chance: float) -
 
 
 @inner
-def _close_season(floor: Floor, stock: Floats, tally: Tally, season: int) -> None:
-    shelf, price, cost, sold, sellouts = floor.shelf, floor.price, floor.cost, tally.sold, tally.sellouts
+def _close_season(floor: Floor, shelf: Floats, stock: Floats, tally: Tally, season: int) -> None:
+    price, cost, sold, sellouts = floor.price, floor.cost, tally.sold, tally.sellouts
     at_price = at_cost = all_units = 0.0
     for cell in range(len(stock)):
         units = shelf[cell] - stock[cell]
@@ -200,12 +208,9 @@ def _close_season(floor: Floor, stock: Floats, tally: Tally, season: int) -> Non
         at_price += units * price[cell]
         at_cost += units * cost[cell]
         all_units += units
-        stock[cell] = shelf[cell]
-    tally.revenue[season], tally.cost_of_sales[season], tally.units_sold[season] = (
-        at_price,
-        at_cost,
-        all_units,
-    )
+    tally.revenue[season] = at_price
+    tally.cost_of_sales[season] = at_cost
+    tally.units_sold[season] = all_units
 
 
 @allocating
@@ -227,66 +232,111 @@ def _value_one_more(trail: Ints, length: int, price: Floats, one_more: Floats) -
         one_more[cell] += spare[cell]
 
 
+@inner
+def _draw_shoppers(floor: Floor, key: np.uint64, types: Ints, first_picks: Ints) -> None:
+    """Fill in each shopper's type, and the style that she wants first."""
+    (type_cumulative, type_guide), (style_cumulative, style_guide) = floor.types, floor.styles
+    counter = key
+    for n in range(len(types)):
+        counter += _STRIDE
+        type_draw, style_draw = _uniforms(counter)
+        types[n] = _drawn(type_cumulative, type_guide, type_draw)
+        group = floor.group[types[n]]
+        first_picks[n] = _drawn(style_cumulative[group], style_guide[group], style_draw)
+
+
+@inner
+def _sell_season(
+    floor: Floor, stock: Floats, key: np.uint64, types: Ints, first_picks: Ints, tally: Tally, trail: Ints
+) -> int:
+    """Send the shoppers past `stock` in turn. Returns how much of `trail` was written, unless it is empty."""
+    first, second, beta, buying_chance = floor.first, floor.second, floor.beta, floor.buying_chance
+    style_cumulative, style_guide = floor.styles
+    went, tracing, nothing = tally.went, len(trail) > 0, len(stock) - 1
+    counter, length = key, 0
+    for n in range(len(types)):
+        counter += _STRIDE
+        shopper, wanted = types[n], first_picks[n]
+        cell = best = first[wanted, shopper]
+        if stock[best] > 0:  # most shoppers, who need no further draw
+            stock[best] -= 1
+            went[wanted, shopper, OWN_SIZE] += 1
+            continue
+        style, group, own_counter = wanted, floor.group[shopper], _scrambled(counter)
+        for pick in range(1, _MOST_PICKS + 1):
+            own_counter += _STRIDE
+            tolerance, draw = _uniforms(own_counter)
+            best = first[style, shopper]
+            next_best = second[style, shopper] if tolerance < beta[shopper] else nothing
+            cell = take(stock, best, next_best)
+            if tracing and (cell != best or cell == nothing):
+                trail[length], trail[length + 1] = best, next_best if cell == nothing else nothing
+                length += 2
+            if cell != nothing:
+                break
+            if pick == _MOST_PICKS:
+                style = _chosen_directly(floor, stock, shopper, draw)
+                if style >= 0:
+                    best = first[style, shopper]
+                    cell = take(stock, best, second[style, shopper])
+            elif draw < buying_chance[group]:
+                style = _drawn(style_cumulative[group], style_guide[group], draw / buying_chance[group])
+            else:
+                break
+        if cell == nothing:
+            went[wanted, shopper, LOST] += 1
+        elif cell == best:
+            went[wanted, shopper, OWN_SIZE if style == wanted else ANOTHER_STYLE] += 1
+        else:
+            went[wanted, shopper, floor.stepped_to[shopper] if style == wanted else ANOTHER_STYLE] += 1
+            tally.sold_to_neighbours[cell] += 1
+        if tracing:
+            trail[length] = -1 - cell
+            length += 1
+    return length
+
+
+@allocating
+def tally_of(tallies: Tally, shelf: int) -> Tally:
+    """One shelf's part of stacked tallies."""
+    return Tally(
+        tallies.sold[shelf],
+        tallies.sold_to_neighbours[shelf],
+        tallies.sellouts[shelf],
+        tallies.one_more[shelf],
+        tallies.went[shelf],
+        tallies.revenue[shelf],
+        tallies.cost_of_sales[shelf],
+        tallies.units_sold[shelf],
+    )
+
+
 @kernel
 def sell_one_by_one(
-    floor: Floor, crowds: Ints, keys: Ints, attractions: Floats, tally: Tally, trail: Ints
+    floor: Floor, shelves: Floats, crowds: Ints, keys: Ints, attractions: Floats, tallies: Tally, trail: Ints
 ) -> None:
-    """Play a season for each crowd and key, shopper by shopper.
+    """Play a season for each crowd and key on each of the `shelves`, shopper by shopper.
 
     `attractions` (seasons, styles) replace the floor's, unless empty. An empty `trail` leaves out `one_more`.
     """
-    (type_chances, type_guide), (style_chances, style_guide) = floor.types, floor.styles
-    first, second, beta, buying_chance = floor.first, floor.second, floor.beta, floor.buying_chance
-    went, to_neighbours, stepped_to = tally.went, tally.sold_to_neighbours, floor.stepped_to
-    stock, tracing, nothing = floor.shelf.copy(), len(trail) > 0, len(floor.shelf) - 1
+    stock = np.empty(shelves.shape[1])
     for season in range(len(crowds)):
         if len(attractions):
             for j in range(len(floor.attraction)):
                 floor.attraction[j] = attractions[season, j]
         if len(attractions) or season == 0:
             _fill_samplers(floor)
-        counter, length = np.uint64(keys[season]), 0
-        for _ in range(crowds[season]):
-            counter += _STRIDE
-            type_chance, style_chance = _uniforms(counter)
-            shopper = _drawn(type_chances, type_guide, type_chance)
-            group = floor.group[shopper]
-            style = wanted = _drawn_in_row(style_chances, style_guide, group, style_chance)
-            own_counter, length_before = _scrambled(counter), length
-            cell = best = nothing
-            for pick in range(1, _MOST_PICKS + 1):
-                own_counter += _STRIDE
-                tolerance, chance = _uniforms(own_counter)
-                best = first[style, shopper]
-                next_best = second[style, shopper] if tolerance < beta[shopper] else nothing
-                cell = take(stock, best, next_best)
-                if tracing and (cell != best or cell == nothing):
-                    trail[length], trail[length + 1] = best, next_best if cell == nothing else nothing
-                    length += 2
-                if cell != nothing:
-                    break
-                if pick == _MOST_PICKS:
-                    style = _chosen_directly(floor, stock, shopper, chance)
-                    if style >= 0:
-                        best = first[style, shopper]
-                        cell = take(stock, best, second[style, shopper])
-                elif chance < buying_chance[group]:
-                    style = _drawn_in_row(style_chances, style_guide, group, chance / buying_chance[group])
-                else:
-                    break
-            if cell == nothing:
-                went[wanted, shopper, LOST] += 1
-            elif cell == best:
-                went[wanted, shopper, OWN_SIZE if style == wanted else ANOTHER_STYLE] += 1
-            else:
-                went[wanted, shopper, stepped_to[shopper] if style == wanted else ANOTHER_STYLE] += 1
-                to_neighbours[cell] += 1
-            if length > length_before:
-                trail[length] = -1 - cell
-                length += 1
-        if tracing:
-            _value_one_more(trail, length, floor.price, tally.one_more)
-        _close_season(floor, stock, tally, season)
+        key = np.uint64(keys[season])
+        types, first_picks = np.empty(crowds[season], np.int64), np.empty(crowds[season], np.int64)
+        _draw_shoppers(floor, key, types, first_picks)
+        for number in range(len(shelves)):
+            shelf, tally = shelves[number], tally_of(tallies, number)
+            for cell in range(len(stock)):
+                stock[cell] = shelf[cell]
+            length = _sell_season(floor, stock, key, types, first_picks, tally, trail)
+            if len(trail):
+                _value_one_more(trail, length, floor.price, tally.one_more)
+            _close_season(floor, shelf, stock, tally, season)
 
 
 @allocating
@@ -304,7 +354,7 @@ def _serve(stock: Floats, cells: Ints, asking: Floats) -> Floats:
 
 
 @kernel
-def sell_in_waves(floor: Floor, waves: Floats, tally: Tally, season: int) -> None:
+def sell_in_waves(floor: Floor, shelf: Floats, waves: Floats, tally: Tally, season: int) -> None:
     """Play one season of a very large crowd. `waves` is (steps, styles, types): the first picks of each step.
 
     This is tau-leaping. First picks are random; those who miss are split by their expected shares, and pick
@@ -312,7 +362,7 @@ def sell_in_waves(floor: Floor, waves: Floats, tally: Tally, season: int) -> Non
     """
     first, second, beta, went = floor.first, floor.second, floor.beta, tally.went
     styles, types = first.shape
-    stock, asking = floor.shelf.copy(), np.zeros(first.shape)
+    stock, asking = shelf.copy(), np.zeros(first.shape)
     missed, all_missed = np.zeros(types), np.zeros(first.shape)
     recovered = np.zeros(types)
     for picks in waves:
@@ -333,7 +383,8 @@ def sell_in_waves(floor: Floor, waves: Floats, tally: Tally, season: int) -> Non
         stepped = _serve(stock, second, (asking - own) * beta)
         for j, shopper in np.ndindex(first.shape):
             if asking[j, shopper] > 0:
-                fresh, bought = picks[j, shopper] / asking[j, shopper], own[j, shopper] + stepped[j, shopper]
+                fresh = picks[j, shopper] / asking[j, shopper]  # the share for whom it is the first pick
+                bought = own[j, shopper] + stepped[j, shopper]
                 went[j, shopper, OWN_SIZE] += fresh * own[j, shopper]
                 went[j, shopper, floor.stepped_to[shopper]] += fresh * stepped[j, shopper]
                 tally.sold_to_neighbours[second[j, shopper]] += stepped[j, shopper]
@@ -341,8 +392,8 @@ def sell_in_waves(floor: Floor, waves: Floats, tally: Tally, season: int) -> Non
                 recovered[shopper] += (1 - fresh) * bought
                 missed[shopper] += np.maximum(0.0, asking[j, shopper] - bought - turned_down[j, shopper])
     for shopper in range(types):
-        share = recovered[shopper] / max(all_missed[:, shopper].sum(), 1e-300)
+        share = recovered[shopper] / max(all_missed[:, shopper].sum(), UNDERFLOW)
         for j in range(styles):
             went[j, shopper, ANOTHER_STYLE] += all_missed[j, shopper] * share
             went[j, shopper, LOST] += all_missed[j, shopper] * (1 - share)
-    _close_season(floor, stock, tally, season)
+    _close_season(floor, shelf, stock, tally, season)

@@ -6,6 +6,7 @@ draws how far its demand lies from the forecast. Styles that nobody wants are le
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -19,6 +20,7 @@ from stylesize.messages import InputError
 from stylesize.model import Market
 from stylesize.simulation import kernels
 from stylesize.simulation.factors import demand_factors, stratified_seasons
+from stylesize.tolerances import UNDERFLOW
 
 DESTINATIONS = ("own size", "size up", "size down", "another style", "lost")
 _SHOPPERS_PER_RUN = 700_000
@@ -26,6 +28,7 @@ _CELLS_PER_RUN = 6_000_000
 _FEWEST_SEASONS, _MOST_SEASONS = 30, 40_000
 _WAVES, _CLOSING_WAVES = 40, 4
 _CROWD_FOR_WAVES = 100_000
+_SHOPPERS_PER_DRAW = 4  # in a wave, for each style and type: with fewer, one by one is as quick
 _SLICES_PER_INDEX = 16  # of a sampler's guide; a power of two
 
 
@@ -69,25 +72,56 @@ def simulate(
     The shoppers do not depend on the shelf, on β, on prices or on which sizes are made. The stores of a
     chain each have a `stream`, and one `shared_stream` that draws the forecast error they have in common.
     """
-    stock = _checked_shelf(market, shelf)
+    (sales,) = simulate_each(
+        market,
+        [shelf],
+        visitors,
+        seed=seed,
+        seasons=seasons,
+        stream=stream,
+        shared_stream=shared_stream,
+        marginals=marginals,
+    )
+    return sales
+
+
+def simulate_each(
+    market: Market,
+    shelves: Sequence[ArrayLike],
+    visitors: float,
+    *,
+    seed: int = 0,
+    seasons: int | None = None,
+    stream: int = 0,
+    shared_stream: int | None = None,
+    marginals: bool = False,
+) -> list[Sales]:
+    """What `simulate` gives for each shelf. Drawing the shoppers is most of the work, and is done once."""
+    stocks = np.reshape([_checked_shelf(market, shelf) for shelf in shelves], (-1, *market.shape))
     seasons = default_seasons(market, visitors) if seasons is None else seasons
     if not 0 <= visitors < math.inf or seasons < 2 or seed < 0:
         raise InputError("A simulation needs visitors and a seed of 0 or more, and at least 2 seasons.")
     rows = np.flatnonzero(market.attraction) if market.attraction.any() else np.arange(1)
-    wanted = market if len(rows) == len(stock) else market.with_styles(rows)
+    wanted = market if len(rows) == len(market.styles) else market.with_styles(rows)
     factors, shared = None, stream if shared_stream is None else shared_stream
     if market.spread is not None:
         factors = demand_factors(market.spread, rows, seasons, seed=seed, stream=stream, shared_stream=shared)
     shoppers, rng = shoppers_of(wanted), np.random.default_rng([seed, stream])
-    floor, crowd = _floor(wanted, shoppers, stock[rows]), expected_shoppers(market, visitors)
-    tally = _blank_tally(floor, seasons)
-    if in_waves := crowd > max(_CROWD_FOR_WAVES, 4 * _WAVES * shoppers.first.size):
-        _play_in_waves(floor, visitors, factors, tally, rng)
+    floor, crowd = _floor(wanted, shoppers), expected_shoppers(market, visitors)
+    by_cell = np.zeros((len(stocks), len(floor.price)))  # the last cell stays empty
+    by_cell[:, :-1] = stocks[:, rows].reshape(len(stocks), wanted.made.size)
+    tallies = _blank_tallies(floor, len(stocks), seasons)
+    in_waves = crowd > max(_CROWD_FOR_WAVES, _SHOPPERS_PER_DRAW * _WAVES * shoppers.first.size)
+    if in_waves:
+        _play_in_waves(floor, by_cell, visitors, factors, tallies, rng)
     else:
-        _play_one_by_one(floor, crowd, factors, tally, rng, marginals)
-    name = f"{seed} {stream} {seasons} {market.spread is None}"
-    sales = _averaged(wanted, shoppers, stock[rows], tally, name, marginals and not in_waves)
-    return sales if wanted is market else _among_all_styles(sales, rows, market.shape)
+        _play_one_by_one(floor, by_cell, crowd, factors, tallies, rng, marginals)
+    name, results = f"{seed} {stream} {seasons} {market.spread is None}", []
+    for number, stock in enumerate(stocks):
+        tally = kernels.tally_of(tallies, number)
+        sales = _averaged(wanted, shoppers, stock[rows], tally, name, marginals and not in_waves)
+        results.append(sales if wanted is market else _among_all_styles(sales, rows, market.shape))
+    return results
 
 
 def expected_shoppers(market: Market, visitors: float) -> float:
@@ -119,13 +153,14 @@ def _checked_shelf(market: Market, shelf: ArrayLike) -> Floats:
 
 def _play_one_by_one(
     floor: kernels.Floor,
+    shelves: Floats,
     crowd: float,
     factors: Floats | None,
-    tally: kernels.Tally,
+    tallies: kernels.Tally,
     rng: np.random.Generator,
     marginals: bool,
 ) -> None:
-    seasons = len(tally.revenue)
+    seasons = tallies.revenue.shape[1]
     keys = rng.integers(2**63, size=seasons)
     if factors is None:
         crowds, attractions = _poisson_quantiles(crowd, rng.random(seasons)), np.empty((0, 0))
@@ -133,23 +168,27 @@ def _play_one_by_one(
         by_style = _first_picks(floor).sum(axis=1)
         crowds = rng.poisson(crowd * (factors * by_style).sum(axis=1) / (by_style.sum() or 1))
         attractions = _season_attractions(floor.attraction, factors)
-    trail = np.empty(marginals * kernels.TRAIL_PER_SHOPPER * (crowds.max() + 1), dtype=np.int32)
-    kernels.sell_one_by_one(floor, crowds, keys, attractions, tally, trail)
+    trail_length = kernels.TRAIL_PER_SHOPPER * (crowds.max() + 1) if marginals else 0
+    trail = np.empty(trail_length, dtype=np.int32)
+    kernels.sell_one_by_one(floor, shelves, crowds, keys, attractions, tallies, trail)
 
 
 def _play_in_waves(
     floor: kernels.Floor,
+    shelves: Floats,
     visitors: float,
     factors: Floats | None,
-    tally: kernels.Tally,
+    tallies: kernels.Tally,
     rng: np.random.Generator,
 ) -> None:
     if factors is None:
-        factors = np.ones((len(tally.revenue), 1))
+        factors = np.ones((tallies.revenue.shape[1], 1))
     usual_picks = visitors * _first_picks(floor)
     for season, attraction in enumerate(_season_attractions(floor.attraction, factors)):
-        picks = usual_picks * factors[season, :, None]
-        kernels.sell_in_waves(floor._replace(attraction=attraction), _waves(picks, rng), tally, season)
+        waves = _waves(usual_picks * factors[season, :, None], rng)
+        in_season = floor._replace(attraction=attraction)
+        for number, shelf in enumerate(shelves):
+            kernels.sell_in_waves(in_season, shelf, waves, kernels.tally_of(tallies, number), season)
 
 
 def _first_picks(floor: kernels.Floor) -> Floats:
@@ -161,21 +200,26 @@ def _season_attractions(attraction: Floats, factors: Floats) -> Floats:
     """They keep their sum and the crowd grows, so that a style's demand is its forecast times its factor."""
     scaled = attraction * factors
     growth = scaled.sum(axis=1) / (attraction.sum() or 1)
-    return scaled / np.maximum(growth, 1e-300)[:, None]
+    return scaled / np.maximum(growth, UNDERFLOW)[:, None]
 
 
-def _blank_tally(floor: kernels.Floor, seasons: int) -> kernels.Tally:
-    sold, to_neighbours, sellouts, one_more = np.zeros((4, len(floor.shelf)))
-    revenue, cost_of_sales, units_sold = np.zeros((3, seasons))
-    went = np.zeros((*floor.first.shape, len(DESTINATIONS)))
+def _blank_tallies(floor: kernels.Floor, shelves: int, seasons: int) -> kernels.Tally:
+    sold, to_neighbours, sellouts, one_more = np.zeros((4, shelves, len(floor.price)))
+    revenue, cost_of_sales, units_sold = np.zeros((3, shelves, seasons))
+    went = np.zeros((shelves, *floor.first.shape, len(DESTINATIONS)))
     return kernels.Tally(sold, to_neighbours, sellouts, one_more, went, revenue, cost_of_sales, units_sold)
 
 
-def _poisson_quantiles(mean: float, chances: Floats) -> Ints:
+def poisson_reach(mean: Floats | float) -> Floats:
+    """How far from its mean a Poisson count can lie: eight standard deviations, and more for a small mean."""
+    return 8 * np.sqrt(mean) + 12
+
+
+def _poisson_quantiles(mean: float, uniforms: Floats) -> Ints:
     """Drawn by inversion, so that a busy season stays busy when the traffic or the range changes."""
-    reach = 8 * math.sqrt(mean) + 12
+    reach = poisson_reach(mean)
     counts = np.arange(int(max(0, mean - reach)), int(mean + reach))
-    return counts[np.minimum(np.searchsorted(pdtr(counts, mean), chances), len(counts) - 1)]
+    return counts[np.minimum(np.searchsorted(pdtr(counts, mean), uniforms), len(counts) - 1)]
 
 
 def _waves(picks: Floats, rng: np.random.Generator) -> Floats:
@@ -185,7 +229,7 @@ def _waves(picks: Floats, rng: np.random.Generator) -> Floats:
     return rng.poisson(lengths[:, None, None] * picks).astype(float)
 
 
-def _floor(market: Market, shoppers: Shoppers, stock: Floats) -> kernels.Floor:
+def _floor(market: Market, shoppers: Shoppers) -> kernels.Floor:
     styles, sizes = market.shape
     first, second = (
         np.where(labels == NO_SIZE, styles * sizes, np.arange(styles)[:, None] * sizes + labels)
@@ -198,7 +242,6 @@ def _floor(market: Market, shoppers: Shoppers, stock: Floats) -> kernels.Floor:
     # With a spread the samplers are filled again every season, so their guides are kept short.
     slices_per_index = _SLICES_PER_INDEX if market.spread is None else 1
     return kernels.Floor(
-        shelf=np.append(stock, 0.0),
         price=np.append(np.repeat(market.price, sizes), 0.0),
         cost=np.append(np.repeat(market.cost, sizes), 0.0),
         types=_blank_sampler(group.shape, slices_per_index),
@@ -217,7 +260,8 @@ def _floor(market: Market, shoppers: Shoppers, stock: Floats) -> kernels.Floor:
 
 def _blank_sampler(shape: tuple[int, ...], slices_per_index: int) -> kernels.Sampler:
     """It draws along the last axis. The kernel fills it."""
-    slices = slices_per_index << shape[-1].bit_length()
+    next_power_of_two = 2 ** shape[-1].bit_length()
+    slices = slices_per_index * next_power_of_two
     return kernels.Sampler(np.empty(shape), np.empty((*shape[:-1], slices), np.int64))
 
 

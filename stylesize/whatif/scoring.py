@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from stylesize.arrays import Ints
 from stylesize.messages import Note
 from stylesize.planning import Outcome, Plan, Problem, SolverReport, broken_rules, evaluate, make_plans
+from stylesize.planning.outcome import Draw, simulated_each
 
 PRACTICE, OWN = "practice", "own"
 
@@ -34,4 +35,11 @@ def score_plan(problem: Problem, plan: Plan) -> ScoredPlan:
 
 
 def score_policies(problem: Problem, policies: Sequence[str]) -> dict[str, ScoredPlan]:
-    return {policy: score_plan(problem, plan) for policy, plan in make_plans(problem, policies).items()}
+    plans = list(make_plans(problem, policies).values())
+    outcomes = simulated_each(problem, [plan.units for plan in plans], Draw(seed=0))
+    return {
+        plan.policy: ScoredPlan(
+            plan.policy, outcome, broken_rules(problem, plan.units), plan.notes, plan.solver
+        )
+        for plan, outcome in zip(plans, outcomes, strict=True)
+    }

@@ -12,7 +12,7 @@ import numpy as np
 from stylesize.arrays import Ints
 from stylesize.planning.expected_sales.approximation import ExpectedSales
 from stylesize.planning.formulas.stock_targets import assortment_demand
-from stylesize.planning.outcome import CHECKING, Draw, Gain, Outcome, gain, simulated
+from stylesize.planning.outcome import CHECKING, CLEAR, Draw, Gain, Outcome, gain, simulated_each
 from stylesize.planning.problem import Problem
 from stylesize.planning.recommended.enumeration import exact_order
 from stylesize.planning.recommended.sample_average import corrected, exchanged
@@ -74,9 +74,8 @@ def _winner(problem: Problem, favourite: Ints, contenders: list[Ints], seed: int
     others = {order.tobytes(): order for order in contenders if (order != favourite).any()}
     if not others:
         return favourite
-    best = simulated(problem, favourite, Draw(seed, CHECKING))
-    for order in others.values():
-        outcome = simulated(problem, order, Draw(seed, CHECKING))
+    best, *challengers = simulated_each(problem, [favourite, *others.values()], Draw(seed, CHECKING))
+    for outcome in challengers:
         if (lead := _lead(outcome, best)).amount > head_start * lead.standard_error:
             best = outcome
     return best.order
@@ -85,11 +84,11 @@ def _winner(problem: Problem, favourite: Ints, contenders: list[Ints], seed: int
 def _lead(outcome: Outcome, best: Outcome) -> Gain:
     """With a handful of shoppers a season, noise can hide a lead that matters. Then simulate for longer."""
     lead, problem = gain(outcome, best), best.problem
-    unsettled = abs(lead.amount) < 2 * lead.standard_error
+    unsettled = abs(lead.amount) < CLEAR * lead.standard_error
     matters = lead.standard_error > _NOISE_THAT_MATTERS * abs(best.profit)
     shoppers = expected_shoppers(problem.market, problem.visitors)
     affordable = shoppers <= _FEW_SHOPPERS and problem.market.spread is None
     if not (unsettled and matters and affordable and _correctable(problem)):
         return lead
     longer = replace(best.draw, seasons=int(_SHOPPERS_PER_TIE / max(shoppers, _FEW_SHOPPERS / 4)))
-    return gain(simulated(problem, outcome.order, longer), simulated(problem, best.order, longer))
+    return gain(*simulated_each(problem, [outcome.order, best.order], longer))
