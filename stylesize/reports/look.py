@@ -10,6 +10,7 @@ TEAL = "#12909a"
 AMBER = "#e69f00"
 GREY = "#8a949a"
 FAINT = "rgba(138, 148, 154, 0.16)"
+CLEAR = "rgba(0, 0, 0, 0)"
 INK = "#14282c"
 # After Okabe and Ito, whose palette colour-blind viewers can tell apart.
 SERIES = (TEAL, AMBER, "#cc79a7", "#56b4e9", "#d55e00", "#8c7ae0", GREY)
@@ -67,13 +68,22 @@ def value_axis(title: str, tickformat: str = "", **more: Any) -> dict[str, Any]:
 
 
 def figure(traces: list[Any], height: int, **layout: Any) -> go.Figure:
+    return go.Figure(traces, _with_defaults(height, layout))
+
+
+def unchecked_figure(traces: list[dict[str, Any]], height: int, **layout: Any) -> go.Figure:
+    """Far quicker where every point has its own text and colour. Nothing in it may use Plotly's shorthand."""
+    return go.Figure(traces, _with_defaults(height, layout), _validate=False)
+
+
+def _with_defaults(height: int, layout: dict[str, Any]) -> dict[str, Any]:
     defaults = {
         "height": height,
         "margin": {"l": 8, "r": 8, "t": 8, "b": 8},
         "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
         "dragmode": False,
     }
-    return go.Figure(traces, defaults | layout)
+    return defaults | layout
 
 
 def band(x: Sequence[Any], low: Sequence[float], high: Sequence[float]) -> go.Scatter:

@@ -160,7 +160,7 @@ def _play_one_by_one(
     rng: np.random.Generator,
     marginals: bool,
 ) -> None:
-    seasons = tallies.revenue.shape[1]
+    seasons: int = tallies.revenue.shape[1]
     keys = rng.integers(2**63, size=seasons)
     if factors is None:
         crowds, attractions = _poisson_quantiles(crowd, rng.random(seasons)), np.empty((0, 0))
@@ -217,7 +217,7 @@ def poisson_reach(mean: Floats | float) -> Floats:
 
 def _poisson_quantiles(mean: float, uniforms: Floats) -> Ints:
     """Drawn by inversion, so that a busy season stays busy when the traffic or the range changes."""
-    reach = poisson_reach(mean)
+    reach = float(poisson_reach(mean))
     counts = np.arange(int(max(0, mean - reach)), int(mean + reach))
     return counts[np.minimum(np.searchsorted(pdtr(counts, mean), uniforms), len(counts) - 1)]
 

@@ -6,11 +6,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from stylesize.arrays import content_digest
 from stylesize.choice import choice_probabilities
 from stylesize.messages import InputError
 from stylesize.planning import Problem
 from stylesize.range_forecast import Spread
-from stylesize.simulation import DESTINATIONS, seasons, simulate
+from stylesize.simulation import DESTINATIONS, seasons, simulate, simulate_each
 from testkit.brute_force import exact_profits, random_market
 from testkit.markets import market_of
 
@@ -112,6 +113,18 @@ def test_the_shoppers_do_not_depend_on_the_plan_or_beta_or_sizes_made():
     for change in ({"seed": 1}, {"stream": 1}):
         again = simulate(market, [[3, 1], [0, 2]], 20, **change)
         assert abs(np.corrcoef(first.season_revenue, again.season_revenue)[0, 1]) < 0.03
+
+
+@given(st.integers(0, 10**6), st.sampled_from([30, 1e8]), st.booleans())
+def test_shelves_simulated_together_sell_exactly_what_each_does_alone(seed, visitors, forecast_error):
+    rng = np.random.default_rng(seed)
+    market = random_market(rng, 3, 4)
+    if forecast_error:
+        market = replace(market, spread=Spread(0.1, np.full(3, 0.3), np.full(3, 0.2)))
+    shelves = rng.integers(0, 3, (3, *market.shape)) * int(visitors / 30)
+    together = simulate_each(market, shelves, visitors, seasons=5, marginals=True)
+    alone = [simulate(market, shelf, visitors, seasons=5, marginals=True) for shelf in shelves]
+    assert content_digest(together) == content_digest(alone)
 
 
 @pytest.mark.parametrize("shelf", [[[1]], [[1, -1]], [[1, 0.5]], [[1, math.nan]]])

@@ -12,6 +12,7 @@ import plotly.graph_objects as go
 from stylesize.arrays import Bools, Ints
 from stylesize.reports.look import (
     AMBER,
+    CLEAR,
     DIFFERENCE_SCALE,
     FAINT,
     GREY,
@@ -19,10 +20,10 @@ from stylesize.reports.look import (
     NOT_MADE,
     NOT_STOCKED,
     UNITS_SCALE,
-    figure,
     label_axis,
     literal,
     text_width,
+    unchecked_figure,
 )
 
 _LABEL_WIDTHS = (150, 330)  # pixels, least and most
@@ -30,6 +31,8 @@ _LABEL_MARGIN = 10
 _LETTER = 0.48  # a small letter's width, as a share of the type's size
 PANEL_GAP = 0.014
 _HEADER_HEIGHT = 26
+_DARK_FROM = 0.72  # of the colour scale: darker cells get white type
+_Trace = dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,88 +85,102 @@ def plan_heatmaps(
     return _layout(grid, traces, len(plans))
 
 
-def _units(grid: Grid, units: Ints, panel: int, top: int) -> list[Any]:
+def _units(grid: Grid, units: Ints, panel: int, top: int) -> list[_Trace]:
     light, middle, dark = UNITS_SCALE
-    scale = [[0, FAINT], [0.5 / top, FAINT], [0.5 / top, light], [0.6, middle], [1, dark]]
+    half_a_unit = 0.5 / top
+    scale = [[0, FAINT], [half_a_unit, FAINT], [half_a_unit, light], [0.6, middle], [1, dark]]
     return [
         _cells(grid, units, panel, colorscale=scale, zmin=0, zmax=top),
-        _numbers(grid, units, panel, "{:,}", dark=units > 0.72 * top, locks=True),
+        _numbers(grid, units, panel, "{:,}", dark=units > _DARK_FROM * top, locks=True),
     ]
 
 
-def _differences(grid: Grid, difference: Ints, panel: int, top: int) -> list[Any]:
+def _differences(grid: Grid, difference: Ints, panel: int, top: int) -> list[_Trace]:
     """Blue for more, orange for fewer."""
-    below, above = 0.5 - 0.25 / top, 0.5 + 0.25 / top
+    half_a_unit = 0.5 / (2 * top)
+    below, above = 0.5 - half_a_unit, 0.5 + half_a_unit
     fewest, fewer, more, most = DIFFERENCE_SCALE
     scale = [[0, fewest], [below, fewer], [below, FAINT], [above, FAINT], [above, more], [1, most]]
     return [
         _cells(grid, difference, panel, colorscale=scale, zmin=-top, zmax=top),
-        _numbers(grid, difference, panel, "{:+,}", dark=np.abs(difference) > 0.72 * top, locks=False),
+        _numbers(grid, difference, panel, "{:+,}", dark=np.abs(difference) > _DARK_FROM * top, locks=False),
     ]
 
 
-def _cells(grid: Grid, values: Ints, panel: int, **colours: Any) -> go.Heatmap:
-    z = np.where(grid.made | (values != 0), values, np.nan)
-    return go.Heatmap(
-        z=z,
-        xaxis=f"x{panel + 1}",
-        xgap=2,
-        ygap=1 if grid.is_overview else 2,
-        showscale=False,
-        hoverinfo="skip",
+def _cells(grid: Grid, values: Ints, panel: int, **colours: Any) -> _Trace:
+    return {
+        "type": "heatmap",
+        "z": np.where(grid.made | (values != 0), values, np.nan),
+        "xaxis": f"x{_axis_number(panel)}",
+        "xgap": 2,
+        "ygap": 1 if grid.is_overview else 2,
+        "showscale": False,
+        "hoverinfo": "skip",
         **colours,
-    )
+    }
 
 
-def _numbers(grid: Grid, values: Ints, panel: int, pattern: str, dark: Bools, locks: bool) -> go.Scatter:
+def _numbers(grid: Grid, values: Ints, panel: int, pattern: str, dark: Bools, locks: bool) -> _Trace:
     """Printed as points, because a heatmap's own cells cannot be picked."""
     rows, columns = (index.ravel().tolist() for index in np.indices(values.shape))
-    empty = np.where(grid.made, NOT_STOCKED, NOT_MADE)
+    empty = np.where(grid.made, NOT_STOCKED, NOT_MADE).ravel().tolist()
     text = [
-        pattern.format(values[j, k]) if values[j, k] else str(empty[j, k])
-        for j, k in zip(rows, columns, strict=True)
+        pattern.format(value) if value else mark
+        for value, mark in zip(values.ravel().tolist(), empty, strict=True)
     ]
     meaning = {NOT_STOCKED: "none", NOT_MADE: "not made"}
-    ink = np.where(values == 0, 0, np.where(dark, 2, 1)).ravel()
-    return go.Scatter(
-        x=columns,
-        y=rows,
-        xaxis=f"x{panel + 1}",
-        mode="markers+text",
-        text=text,
-        textfont={"color": [(GREY, INK, "#ffffff")[shade] for shade in ink], "size": grid.type_size},
-        marker={
+    ink = np.where(values == 0, GREY, np.where(dark, "#ffffff", INK))
+    styles, sizes = list(map(literal, grid.styles)), list(map(literal, grid.sizes))
+    return {
+        "type": "scatter",
+        "x": columns,
+        "y": rows,
+        "xaxis": f"x{_axis_number(panel)}",
+        "mode": "markers+text",
+        "text": text,
+        "textfont": {"color": ink.ravel().tolist(), "size": grid.type_size},
+        "marker": {
             "symbol": "square",
             "size": min(grid.row_height - 2, 21),
-            "color": "rgba(0,0,0,0)",
+            "color": CLEAR,
             "line": _lock_frames(grid, values) if locks else {"width": 0},
         },
-        hovertext=[
-            f"{literal(grid.styles[j])}, size {literal(grid.sizes[k])}: {meaning.get(shown, shown)}"
+        "hovertext": [
+            f"{styles[j]}, size {sizes[k]}: {meaning.get(shown, shown)}"
             for j, k, shown in zip(rows, columns, text, strict=True)
         ],
-        hoverinfo="text",
-        showlegend=False,
-    )
+        "hoverinfo": "text",
+        "showlegend": False,
+    }
+
+
+def _axis_number(panel: int) -> str:
+    """Plotly's axes are x, x2, x3 and so on."""
+    return str(panel + 1) if panel else ""
 
 
 def _lock_frames(grid: Grid, values: Ints) -> dict[str, Any]:
     """Only a plan that keeps a lock shows it."""
     if grid.locked is None or not (kept := values == grid.locked).any():
         return {"width": 0}
-    return {"width": (2.5 * kept).ravel().tolist(), "color": AMBER}
+    return {"width": np.where(kept, 2.5, 0).ravel().tolist(), "color": AMBER}
 
 
-def _layout(grid: Grid, traces: list[Any], panels: int) -> go.Figure:
+def _layout(grid: Grid, traces: list[_Trace], panels: int) -> go.Figure:
     width = (1 - PANEL_GAP * (panels - 1)) / panels
     starts = np.arange(panels) * (width + PANEL_GAP)
     size_axes = {
-        f"xaxis{panel + 1}": label_axis(
-            grid.sizes, domain=[start, min(start + width, 1)], side="top", range=[-0.5, len(grid.sizes) - 0.5]
+        f"xaxis{_axis_number(panel)}": label_axis(
+            grid.sizes,
+            domain=[start, min(start + width, 1)],
+            side="top",
+            range=[-0.5, len(grid.sizes) - 0.5],
+            tickcolor=FAINT,
+            automargin=True,
         )
         for panel, start in enumerate(starts)
     }
-    return figure(
+    return unchecked_figure(
         traces,
         _HEADER_HEIGHT + grid.row_height * len(grid.styles) + 12,
         margin={"l": grid.label_width, "r": 0, "t": _HEADER_HEIGHT, "b": 2, "pad": 2},
@@ -172,6 +189,7 @@ def _layout(grid: Grid, traces: list[Any], panels: int) -> go.Figure:
             grid.label_room,
             tickfont={"size": grid.type_size},
             range=[len(grid.styles) - 0.5, -0.5],
+            tickcolor=FAINT,
             automargin=False,
         ),
         **size_axes,

@@ -86,7 +86,7 @@ def _draw(
         if rows.size:
             scales = [None if each.change is None else most_change for each in group]
             figure = plan_heatmaps(grid, [each.values[rows] for each in group], most_units, scales)
-            show.chart(
+            show.quick_chart(
                 figure, key, on_select=partial(_pick_cell, key, market, rows, group), selection_mode="points"
             )
 
@@ -97,7 +97,7 @@ def one_heatmap(market: Market, units: Ints) -> None:
         rows = _rows_on_page(market, np.argsort(-units.sum(axis=1), kind="stable"), _page_size())
     if rows.size:
         grid = Grid(_labels(market, rows), market.sizes, market.made[rows], show.presenting())
-        show.chart(plan_heatmaps(grid, [units[rows]], int(units.max())), "one-heatmap")
+        show.quick_chart(plan_heatmaps(grid, [units[rows]], int(units.max())), "one-heatmap")
 
 
 def _switch(plans: Sequence[ScoredPlan]) -> str:

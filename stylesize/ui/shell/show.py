@@ -15,7 +15,7 @@ import streamlit as st
 from stylesize.arrays import content_digest
 from stylesize.messages import Note, by_seriousness
 from stylesize.reports.finding import Finding
-from stylesize.reports.look import TEAL
+from stylesize.reports.look import CLEAR, GREY, INK, TEAL
 from stylesize.reports.words import counted
 from stylesize.ui.shell import inputs, opening
 from stylesize.ui.shell.page_list import page_path
@@ -23,6 +23,8 @@ from stylesize.ui.shell.remedies import Remedy, usual_remedy
 
 _WARNINGS_IN_SIGHT = 3
 _OPENING_WORDS = 6
+_NO_TOOLS = {"displayModeBar": False}
+_TYPEFACE = '"Source Sans", sans-serif'
 _NOTE_PREFIX = {"assumption": "Assumed", "warning": "Take care"}
 
 
@@ -129,11 +131,29 @@ def interval_mark(low: float, high: float, label: str) -> None:
 
 
 def chart(figure: go.Figure, key: str, **options: Any) -> Any:
-    font = {"size": 16 if presenting() else 13}
-    figure.update_layout(font=font, legend_font=font, hoverlabel_font=font)
-    for axis in (*figure.select_xaxes(), *figure.select_yaxes()):
-        axis.update(tickfont_size=axis.tickfont.size or font["size"], title_font=font)
-    return st.plotly_chart(figure, key=key, config={"displayModeBar": False}, **options)
+    sized = go.Figure(figure.data, _sized_layout(figure), _validate=False)
+    return st.plotly_chart(sized, key=key, config=_NO_TOOLS, **options)
+
+
+def quick_chart(figure: go.Figure, key: str, **options: Any) -> Any:
+    """For a chart that a slider waits for. It has no theme, so its traces need colours of their own.
+
+    Streamlit draws a new chart, and then hands Plotly a copy of it. Plotly draws all of that again, unless it
+    has no template, its modes for selection are set already, and `datarevision` says the data are the same.
+    """
+    layout: dict[str, Any] = _sized_layout(figure) | {
+        "datarevision": 0,
+        "clickmode": "event+select" if "on_select" in options else "event",
+        "hovermode": "closest",
+        "paper_bgcolor": CLEAR,
+        "plot_bgcolor": CLEAR,
+    }
+    layout["font"]["family"] = _TYPEFACE
+    layout["hoverlabel"]["font"] |= {"family": _TYPEFACE, "color": "white"}
+    layout["hoverlabel"] |= {"bgcolor": INK, "bordercolor": GREY}
+    unthemed = go.Figure(figure.data, layout | {"template": {}}, _validate=False)
+    unthemed.layout.template = None
+    return st.plotly_chart(unthemed, key=key, theme=None, config=_NO_TOOLS, **options)
 
 
 def table(
@@ -187,6 +207,19 @@ def plain_label(words: str) -> str:
     return re.sub(
         r"[!-/:-@\[-`{-~]", lambda mark: f"\\{mark[0]}" + "\u2060" * (mark[0] in ":@<>-"), words
     ).replace("www", "www\u2060")
+
+
+def _sized_layout(figure: go.Figure) -> dict[str, Any]:
+    """With the page's type size. Plotly's own `update_layout` takes ten times as long."""
+    layout, size = figure.layout.to_plotly_json(), 16 if presenting() else 13
+    names = {"xaxis", "yaxis", *(name for name in layout if name.startswith(("xaxis", "yaxis")))}
+    axes = [layout.setdefault(name, {}) for name in sorted(names)]
+    titles = [axis.setdefault("title", {}) for axis in axes]
+    for part in (layout, layout.setdefault("legend", {}), layout.setdefault("hoverlabel", {}), *titles):
+        part.setdefault("font", {})["size"] = size
+    for axis in axes:
+        axis.setdefault("tickfont", {}).setdefault("size", size)
+    return layout
 
 
 def _number_format(values: pd.Series) -> str:
