@@ -1,4 +1,6 @@
-"""Buy and This week, in Chromium at 1366 by 768."""
+"""Buy, Replenish and Open orders, in Chromium at 1366 by 768."""
+
+import zipfile
 
 import pandas as pd
 from playwright.sync_api import expect
@@ -6,10 +8,11 @@ from playwright.sync_api import expect
 from tests.shops import write_history
 
 NEW_STYLES = "Style\tLike\tUnits\tPrice\tCost\n=Oak\tAlder\t600\t120\t50\nYew\t\t\t90\t40\n"
+ORDER_CELL, RECEIVE_NOW_CELL, SHIPMENT_CELL = 1, 5, 3  # their columns
 
 
-def test_from_upload_to_a_purchase_order_for_new_styles_which_outlasts_a_restart(planner, tmp_path):
-    planner.open("data").load(write_history(tmp_path / "history.csv")).open("chain")
+def test_an_order_for_new_styles_and_a_scenario_outlast_a_killed_server(planner, tmp_path):
+    planner.open("data").load(write_history(tmp_path / "history.csv")).go("Buy")
     planner.type("Lead time, weeks", "0").click("Work out the order").sees("of 4 styles").click(
         "New styles", "tab"
     )
@@ -22,13 +25,21 @@ def test_from_upload_to_a_purchase_order_for_new_styles_which_outlasts_a_restart
     totals = order.groupby("style")["units"].sum()
     assert (file.name, totals["'=Oak"]) == ("purchase-order-sizes-6-8-12-weeks.csv", 600)
     assert order["line_cost"].sum() == 600 * 50 + totals["Yew"] * 40
-    assert headline.startswith(f"Order {totals.sum():,} units")
+    assert units_in(headline) == totals.sum()
+    planned = planner.go("Stock plan").slide("Horizon", +3).sees("over 15 weeks").headline
+    planner.store_what_if().type("Scenario name", "Long season").toggle("Pinned")
 
     planner.page.goto("about:blank")
     planner.server.kill_and_restart()
     assert headline.partition(" for ")[0] in planner.open("take_away").sees("This workspace").text
     assert "have changed since" not in planner.text
     assert pd.read_csv(planner.download("Purchase order, CSV")).equals(order)
+
+    planner.open("scenarios").sees("Long season")  # no link: the browser's own workspace
+    expect(planner.page.get_by_role("switch", name="Pinned")).to_be_checked()
+    assert planner.click("Bring it back").go("Stock plan").sees("over 15 weeks").headline == planned
+    planner.store_what_if().type("Rename", "Autumn").sees("Autumn").click("Delete").click("Yes, delete it")
+    assert "Autumn" not in planner.text
 
     planner.open("chain?job=Allocate+a+supply%2C+and+prepacks").toggle("Ship in prepacks")
     expect(planner.page.get_by_label("Case pack, units", exact=True)).to_have_attribute("min", "2")
@@ -77,3 +88,47 @@ def test_a_week_is_added_shipped_for_and_undone(planner, tmp_path):
     planner.go("Data").click("Undo the last load").sees("The last load was undone")
     planner.store_what_if().sees("Long season").go("Replenish").sees("the warehouse has 0")
     assert with_warehouse().headline == overridden
+
+
+def units_in(headline):
+    return int(headline.split()[1].replace(",", ""))
+
+
+def test_three_weeks_of_buying_receiving_and_shipping(planner, tmp_path):
+    whole = pd.read_csv(write_history(tmp_path / "whole.csv"), dtype=str)
+    *_, second, third = sorted(whole["week"].unique())
+    whole[whole["week"] < second].to_csv(tmp_path / "history.csv", index=False)
+
+    def add_week(week):
+        whole[whole["week"] == week].to_csv(tmp_path / f"{week}.csv", index=False)
+        planner.go("Data").upload(tmp_path / f"{week}.csv").click("Add to the history")
+        return planner.go("Summary").sees(f"From {week} to ")
+
+    planner.open("data").load(tmp_path / "history.csv").go("Buy").sees("how deep, and how soon")
+    proposed = planner.type("Lead time, weeks", "2").click("Work out the order").sees("should sell").headline
+    before = pd.read_csv(planner.export("Purchase order, CSV")).groupby("style", sort=False)["units"].sum()
+    planner.type_over(0, ORDER_CELL, before.iloc[0] + 10).sees("Your edits: +10 units")
+    order = pd.read_csv(planner.export("Purchase order, CSV")).groupby("style", sort=False)["units"].sum()
+    assert (order - before).tolist() == [10] + [0] * (len(before) - 1)
+    assert units_in(planner.headline) == units_in(proposed) + 10 == order.sum()
+    assert zipfile.ZipFile(planner.export("Suppliers' orders")).namelist() == ["PO-0001-no-supplier.xlsx"]
+    planner.click("Place the order").click("Yes, save it as placed").sees("Order nothing")
+
+    planner.page.goto("about:blank")
+    planner.server.kill_and_restart()
+    assert planner.open("orders").headline.startswith(f"{order.sum():,} units on order")
+    add_week(second).go("Buy").sees("Order nothing")
+
+    planner.go("Open orders").type_over(0, RECEIVE_NOW_CELL, 30, grid=1).click("Save changes")
+    assert planner.headline.startswith(f"{order.sum() - 30:,} units on order")
+    planner.go("Replenish").sees("This week, send").type_over(0, SHIPMENT_CELL, 1).sees("Clear 1 edit")
+    sent = pd.read_csv(planner.export("Shipments, CSV"))
+    assert 0 < sent["units"].sum() <= 30 and sent.query("why == 'Your override'")["units"].tolist() == [1]
+    moved = int(planner.headline.split("transfer ")[1].split()[0]) if "transfer " in planner.headline else 0
+    planner.click("Confirm plan").click("Yes, save it as placed").go("Open orders")
+    assert f"{sent['units'].sum() + moved} in transit" in planner.headline
+
+    sold = whole.loc[whole["week"] == third, "units_sold"].astype(int).sum()
+    assert f"{sold:,} sold" in add_week(third).text
+    assert "and 0 in transit" in planner.go("Open orders").headline
+    planner.click("Week by week", "tab").sees("out within")

@@ -56,10 +56,18 @@ def test_a_first_visit_reaches_every_page_and_tab_with_no_upload(planner):
     expect(planner.page.locator(".heatmaplayer image")).to_have_count(4)
     for title in titles(PAGES.values()):
         assert planner.go(title).headline
-        for _ in chain(
-            planner.every_tab(), (tab for part in planner.other_parts() for tab in part.every_tab())
-        ):
+        other_parts = () if title == "Forecast" else planner.other_parts()  # the backtests, tested below
+        for _ in chain(planner.every_tab(), (tab for part in other_parts for tab in part.every_tab())):
             expect(planner.page.locator(".ss-error")).to_have_count(0)
+
+
+def test_both_backtests_run_on_the_demo_unasked(planner):
+    """Each is made short: a long order leaves one past date, and a short season has few weeks to plan."""
+    planner.page.goto(f"{planner.server.url}/replay?replay=Week+by+week")  # a released address
+    assert "would have taken" in planner.type("Weeks in a season", "2").sees("Sales by season").headline
+    planner.page.get_by_role("radio", name="Backtest: one order").click()
+    assert "would have earned" in planner.type("Weeks to sell", "21").sees("1 past date").headline
+    expect(planner.page.locator(".ss-error")).to_have_count(0)
 
 
 def test_upload_estimate_slide_and_download(planner, tmp_path):
@@ -108,13 +116,13 @@ def test_a_late_delivery_and_a_cut_budget_are_compared_and_their_styles_opened(p
 
 
 def test_a_size_is_dropped_from_a_stores_plan_and_the_url_restores_it(planner):
-    planner.open().store_what_if().page.get_by_text("9.5", exact=True).first.click()
+    planner.open("scenarios").page.get_by_text("9.5", exact=True).first.click()
     answer = planner.sees("take the size up").headline
     assert answer.startswith("Dropping size 9.5 costs")
     assert planner.open(planner.page.url).headline == answer
 
 
-def test_a_picked_cell_explains_itself_and_can_be_locked(planner):
+def test_a_cell_explains_itself_and_is_locked_by_mouse_or_keyboard(planner):
     cell = (
         planner.open("stock_plan?detail=Rules").page.locator(".scatterlayer .textpoint").first.bounding_box()
     )
@@ -122,6 +130,17 @@ def test_a_picked_cell_explains_itself_and_can_be_locked(planner):
     planner.sees("size 6: Recommended orders").sees("The last unit sells")
     planner.type("Order exactly", "17").click("Lock this cell").sees("Your rules cost")
     assert planner.page.locator(".scatterlayer .textpoint").first.text_content() == "17"
+    framed = planner.page.locator(".scatterlayer .point[style*='stroke-width: 2.5px']")
+    expect(framed).to_have_count(2)  # Recommended and IP keep rules
+
+    planner.click("Unlock all")
+    expect(framed).to_have_count(0)
+    planner.page.get_by_role("button", name="Pick a cell").press("Enter")
+    planner.page.get_by_role("button", name="Explain or lock it").press("Enter")
+    planner.sees("The last unit sells").type("Order exactly", "17")
+    planner.page.get_by_role("button", name="Lock this cell").press("Enter")
+    planner.sees("▢ locked")
+    expect(framed).to_have_count(2)
 
 
 def test_rules_that_conflict_are_named_and_can_be_mended(planner):
@@ -156,10 +175,25 @@ def test_the_chain_shares_out_a_limited_supply(planner):
     assert sent.sum() > 0.9 * supply["units"].sum()
 
 
-def test_presenting_has_larger_type_and_only_the_main_levers(planner):
+def cards_that_wrap_or_are_cut(planner, width):
+    planner.page.set_viewport_size({"width": width, "height": 768})
+    expect(planner.settle().page.locator(".ss-card")).to_have_count(4)
+    return planner.page.eval_on_selector_all(
+        ".ss-card > div",
+        """lines => lines.filter(line => line.scrollWidth > line.clientWidth + 1
+            || line.clientHeight > 2 * parseFloat(getComputedStyle(line).fontSize))
+            .map(line => line.innerText)""",
+    )
+
+
+def test_presenting_has_larger_type_and_only_the_main_levers_and_no_card_is_cut(planner):
+    """The demo's amounts are short enough for a laptop in any type, so a tablet and a projector are tried."""
     headline = planner.open("stock_plan").page.locator(".ss-headline")
     usual = headline.bounding_box()["height"]
+    assert cards_that_wrap_or_are_cut(planner, 900) == []
     planner.toggle("Presenting")
+    assert "present=1" in planner.page.url
+    assert cards_that_wrap_or_are_cut(planner, 1024) == cards_that_wrap_or_are_cut(planner, 1366) == []
     assert headline.bounding_box()["height"] > 1.2 * usual
     expect(planner.page.get_by_role("radio")).to_have_count(0)
     expect(planner.page.get_by_role("slider")).to_have_count(4)
@@ -174,9 +208,6 @@ def test_there_are_no_more_pages_than_were_released_and_every_released_address_o
         assert "weeks=5" in planner.open(f"{address}?weeks=5").sees(there).page.url
     planner.page.go_back()
     assert "/stock_plan?" in planner.settle().page.url
-    planner.page.goto(f"{planner.server.url}/replay?replay=Week+by+week")
-    expect(planner.page.get_by_label("Weeks in a season", exact=True)).to_be_visible()
-    planner.click("Cancel").sees("Backtest week by week")
 
 
 def test_a_lift_a_revived_style_and_the_average_week_reach_the_plan(planner):
@@ -194,34 +225,6 @@ def test_a_lift_a_revived_style_and_the_average_week_reach_the_plan(planner):
     planner.sees("3 styles have stopped")
     planner.open(planner.go("Stock plan").page.url).sees("Revived 'Birch Lace-Up Black'")
     planner.toggle("Average week").sees("chance alone")
-
-
-def test_a_cell_is_reached_by_keyboard_and_marked_when_locked(planner):
-    planner.open("stock_plan").page.get_by_role("button", name="Pick a cell").press("Enter")
-    planner.page.get_by_role("button", name="Explain or lock it").press("Enter")
-    planner.sees("The last unit sells").type("Order exactly", "17")
-    planner.page.get_by_role("button", name="Lock this cell").press("Enter")
-    framed = planner.sees("▢ locked").page.locator(".scatterlayer .point[style*='stroke-width: 2.5px']")
-    expect(framed).to_have_count(2)  # Recommended and IP keep rules
-
-
-@pytest.mark.parametrize(
-    ("address", "widths"),
-    [("stock_plan?present=1", (1366, 1024)), ("stock_plan", (900,))],
-    ids=["presenting", "tablet"],
-)
-def test_no_card_wraps_or_is_cut_when_presenting_or_on_a_tablet(planner, address, widths):
-    """The demo's amounts are short enough for a laptop in any type, so presenting gets a projector too."""
-    planner.open(address)
-    for width in widths:
-        planner.page.set_viewport_size({"width": width, "height": 768})
-        misfits = planner.settle().page.eval_on_selector_all(
-            ".ss-card > div",
-            """lines => lines.filter(line => line.scrollWidth > line.clientWidth + 1
-                || line.clientHeight > 2 * parseFloat(getComputedStyle(line).fontSize))
-                .map(line => line.innerText)""",
-        )
-        assert planner.page.locator(".ss-card").count() == 4 and misfits == [], width
 
 
 def assert_fits_the_page(planner, html):

@@ -11,19 +11,6 @@ from tests.shops import AWKWARD_NAMES, write_history
 OTHER_STYLES = ("Oak", "Yew")
 
 
-def test_a_scenario_outlasts_a_killed_server(planner, tmp_path):
-    planner.open("data").load(write_history(tmp_path / "history.csv")).go("Stock plan").slide("Horizon", +3)
-    planned = planner.sees("over 15 weeks").headline
-    planner.store_what_if().type("Scenario name", "Long season").toggle("Pinned")
-    planner.page.goto("about:blank")
-    planner.server.kill_and_restart()
-    planner.open("scenarios").sees("Long season")  # no link: the browser's own workspace
-    expect(planner.page.get_by_role("switch", name="Pinned")).to_be_checked()
-    assert planner.click("Bring it back").go("Stock plan").sees("over 15 weeks").headline == planned
-    planner.store_what_if().type("Rename", "Autumn").sees("Autumn").click("Delete").click("Yes, delete it")
-    assert "Autumn" not in planner.text
-
-
 def test_browsers_see_only_their_own_data_unless_given_the_link_or_the_file(planner, browser, tmp_path):
     first = planner.open("data").load(write_history(tmp_path / "first.csv")).go("Stock plan")
     second = Planner(browser, first.server).open("data")
@@ -90,7 +77,7 @@ def test_awkward_names_stay_literal_in_every_page_and_export(planner, tmp_path):
     markup = planner.page.get_by_test_id("stMain").locator(
         "img, .katex, b:text-is('x'), tspan:text-is('x'), a[href*=example]"
     )
-    for _ in planner.every_tab():
+    for _ in planner.every_tab():  # of one store's what-ifs, which the walk below does not reach
         expect(markup).to_have_count(0)
     planner.go("Buy").type("Lead time, weeks", "0").click("Work out the order").sees(" styles for ")
     for title in titles(PAGES.values()):
@@ -141,8 +128,8 @@ def test_back_is_one_press_a_page_and_a_scenario_follows_its_range(planner, tmp_
     assert "/estimate?" in planner.settle().page.url
 
     pd.read_csv(history, dtype=str).assign(category="Boots").to_csv(tmp_path / "boots.csv", index=False)
-    planner.open("data").upload(tmp_path / "boots.csv").click("Replace: use these data alone")
-    planner.open("scenarios").click("Run the estimate").sees("is gone")
+    planner.go("Data").upload(tmp_path / "boots.csv").click("Replace: use these data alone")
+    planner.go("Estimate").click("Run the estimate").store_what_if().sees("is gone")
     planner.choose("Point it at another range", "Boots").click("Bring it back").go("Stock plan").sees(
         "over 15 weeks"
     )
