@@ -39,9 +39,10 @@ def _is_unset(value: object, default: object) -> bool:
     return value is None or (isinstance(value, int | float) and value == default)
 
 
-def _chunks(value: object) -> Iterator[bytes]:
+def _chunks(value: object) -> Iterator[bytes | memoryview]:
     if isinstance(value, np.ndarray):
-        yield f"{value.dtype}{value.shape}".encode() + value.tobytes()
+        yield f"{value.dtype}{value.shape}".encode()
+        yield value.data if value.flags.c_contiguous and value.dtype.kind in "biuf" else value.tobytes()
     elif dataclasses.is_dataclass(value):
         yield from _chunks(
             [

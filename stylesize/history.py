@@ -1,8 +1,9 @@
 """Sales and stock history, as read from files or generated."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import date, timedelta
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 import pandas as pd
@@ -129,9 +130,9 @@ class RangeHistory:
     def has_stock(self) -> bool:
         return self.opening is not None or self.in_stock_share is not None
 
-    @property
+    @cached_property
     def units_by_size(self) -> Ints:
-        return self.sold.sum(axis=0, dtype=np.int64)
+        return frozen(np.einsum("rs->s", self.sold, dtype=np.int64), np.int64)
 
     @cached_property
     def units_by_row(self) -> Ints:
@@ -149,11 +150,20 @@ class RangeHistory:
     @cached_property
     def stock_on_record(self) -> Bools:
         """By row and size: something besides a sale shows that the size was there during the period."""
-        evidence = self.opened_in_stock.copy()
-        for values in (self.closing, self.received, self.in_stock_share):
-            if values is not None and self.has_stock:
-                evidence |= values > 0
-        return evidence
+        return self._on_record(slice(None), slice(None))
+
+    @cached_property
+    def sales_without_stock(self) -> tuple[Ints, Ints]:
+        """The row and the size of each figure in `sold_without_stock`."""
+        row, size = np.divmod(np.flatnonzero(self.sold > 0), len(self.sizes))
+        is_unstocked = ~self._on_record(row, size)
+        return row[is_unstocked], size[is_unstocked]
+
+    def _on_record(self, row: Ints | slice, size: Ints | slice) -> Bools:
+        if not self.has_stock:
+            return self.made[self.style[row], size]
+        evidence = (self.opening, self.closing, self.received, self.in_stock_share)
+        return reduce(np.logical_or, (values[row, size] > 0 for values in evidence if values is not None))
 
     @property
     def sold_without_stock(self) -> Ints:
@@ -220,7 +230,8 @@ class History:
 
     @cached_property
     def digest(self) -> str:
-        return content_digest([history.digest for history in self.ranges])
+        with ThreadPoolExecutor() as threads:  # hashing releases the interpreter's lock
+            return content_digest(list(threads.map(lambda each: each.digest, self.ranges)))
 
     @property
     def stores(self) -> tuple[str, ...]:

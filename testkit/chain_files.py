@@ -129,7 +129,7 @@ def _write_sales(folder: Path, monday: date, shelves: _Shelves, sold: Ints) -> P
     row, size = np.nonzero(sold)
     units, takings = sold[row, size], sold[row, size] * shelves.price[row]
     where = {"store": shelves.store[row], "sku": shelves.sku[row, size]}
-    money = {"net_sales": takings, "cost": takings / 2}
+    money = {"net_sales": takings, "total_cost": takings / 2}
     return _written(
         folder / f"sales_{monday}.csv",
         {"week_start": pa.repeat(monday, len(row)), **where, "units": units, **money},

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -176,7 +176,7 @@ def _below_header(grid: Table) -> tuple[Table, list[str]] | None:
 def _columns(table: Table, headers: list[str], notes: list[Note]) -> dict[str, Column]:
     """Of two columns for one thing, the one with the plainer header."""
     named = [
-        Column(header or _NO_HEADER, each.codes, each.texts)
+        replace(each, header=header or _NO_HEADER)
         for header, each in zip(headers, table.columns, strict=True)
     ]
     for column in named if table.separator else ():

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 from stylesize.messages import InputError
 
-MAX_FILE_BYTES = 2_000_000_000
-MAX_UNPACKED_BYTES = 2_000_000_000
-MAX_ROWS = 30_000_000
+MAX_FILE_BYTES = 3_000_000_000
+MAX_UNPACKED_BYTES = 3_000_000_000
+MAX_ROWS = 100_000_000
 MAX_COLUMNS = 2_000
-MAX_CELLS = 400_000_000
+MAX_CELLS = 600_000_000
 WORKBOOK_BYTES = 600_000_000  # of memory for any workbook; a larger one is allowed more
 MAX_WORKBOOK_BYTES = 6_000_000_000
 WORKBOOK_SECONDS = 20
@@ -20,7 +20,9 @@ MAX_SKUS = 1_000_000
 MAX_RANGES = 500
 MAX_SIZES = 2_000
 MAX_PERIODS = 1_000
-MAX_PANEL_CELLS = 150_000_000
+MAX_PANEL_CELLS = 450_000_000  # a figure for each size of each store, period and style, in all ranges
+MAX_CARRIED_FIGURES = 30_000_000  # stock that is carried forward from a report of what moved
+MAX_ROLLED_FIGURES = 50_000_000  # stock that is worked out from receipts and sales
 
 _SPLIT = "Split the export by category or season"
 

@@ -25,10 +25,11 @@ from stylesize.reading.inventory.stock_files import read_inventory
 from stylesize.reading.inventory.store_count import store_count
 from stylesize.reading.ledger.bad_rows import without_bad_rows
 from stylesize.reading.ledger.count_dates import align_undated, as_moments
-from stylesize.reading.ledger.facts import Ledger, label_sheets, read_facts
+from stylesize.reading.ledger.facts import Labels, Ledger, label_sheets, read_facts
 from stylesize.reading.ledger.money import read_money
 from stylesize.reading.ledger.repeats import settle_repeats
 from stylesize.reading.ledger.row_dates import Dating, date_sheets
+from stylesize.reading.ledger.series import with_series_stacked
 from stylesize.reading.ledger.skus import read_skus
 from stylesize.reading.ledger.swapped_dates import with_dates_in_line
 from stylesize.reading.ledger.unlisted_stock import with_unlisted_stock
@@ -36,7 +37,7 @@ from stylesize.reading.options import ReadOptions, TablePreview
 from stylesize.reading.previews import UnusedColumns, preview, unused_in
 from stylesize.reading.ranges.assembly import assemble
 from stylesize.reading.ranges.edits import reviewed, with_remembered_edits
-from stylesize.reading.ranges.grouping import collect_runs, plan_ranges
+from stylesize.reading.ranges.grouping import RangePlan, Runs, collect_runs, plan_ranges
 from stylesize.reading.ranges.made import days_spanned
 from stylesize.reading.ranges.products import read_products
 from stylesize.reading.text_table import Table
@@ -85,9 +86,8 @@ def read_and_list_unused(
     notes: list[Note] = []
     sources = listed(sources)
     try:
-        files = open_files(sources, options, notes)
-        sheets = with_dates_in_line(files.sheets, options, notes)
-        history = history_of(files.names, sheets, files.set_aside, options, notes)
+        files = open_alone(sources, options, notes)
+        history = history_of(files.names, files.sheets, files.set_aside, options, notes)
     except MissingRole as refusal:
         raise with_likely_columns(refusal, sources, options) from None
     history = files.stock.added_to(reviewed(with_remembered_edits(history, options.edits)), options)
@@ -102,6 +102,13 @@ def with_likely_columns(
     return (
         with_offers(refusal, _layouts(sources, options, [])) if isinstance(refusal, MissingRole) else refusal
     )
+
+
+def open_alone(sources: Sources, options: ReadOptions, notes: list[Note]) -> OpenedFiles:
+    """Files that are a whole history, and so are held to one another."""
+    files = open_files(sources, options, notes)
+    sheets = with_dates_in_line(files.sheets, options, notes)
+    return files._replace(sheets=with_series_stacked(sheets, options, notes))
 
 
 def open_files(
@@ -138,10 +145,17 @@ def history_of(
     datings = date_sheets([sheet for sheet in sheets if sheet.has(*UNIT_ROLES, "visitors")], options)
     readings = _readings(sheets, datings, options, ledger, notes)
     panel = build_panel(readings, options.answer("deliveries"), notes)
-    ranges = _ranges(panel, readings, sheets, datings, notes)
+    count = store_count(readings, panel)
+    visitors = read_visitors(sheets, datings, readings.labels, readings.calendar, panel.sold, notes)
+    plans = plan_ranges(sheets, readings.labels, _runs(sheets, readings, panel))
+    is_dated = any(part.dating for part in readings.facts)
+    periods = readings.calendar.names if is_dated else ["Whole history"]
+    # A year of rows takes a gigabyte, which the ranges are about to need.
+    readings = replace(readings, facts=[])
+    del datings
+    ranges = _that_sold(assemble(panel, plans, readings, periods, visitors), plans, readings.labels, notes)
     products = read_products(sheets, ranges, notes)
     said = _said_once(notes, {sheet.table.name for sheet in sheets})
-    count = store_count(readings, panel)
     inventory = Inventory({ON_HAND: count} if count else {})
     return History(
         ranges, files, said, Reconciliation(ledger.in_files, 0, ledger.entries()), inventory, products
@@ -156,7 +170,9 @@ def _said_once(notes: list[Note], tables: set[str]) -> tuple[Note, ...]:
         table = next(filter(note.text.startswith, longest_first), "")
         alike[replace(note, text=note.text.removeprefix(table))].append(table)
     return tuple(
-        replace(rest, text=first + rest.text + f" The same goes for {listing(others, 3)}." * bool(others))
+        replace(
+            rest, text=first + rest.text + (f" The same goes for {listing(others, 3)}." if others else "")
+        )
         for rest, (first, *others) in alike.items()
     )
 
@@ -220,23 +236,26 @@ def _readings(
     return Readings(facts, labels, calendar, days_covered(calendar, sales), money, skus)
 
 
-def _ranges(
-    panel: SalesPanel,
-    readings: Readings,
-    sheets: list[Sheet],
-    datings: dict[Sheet, Dating],
-    notes: list[Note],
-) -> tuple[RangeHistory, ...]:
-    labels, calendar, (stores, periods) = readings.labels, readings.calendar, readings.shape
-    sold = np.bincount(panel.store * np.int32(periods) + panel.period, panel.sold, stores * periods)
-    visitors = read_visitors(sheets, datings, labels, calendar, sold.reshape(stores, periods), notes)
-    sightings = np.bincount(panel.item, np.maximum(panel.sold, 1), len(labels.item_style))
+def _runs(sheets: list[Sheet], readings: Readings, panel: SalesPanel) -> Runs:
+    """A size is sighted with each unit sold, in each other period that a store has it, and when on hand."""
+    labels = readings.labels
+    item = np.concatenate([cells.item for cells in panel.batches])
+    by_line = np.concatenate([cells.by_line(np.maximum(cells.figures["sold"], 1)) for cells in panel.batches])
+    sightings = np.bincount(item, by_line, len(labels.item_style))
     if panel.on_hand:
         sightings += np.bincount(panel.on_hand.item, minlength=len(sightings))
-    days_seen = days_spanned(labels.item_style[panel.item], panel.period, calendar.edges, len(labels.styles))
-    plans = plan_ranges(sheets, labels, collect_runs(sheets, readings.facts, labels, sightings, days_seen))
-    names = calendar.names if any(part.dating for part in readings.facts) else ["Whole history"]
-    histories = [h for h in assemble(panel, plans, readings, names, visitors) if h.sold.any()]
+    first = np.concatenate([cells.period[cells.starts] for cells in panel.batches])
+    last = np.concatenate([cells.period[cells.starts + cells.length - 1] for cells in panel.batches])
+    days_seen = days_spanned(
+        labels.item_style[item], first, last, readings.calendar.edges, len(labels.styles)
+    )
+    return collect_runs(sheets, readings.facts, labels, sightings, days_seen)
+
+
+def _that_sold(
+    ranges: list[RangeHistory], plans: list[RangePlan], labels: Labels, notes: list[Note]
+) -> tuple[RangeHistory, ...]:
+    histories = [history for history in ranges if history.units_by_size.any()]
     kept = {style for history in histories for style in history.styles}
     if idle := [labels.styles[j] for plan in plans for j in plan.styles if labels.styles[j] not in kept]:
         notes.append(Note("info", f"Left out, since nothing in their size range sold: {listing(idle, 3)}."))

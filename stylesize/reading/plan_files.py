@@ -12,12 +12,13 @@ from stylesize.reading.cells import CellFinder, order_sheets, unknown_note, with
 from stylesize.reading.columns.roles import ACROSS_ROLES, Layout, guess_layouts
 from stylesize.reading.columns.sheets import Sheet, to_sheets
 from stylesize.reading.columns.table_bounds import read_tables
+from stylesize.reading.distinct import grouped
 from stylesize.reading.files.sources import AnySource
 from stylesize.reading.headers import words
 from stylesize.reading.inventory.units_column import PLAN_HEADERS
 from stylesize.reading.model_names import without_apostrophe
 from stylesize.reading.options import ColumnMapping, ReadOptions
-from stylesize.reading.text_table import Column, Table, grouped
+from stylesize.reading.text_table import Column, Table
 
 _UNITS = ("quantity", "closing", "stock", "opening", "received")
 _UNIT_HEADERS = (*PLAN_HEADERS, "order qty", "order quantity", "order units")

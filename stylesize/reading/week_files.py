@@ -121,7 +121,7 @@ def _below(grid: Table, wanted: set[str]) -> Table | None:
         return None
     columns = tuple(replace(column, header=column[header]) for column in grid.columns)
     is_data = any_of(
-        (column.filled & (column.codes != column.codes[header]) for column in columns), len(grid)
+        (column.filled & (column.codes != column.codes_at(header)) for column in columns), len(grid)
     )
     is_data[:header] = False
     return replace(grid, columns=columns).take(is_data)

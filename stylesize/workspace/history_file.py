@@ -1,37 +1,61 @@
-"""A History as a zip of JSON and NumPy arrays. Format 2 added SKUs and the currency, and 3 the inventory."""
+"""A History as a zip of JSON and NumPy arrays. A large one has most of its rows in blocks beside the zip.
+
+Format 2 added SKUs and the currency, 3 the inventory, and 4 the blocks.
+"""
 
 import io
 import json
 import zipfile
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from stylesize.blocks import GetBlock, PutBlock, arrays_in, blocks_listed, list_blocks
 from stylesize.documents import Document, notes_from_document, parse_document
 from stylesize.history import History, RangeHistory, Reconciliation, SetAside, StockCount
 from stylesize.inventory.inventory_file import inventory_in, inventory_to_dict
 from stylesize.messages import InputError
 from stylesize.product_facts import products_in, products_to_dict
+from stylesize.workspace.history_blocks import BY_ROW, joined_rows, put_in_blocks
 
-FORMAT = 3
+FORMAT = 4
 _MOST_UNPACKED_GB = 8
 # Spelled out, so that renaming a field cannot change the format unnoticed.
 _LABELS = ("sizes", "styles", "stores", "periods")
-_ARRAYS = (
-    *("period_days", "store", "period", "style", "sold", "price", "cost", "made"),
-    *("opening", "closing", "received", "in_stock_share", "paid", "visitors"),
-)
+_ARRAYS = ("period_days", "price", "cost", "made", "visitors")
 _COUNT_ARRAYS = ("store", "style", "units")
 
 
-def history_to_bytes(history: History) -> bytes:
+@dataclass
+class _Blocks:
+    """Those of one saved history, held to the same limit as a zip."""
+
+    names: set[str]
+    get: GetBlock
+    file: str
+    unpacked_bytes: int = 0
+
+    def opened(self, name: str) -> list[np.ndarray]:
+        if name not in self.names:
+            raise KeyError(name)
+        arrays = arrays_in(name, self.get(name))
+        self.unpacked_bytes += sum(array.nbytes for array in arrays)
+        _require_small_enough(self.unpacked_bytes, self.file)
+        return arrays
+
+
+def history_to_bytes(history: History, put: PutBlock) -> bytes:
+    split = [put_in_blocks(each, put) for each in history.ranges]
+    blocks, latest = [names for names, _ in split], [rows for _, rows in split]
     index = {
         "format": FORMAT,
         "sources": history.sources,
         "notes": [asdict(note) for note in history.notes],
-        "ranges": [_range_labels(each) for each in history.ranges],
+        "ranges": [
+            _range_labels(each) | {"blocks": own} for each, own in zip(history.ranges, blocks, strict=True)
+        ],
         "reconciliation": history.reconciliation and _totals(history.reconciliation),
         "inventory": history.inventory and inventory_to_dict(history.inventory),
         "products": products_to_dict(history.products),
@@ -39,8 +63,9 @@ def history_to_bytes(history: History) -> bytes:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("history.json", json.dumps(index))
+        list_blocks(archive, [name for own in blocks for name in own])
         for i, each in enumerate(history.ranges):
-            for name, values in _arrays(each).items():
+            for name, values in (_arrays(each) | latest[i]).items():
                 with archive.open(f"{i}/{name}.npy", "w", force_zip64=True) as stream:
                     np.save(stream, values, allow_pickle=False)
         for i, aside in enumerate(history.reconciliation.set_aside if history.reconciliation else ()):
@@ -50,18 +75,23 @@ def history_to_bytes(history: History) -> bytes:
 
 def open_archive(content: bytes, file: str) -> zipfile.ZipFile:
     archive = zipfile.ZipFile(io.BytesIO(content))
-    if sum(member.file_size for member in archive.infolist()) > _MOST_UNPACKED_GB * 10**9:
-        raise InputError(
-            f"{file} unpacks to over {_MOST_UNPACKED_GB} GB, the limit. Save fewer ranges in it."
-        )
+    _require_small_enough(sum(member.file_size for member in archive.infolist()), file)
     return archive
 
 
-def history_from_bytes(content: bytes, file: str) -> History:
+def _require_small_enough(unpacked_bytes: int, file: str) -> None:
+    if unpacked_bytes > _MOST_UNPACKED_GB * 10**9:
+        raise InputError(
+            f"{file} unpacks to over {_MOST_UNPACKED_GB} GB, the limit. Save fewer ranges in it."
+        )
+
+
+def history_from_bytes(content: bytes, file: str, get: GetBlock) -> History:
     with open_archive(content, file) as archive:
         index = parse_document(archive.read("history.json"), file, "saved history", FORMAT)
+        blocks = _Blocks(set(blocks_listed(archive)), get, file)
         return History(
-            tuple(_range(archive, i, entry) for i, entry in enumerate(index.entries("ranges"))),
+            tuple(_range(archive, i, entry, blocks) for i, entry in enumerate(index.entries("ranges"))),
             index.texts("sources"),
             notes_from_document(index),
             _reconciliation(archive, index.entry("reconciliation")) if index.raw("reconciliation") else None,
@@ -92,13 +122,15 @@ def _arrays(history: RangeHistory) -> dict[str, np.ndarray]:
     return {name: values for name, values in arrays.items() if values is not None}
 
 
-def _range(archive: zipfile.ZipFile, i: int, entry: Document) -> RangeHistory:
+def _range(archive: zipfile.ZipFile, i: int, entry: Document, blocks: _Blocks) -> RangeHistory:
     def load(name: str) -> Any:
         if f"{i}/{name}.npy" not in archive.namelist():
             return None
         with archive.open(f"{i}/{name}.npy") as stream:
             return np.load(stream, allow_pickle=False)
 
+    latest = {name: values for name in BY_ROW if (values := load(name)) is not None}
+    rows: dict[str, Any] = joined_rows(map(blocks.opened, entry.texts("blocks", ())), latest, entry.texts)
     count = [load(f"on_hand_{name}") for name in _COUNT_ARRAYS]
     skus = {(e.text("style"), e.text("size")): e.texts("codes") for e in entry.entries("skus", [])}
     return RangeHistory(
@@ -109,6 +141,7 @@ def _range(archive: zipfile.ZipFile, i: int, entry: Document) -> RangeHistory:
         currency=entry.text("currency", None),
         **{name: entry.texts(name) for name in _LABELS},
         **{name: load(name) for name in _ARRAYS},
+        **rows,
     )
 
 

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from dataclasses import asdict, replace
 from typing import Any, TypeVar
 
+from stylesize.blocks import GetBlock, PutBlock
 from stylesize.documents import Document, parse_document
 from stylesize.estimation import Fit, FitOptions, fit_text, parse_fit
 from stylesize.history import History
@@ -27,27 +28,29 @@ Part = History | KeptRows | Fit | SavedRun
 Kind = TypeVar("Kind", bound=Part)
 
 
-def encode_part(part: Part) -> tuple[str, bytes]:
-    """A part's file name and content."""
+def encode_part(part: Part, put: PutBlock) -> tuple[str, bytes]:
+    """A part's file name and content. `put` stores the blocks that it needs."""
     if isinstance(part, History):
-        content = history_to_bytes(part)
+        content = history_to_bytes(part, put)
         return f"history-{_checksum(content)}.zip", content
     if isinstance(part, SavedRun):
         return f"run-{_checksum(part.content)}.bin", part.content
     if isinstance(part, KeptRows):
+        for block in part.stored_blocks():
+            put(block)
         return f"rows-{_checksum(part.content)}.zip", part.content
     content = fit_text(part).encode()
     return f"fit-{_checksum(content)}.json", content
 
 
-def decode_part(name: str, content: bytes, file: str) -> Part:
+def decode_part(name: str, content: bytes, file: str, get: GetBlock) -> Part:
     if _checksum(content) not in name:
         raise _damaged(file, f"{name} does not match its checksum")
     if name.startswith("run"):
         return SavedRun(content)
     if name.startswith("rows"):
-        return KeptRows(content)
-    return history_from_bytes(content, file) if name.startswith("history") else parse_fit(content, file)
+        return KeptRows.stored(content, get)
+    return history_from_bytes(content, file, get) if name.startswith("history") else parse_fit(content, file)
 
 
 def encode_manifest(workspace: Workspace, name_of: Callable[[Part], str]) -> bytes:
@@ -141,7 +144,7 @@ def reporting_damage(file: str) -> Iterator[None]:
     except (
         OSError,
         EOFError,
-        KeyError,
+        LookupError,
         ValueError,
         TypeError,
         RuntimeError,

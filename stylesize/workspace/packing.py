@@ -3,6 +3,7 @@
 import io
 import zipfile
 
+from stylesize.blocks import SavedBlock
 from stylesize.workspace.contents import Workspace
 from stylesize.workspace.history_file import open_archive
 from stylesize.workspace.manifest import (
@@ -23,8 +24,12 @@ def pack(workspace: Workspace) -> bytes:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
 
+        def put(block: SavedBlock) -> None:
+            if block.name not in archive.namelist():
+                archive.writestr(block.name, block.content(), zipfile.ZIP_STORED)
+
         def add(part: Part) -> str:
-            name, content = encode_part(part)
+            name, content = encode_part(part, put)
             if name not in archive.namelist():  # scenarios share runs
                 archive.writestr(name, content)
             return name
@@ -36,4 +41,6 @@ def pack(workspace: Workspace) -> bytes:
 def unpack(content: bytes, file: str) -> Workspace:
     with reporting_damage(file), open_archive(content, file) as archive:
         manifest = parse_manifest(archive.read(MANIFEST), file)
-        return decode_manifest(manifest, lambda name: decode_part(name, archive.read(name), file))
+        return decode_manifest(
+            manifest, lambda name: decode_part(name, archive.read(name), file, archive.read)
+        )

@@ -1,6 +1,7 @@
 """Workspaces on disk, a folder each.
 
-Parts are written first and the manifest last, each atomically, so a kill leaves the old workspace or the new.
+Blocks and parts are written first and the manifest last, each atomically, so a kill leaves the old workspace
+or the new.
 """
 
 import hashlib
@@ -10,6 +11,7 @@ import secrets
 import shutil
 import threading
 import weakref
+import zipfile
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -17,6 +19,7 @@ from datetime import datetime
 from pathlib import Path
 
 from stylesize.atomic import write_atomically
+from stylesize.blocks import BLOCK_NAME, SavedBlock, blocks_listed
 from stylesize.documents import parse_document
 from stylesize.messages import InputError
 from stylesize.whatif import Scenario, scenario_from_document, scenario_to_dict
@@ -83,10 +86,7 @@ class WorkspaceStore:
             if current is None and owner:
                 write_atomically(folder / _owner_mark(owner), b"")
             write_atomically(folder / MANIFEST, manifest)
-            for path in folder.iterdir():
-                unused = PART_NAME.fullmatch(path.name) and f'"{path.name}"'.encode() not in manifest
-                if unused or path.suffix == ".part":
-                    path.unlink(missing_ok=True)
+            _remove_unused(folder, manifest)
             return changed
 
     def delete(self, workspace_id: str) -> None:
@@ -126,7 +126,10 @@ class WorkspaceStore:
         return self._root / workspace_id
 
     def _read_part(self, path: Path) -> Part:
-        part = self._parts.get(path) or decode_part(path.name, path.read_bytes(), str(path.parent))
+        def get(block: str) -> bytes:
+            return path.with_name(block).read_bytes()
+
+        part = self._parts.get(path) or decode_part(path.name, path.read_bytes(), str(path.parent), get)
         self._parts[path] = part
         return part
 
@@ -134,10 +137,27 @@ class WorkspaceStore:
         for path in [reference.key for reference in self._parts.valuerefs()]:
             if path.parent == folder and self._parts.get(path) is part and path.exists():
                 return path.name
-        name, content = encode_part(part)
+
+        def put(block: SavedBlock) -> None:
+            if not (folder / block.name).exists():
+                write_atomically(folder / block.name, block.content())
+
+        name, content = encode_part(part, put)
         write_atomically(folder / name, content)
         self._parts[folder / name] = part
         return name
+
+
+def _remove_unused(folder: Path, manifest: bytes) -> None:
+    parts = [path for path in folder.iterdir() if PART_NAME.fullmatch(path.name)]
+    in_use = [path for path in parts if f'"{path.name}"'.encode() in manifest]
+    blocks = {path.name for path in folder.iterdir() if BLOCK_NAME.fullmatch(path.name)}
+    for path in in_use:
+        if blocks and path.suffix == ".zip":
+            with reporting_damage(str(path)), zipfile.ZipFile(path) as archive:
+                blocks -= set(blocks_listed(archive))
+    for path in (*(set(parts) - set(in_use)), *map(folder.joinpath, blocks), *folder.glob("*.part")):
+        path.unlink(missing_ok=True)
 
 
 def _made(folder: Path) -> Path:

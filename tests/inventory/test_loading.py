@@ -122,7 +122,7 @@ def test_the_samples_of_each_format_open():
     samples = Path(__file__).parents[1] / "samples"
     mapping = ReadOptions.from_json((samples / "read-options-2.json").read_bytes(), "mapping.json")
     assert mapping.kind_of("export.csv", ["SKU", "Units"]) == "warehouse"
-    history = history_from_bytes((samples / "history-3.zip").read_bytes(), "history")
+    history = history_from_bytes((samples / "history-3.zip").read_bytes(), "history", {}.__getitem__)
     model = ss.load_model(samples / "inventory-1.json")
     for inventory in (history.owned, model.owned):
         assert inventory.account.groupby("stock")["used"].sum().to_dict() == {"on_hand": 34, "on_order": 120}

@@ -9,7 +9,7 @@ from stylesize.product_facts import ProductFacts
 from stylesize.reading import ReadOptions, read_history
 from stylesize.reading.joining import difference, load_added, load_alone
 from stylesize.reading.options import ColumnMapping
-from stylesize.workspace.history_file import history_from_bytes, history_to_bytes
+from stylesize.workspace import Workspace, pack, unpack
 from tests.reading.files import as_text, by_item
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "products-1.json"
@@ -132,7 +132,7 @@ def test_facts_outlast_an_added_week_and_give_way_to_a_later_table():
 
 
 def test_facts_are_kept_in_the_workspaces_history_and_in_the_model_file(tmp_path):
-    history = history_from_bytes(history_to_bytes(read(*WHOLE)), "history")
+    history = unpack(pack(Workspace(read(*WHOLE))), "saved").history
     save_model(fit(history).model, tmp_path / "model.json")
     assert load_model(tmp_path / "model.json").products == FACTS
 

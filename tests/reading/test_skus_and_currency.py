@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 
 from stylesize.reading import MergeSizes, MoveStyles, read_history, rearrange
-from stylesize.workspace.history_file import history_from_bytes, history_to_bytes
+from stylesize.workspace import Workspace, pack, unpack
+from stylesize.workspace.history_file import history_from_bytes
 from tests.reading.files import as_text, notes, read
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -41,8 +42,8 @@ def test_skus_follow_edits():
 
 
 def test_a_saved_history_keeps_both():
-    assert history_from_bytes(history_to_bytes(shop()), "saved").digest == shop().digest
-    (part,) = history_from_bytes((SAMPLES / "history-2.zip").read_bytes(), "sample").ranges
+    assert unpack(pack(Workspace(shop())), "saved").history.digest == shop().digest
+    (part,) = history_from_bytes((SAMPLES / "history-2.zip").read_bytes(), "sample", {}.__getitem__).ranges
     assert (part.skus, part.currency) == (SKUS, "EUR")
 
 

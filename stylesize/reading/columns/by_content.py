@@ -4,11 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Callable, Collection
 
+import pyarrow.compute as pc
+
 from stylesize.reading.columns.contents import PERSONAL, adds_up_to, is_index, is_number, rough_number, share
 from stylesize.reading.columns.layout import COUNTING_ROLES, Layout, measure_named
+from stylesize.reading.distinct import grouped
 from stylesize.reading.headers import SHELF_ROLES, words
 from stylesize.reading.limits import MAX_SIZES
-from stylesize.reading.text_table import Column, grouped
+from stylesize.reading.text_table import Column, all_texts
 from stylesize.reading.values.dates import is_period
 from stylesize.reading.values.embedded_sizes import ends_with_size
 from stylesize.reading.values.statuses import NO_SALE, flagged_by, is_bare_status, outcome, says_sale
@@ -72,8 +75,9 @@ def match_skus(layouts: list[Layout], known: Collection[str]) -> None:
     for layout in layouts if known or (sales and len(layouts) > 1) else ():
         taken = layout.columns("sku")
         others = [column for column in sales if column not in taken]
-        codes = set(known).union(*(column.values for column in others)) - {""}
-        if any(c.header in layout.chosen or not codes.isdisjoint(c.values) for c in taken) or not codes:
+        if any(c.header in layout.chosen or _shares_a_code(c, known, others) for c in taken):
+            continue
+        if not (codes := set(known).union(all_texts(others).to_pylist()) - {""}):
             continue
         spare = (c for c in layout.table.columns if layout.roles.get(c.header, "unused") == "unused")
         spare = (c for c in spare if c.header not in layout.chosen and _may_be_codes(c))
@@ -81,6 +85,13 @@ def match_skus(layouts: list[Layout], known: Collection[str]) -> None:
         if is_wanted and (found := next((c for c in spare if _holds_keys(c, codes, 0.5)), None)):
             layout.release("sku")
             layout.guess(found, "sku")
+
+
+def _shares_a_code(column: Column, known: Collection[str], others: list[Column]) -> bool:
+    codes = column.texts.filter(pc.not_equal(column.texts, ""))
+    if any(pc.any(pc.is_in(other.texts, codes)).as_py() for other in others):
+        return True
+    return bool(known) and not set(known).isdisjoint(codes.to_pylist())
 
 
 def _may_be_codes(column: Column) -> bool:
@@ -97,7 +108,7 @@ def _needs_key(layout: Layout, role: str, layouts: list[Layout]) -> bool:
 
 
 def _is_unique(column: Column) -> bool:
-    return len(column.texts) >= 0.9 * len(column.codes)
+    return len(column.texts) >= 0.9 * len(column)
 
 
 def _holds_keys(column: Column, known: set[str], least: float = 0.8) -> bool:

@@ -12,7 +12,7 @@ from stylesize.reading.headers import ACROSS_ROLES, MONEY_ROLES, SHARED_ROLES, m
 from stylesize.reading.layouts import export_of, usual_role
 from stylesize.reading.options import ReadOptions, signature
 from stylesize.reading.repairs import MADE_FROM, SizeOption
-from stylesize.reading.text_table import Column, Table, grouped
+from stylesize.reading.text_table import Column, Table, distinct_rows
 from stylesize.reading.values.code_parts import is_code
 from stylesize.reading.values.dates import is_period, parse_when
 
@@ -136,7 +136,7 @@ def _prefer_shops_to_regions(layout: Layout, everywhere: Counter[str]) -> None:
         branch = layout.columns("store")[0]
         is_key = everywhere[words(branch.header)] > everywhere[words(site.header)]
         if re.match(_ONE_SHOP, words(site.header)) and re.search("branch|location", words(branch.header)):
-            is_within = len(branch.texts) < len(site.texts) == len(grouped(site.codes, branch.codes))
+            is_within = len(branch.texts) < len(site.texts) == len(distinct_rows(site, branch))
             if is_within and not is_key:
                 layout.roles.update({site.header: "store", branch.header: "unused"})
                 layout.passed_over[branch.header] = layout.passed_over.pop(site.header)

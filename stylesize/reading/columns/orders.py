@@ -64,14 +64,14 @@ def with_order_fields(layout: Layout, notes: list[Note]) -> Layout:
 
 def _orders(numbers: Column, layout: Layout) -> Ints:
     """A code for each line's order. An item with no number and no date continues the order above."""
-    rows = np.arange(len(numbers.codes))
+    rows = np.arange(len(numbers))
     starts = numbers.filled | ~any_of(
         (c.filled for c in layout.columns("style", "sku", "size", "variant")), len(rows)
     )
     for date in layout.columns("date"):
         starts |= date.filled
     above = np.maximum.accumulate(np.where(starts, rows, 0))
-    return np.where(numbers.filled[above], numbers.codes[above], len(numbers.texts) + above)
+    return np.where(numbers.filled[above], numbers.codes_at(above), len(numbers.texts) + above)
 
 
 def _first_lines(order: Ints, columns: list[Column], least: float = 0.5) -> Bools | None:

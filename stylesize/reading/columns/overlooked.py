@@ -9,9 +9,10 @@ from stylesize.reading.columns.contents import is_index, is_number, share
 from stylesize.reading.columns.layout import Layout
 from stylesize.reading.columns.orders import outcomes
 from stylesize.reading.columns.refusals import ColumnError, Offer
+from stylesize.reading.distinct import grouped
 from stylesize.reading.headers import PRICE_ROLES, words
 from stylesize.reading.questions import RepairHint
-from stylesize.reading.text_table import Column, grouped
+from stylesize.reading.text_table import Column
 from stylesize.reading.values.dates import UNIX_TIME, is_period, parse_when
 from stylesize.reading.values.statuses import NO_SALE, outcome
 

@@ -6,8 +6,9 @@ from functools import lru_cache
 
 from stylesize.messages import Note
 from stylesize.reading.columns.sheets import Sheet
+from stylesize.reading.distinct import grouped
 from stylesize.reading.headers import UNIT_ROLES, words
-from stylesize.reading.text_table import Column, grouped
+from stylesize.reading.text_table import Column
 from stylesize.reading.values.code_parts import is_code, sizes_ending
 from stylesize.reading.values.embedded_sizes import SizedName, ends_with_size, sizes_in, split_name
 from stylesize.reading.values.variants import is_size, split_variant, with_fit

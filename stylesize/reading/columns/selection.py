@@ -12,10 +12,11 @@ from stylesize.reading.columns.overlooked import on_unused, require_dates_in_use
 from stylesize.reading.columns.refusals import ColumnError, MissingRole, Offer
 from stylesize.reading.columns.sheets import Sheet, to_sheets
 from stylesize.reading.columns.size_options import options_in
+from stylesize.reading.distinct import grouped
 from stylesize.reading.headers import ACROSS_ROLES, FACT_ROLES, MONEY_ROLES, ROLES, SHELF_ROLES, UNIT_ROLES
 from stylesize.reading.options import ReadOptions
 from stylesize.reading.questions import Question, RepairHint
-from stylesize.reading.text_table import Column, grouped
+from stylesize.reading.text_table import Column
 from stylesize.reading.values.code_parts import likely_pattern
 from stylesize.reading.values.dates import FIRST_REAL_DAY, likeliest_days
 from stylesize.reading.values.embedded_sizes import sizes_in

@@ -59,7 +59,9 @@ def _note(finding: str, titles: list[str]) -> Note:
 def _stored_names(lines: pd.DataFrame, stored: StoredNames) -> dict[tuple[str, ...], str]:
     """By SKU and title."""
     names: dict[tuple[str, ...], str] = {}
-    for sku, title in lines[["sku", "style"]].to_numpy().tolist() if stored.style_of else ():
+    for sku, title in (
+        lines[["sku", "style"]].drop_duplicates().to_numpy().tolist() if stored.style_of else ()
+    ):
         if (style := stored.style_of.get(sku)) is not None:
             if style.startswith(f"{title} / "):
                 names[sku, title] = style

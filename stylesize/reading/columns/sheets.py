@@ -15,6 +15,7 @@ from stylesize.reading.columns.layout import Layout, measure_named, split_header
 from stylesize.reading.columns.orders import order_column, outcomes, with_order_fields
 from stylesize.reading.columns.refusals import ColumnError
 from stylesize.reading.columns.repaired import rows_left_out, source_column
+from stylesize.reading.distinct import Distinct, grouped
 from stylesize.reading.headers import (
     ACROSS_ROLES,
     MONEY_ROLES,
@@ -28,7 +29,7 @@ from stylesize.reading.headers import (
 from stylesize.reading.options import ReadOptions
 from stylesize.reading.questions import Question, RepairableError, RepairHint
 from stylesize.reading.repairs import KeepRows, LeaveOutRows
-from stylesize.reading.text_table import Column, Distinct, Table, any_of, counted, grouped, stacked
+from stylesize.reading.text_table import Column, Table, any_of, counted, distinct_rows, stacked
 from stylesize.reading.values.named_dates import date_in
 from stylesize.reading.values.numbers import NumberReader
 
@@ -183,7 +184,7 @@ def _choices_made(layout: Layout) -> Iterator[str]:
 
 def _would_differ(taken: Column, rival: Column, role: str) -> bool:
     if role in ("store", "style"):  # a code and a name for the same things
-        return not len(taken.texts) == len(rival.texts) == len(grouped(taken.codes, rival.codes))
+        return not len(taken.texts) == len(rival.texts) == len(distinct_rows(taken, rival))
     return any(a != b for a, b in taken.take(slice(5000)).pairs(rival.take(slice(5000))))
 
 
@@ -224,7 +225,7 @@ def _copies(layout: Layout) -> dict[str, Column]:
     first = keys.first()[keys.index]
     again = np.flatnonzero(first != np.arange(len(first)))
     columns = [c for c in layout.table.columns if c.header in layout.roles or not is_row_numbers(c)]
-    is_copy = ~any_of((c.codes[again] != c.codes[first[again]] for c in columns), len(again))
+    is_copy = ~any_of((c.codes_at(again) != c.codes_at(first[again]) for c in columns), len(again))
     units = [
         c.take(again[is_copy]).each(rough_number, float)
         for c in layout.columns("sold", "quantity", *ACROSS_ROLES)

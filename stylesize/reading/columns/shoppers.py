@@ -4,8 +4,9 @@ import re
 
 from stylesize.history import History
 from stylesize.reading.columns.layout import Layout
+from stylesize.reading.distinct import grouped
 from stylesize.reading.headers import words
-from stylesize.reading.text_table import Column, grouped
+from stylesize.reading.text_table import Column
 
 _OF_A_SHOPPER = r"\b(cust|customers?|client\w?|kunden?\w*|buyer|shopper|member|user|age|birth\w*)\b"
 _MIXED = 0.1  # of the items that sold more than once: fewer are slips of the pen

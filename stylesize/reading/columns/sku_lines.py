@@ -1,7 +1,7 @@
 """What the tables say of each SKU, and what an earlier history called it."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,9 +10,10 @@ import pandas as pd
 from stylesize.arrays import Ints
 from stylesize.history import History
 from stylesize.reading.columns.sheets import Sheet
+from stylesize.reading.distinct import grouped
 from stylesize.reading.headers import UNIT_ROLES
 from stylesize.reading.options import ReadOptions
-from stylesize.reading.text_table import Column, any_of, grouped
+from stylesize.reading.text_table import Column, distinct_rows, values_at
 from stylesize.reading.values import dates
 from stylesize.reading.values.numbers import NOTHING
 from stylesize.sizes import parse_sizes
@@ -75,25 +76,14 @@ def sku_lines(sheets: list[Sheet], *, dated: bool = False) -> pd.DataFrame:
         if has_skus(sheet) and len(sheet):
             columns = {role: sheet.columns[role] for role in _ROLES if sheet.has(role)}
             columns["sku"] = real_skus(sheet)
-            rows, days = _with_days(sheet, columns) if dated else (_distinct_rows(columns), {})
-            texts = {role: each.texts.take(each.codes[rows]).to_pandas() for role, each in columns.items()}
+            rows, days = _with_days(sheet, columns) if dated else (distinct_rows(*columns.values()), {})
+            texts = {role: each.texts_at(rows).to_pandas() for role, each in columns.items()}
             kind = {"table": number, "is_sale": sheet.has("sold"), "is_counted": sheet.has(*UNIT_ROLES)}
             frames.append(pd.DataFrame({"colour": ""} | texts | kind | days))
     lines = pd.concat(frames, ignore_index=True)
     keys = {label: size.key for label, size in parse_sizes(lines["size"].unique()).items()}
     lines = lines.assign(label=lines["size"], size=lines["size"].map(keys))
     return lines[(lines["style"] != "") & (lines["size"] != "")]
-
-
-def _distinct_rows(columns: dict[str, Column]) -> Ints:
-    """Most rows say of their SKU what its first row does, which spares sorting them."""
-    sku = columns["sku"].codes
-    first = grouped(sku).first()
-    first_of = np.zeros(len(columns["sku"].texts), np.int64)
-    first_of[sku[first]] = first
-    differs = any_of((each.codes != each.codes[first_of][sku] for each in columns.values()), len(sku))
-    others = np.flatnonzero(differs)
-    return np.r_[first, others[grouped(*(each.codes[others] for each in columns.values())).first()]]
 
 
 def _with_days(sheet: Sheet, columns: dict[str, Column]) -> tuple[Ints, dict[str, Ints]]:
@@ -113,11 +103,7 @@ def relabelled(
     keys = [real_skus(sheet) if key == "sku" else sheet.columns.get(key, nothing) for key in by]
     own = sheet.columns.get(role, nothing)
     groups = grouped(own.codes, *(key.codes for key in keys))
-    texts = [
-        new.get(tuple(key.values[key.codes[row]] for key in keys), own.values[own.codes[row]])
-        for row in groups.first().tolist()
-    ]
+    texts = [new.get(tuple(key), old) for old, *key in values_at(groups.first(), own, *keys)]
     if not sheet.has(role) and not any(texts):
         return None
-    changed = Column.coded(own.header, groups.index, texts)
-    return Column(own.header, changed.codes, changed.texts, own.origin)
+    return replace(Column.coded(own.header, groups.index, texts), origin=own.origin)

@@ -74,7 +74,7 @@ def _cells_filled(grid: Table) -> Ints:
 
 def _unless_row_numbers(column: Column, header: int) -> Column:
     below = replace(column.take(slice(header + 1, header + 31)), header=column[header])
-    return Column.constant("", "", len(column.codes)) if is_row_numbers(below) else column
+    return Column.constant("", "", len(column)) if is_row_numbers(below) else column
 
 
 def _known(cells: Sequence[str]) -> int:
@@ -133,9 +133,9 @@ def _leads_with_name(grid: Table, rows: Ints, named: list[Bools]) -> Bools:
 def _repeats(grid: Table, header: int) -> Ints:
     """Rows that say the known headers again, as on each page of a printed report."""
     named = [column for column in grid.columns if usual_role(column[header])]
-    rows = np.flatnonzero(named[0].codes == named[0].codes[header]) if named else np.empty(0, int)
+    rows = np.flatnonzero(named[0].codes == named[0].codes_at(header)) if named else np.empty(0, int)
     for column in named[1:]:
-        rows = rows[column.codes[rows] == column.codes[header]]
+        rows = rows[column.codes_at(rows) == column.codes_at(header)]
     return rows
 
 

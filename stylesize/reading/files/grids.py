@@ -74,7 +74,7 @@ def _delimited(name: str, content: bytes, so_far: limits.ReadSoFar) -> Table:
     so_far.require_room(name, lines, width)
     odd_rows: dict[int, list[str]] = {}
     columns = _even_rows(content, separator, width, odd_rows)
-    count = len(columns[0].codes) + len(odd_rows)
+    count = len(columns[0]) + len(odd_rows)
     grid = Table(name, columns, np.arange(1, count + 1, dtype=np.int32), separator=separator)
     so_far.add(name, count, max([width, *map(len, odd_rows.values())]))
     if odd_rows:

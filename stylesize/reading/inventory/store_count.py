@@ -10,23 +10,20 @@ from stylesize.inventory import Stock
 from stylesize.inventory.stock import left_out, units_by
 from stylesize.messages import Note
 from stylesize.reading.inventory.stock_files import NEGATIVE
-from stylesize.reading.ledger.facts import Facts, Labels, joined
-from stylesize.reading.timeline.panel import Readings, SalesPanel
+from stylesize.reading.ledger.facts import Facts, Labels, joined, visits_of
+from stylesize.reading.timeline.panel import Readings, SalesPanel, latest_counts
 
 _NAMELESS = "with no style or size"
 
 
 def store_count(readings: Readings, panel: SalesPanel) -> Stock | None:
     """A location with no sales keeps its lines: whether it is a warehouse is settled with the others."""
-    counts, labels = readings.of("closing") or readings.of("opening"), readings.labels
-    if not counts or panel.on_hand is None:
+    (counts, latest), labels = latest_counts(readings), readings.labels
+    if panel.on_hand is None:
         return None
-    latest = np.zeros(len(labels.stores), np.int32)
-    np.maximum.at(latest, joined(counts, "store"), joined(counts, "day"))
-    counts = [own for part in counts if len(own := part.take(part.day == latest[part.store]))]
     counted = _lines(labels, *(joined(counts, name) for name in ("store", "item", "value")))
     on_shelves = _lines(labels, panel.on_hand.store, panel.on_hand.item, panel.on_hand.value)
-    selling = [labels.stores[store] for store in np.unique(joined(readings.of("sold"), "store"))]
+    selling = [labels.stores[store] for store in np.unique(joined(visits_of(readings.of("sold")), "store"))]
     is_shop = counted["location"].isin(selling)
     since = _moved_since(counted[is_shop], on_shelves)
     unread = pd.concat(
@@ -64,13 +61,16 @@ def _moved_since(counted: pd.DataFrame, on_shelves: pd.DataFrame) -> pd.DataFram
 
 def _unread(count: Facts, labels: Labels, latest: Ints) -> Iterator[pd.DataFrame]:
     """The rows of these counts that never became facts, or became 0."""
-    sheet, store = count.sheet, labels.store_codes(count.sheet)
+    sheet = count.sheet
     days = count.dating.day if count.dating else np.zeros(len(sheet), np.int32)
     written_day = np.full(len(labels.stores), -1)
     if count.day.max() == latest.max():  # a store may have no other rows
         written_day[latest == 0] = days[count.row].max()
     written_day[count.store] = days[count.row]
-    rows = np.flatnonzero(days == written_day[store])
+    recent = np.flatnonzero(days >= days[count.row].min())
+    sheet = sheet.take(recent)
+    store = labels.store_codes(sheet)
+    rows = np.flatnonzero(days[recent] == written_day[store])
     sheet = sheet.take(rows)
     column = sheet.columns.get(count.role) or sheet.columns["stock"]
     units = np.nan_to_num(sheet.numbers.units(column)).astype(np.int64)

@@ -240,4 +240,4 @@ def _with_cells(lines: pd.DataFrame, sheet: Sheet, cells: CellFinder, notes: lis
 
 
 def _texts(column: Column) -> pd.Series:
-    return column.texts.take(column.codes).to_pandas().astype("str")
+    return column.texts_at(slice(None)).to_pandas().astype("str")

@@ -149,7 +149,9 @@ def _on_periods(before: History, after: History) -> Iterator[Note]:
 
 
 def _on_stock(before: History, after: History) -> Iterator[Note]:
-    then, now = (sum(int(each.sold_without_stock.sum()) for each in h.ranges) for h in (before, after))
+    then, now = (
+        sum(int(each.sold[each.sales_without_stock].sum()) for each in h.ranges) for h in (before, after)
+    )
     if now / _units(after.ranges) > then / _units(before.ranges) + _NOTABLE:
         yield Note(
             "warning",
@@ -170,7 +172,7 @@ def _latest_without_stock(before: History, after: History) -> list[str]:
         if each.has_stock:
             # A period that opens with the last one's closing count is still uncounted at its end.
             rows = each.stock_on_record.any(axis=1) if each.closing is None else each.closing[:, 0] >= 0
-            counted_in |= {each.periods[period] for period in np.unique(each.period[rows])}
+            counted_in |= {each.periods[period] for period in np.flatnonzero(np.bincount(each.period[rows]))}
     known = _periods(before)
     return [name for name in _periods(after) if counted_in and name not in known and name not in counted_in]
 

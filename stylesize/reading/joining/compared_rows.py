@@ -7,13 +7,13 @@ import numpy as np
 
 from stylesize.arrays import Bools, Floats, Ints
 from stylesize.reading.columns.sheets import Sheet
+from stylesize.reading.distinct import Distinct
 from stylesize.reading.headers import UNIT_ROLES
 from stylesize.reading.joining.stacking import MEASURES, Stack
 from stylesize.reading.ledger.facts import codes_in
 from stylesize.reading.ledger.row_dates import Dating, date_sheets
 from stylesize.reading.options import ReadOptions
-from stylesize.reading.text_table import Distinct
-from stylesize.reading.values.dates import MONTH, end_of, month_start
+from stylesize.reading.values.dates import MONTH, month_start
 
 DAYS = 10**6  # more than any day's number
 
@@ -37,11 +37,6 @@ class ComparedRows:
 
     def keys(self, days: Ints) -> Ints:
         return self.store.astype(np.int64) * DAYS + days
-
-    @property
-    def ends(self) -> Ints:
-        days = Distinct.of(self.dating.day)
-        return np.array([end_of(day, self.dating.span) for day in days.keys.tolist()])[days.index]
 
     @property
     def units_sold(self) -> Floats:
@@ -68,7 +63,7 @@ def in_common_terms(stacks: list[Stack], options: ReadOptions, *, by_name: bool)
                 codes_in(sheet.columns["store"], stores) if by_store and sheet.has("store") else nothing,
                 sheet.columns["style"].each(styles.__contains__)
                 if by_name and sheet.has("style")
-                else nothing == 0,
+                else np.ones(len(sheet), bool),
                 datings.get(sheet) or Dating(nothing + 1, 1),
                 {role: np.zeros(len(sheet), bool) for role in MEASURES if sheet.has(role)},
             )

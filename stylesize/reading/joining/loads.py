@@ -19,9 +19,9 @@ from stylesize.reading.joining.respelling import spelled_as_before
 from stylesize.reading.joining.stacking import MEASURES, stack
 from stylesize.reading.joining.undated import beside_sales, is_snapshot, is_undated, with_dated_sales
 from stylesize.reading.ledger.row_dates import Dating, date_sheets
-from stylesize.reading.ledger.swapped_dates import with_dates_following, with_dates_in_line
+from stylesize.reading.ledger.swapped_dates import with_dates_following
 from stylesize.reading.options import ReadOptions
-from stylesize.reading.pipeline import history_of, open_files
+from stylesize.reading.pipeline import history_of, open_alone, open_files
 from stylesize.reading.ranges.edits import reviewed, with_remembered_edits
 
 
@@ -42,10 +42,9 @@ class Load:
 def load_alone(sources: Iterable[AnySource], options: ReadOptions) -> Load:
     """What `read_history` gives, with the rows that later files can be added to."""
     notes: list[Note] = []
-    files = open_files(sources, options, notes)
-    sheets = with_dates_in_line(files.sheets, options, notes)
-    rows = KeptRows.of(OpenedRows(sheets, _lasting(notes), files.set_aside))
-    history = history_of(files.names, sheets, files.set_aside, options, notes)
+    files = open_alone(sources, options, notes)
+    rows = KeptRows.of(OpenedRows(files.sheets, _lasting(notes), files.set_aside))
+    history = history_of(files.names, files.sheets, files.set_aside, options, notes)
     history = reviewed(with_remembered_edits(history, options.edits))
     return Load(files.stock.added_to(history, options), _remembered(options), rows)
 
@@ -92,7 +91,9 @@ def _joined(
     sheets, overlap = without_overlap(stacks, options, "both" if goes_on else on_overlap, stored)
     require_rows_within_limit(sum(map(len, sheets)))
     set_aside = (*kept.set_aside, *_not_yet_in(new.set_aside, kept.set_aside))
-    rows = KeptRows.of(OpenedRows(sheets, _lasting((*kept.notes, *notes)), set_aside, kept.is_rebuilt))
+    rows = KeptRows.of(
+        OpenedRows(sheets, _lasting((*kept.notes, *notes)), set_aside, kept.is_rebuilt), earlier.rows
+    )
     history = history_of(files, sheets, set_aside, options, [*kept.notes, *notes], stored)
     history = named_as_before(history, earlier.history, options.edits)
     history = with_remembered_edits(history, options.edits)

@@ -29,12 +29,14 @@ from stylesize.reading.joining.compared_rows import (
 from stylesize.reading.joining.corrections import is_correction
 from stylesize.reading.joining.product_tables import with_latest_products
 from stylesize.reading.joining.stacking import MEASURES, Stack
+from stylesize.reading.ledger.row_dates import ends_of
 from stylesize.reading.options import ReadOptions
 from stylesize.reading.text_table import any_of, overwritten
 from stylesize.reading.values.dates import TIME_OF_DAY, day_name
 
 OnOverlap = Literal["fuller", "new", "both"]
 _FLOWS = tuple(role for role in MEASURES if role not in STOCK_ROLES)
+_LONGEST_MONTH = 31
 _STRUCK = "-"  # which the reader takes as "not carried": no figure, and no warning
 
 
@@ -222,22 +224,32 @@ def _settle_counts(tables: list[ComparedRows], role: str) -> None:
     """A count with no date is the stock on hand, and gives way whole. 'stock' may be either kind."""
     rivals = STOCK_ROLES if role == "stock" else (role, "stock")
 
-    def moments(rows: ComparedRows) -> Ints:
-        return rows.keys(rows.ends if role == "closing" else rows.dating.day)
+    def dates_and_moments(rows: ComparedRows, picked: Bools) -> tuple[Ints, Ints]:
+        store, day = rows.store[picked].astype(np.int64), rows.dating.day[picked]
+        moment = ends_of(day, rows.dating.span) if role == "closing" else day
+        return store * DAYS + day, store * DAYS + moment
 
-    new = [(rows, rows.side(rival, new=True)) for rows in tables for rival in rivals if rows.sheet.has(rival)]
-    labels = distinct(rows.keys(rows.dating.day)[mask] for rows, mask in new)
-    taken = distinct(moments(rows)[mask] for rows, mask in new)
-    for rows in (rows for rows in tables if rows.sheet.has(role)):
+    new = [
+        dates_and_moments(rows, rows.side(rival, new=True))
+        for rows in tables
+        for rival in rivals
+        if rows.sheet.has(rival)
+    ]
+    labels, taken = distinct(dates for dates, _ in new), distinct(moments for _, moments in new)
+    for rows in (rows for rows in tables if rows.sheet.has(role) and len(labels)):
         if rows.sheet.has("date"):
-            again = np.isin(rows.keys(rows.dating.day), labels) | np.isin(moments(rows), taken)
-            rows.struck[role] |= ~rows.is_new & again & rows.is_common
+            is_recent = rows.dating.day >= (labels % DAYS).min() - max(rows.dating.span, _LONGEST_MONTH)
+            suspects = is_recent & ~rows.is_new & rows.is_common
+            dates, moments = dates_and_moments(rows, suspects)
+            rows.struck[role][suspects] |= np.isin(dates, labels) | np.isin(moments, taken)
         else:
             rows.struck[role] |= ~rows.is_new & np.isin(rows.store, labels // DAYS)
 
 
 def _struck_out(sheet: Sheet, struck: dict[str, Bools]) -> Sheet:
+    if not any(rows.any() for rows in struck.values()):
+        return sheet
     gone = ~any_of((~rows & ~sheet.columns[role].matches("^-$") for role, rows in struck.items()), len(sheet))
     gone &= any_of(struck.values(), len(sheet))
     columns = {role: overwritten(sheet.columns[role], rows, _STRUCK) for role, rows in struck.items()}
-    return sheet.having(**columns).take(~gone) if any(rows.any() for rows in struck.values()) else sheet
+    return sheet.having(**columns).take(~gone)

@@ -7,7 +7,7 @@ from stylesize.reading.columns.selection import some_days
 from stylesize.reading.columns.sheets import Sheet
 from stylesize.reading.headers import STOCK_ROLES
 from stylesize.reading.joining.stacking import MEASURES
-from stylesize.reading.ledger.row_dates import Dating
+from stylesize.reading.ledger.row_dates import DATE_ROLES, Dating
 from stylesize.reading.options import ReadOptions
 from stylesize.reading.questions import RepairableError, RepairHint
 from stylesize.reading.text_table import Column
@@ -17,7 +17,6 @@ _DATE_THE_NEW = (
     "Add a date column, or put the week's first day in the file's name, as in sales_2026-01-05.csv."
 )
 _DATE_THE_OLD = "Export the whole history with dates, and choose Replace."
-_DATE_ROLES = ("date", "year", "month")
 
 
 def with_dated_sales(
@@ -72,6 +71,6 @@ def beside_sales(sheet: Sheet, sales: dict[Sheet, Dating]) -> Sheet:
     dates = {
         role: Column.constant(column.header, column[row], len(sheet))
         for role, column in source.columns.items()
-        if role in _DATE_ROLES
+        if role in DATE_ROLES
     }
     return replace(sheet, columns=sheet.columns | dates)

@@ -15,7 +15,7 @@ from stylesize.reading.ledger.row_dates import full_dates
 from stylesize.reading.limits import are_few
 from stylesize.reading.text_table import Column, overwritten
 from stylesize.reading.values import dates
-from stylesize.reading.values.numbers import MAX_UNITS, NOTHING, parse_number
+from stylesize.reading.values.numbers import MAX_UNITS, NEARLY_WHOLE, NOTHING, parse_number
 
 NO_DATE, LEFT_OUT = "no date", "left out by choice"
 _FAR_DAYS = 5 * 366
@@ -45,7 +45,7 @@ def _account_for(sheet: Sheet, reason: str, ledger: Ledger) -> None:
 def _rough_count(text: str) -> float:
     """NaN if the text is no count under either decimal mark."""
     values = (parse_number(text, mark) for mark in ("point", "comma"))
-    whole = (v for v in values if v is not None and abs(v - round(v)) <= 1e-6 and abs(v) <= MAX_UNITS)
+    whole = (v for v in values if v is not None and abs(v - round(v)) <= NEARLY_WHOLE and abs(v) <= MAX_UNITS)
     return min(map(round, whole), key=abs, default=np.nan)
 
 

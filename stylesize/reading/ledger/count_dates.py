@@ -8,13 +8,21 @@ import numpy as np
 from stylesize.arrays import Ints
 from stylesize.messages import Note
 from stylesize.reading.columns.sheets import Sheet
+from stylesize.reading.distinct import Distinct, grouped
 from stylesize.reading.headers import STOCK_ROLES
-from stylesize.reading.ledger.facts import Facts, Ledger, joined, label_sheets, read_facts
+from stylesize.reading.ledger.facts import (
+    Facts,
+    Ledger,
+    days_of,
+    joined,
+    label_sheets,
+    of_first_stores,
+    read_facts,
+)
 from stylesize.reading.ledger.row_dates import date_sheets
 from stylesize.reading.ledger.unlisted_stock import timing_of_movers
 from stylesize.reading.options import ReadOptions
 from stylesize.reading.questions import Question, RepairableError, RepairHint
-from stylesize.reading.text_table import Distinct, grouped
 from stylesize.reading.values.dates import MONTH
 
 _CLEAR = 3  # times as many misfits one way as the other
@@ -30,7 +38,7 @@ def align_undated(facts: list[Facts], notes: list[Note]) -> list[Facts]:
         name = next(part.sheet.table.name for part in sales if not part.dating)
         problem = f"{name} has no dates, but the other sales do. Add a date column to it, or give its date."
         raise RepairableError(problem, RepairHint("file_date", name))
-    days = np.unique(joined([part for part in facts if part.dating and part.role in STOCK_ROLES], "day"))
+    days = days_of(part for part in facts if part.dating and part.role in STOCK_ROLES)
     if len(days) > 1:
         notes.append(
             Note(
@@ -49,12 +57,12 @@ def align_undated(facts: list[Facts], notes: list[Note]) -> list[Facts]:
 
 def _on(facts: Facts, day: int, span: int) -> Facts:
     # A span of 30 days would read as a calendar month.
-    return replace(facts, day=np.full(len(facts), day, np.int32), span=span + (span == MONTH))
+    return replace(facts, day=np.full(len(facts), day, np.int32), span=span + 1 if span == MONTH else span)
 
 
 def _beside(facts: Facts, sales: list[Facts]) -> Facts:
     first, end = int(joined(sales, "day").min()), int(joined(sales, "end").max())
-    if len(np.unique(joined(sales, "day"))) == 1:
+    if len(days_of(sales)) == 1:
         return replace(_on(facts, first, 1), span=sales[0].span)
     if facts.role in ("opening", "received"):
         return _on(facts, first, 1)
@@ -84,7 +92,7 @@ def _as_period_labels(facts: Facts, counts: list[Facts], sales: list[Facts]) -> 
     span = max(part.span for part in sales)
     if facts.span != 1 or span == 1 or facts.dating is None:
         return facts
-    days = np.unique(np.concatenate([part.days.keys for part in counts if part.span == 1]))
+    days = days_of(part for part in counts if part.span == 1)
     start = next(part.day[0] for part in sales if part.span == span)
     fits = all(_day_of_month(day) == 1 for day in days) if span == MONTH else not ((days - start) % 7).any()
     return replace(facts, span=span) if fits else facts
@@ -117,7 +125,7 @@ def _by_dates(counts: list[Facts], sales: list[Facts]) -> str | None:
         return "closing"
     if any(part.span > 1 or part.sheet.has("sold") for part in counts):
         return None
-    days = np.unique(joined(counts, "day"))
+    days = days_of(counts)
     if all(_day_of_month(day + 1) == 1 for day in days):
         return "closing"
     if all(_day_of_month(day) == 1 for day in days):
@@ -127,7 +135,7 @@ def _by_dates(counts: list[Facts], sales: list[Facts]) -> str | None:
 
 def _by_reach(counts: list[Facts], sales: list[Facts]) -> str | None:
     """A count before the first sales closes the time before them; one after the last opens the next."""
-    days, sold = np.unique(joined(counts, "day")), joined(sales, "day")
+    days, sold = days_of(counts), joined(sales, "day")
     if counts[0].span == 1 and (len(days) == 1 or np.median(np.diff(days)) >= 7):
         # With daily sales and weekly counts, only one day's sales are at stake.
         on_mondays = all(dt.date.fromordinal(day).weekday() == 0 for day in days)
@@ -138,7 +146,7 @@ def _by_reach(counts: list[Facts], sales: list[Facts]) -> str | None:
 
 def _by_balance(counts: list[Facts], sales: list[Facts]) -> str | None:
     """Read the wrong way, stock vanishes unsold, and sizes sell that were not there."""
-    counts, sales = _some_stores(counts, sales)
+    counts, sales = of_first_stores(counts, sales, _ENOUGH_ROWS)
     opening = _balance(counts, joined(counts, "day"), sales, int(joined(counts, "end").max()))
     closing = _balance(counts, joined(counts, "end"), sales, 0)
     if opening.vanished >= _CLEAR * max(closing.vanished, 1):
@@ -149,14 +157,6 @@ def _by_balance(counts: list[Facts], sales: list[Facts]) -> str | None:
         return "opening"  # sales stop exactly at the stock, and never pass it
     # A size that sells out closes at 0, which read as opening stock is a sale from an empty shelf.
     return "closing" if opening.oversold >= max(2 * _CLEAR, 2 * opening.sold_out) else None
-
-
-def _some_stores(counts: list[Facts], sales: list[Facts]) -> tuple[list[Facts], list[Facts]]:
-    """The first stores of a large chain are evidence enough."""
-    last = np.searchsorted(np.cumsum(np.bincount(joined(counts, "store"))), _ENOUGH_ROWS)
-    return [part.take(part.store <= last) for part in counts], [
-        part.take(part.store <= last) for part in sales
-    ]
 
 
 @dataclass(frozen=True)

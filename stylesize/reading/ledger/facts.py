@@ -4,21 +4,22 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
-from stylesize.arrays import Bools, Floats, Ints
+from stylesize.arrays import Bools, Ints
 from stylesize.history import SetAside
 from stylesize.inventory.stock import ALL_STORES
 from stylesize.messages import InputError, Note, listing
-from stylesize.reading import limits
+from stylesize.reading import distinct, limits
 from stylesize.reading.columns.refusals import MissingRole
 from stylesize.reading.columns.sheets import Sheet
+from stylesize.reading.distinct import rows_of_runs, run_starts
 from stylesize.reading.headers import ROLES, STOCK_ROLES, UNIT_ROLES
-from stylesize.reading.ledger.row_dates import Dating
-from stylesize.reading.text_table import Column, Distinct, counted
-from stylesize.reading.values.dates import MONTH, end_of
+from stylesize.reading.ledger.row_dates import Dating, ends_of
+from stylesize.reading.text_table import Column, Pairs, counted
 from stylesize.reading.values.statuses import CANCELLED, MOVED, RETURNED
 from stylesize.sizes import NO_SIZE, natural_key, parse_sizes, spellings
 
@@ -30,7 +31,10 @@ _BY_ROW = ("row", "store", "item", "day", "value")
 
 @dataclass(frozen=True, eq=False)
 class Facts:
-    """One column of numbers. `row` is each one's place in the sheet, and `item` a style in a size."""
+    """One column of numbers. `row` is each one's place in the sheet, and `item` a style in a size.
+
+    They are in the order of store and day. A *visit* is one store on one day, such as one stock count.
+    """
 
     role: str
     sheet: Sheet
@@ -47,18 +51,35 @@ class Facts:
         return len(self.value)
 
     def take(self, kept: Bools) -> "Facts":
-        return self if kept.all() else replace(self, **{name: getattr(self, name)[kept] for name in _BY_ROW})
+        return self if kept.all() else self.at(kept)
+
+    def at(self, rows: Ints | Bools | slice) -> "Facts":
+        return replace(self, **{name: getattr(self, name)[rows] for name in _BY_ROW})
 
     @cached_property
-    def days(self) -> Distinct:
-        return Distinct.of(self.day)
+    def visits(self) -> "Facts":
+        """Each visit's first row, with its number of rows as the value. Most decisions need no more."""
+        starts = run_starts(self.store, self.day)
+        return replace(self.at(starts), value=np.diff(starts, append=len(self)))
+
+    @cached_property
+    def items(self) -> Ints:
+        """Each once."""
+        is_listed = np.zeros(self.item.max(initial=0) + 1, bool)
+        is_listed[self.item] = True
+        return np.flatnonzero(is_listed)
+
+    def rows_of_visits(self, visits: Ints | Bools) -> Ints:
+        lengths = self.visits.value
+        return rows_of_runs((np.cumsum(lengths) - lengths)[visits], lengths[visits])
+
+    def of_stores(self, stores: range) -> "Facts":
+        return self.at(rows_of_stores(self.store, stores))
 
     @property
     def end(self) -> Ints:
         """The day after the last that each row covers."""
-        if self.span != MONTH:
-            return self.day + np.int32(self.span)
-        return np.array([end_of(day, MONTH) for day in self.days.keys.tolist()], np.int32)[self.days.index]
+        return ends_of(self.day, self.span)
 
     def refuse(self, bad: Bools, problem: str) -> None:
         rows = np.zeros(len(self.sheet), bool)
@@ -69,6 +90,43 @@ class Facts:
 def joined(facts: Sequence[Facts], name: str) -> Ints:
     arrays = [getattr(part, name) for part in facts]
     return arrays[0] if len(arrays) == 1 else np.concatenate([np.empty(0, np.int32), *arrays])
+
+
+def by_store_and_day(store: Ints, day: Ints) -> Ints:
+    """The order that facts are kept in. Files have long runs of one store and day, so runs are sorted."""
+    starts = run_starts(store, day)
+    order = np.lexsort((day[starts], store[starts]))
+    return rows_of_runs(starts[order], np.diff(starts, append=len(store))[order])
+
+
+def visits_of(facts: Iterable[Facts]) -> list[Facts]:
+    return [part.visits for part in facts]
+
+
+def days_of(facts: Iterable[Facts]) -> Ints:
+    """Each once, in order."""
+    return np.unique(joined(visits_of(facts), "day"))
+
+
+def rows_of_stores(sorted_stores: Ints, stores: range) -> slice:
+    return slice(*np.searchsorted(sorted_stores, np.array([stores.start, stores.stop], sorted_stores.dtype)))
+
+
+def store_batches(facts: Iterable[Facts], rows: int | None = None) -> list[range]:
+    """All the stores, in runs that have about so many rows between them."""
+    visits = visits_of(facts)
+    by_store = np.bincount(joined(visits, "store"), joined(visits, "value"))
+    rows_before = (np.cumsum(by_store) - by_store).astype(np.int64)
+    first_stores = run_starts(rows_before // (rows or distinct.ROWS_AT_A_TIME)).tolist()
+    return [range(*ends) for ends in pairwise([*first_stores, len(by_store)])]
+
+
+def of_first_stores(counts: list[Facts], flows: list[Facts], rows: int) -> tuple[list[Facts], list[Facts]]:
+    """The first stores of a large chain, with about so many rows of counts, are evidence enough."""
+    stores, *others = store_batches(counts, rows)
+    if not others:
+        return counts, flows
+    return [part.of_stores(stores) for part in counts], [part.of_stores(stores) for part in flows]
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,15 +150,30 @@ class Labels:
     def item_codes(self, sheet: Sheet) -> Ints:
         """-1 for a row with no style or no size, or one that no table counts."""
         code = {size: number for number, size in enumerate(self.sizes)}
-        style = codes_in(sheet.columns["style"], self.styles)
-        size = sheet.columns["size"].each(lambda label: code.get(self.size_of.get(label, ""), -1), np.int32)
-        pairs = Distinct.of(np.where((style < 0) | (size < 0), 0, style * np.int32(len(code)) + size + 1))
-        known = self.item_style.astype(np.int64) * len(code) + self.item_size + 1
-        return pd.Index(known).get_indexer(pairs.keys).astype(np.int32)[pairs.index]
+        styles, sizes = sheet.columns["style"], sheet.columns["size"]
+        pairs = Pairs.of(styles, sizes)
+        style = _places_among(self.styles, styles)[styles.codes_at(pairs.rows)]
+        size_codes = np.array([code.get(self.size_of.get(label, ""), -1) for label in sizes.values], int)
+        size = size_codes[sizes.codes_at(pairs.rows)]
+        known = pd.Index(self.item_style.astype(np.int64) * len(code) + self.item_size)
+        item = np.where((style < 0) | (size < 0), -1, known.get_indexer(style * len(code) + size))
+        return pairs.spread(item.astype(np.int32))
+
+
+def items_in(facts: Iterable[Facts], labels: Labels) -> Bools:
+    """By item, whether any row lists it."""
+    is_listed = np.zeros(len(labels.item_style), bool)
+    for part in facts:
+        is_listed[part.items] = True
+    return is_listed
+
+
+def _places_among(names: Sequence[str], column: Column) -> Ints:
+    return pd.Index(names, dtype=object).get_indexer(column.values)
 
 
 def codes_in(column: Column, names: Sequence[str]) -> Ints:
-    return column.spread(pd.Index(names, dtype=object).get_indexer(column.values).astype(np.int32))
+    return column.spread(_places_among(names, column).astype(np.int32))
 
 
 def label_sheets(sheets: list[Sheet], notes: list[Note]) -> Labels:
@@ -172,11 +245,9 @@ class Ledger:
 
     def set_aside(self, reason: str, sheet: Sheet, rows: Ints, units: Ints) -> None:
         if len(rows):
+            rows, units = np.sort(rows), units[np.argsort(rows)]
             shown = (role for role in ("store", "date", "sku", "style", "size") if sheet.has(role))
-            texts = {
-                role: sheet.columns[role].texts.take(sheet.columns[role].codes[rows]).to_pandas()
-                for role in shown
-            }
+            texts = {role: sheet.columns[role].texts_at(rows).to_pandas() for role in shown}
             where = {"file": sheet.table.names_of(rows), "row": sheet.table.rows[rows]}
             self.rows[reason].append(pd.DataFrame({**where, **texts, "units": units.astype(np.int64)}))
 
@@ -192,55 +263,55 @@ def read_facts(
     for sheet in (sheet for sheet in sheets if sheet.has(*UNIT_ROLES)):
         dating = datings.get(sheet)
         day = dating.day if dating else np.full(len(sheet), UNDATED, np.int32)
-        keys = np.arange(len(sheet), dtype=np.int32), labels.store_codes(sheet), labels.item_codes(sheet), day
+        store = labels.store_codes(sheet)
+        row = by_store_and_day(store, day)
+        store, item, day = store[row], labels.item_codes(sheet)[row], day[row]
         for role in (role for role in UNIT_ROLES if sheet.has(role)):
-            values = _values(sheet, role, notes)
-            facts = Facts(
-                role,
-                sheet,
-                dating,
-                *keys,
-                np.nan_to_num(values).astype(np.int32),
-                dating.span if dating else 7,
-            )
-            if role == "sold":
-                found.append(_sales(facts, ledger, ~sheet.columns[role].matches(NOT_CARRIED)))
-            else:
-                found.append(_on_shelf(facts.take(~np.isnan(values)), notes))
+            units, is_blank = _units(sheet, role, notes)
+            units, is_blank = units[row], is_blank[row]
+            facts = Facts(role, sheet, dating, row, store, item, day, units, dating.span if dating else 7)
+            found.append(_sales(facts, ledger) if role == "sold" else _on_shelf(facts.take(~is_blank), notes))
     if not any(facts.role == "sold" and facts.value.any() for facts in found):
         raise _why_no_sales(found, ledger)
     return [facts for facts in found if len(facts)]
 
 
-def _values(sheet: Sheet, role: str, notes: list[Note]) -> Floats:
+def _units(sheet: Sheet, role: str, notes: list[Note]) -> tuple[Ints, Bools]:
+    """By row, the units, and whether the cell has no number."""
     column = sheet.columns[role]
-    values = sheet.numbers.units(column)
-    blank = np.isnan(values) & ~column.matches(NOT_CARRIED)
+    by_value = sheet.numbers.units_by_value(column)
+    has_no_number = column.spread(np.isnan(by_value))
+    blank = has_no_number & ~column.matches(NOT_CARRIED)
     if blank.any() and role in ("sold", *STOCK_ROLES):
         place = sheet.table.place(column, blank.argmax())
         what = "sales" if role == "sold" else "stock"
         text = f"{counted(blank.sum(), 'cell')} with no number read as no {what}. The first is {place}."
         notes.append(Note("warning", text))
-    return values
+    return column.spread(np.nan_to_num(by_value).astype(np.int32)), has_no_number
 
 
-def _sales(facts: Facts, ledger: Ledger, carried: Bools) -> Facts:
+def _sales(facts: Facts, ledger: Ledger) -> Facts:
     """Rows that are no sale stay, with no units: they still show that the store reported that day."""
     sheet, units = facts.sheet, facts.value
     ledger.in_files += int(units.sum(dtype=np.int64))
     status = sheet.columns.get("status")
     no_item = facts.item < 0
+
+    def has_status(name: str) -> Bools | bool:
+        return status.each(name.__eq__)[facts.row] if status else False
+
     reasons = {
-        **{reason: status.each(reason.__eq__) if status else False for reason in (CANCELLED, MOVED)},
-        RETURNED: (units < 0) | (status.each(RETURNED.__eq__) if status else False),
-        "no style": no_item & ~sheet.columns["style"].filled,
+        CANCELLED: has_status(CANCELLED),
+        MOVED: has_status(MOVED),
+        RETURNED: (units < 0) | has_status(RETURNED),
+        "no style": no_item & ~sheet.columns["style"].filled[facts.row],
         "no size": no_item,
     }
     for reason, applies in reasons.items():
-        rows = np.flatnonzero(applies & (units != 0))
-        ledger.set_aside(reason, sheet, rows, units[rows])
-        units[rows] = 0
-    return facts.take(~no_item & carried)
+        at = np.flatnonzero(applies & (units != 0))
+        ledger.set_aside(reason, sheet, facts.row[at], units[at])
+        units[at] = 0
+    return facts.take(~no_item & ~sheet.columns["sold"].matches(NOT_CARRIED)[facts.row])
 
 
 def _on_shelf(facts: Facts, notes: list[Note]) -> Facts:
@@ -251,19 +322,20 @@ def _on_shelf(facts: Facts, notes: list[Note]) -> Facts:
         notes.append(
             Note("assumption", f"{name}: negative {what} in {counted(negative, 'row')} was read as 0.")
         )
+        facts = replace(facts, value=np.maximum(facts.value, 0))
     if nameless := int(((facts.item < 0) & (facts.value > 0)).sum()):
         notes.append(
             Note("info", f"{name}: {what} with no style or size in {counted(nameless, 'row')} was left out.")
         )
-    return replace(facts, value=np.maximum(facts.value, 0)).take(facts.item >= 0)
+    return facts.take(facts.item >= 0)
 
 
 def _why_no_sales(facts: list[Facts], ledger: Ledger) -> InputError:
     names = list(dict.fromkeys(part.sheet.table.name for part in facts if part.role == "sold"))
     aside = "; ".join(f"{entry.reason}: {entry.units:,}" for entry in ledger.entries())
-    problem = "no sale has a style, a size and units above 0" + f". Units set aside were {aside}" * bool(
-        aside
-    )
+    problem = "no sale has a style, a size and units above 0"
+    if aside:
+        problem += f". Units set aside were {aside}"
     if len(names) == 1 and "no size" in ledger.rows:
         return MissingRole(names[0], "size", problem)
     return InputError(f"{', '.join(names) or 'The files'}: {problem}. Check the export and its columns.")

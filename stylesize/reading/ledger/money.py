@@ -5,21 +5,26 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stylesize.arrays import Floats, Ints
+from stylesize.arrays import Bools, Floats, Ints
 from stylesize.messages import Note
 from stylesize.reading.columns.sheets import Sheet
+from stylesize.reading.columns.stacked_sheets import StackedTable
+from stylesize.reading.distinct import Distinct, grouped, run_starts
 from stylesize.reading.headers import MONEY_ROLES, UNIT_ROLES, words
 from stylesize.reading.ledger.currency import Currency, settle_currency
 from stylesize.reading.ledger.facts import Labels, codes_in
 from stylesize.reading.options import ReadOptions
 from stylesize.reading.questions import Question
-from stylesize.reading.text_table import Column, Distinct, grouped
+from stylesize.reading.text_table import Column
+from stylesize.tolerances import ROUNDING, TINY
 
 _FULL_PRICE_QUANTILE = 0.9  # of the prices paid, most of which may be marked down
 _PRICE_WORDS = {"price", "preis", "prix", "precio", "prezzo", "preco"}
 _PER_UNIT = {"unit", "each", "per", "average", "avg", "unitaire", "unitario", "einzelpreis", "stuckpreis"}
 _CLEAR, _VERY_CLEAR = 0.65, 0.85  # slopes of log amount on log units: 0 for a price, 1 for a total
-_DIGITS = 4
+_ENOUGH_MULTIPLES = 50  # lines of several units, for one file to be judged against the rest
+_NO_UNITS_WEIGHT = 1e-6
+PRICE_DIGITS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,14 +117,38 @@ class _Lines:
             return None
         column = self.sheet.columns[role]
         amount = _amounts(self.sheet, role, self.currency)
-        if role in ("revenue", "total_cost") or self._is_total(role, amount, topic):
-            return np.divide(
-                np.abs(amount), np.abs(self.units), out=np.full(len(amount), np.nan), where=self.units != 0
-            ).round(_DIGITS)
-        self.sheet.table.refuse(
-            column, (amount < 0) & (self.units > 0) & ~self._is_refund(), "is below zero. Correct it"
+        is_total = role in ("revenue", "total_cost") or self._is_total(role, amount, topic)
+        totals = np.full(len(amount), is_total)
+        if role in ("amount", "cost") and not self.options.answer(topic):
+            totals ^= self._in_files_that_differ(column, amount, is_total)
+        is_negative = (amount < 0) & (self.units > 0) & ~self._is_refund() & ~totals
+        self.sheet.table.refuse(column, is_negative, "is below zero. Correct it")
+        if not totals.any():
+            return amount
+        each = np.divide(
+            np.abs(amount), np.abs(self.units), out=np.full(len(amount), np.nan), where=self.units != 0
         )
-        return amount
+        return np.where(totals, each.round(PRICE_DIGITS), amount)
+
+    def _in_files_that_differ(self, column: Column, amount: Floats, is_total: bool) -> Bools:
+        """In a stack of files, the rows of those that plainly give the other form than the rest."""
+        differs = np.zeros(len(amount), bool)
+        if not isinstance(self.sheet.table, StackedTable):
+            return differs
+        files = self.sheet.table.names
+        for run in np.split(np.arange(len(amount)), run_starts(files.codes)[1:]):
+            rows = run[(amount[run] > 0) & (self.style[run] >= 0) & (self.units[run] > 0)]
+            if (self.units[rows] > 1).sum() < _ENOUGH_MULTIPLES:
+                continue
+            slope = self._slope(amount, rows)
+            if (slope < 1 - _VERY_CLEAR) if is_total else (slope > _VERY_CLEAR):
+                differs[run] = True
+                form = "the amount for one unit" if is_total else "the total of each line"
+                text = (
+                    f"{files[run[0]]}, column '{column.header}' was read as {form}, unlike the other files."
+                )
+                self.notes.append(Note("assumption", text))
+        return differs
 
     def _is_refund(self) -> np.ndarray:
         status = self.sheet.columns.get("status")
@@ -148,14 +177,18 @@ class _Lines:
         rows = np.flatnonzero(priced & (self.units > 0))
         if not (self.units[rows] > 1).any():
             return "unit"
-        style, x, y = Distinct.of(self.style[rows]), np.log(self.units[rows]), np.log(amount[rows])
-        x -= (style.total(x) / style.total())[style.index]
-        slope = x @ y / (x @ x) if x @ x > 1e-9 else 0.5
+        slope = self._slope(amount, rows)
         # A row with no sale has no total. A cancelled line may keep its own, though.
         idle = (self.units == 0) & ~self._is_refund()
         if slope < 1 - clear or (priced & idle).sum() > 0.5 * idle.sum():
             return "unit"
         return "total" if slope > clear else None
+
+    def _slope(self, amount: Floats, rows: Ints) -> float:
+        """Of the log amount on the log units, within styles. A half if these rows cannot tell."""
+        style, x, y = Distinct.of(self.style[rows]), np.log(self.units[rows]), np.log(amount[rows])
+        x -= (style.total(x) / style.total())[style.index]
+        return float(x @ y / (x @ x)) if x @ x > ROUNDING else 0.5
 
     def _usual_form(self, role: str) -> str | None:
         def says_price(role: str) -> bool:
@@ -175,10 +208,10 @@ def _by_style(quotes: list[_Quotes], styles: int) -> Floats:
         parts = [part for part in quotes if part.rank == rank]
         table = pd.concat(map(_tally, parts)).sort_values(["style", "amount"], ignore_index=True)
         weight = table.groupby("style")["weight"]
-        reached = table[weight.cumsum() >= parts[0].quantile * weight.transform("sum") * (1 - 1e-12)]
+        reached = table[weight.cumsum() >= parts[0].quantile * weight.transform("sum") * (1 - TINY)]
         found = reached.groupby("style")["amount"].first().reindex(range(styles)).to_numpy()
         result = np.where(np.isnan(result), found, result)
-    return result.round(_DIGITS)
+    return result.round(PRICE_DIGITS)
 
 
 def _tally(quotes: _Quotes) -> pd.DataFrame:
@@ -186,7 +219,7 @@ def _tally(quotes: _Quotes) -> pd.DataFrame:
     code, amounts = pd.factorize(quotes.amount)
     groups = grouped(quotes.style, code)
     first = groups.first()
-    weight = groups.total(np.maximum(quotes.units, 0)) + 1e-6
+    weight = groups.total(np.maximum(quotes.units, 0)) + _NO_UNITS_WEIGHT
     table = pd.DataFrame(
         {"style": quotes.style[first], "amount": np.r_[amounts, np.nan][code[first]], "weight": weight}
     )

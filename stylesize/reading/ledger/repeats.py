@@ -6,10 +6,19 @@ import numpy as np
 
 from stylesize.arrays import Bools, Ints
 from stylesize.messages import Note
+from stylesize.reading.distinct import Distinct, grouped
 from stylesize.reading.headers import STOCK_ROLES
-from stylesize.reading.ledger.facts import Facts, Labels, Ledger, joined
+from stylesize.reading.ledger.facts import (
+    Facts,
+    Labels,
+    Ledger,
+    joined,
+    rows_of_stores,
+    store_batches,
+    visits_of,
+)
 from stylesize.reading.questions import Question, RepairHint
-from stylesize.reading.text_table import Distinct, counted, grouped
+from stylesize.reading.text_table import counted
 
 _ON_UNDATED = "If each file is another week, give each its date first, or put that in its name. "
 _TELLING_APART = ("store", "sku", "size", "colour")
@@ -60,9 +69,22 @@ def _cells(parts: list[Facts], *more: Ints) -> Distinct:
 
 def _without(facts: Facts, copies: Bools, ledger: Ledger) -> Facts:
     if facts.role == "sold":
-        sold = copies & (facts.value > 0)
-        ledger.set_aside("copies of other rows", facts.sheet, facts.row[sold], facts.value[sold])
+        sold = facts.at(copies & (facts.value > 0))
+        ledger.set_aside("copies of other rows", facts.sheet, sold.row, sold.value)
     return facts.take(~copies)
+
+
+def _in_shared_cells(facts: Facts) -> Bools:
+    """The rows whose store, day and item another row has too."""
+    shared = np.zeros(len(facts), bool)
+    for stores in store_batches([facts]):
+        batch = facts.of_stores(stores)
+        lengths = batch.visits.value
+        cell = np.repeat(np.arange(len(lengths)) * (int(batch.item.max(initial=0)) + 1), lengths) + batch.item
+        in_order = np.sort(cell)
+        if len(twice := in_order[1:][in_order[1:] == in_order[:-1]]):
+            shared[rows_of_stores(facts.store, stores)] = np.isin(cell, twice)
+    return shared
 
 
 def _copied_sales(sales: Facts, rows: Ints) -> Bools:
@@ -76,11 +98,12 @@ def _copies_within(
 ) -> Bools:
     """The rows of one table that only say a count again."""
     copies = np.zeros(len(stock), bool)
-    if len(_cells([stock])) == len(stock):
+    suspects = _in_shared_cells(stock) & (stock.value > 0)
+    if not suspects.any():
         return copies
-    held = stock.take(stock.value > 0)
+    held = stock.take(suspects)
     columns = stock.sheet.columns
-    cells = _cells([held], *(columns[role].codes[held.row] for role in _TELLING_APART if role in columns))
+    cells = _cells([held], *(columns[role].codes_at(held.row) for role in _TELLING_APART if role in columns))
     first = cells.first()[cells.index]
     again = first != np.arange(len(held))
     if not again.any():
@@ -99,7 +122,7 @@ def _copies_within(
         raise _question(held, int(again.argmax()), held, int(first[again.argmax()]))
     # Of a day's running counts, the highest is the opening stock and the lowest the closing.
     order = np.argsort(held.value if stock.role == "closing" else -held.value, kind="stable")
-    copies[stock.value > 0] = ~np.isin(np.arange(len(held)), order[Distinct.of(cells.index[order]).first()])
+    copies[suspects] = ~np.isin(np.arange(len(held)), order[Distinct.of(cells.index[order]).first()])
     return copies
 
 
@@ -107,7 +130,7 @@ def _lines_differ(held: Facts, first: Ints, sales: Facts | None) -> bool:
     """Different sales beside the same stock are lines of one count."""
     if sales is None:
         return False
-    written = held.sheet.columns["sold"].codes[held.row]
+    written = held.sheet.columns["sold"].codes_at(held.row)
     return bool((written != written[first]).any())
 
 
@@ -123,6 +146,19 @@ def _require_whole_zeros(held: Facts, again: Bools, labels: Labels) -> None:
 
 def _copies_between(parts: list[Facts], answer: str | None) -> list[Bools]:
     """For each table, the rows whose store, date, style and size an earlier table has too."""
+    copies = [np.zeros(len(part), bool) for part in parts]
+    visits = grouped(*(joined(visits_of(parts), name) for name in ("store", "day")))
+    is_shared = (visits.total() > 1)[visits.index]
+    if is_shared.any():
+        by_table = np.split(is_shared, np.cumsum([len(part.visits) for part in parts])[:-1])
+        rows = [part.rows_of_visits(shared) for part, shared in zip(parts, by_table, strict=True)]
+        rivals = [part.at(own) for part, own in zip(parts, rows, strict=True)]
+        for marks, own, found in zip(copies, rows, _copies_among(rivals, answer), strict=True):
+            marks[own] = found
+    return copies
+
+
+def _copies_among(parts: list[Facts], answer: str | None) -> list[Bools]:
     table = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
     cells, value = _cells(parts), joined(parts, "value")
     first = cells.first()[cells.index]
@@ -153,12 +189,13 @@ def _are_pages(parts: list[Facts]) -> bool:
 def _question(later: Facts, row: int, earlier: Facts, first: int) -> Question:
     here, there = later.sheet.table, earlier.sheet.table
     are_undated = later is not earlier and later.dating is None
+    advice = _ON_UNDATED if are_undated else ""
     may_be_stores = later is not earlier and not later.sheet.has("store")
     return Question(
         "repeats",
         f"{here.name}, row {here.rows[later.row[row]]} repeats the store, date, "
         f"style and size of {there.name}, "
-        f"row {there.rows[earlier.row[first]]}. {_ON_UNDATED * are_undated}What are such rows?",
+        f"row {there.rows[earlier.row[first]]}. {advice}What are such rows?",
         ("add", "once", "stores") if may_be_stores else ("add", "once"),
         RepairHint("file_date", here.name) if are_undated else None,
     )

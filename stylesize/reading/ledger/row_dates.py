@@ -12,6 +12,7 @@ from stylesize.arrays import Ints
 from stylesize.messages import InputError
 from stylesize.reading import limits
 from stylesize.reading.columns.sheets import Sheet
+from stylesize.reading.distinct import Distinct
 from stylesize.reading.headers import meaning, words
 from stylesize.reading.options import ReadOptions
 from stylesize.reading.questions import Question
@@ -19,6 +20,7 @@ from stylesize.reading.text_table import Column
 from stylesize.reading.values import dates
 from stylesize.reading.values.dates import MONTH, When
 
+DATE_ROLES = ("date", "year", "month")
 _WEEKLY = r"\b(year ?)?(week|wk|wc|w c|w e|woche|kalenderwoche|kw|semaine|semana|settimana)\b"
 _ENDING = r"\b(end|ending|w e)\b"
 _UNIX_ZERO = dt.date(1970, 1, 1).toordinal()
@@ -37,6 +39,14 @@ class Dating:
     span: int
     ends: bool = False
     month: Ints | None = None
+
+
+def ends_of(first_days: Ints, span: int) -> Ints:
+    """The day after the last of each period."""
+    if span != MONTH:
+        return first_days + np.int32(span)
+    days = Distinct.of(first_days)
+    return np.array([dates.end_of(day, MONTH) for day in days.keys.tolist()], np.int32)[days.index]
 
 
 def date_sheets(sheets: list[Sheet], options: ReadOptions) -> dict[Sheet, Dating]:

@@ -8,7 +8,7 @@ from stylesize.catalogue import Skus
 from stylesize.reading.columns.sheets import Sheet
 from stylesize.reading.columns.sku_lines import has_skus, real_skus
 from stylesize.reading.ledger.facts import Facts, Labels
-from stylesize.reading.text_table import grouped
+from stylesize.reading.text_table import distinct_rows, values_at
 from stylesize.sizes import natural_key
 
 
@@ -18,9 +18,7 @@ def read_skus(sheets: list[Sheet], facts: list[Facts], labels: Labels) -> Skus:
     cells: dict[str, set[tuple[str, str]]] = defaultdict(set)
     for sheet in filter(has_skus, sheets):
         columns = [real_skus(sheet), sheet.columns["style"], sheet.columns["size"]]
-        rows = grouped(*(column.codes for column in columns)).first()
-        texts = ([column.values[code] for code in column.codes[rows].tolist()] for column in columns)
-        for sku, style, label in zip(*texts, strict=True):
+        for sku, style, label in values_at(distinct_rows(*columns), *columns):
             if sku and style in styles and label in labels.size_of:
                 cells[sku].add((style, labels.size_of[label]))
     by_cell, of_styles = defaultdict(list), defaultdict(list)
@@ -47,7 +45,7 @@ def _last_sales(facts: list[Facts]) -> dict[str, int]:
     for part in (part for part in facts if part.role == "sold" and part.sheet.has("sku")):
         column, sold = part.sheet.columns["sku"], part.take(part.value > 0)
         days = np.zeros(len(column.texts), np.int32)
-        np.maximum.at(days, column.codes[sold.row], sold.day)
+        np.maximum.at(days, column.codes_at(sold.row), sold.day)
         for sku, day in zip(column.values, days.tolist(), strict=True):
             found[sku] = max(day, found.get(sku, 0))
     return found

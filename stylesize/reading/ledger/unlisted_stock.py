@@ -12,9 +12,10 @@ import numpy as np
 from stylesize.arrays import Ints
 from stylesize.messages import Note
 from stylesize.reading import limits
-from stylesize.reading.ledger.facts import Facts, Labels, joined
+from stylesize.reading.distinct import Distinct
+from stylesize.reading.ledger.facts import Facts, Labels, by_store_and_day, days_of, joined, of_first_stores
 from stylesize.reading.questions import Question
-from stylesize.reading.text_table import Distinct, counted
+from stylesize.reading.text_table import counted
 
 _DAYS = 10**6  # more than any day's number
 _ENOUGH_ROWS = 50_000
@@ -71,8 +72,7 @@ class _Evidence:
 
 
 def _evidence(counts: list[Facts], flows: list[Facts], items: int) -> _Evidence:
-    last_store = np.searchsorted(np.cumsum(np.bincount(joined(counts, "store"))), _ENOUGH_ROWS)
-    counts, flows = ([part.take(part.store <= last_store) for part in parts] for parts in (counts, flows))
+    counts, flows = of_first_stores(counts, flows, _ENOUGH_ROWS)
     series = _Series.of(counts, flows, items)
     line, day = np.divmod(series.key, _DAYS)
     visit = line // items * _DAYS + day
@@ -89,7 +89,8 @@ def _evidence(counts: list[Facts], flows: list[Facts], items: int) -> _Evidence:
 
 def timing_of_movers(counts: list[Facts], sales: list[Facts]) -> str | None:
     """Whether plain stock, in a report of what moved, adds up as 'opening' or as 'closing' stock."""
-    items = int(joined([*counts, *sales], "item").max()) + 1
+    items = max(int(part.item.max()) for part in (*counts, *sales)) + 1
+    counts, sales = of_first_stores(counts, sales, _ENOUGH_ROWS)
     opening = _evidence(counts, sales, items)
     closing = _evidence([replace(part, day=part.end) for part in counts], sales, items)
     timing, best, other = ("opening", opening, closing)
@@ -111,7 +112,7 @@ def with_unlisted_stock(
     if not kinds or answer == "none":
         return counts
     name, is_of_sales = kinds[0][0].sheet.table.name, _lists_only_sales(kinds[0], flows)
-    is_a_series = len(Distinct.of(joined(kinds[0], "day"))) > (1 if is_of_sales else 2)
+    is_a_series = len(days_of(kinds[0])) > (1 if is_of_sales else 2)
     found = _evidence(kinds[0], flows, items) if is_a_series and not answer else _Evidence(0, 0, 0, 0)
     # A few styles that were withdrawn with their stock vanish from a full report too.
     is_habit = found.vanished > max(found.sold_out, _OFTEN * min(sum(map(len, kinds[0])), _ENOUGH_ROWS))
@@ -153,7 +154,7 @@ def _carried(counts: list[Facts], flows: list[Facts], labels: Labels) -> Facts:
     line, day = np.divmod(series.key, _DAYS)
     lines, moments = np.unique(line), np.unique(day)
     place = counts[0].sheet.table.name
-    limits.require_within(len(lines) * len(moments), limits.MAX_PANEL_CELLS // 5, "stock figures", place)
+    limits.require_within(len(lines) * len(moments), limits.MAX_CARRIED_FIGURES, "stock figures", place)
     opens, launches = np.full(len(labels.stores), _DAYS), np.full(len(labels.styles), _DAYS)
     np.minimum.at(opens, line // items, day)
     np.minimum.at(launches, labels.item_style[line % items], day)
@@ -167,4 +168,4 @@ def _carried(counts: list[Facts], flows: list[Facts], labels: Labels) -> Facts:
     by_row = {"store": store, "item": item, "day": key % _DAYS, "row": np.zeros(len(key))}
     by_row["value"] = np.maximum(series.expected(source, key), 0)
     arrays: dict = {name: values.astype(np.int32) for name, values in by_row.items()}
-    return replace(counts[-1], is_carried=True, **arrays)
+    return replace(counts[-1], is_carried=True, **arrays).at(by_store_and_day(store, arrays["day"]))

@@ -1,15 +1,18 @@
 """From the panel's cells to one `RangeHistory` per size range."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
 
-from stylesize.arrays import Floats, Ints
+from stylesize.arrays import Bools, Floats, Ints
 from stylesize.catalogue import skus_within
 from stylesize.history import RangeHistory, StockCount
 from stylesize.reading import limits
+from stylesize.reading.distinct import Distinct, grouped, rows_of_runs
+from stylesize.reading.ledger.money import PRICE_DIGITS
 from stylesize.reading.ranges.grouping import RangePlan
-from stylesize.reading.text_table import Distinct, grouped
+from stylesize.reading.timeline.cells import PanelCells
 from stylesize.reading.timeline.panel import Readings, SalesPanel
 from stylesize.reading.timeline.stock_levels import Entries
 
@@ -23,24 +26,26 @@ class _Places:
     size: Ints
 
 
+class _Room:
+    """Counts the figures of all ranges against their limit."""
+
+    _FIX = "Add a category column, so that its sizes fall into smaller ranges, or split the export"
+
+    def __init__(self) -> None:
+        self._figures = 0
+
+    def take(self, figures: int, size_range: str) -> None:
+        self._figures += figures
+        limits.require_within(self._figures, limits.MAX_PANEL_CELLS, "figures", size_range, self._FIX)
+
+
 def assemble(
     panel: SalesPanel, plans: list[RangePlan], readings: Readings, names: list[str], visitors: Floats | None
 ) -> list[RangeHistory]:
     """`names` are the periods'. A range with no cells is left out."""
-    places = _places(plans, readings)
-    owner = places.range[panel.item]
-    order = np.argsort(owner, kind="stable") if len(plans) > 1 else None
-    stops = np.cumsum(np.bincount(owner, minlength=len(plans)))
-    histories = []
-    for number, (start, stop) in enumerate(zip([0, *stops], stops, strict=False)):
-        if stop > start:
-            cells = slice(None) if order is None else order[start:stop]
-            held = panel.on_hand
-            on_hand = None if held is None else held.take(places.range[held.item] == number)
-            histories.append(
-                _Range(panel, cells, plans[number], places, readings).history(names, visitors, on_hand)
-            )
-    return histories
+    places, room = _places(plans, readings), _Room()
+    ranges = (_Range(panel, number, plan, places, readings, room) for number, plan in enumerate(plans))
+    return [each.history(names, visitors) for each in ranges if len(each.row_keys)]
 
 
 def _places(plans: list[RangePlan], readings: Readings) -> _Places:
@@ -57,21 +62,44 @@ def _places(plans: list[RangePlan], readings: Readings) -> _Places:
 
 class _Range:
     def __init__(
-        self, panel: SalesPanel, cells: Ints | slice, plan: RangePlan, places: _Places, readings: Readings
+        self,
+        panel: SalesPanel,
+        number: int,
+        plan: RangePlan,
+        places: _Places,
+        readings: Readings,
+        room: _Room,
     ) -> None:
-        self.panel, self.cells, self.plan, self.places, self.readings = panel, cells, plan, places, readings
-        store, period, item = panel.store[cells], panel.period[cells], panel.item[cells]
-        self.rows = grouped(store, period, places.style[item])
-        self.size = places.size[item]
-        first = self.rows.first()
-        self.store, self.period, self.style = store[first], period[first], places.style[item[first]]
-        fix = "Add a category column, so that its sizes fall into smaller ranges, or split the export"
-        limits.require_within(
-            len(first) * len(plan.order.sizes), limits.MAX_PANEL_CELLS, "figures", plan.name, fix
-        )
+        self.panel, self.number, self.plan, self.places, self.readings = panel, number, plan, places, readings
+        self.grids: dict[str, list[np.ndarray]] = defaultdict(list)
+        self.row_keys = np.concatenate([self._add_rows(cells, room) for cells in panel.batches])
+        visit, style = np.divmod(self.row_keys, len(plan.styles))
+        self.store, self.period = np.divmod(visit.astype(np.int32), len(readings.calendar))
+        self.style = style.astype(np.int32)
 
-    def history(self, names: list[str], visitors: Floats | None, on_hand: Entries | None) -> RangeHistory:
+    def _row_key(self, store: Ints, period: Ints | int, item: Ints) -> Ints:
+        """Sorts as the rows do: by store, period and style."""
+        visit = store.astype(np.int64) * len(self.readings.calendar) + period
+        return visit * len(self.plan.styles) + self.places.style[item]
+
+    def _add_rows(self, cells: PanelCells, room: _Room) -> Ints:
+        """Lays out the cells of this range as rows by sizes, and gives those rows' keys."""
+        lines, sizes = self.places.range[cells.item] == self.number, len(self.plan.order.sizes)
+        length, item = cells.length[lines], cells.item[lines]
+        own = rows_of_runs(cells.starts[lines], length).astype(np.intp)
+        keys = np.repeat(self._row_key(cells.store[lines], 0, item), length)
+        rows = Distinct.of(keys + cells.period[own] * np.int64(len(self.plan.styles)))
+        room.take(len(rows) * sizes, self.plan.name)
+        place = rows.index * np.intp(sizes) + np.repeat(self.places.size[item], length)
+        for name, values in cells.figures.items():
+            grid = np.zeros(len(rows) * sizes, values.dtype)
+            grid[place] = values[own]
+            self.grids[name].append(grid.reshape(-1, sizes))
+        return rows.keys
+
+    def history(self, names: list[str], visitors: Floats | None) -> RangeHistory:
         panel, plan, labels = self.panel, self.plan, self.readings.labels
+        on_hand = None if panel.on_hand is None else self._own(panel.on_hand)
         stores, periods = Distinct.of(self.store), Distinct.of(self.period)
         if on_hand is not None:
             stores = Distinct.of(np.r_[self.store, on_hand.store])
@@ -87,16 +115,14 @@ class _Range:
             store=stores.index[: len(self.store)],
             period=periods.index,
             style=self.style,
-            sold=self._grid(panel.sold),
+            sold=self._units("sold"),
             price=self.readings.money.price[plan.styles],
             cost=self.readings.money.cost[plan.styles],
             made=plan.made,
-            opening=None if panel.opening is None else self._grid(panel.opening),
-            closing=self._where_known(panel.closing, panel.closed, -1),
-            received=None if panel.received is None else self._grid(panel.received),
-            in_stock_share=self._where_known(
-                None if panel.share is None else np.minimum(panel.share, 1), panel.shared, np.nan
-            ),
+            opening=self._units("opening") if "opening" in self.grids else None,
+            closing=None if panel.closed is None else self._units("closing", known=panel.closed),
+            received=self._units("received") if "received" in self.grids else None,
+            in_stock_share=None if panel.shared is None else self._shares(panel.shared),
             paid=self._paid(),
             visitors=None if visitors is None else visitors[np.ix_(stores.keys, periods.keys)],
             on_hand=None if on_hand is None else self._count(on_hand, stores.index[len(self.store) :]),
@@ -104,25 +130,31 @@ class _Range:
             currency=self.readings.money.currency,
         )
 
-    def _grid(self, values: np.ndarray) -> np.ndarray:
-        grid = np.zeros((len(self.rows), len(self.plan.order.sizes)), values.dtype)
-        grid[self.rows.index, self.size] = values[self.cells]
+    def _own(self, entries: Entries) -> Entries:
+        return entries.take(self.places.range[entries.item] == self.number)
+
+    def _units(self, name: str, known: Bools | None = None) -> Ints:
+        """-1 outside the stores and periods that are `known`."""
+        grid = np.concatenate(self.grids.pop(name), dtype=np.int32, casting="unsafe")
+        if known is not None:
+            grid[~known[self.store, self.period]] = -1
+        grid.flags.writeable = False  # or the history would copy it
         return grid
 
-    def _where_known(
-        self, values: np.ndarray | None, known: np.ndarray | None, unknown: float
-    ) -> np.ndarray | None:
-        if values is None or known is None:
-            return None
-        return np.where(known[self.store, self.period, None], self._grid(values), unknown)
+    def _shares(self, known: Bools) -> np.ndarray:
+        grid = np.minimum(np.concatenate(self.grids.pop("share"), dtype=np.float32), 1)
+        grid[~known[self.store, self.period]] = np.nan
+        return grid
 
     def _paid(self) -> Floats | None:
-        if self.panel.priced is None or self.panel.revenue is None:
+        if not len(self.panel.priced):
             return None
-        revenue, units = (
-            self.rows.total(values[self.cells]) for values in (self.panel.revenue, self.panel.priced)
-        )
-        return np.divide(revenue, units, out=np.full(len(units), np.nan), where=units > 0).round(4)
+        revenue, units = (self._by_row(self._own(part)) for part in (self.panel.revenue, self.panel.priced))
+        return np.divide(revenue, units, out=np.full(len(units), np.nan), where=units > 0).round(PRICE_DIGITS)
+
+    def _by_row(self, sales: Entries) -> np.ndarray:
+        rows = np.searchsorted(self.row_keys, self._row_key(sales.store, sales.period, sales.item))
+        return np.bincount(rows, sales.value, len(self.row_keys))
 
     def _count(self, on_hand: Entries, store: Ints) -> StockCount:
         style = self.places.style[on_hand.item]

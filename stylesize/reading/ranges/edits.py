@@ -12,9 +12,9 @@ from stylesize.catalogue import Skus, skus_within
 from stylesize.history import History, RangeHistory, StockCount
 from stylesize.messages import InputError, Note, listing
 from stylesize.range_names import range_named
+from stylesize.reading.distinct import Distinct, grouped
 from stylesize.reading.options import MergeSizes, MoveStyles, RenameRange, ReorderSizes, SizeEdit
 from stylesize.reading.ranges.review import reconcile, review
-from stylesize.reading.text_table import Distinct, grouped
 from stylesize.sizes import arrange, natural_key, parse_sizes
 
 _BY_ROW_AND_SIZE = ("sold", "opening", "closing", "received", "in_stock_share")

@@ -10,7 +10,7 @@ from stylesize.arrays import Bools, Ints
 from stylesize.reading import limits
 from stylesize.reading.columns.sheets import Sheet
 from stylesize.reading.headers import UNIT_ROLES, words
-from stylesize.reading.ledger.facts import Facts, Labels
+from stylesize.reading.ledger.facts import Facts, Labels, items_in
 from stylesize.reading.ranges.made import inferred_sizes
 from stylesize.reading.ranges.naming import range_name
 from stylesize.sizes import SizeOrder, arrange, group_by_run, parse_sizes, stray_numbers
@@ -50,10 +50,7 @@ def collect_runs(
     sheets: list[Sheet], facts: list[Facts], labels: Labels, sightings: Ints, days_seen: Ints
 ) -> Runs:
     runs = Runs(defaultdict(dict), defaultdict(set), defaultdict(set), days_seen)
-    is_listed = np.zeros(len(sightings), bool)
-    for part in facts:
-        is_listed[part.item] = True
-    for item in np.flatnonzero(is_listed).tolist():
+    for item in np.flatnonzero(items_in(facts, labels)).tolist():
         style, size = int(labels.item_style[item]), labels.sizes[labels.item_size[item]]
         runs.listed[style].add(size)
         if sightings[item]:

@@ -33,11 +33,14 @@ def inferred_sizes(seen: Ints, listed: Bools, lanes: Ints, days_seen: Ints) -> B
     return made & ~((missed >= _WOULD_SURELY_HAVE_SHOWN) & (days_seen >= _LASTING_DAYS)[:, None])
 
 
-def days_spanned(style: Ints, period: Ints, edges: Ints, styles: int) -> Ints:
-    """By style, from the first day of its first row to the last of its last. `edges` bound the periods."""
+def days_spanned(style: Ints, opens: Ints, closes: Ints, edges: Ints, styles: int) -> Ints:
+    """By style, the days from the start of its first period to the end of its last.
+
+    Each stretch of a style `opens` and `closes` with a period, and `edges` bound the periods.
+    """
     first, last = np.full(styles, len(edges) - 1), np.full(styles, -1)
-    np.minimum.at(first, style, period.astype(first.dtype))
-    np.maximum.at(last, style, period.astype(last.dtype))
+    np.minimum.at(first, style, opens.astype(first.dtype))
+    np.maximum.at(last, style, closes.astype(last.dtype))
     return np.maximum(edges[last + 1] - edges[first], 0)
 
 

@@ -15,7 +15,7 @@ from stylesize.product_facts import ProductFacts, Products
 from stylesize.reading.columns.sheets import Sheet
 from stylesize.reading.columns.spellings import loose_name, plain_name
 from stylesize.reading.headers import FACT_ROLES, UNIT_ROLES
-from stylesize.reading.text_table import counted, grouped
+from stylesize.reading.text_table import counted, distinct_rows
 from stylesize.reading.values.buying_terms import ratio_in, unit_of_lead_time, units_in, weeks_in
 from stylesize.reading.values.numbers import NOTHING
 
@@ -64,9 +64,10 @@ def read_products(sheets: list[Sheet], ranges: Sequence[RangeHistory], notes: li
 def _cells(sheet: Sheet, role: str, meant: dict[str, set[str]]) -> Iterator[tuple[str, int]]:
     """For each style of the history, the first row of each value that this column gives it."""
     names, column = sheet.columns["style"], sheet.columns[role]
-    rows = np.sort(grouped(names.codes, column.codes).first())
-    for row in rows[~column.matches(NOTHING)[rows]].tolist():
-        for style in sorted(meant.get(names.values[names.codes[row]], ())):
+    rows = np.sort(distinct_rows(names, column))
+    rows = rows[~column.matches(NOTHING)[rows]]
+    for row, name in zip(rows.tolist(), names.texts_at(rows).to_pylist(), strict=True):
+        for style in sorted(meant.get(name, ())):
             yield style, row
 
 
@@ -77,7 +78,7 @@ def _names(tables: list[Sheet], meant: dict[str, set[str]]) -> dict[str, Product
         for sheet in (sheet for sheet in tables if sheet.has(role)):
             column, texts = sheet.columns[role].mapped(plain_name), defaultdict(list)
             for style, row in _cells(sheet, role, meant):
-                texts[style].append(column.values[column.codes[row]].split())
+                texts[style].append(column[row].split())
             for style, each in texts.items():
                 if text := _common_start(each):
                     known[style].setdefault(field, text)

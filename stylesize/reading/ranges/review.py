@@ -9,6 +9,7 @@ import pandas as pd
 from stylesize.arrays import Bools
 from stylesize.history import RangeHistory, Reconciliation, SetAside
 from stylesize.messages import Note, listing
+from stylesize.reading.distinct import in_slices
 from stylesize.reading.text_table import counted
 from stylesize.sizes import arrange, size_it_replaces, stray_numbers
 
@@ -29,7 +30,7 @@ def reconcile(in_files: int, set_aside: Sequence[SetAside], ranges: Sequence[Ran
 
 
 def _sold_without_stock(history: RangeHistory) -> pd.DataFrame | None:
-    row, size = np.nonzero(history.sold_without_stock)
+    row, size = history.sales_without_stock
     if not len(row):
         return None
     labels = {
@@ -50,7 +51,7 @@ def review(ranges: Sequence[RangeHistory], reconciliation: Reconciliation | None
 def _probable_codes(ranges: Sequence[RangeHistory]) -> Iterator[Note]:
     findings = [text for history in ranges if (text := _strays_in(history))]
     if findings:
-        more = f" The same goes for {counted(len(findings) - 3, 'more range')}." * (len(findings) > 3)
+        more = f" The same goes for {counted(len(findings) - 3, 'more range')}." if findings[3:] else ""
         fix = "Merge each such label into the size that it stands for, or plans will order it as it is."
         yield Note("warning", f"{' '.join(findings[:3])}{more} {fix}")
 
@@ -127,12 +128,17 @@ def _missing_data(ranges: Sequence[RangeHistory]) -> Iterator[Note]:
 
 
 def _never_out(history: RangeHistory) -> bool:
-    there = history.opened_in_stock
+    return not any(_is_ever_out(history, rows) for rows in in_slices(len(history.sold)))
+
+
+def _is_ever_out(history: RangeHistory, rows: slice) -> bool:
+    out = np.zeros(history.sold[rows].shape, bool)
     if history.opening is not None:
-        there = there & (history.sold < history.opening)
+        out |= history.sold[rows] >= history.opening[rows]
     if history.in_stock_share is not None:
-        there = there & ~(history.in_stock_share < 1)
-    return bool((there | ~history.made[history.style]).all())
+        share = history.in_stock_share[rows]
+        out |= share < 1 if history.opening is not None else ~(share >= 1)
+    return bool((out & history.made[history.style[rows]]).any())
 
 
 def _thin(ranges: Sequence[RangeHistory]) -> Iterator[Note]:

@@ -8,35 +8,35 @@ from stylesize.arrays import Bools, Floats, Ints
 from stylesize.catalogue import Skus
 from stylesize.messages import InputError, Note, listing
 from stylesize.reading.headers import STOCK_ROLES
-from stylesize.reading.ledger.facts import Facts, Labels, joined
+from stylesize.reading.ledger.facts import Facts, Labels, items_in, joined, store_batches, visits_of
 from stylesize.reading.ledger.money import Money
-from stylesize.reading.text_table import counted, grouped
+from stylesize.reading.text_table import counted
 from stylesize.reading.timeline import stock_levels
+from stylesize.reading.timeline.cells import PanelCells
+from stylesize.reading.timeline.deliveries import are_delivered_at_start, with_opening_worked_back
 from stylesize.reading.timeline.periods import Calendar
-from stylesize.reading.timeline.stock_levels import Entries, Shelf
+from stylesize.reading.timeline.stock_levels import Entries, PlacedCounts, Shelf
 from stylesize.silence import is_intermittent
 
 _NEVER_IDLE = 10  # usual units a period at which none at all means a missing file
-_AS_IF_THERE = 0.8  # deliveries that sell this well against stock already there came at the start
 
 
 @dataclass(frozen=True, eq=False)
 class SalesPanel:
-    """Arrays by cell, None where the files say nothing. `closed` is by store and period."""
+    """`batches` hold the cells, a few stores at a time, with those of the figures "sold", "opening",
+    "closing", "received" and "share" (of the period in stock) that the files give.
 
-    store: Ints
-    period: Ints
-    item: Ints
-    sold: Ints
-    on_hand: Entries | None = None
-    opening: Ints | None = None
-    closing: Ints | None = None
-    closed: Bools | None = None
-    received: Ints | None = None
-    share: Floats | None = None
-    shared: Bools | None = None
-    revenue: Floats | None = None
-    priced: Ints | None = None
+    By store and period: the units `sold`, and whether there was a closing count (`closed`) or a share
+    (`shared`). `revenue` is of the units that are `priced`. None is where the files say nothing.
+    """
+
+    batches: list[PanelCells]
+    sold: np.ndarray
+    closed: Bools | None
+    shared: Bools | None
+    on_hand: Entries | None
+    revenue: Entries
+    priced: Entries
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,62 +64,59 @@ def build_panel(readings: Readings, deliveries: str | None, notes: list[Note]) -
     shelf = _shelf(readings, sales, received, notes)
     shares = _shares(readings)
     active = _active(readings, sales, shelf, shares, notes)
-    parts = {"sold": sales, "received": received, "share": shares, **_takings(readings)}
-    parts |= {"opening": shelf.opening, "closing": shelf.closing} if shelf else {}
-    panel = _summed(
-        {
-            name: part.take(part.value != 0).within(active)
-            for name, part in parts.items()
-            if len(part) or name == "opening"
-        }
-    )
-    if len(shares):
-        panel = replace(panel, shared=shares.present(*readings.shape))
+    parts: dict[str, Entries | PlacedCounts] = {"sold": sales}
+    parts |= {name: part for name, part in (("received", received), ("share", shares)) if len(part)}
+    closed = shelf.closed if shelf and shelf.closed.any() else None
     if shelf:
         _require_a_match(readings)
-        panel = _with_full_opening(panel, shelf, readings, deliveries, notes)
-    return replace(panel, on_hand=_on_hand(readings, sales.present(*readings.shape).sum(axis=1) > 0))
-
-
-def _summed(parts: dict[str, Entries]) -> SalesPanel:
-    store, period, item = (
-        np.concatenate([getattr(p, name) for p in parts.values()]) for name in ("store", "period", "item")
+        parts["opening"] = shelf.opening
+        if closed is not None:
+            parts["closing"] = shelf.closing
+    batches = _cells(readings, {name: part.within(active) for name, part in parts.items()})
+    if shelf and closed is not None:
+        batches = _with_full_opening(batches, shelf, readings, deliveries, notes)
+    return SalesPanel(
+        batches,
+        sales.totals(*readings.shape),
+        closed,
+        shares.present(*readings.shape) if len(shares) else None,
+        _on_hand(readings, sales.present(*readings.shape).sum(axis=1) > 0),
+        *_takings(readings),
     )
-    cells = grouped(store, period, item)
-    first = cells.first()
-    indexes = np.split(cells.index, np.cumsum([len(part) for part in parts.values()])[:-1])
-    totals = {}
-    for (name, part), index in zip(parts.items(), indexes, strict=True):
-        total = np.bincount(index, part.value, len(cells))
-        if part.value.dtype.kind == "i" and total.max(initial=0) >= 2**31:
-            raise InputError(
-                "One size of one style adds up to over 2 billion units in a period. Check the unit columns."
+
+
+def _cells(readings: Readings, parts: dict[str, Entries | PlacedCounts]) -> list[PanelCells]:
+    batches = []
+    for stores in store_batches(readings.facts):
+        entries = {name: part.of_stores(stores) for name, part in parts.items()}
+        entries = {name: part.take(part.value != 0) for name, part in entries.items()}
+        if any(map(len, entries.values())):
+            batches.append(
+                PanelCells.summed(entries, len(readings.labels.item_style), len(readings.calendar))
             )
-        totals[name] = total.astype(part.value.dtype)
-    return SalesPanel(store[first], period[first], item[first], **totals)  # type: ignore[arg-type]
+    return batches
 
 
-def _takings(readings: Readings) -> dict[str, Entries]:
-    revenue = priced = Entries.none()
+def _takings(readings: Readings) -> tuple[Entries, Entries]:
+    """The revenue, and the units that it is for."""
+    revenue, priced = [], []
     for part in readings.of("sold"):
         if (paid := readings.money.paid.get(part.sheet)) is not None:
-            part = part.take((part.value > 0) & ~np.isnan(paid[part.row]))
-            revenue += Entries.of([replace(part, value=part.value * paid[part.row])], readings.calendar)
-            priced += Entries.of([part], readings.calendar)
-    return {"revenue": revenue, "priced": priced}
+            priced.append(part.take((part.value > 0) & ~np.isnan(paid[part.row])))
+            revenue.append(replace(priced[-1], value=priced[-1].value * paid[priced[-1].row]))
+    return Entries.of(revenue, readings.calendar).summed(), Entries.of(priced, readings.calendar)
 
 
 def _shelf(readings: Readings, sales: Entries, received: Entries, notes: list[Note]) -> Shelf | None:
     calendar, (stores, periods) = readings.calendar, readings.shape
     counts = readings.of(*STOCK_ROLES)
     before, after = (stock_levels.at_edges(readings.of(role), calendar) for role in ("opening", "closing"))
-    edges = np.unique(np.r_[np.unique(before.period), np.unique(after.period)])
+    edges = np.setdiff1d((before + after).period, [-1])
     if len(received) and len(edges) <= 1:
         start = "the one stock count" if len(edges) else "an empty shelf"
         notes.append(Note("assumption", f"Stock was worked out from receipts and sales, going by {start}."))
-        levels = stock_levels.rolled(
-            before or after, received, sales, periods, readings.facts[0].sheet.table.name
-        )
+        count = before.of_stores(range(stores)) or after.of_stores(range(stores))
+        levels = stock_levels.rolled(count, received, sales, periods, readings.facts[0].sheet.table.name)
         everywhere = np.ones((stores, periods), bool)
         return Shelf(
             levels.take(levels.period < periods), Entries.none(), everywhere, ~everywhere, everywhere
@@ -152,9 +149,7 @@ def _active(
     """The stores and periods that the sales cover. Stock without sales lines is no sales, or a gap."""
     reported = sales.present(*readings.shape)
     stocked = shares.present(*readings.shape) | (shelf.own if shelf else False)
-    units = np.bincount(
-        sales.store.astype(np.int64) * reported.shape[1] + sales.period, sales.value, reported.size
-    ).reshape(reported.shape)
+    units = sales.totals(*readings.shape)
     periods = np.flatnonzero(reported.any(axis=0))
     inside = np.isin(np.arange(reported.shape[1]), np.arange(periods[0], periods[-1] + 1))
     is_busy = units.sum(axis=1) >= _NEVER_IDLE * np.maximum(reported.sum(axis=1), 1)
@@ -182,10 +177,10 @@ def _active(
 
 
 def _require_a_match(readings: Readings) -> None:
-    counts, sales = readings.of(*STOCK_ROLES), readings.of("sold")
+    counts, sales, labels = readings.of(*STOCK_ROLES), readings.of("sold"), readings.labels
     for what, names, codes in (
-        ("store", readings.labels.stores, lambda parts: joined(parts, "store")),
-        ("style", readings.labels.styles, lambda parts: readings.labels.item_style[joined(parts, "item")]),
+        ("store", labels.stores, lambda parts: joined(visits_of(parts), "store")),
+        ("style", labels.styles, lambda parts: labels.item_style[items_in(parts, labels)]),
     ):
         in_stock, in_sales = (
             np.bincount(codes(parts), minlength=len(names)) > 0 for parts in (counts, sales)
@@ -199,59 +194,43 @@ def _require_a_match(readings: Readings) -> None:
 
 
 def _with_full_opening(
-    panel: SalesPanel, shelf: Shelf, readings: Readings, deliveries: str | None, notes: list[Note]
-) -> SalesPanel:
-    """Where only the closing stock is known, the period opened with that and what it sold."""
-    if panel.opening is None or not shelf.closed.any():
-        return panel
-    closing = np.zeros_like(panel.sold) if panel.closing is None else panel.closing
-    available = np.maximum(closing + panel.sold - (0 if panel.received is None else panel.received), 0)
-    opened, closed = (known[panel.store, panel.period] for known in (shelf.opened, shelf.closed))
-    derived = closed & ~opened
-    if panel.received is None and not readings.of("opening"):
+    batches: list[PanelCells], shelf: Shelf, readings: Readings, deliveries: str | None, notes: list[Note]
+) -> list[PanelCells]:
+    worked_back = shelf.closed & ~shelf.opened
+    if "received" not in batches[0].figures and not readings.of("opening"):
         is_regular = not readings.calendar.between_counts and not readings.calendar.counted_often
         if deliveries == "start" or (
-            deliveries is None and is_regular and _delivered_at_start(panel, available, opened & closed)
+            deliveries is None and is_regular and are_delivered_at_start(batches, shelf.opened & shelf.closed)
         ):
             text = (
                 "Deliveries seem to reach the shelf as a period starts, "
                 "so its opening stock is its closing stock plus its sales."
             )
             notes.append(Note("assumption", text))
-            derived = closed
-    return replace(
-        panel, opening=np.where(derived, available, panel.opening), closing=closing, closed=shelf.closed
+            worked_back = shelf.closed
+    return (
+        [with_opening_worked_back(cells, worked_back) for cells in batches] if worked_back.any() else batches
     )
 
 
-def _delivered_at_start(panel: SalesPanel, available: Ints, known: Bools) -> bool:
-    """Whether sizes that came back into stock sold as often as sizes that were there all period."""
-    assert panel.opening is not None
-    held, restocked = known & (panel.opening > 0), known & (panel.opening == 0) & (available > 0)
-    sells = panel.sold > 0
-    if not (sells & restocked).any():
-        return bool((known & (panel.sold > panel.opening)).any())
-    usual = sells[held].mean() if held.any() else 0.0
-    expected = np.full(len(sells), usual)
-    for code in (panel.item, panel.store):
-        seen, fitted = (np.bincount(code, values * held) for values in (sells, expected))
-        expected = np.minimum(expected * ((seen + 1) / (fitted + 1))[code], 1)
-    foreseen = expected[restocked].sum()
-    return bool(sells[restocked].sum() >= _AS_IF_THERE * foreseen - np.sqrt(foreseen))
+def latest_counts(readings: Readings) -> tuple[list[Facts], Ints]:
+    """The rows of each store's latest count, and by store its moment: 0 if it has none."""
+    counts = readings.of("closing") or readings.of("opening")
+    latest = np.zeros(len(readings.labels.stores), np.int32)
+    np.maximum.at(latest, *(joined(visits_of(counts), name) for name in ("store", "day")))
+    rows = (part.at(part.rows_of_visits(part.visits.day == latest[part.visits.store])) for part in counts)
+    return [part for part in rows if len(part)], latest
 
 
 def _on_hand(readings: Readings, selling: Bools) -> Entries | None:
     """Each store's latest count, less what it has sold since."""
-    counts = readings.of("closing") or readings.of("opening")
+    counts, latest = latest_counts(readings)
     if not counts:
         return None
-    found = Entries(*(joined(counts, name) for name in ("store", "day", "item", "value")))
-    latest = np.zeros(len(selling), np.int32)
-    np.maximum.at(latest, found.store, found.period)
-    found = found.take((found.period == latest[found.store]) & selling[found.store])
+    changes = [part.take(selling[part.store]) for part in counts]
     for part in readings.of("sold", "received"):
         since = part.take((part.day >= latest[part.store]) & (latest[part.store] > 0))
-        found += Entries(since.store, since.day, since.item, since.value * (-1 if part.role == "sold" else 1))
-    lines = grouped(found.store, found.item)
-    first, units = lines.first(), lines.total(found.value).astype(np.int32)
-    return Entries(found.store[first], found.period[first], found.item[first], units).take(units > 0)
+        changes.append(replace(since, value=-since.value) if part.role == "sold" else since)
+    store, item, units = (joined(changes, name) for name in ("store", "item", "value"))
+    lines = Entries(store, np.zeros_like(store), item, units).summed()
+    return replace(lines, value=lines.value.astype(np.int32)).take(lines.value > 0)

@@ -8,8 +8,8 @@ import numpy as np
 
 from stylesize.arrays import Floats, Ints
 from stylesize.reading import limits
-from stylesize.reading.ledger.facts import Facts, joined
-from stylesize.reading.text_table import Distinct, grouped
+from stylesize.reading.distinct import Distinct, grouped
+from stylesize.reading.ledger.facts import Facts, days_of, joined, visits_of
 from stylesize.reading.values.dates import MONTH, day_name, end_of, month_start
 
 _MONDAY = 1
@@ -61,6 +61,7 @@ def make_calendar(
     sales: list[Facts], counts: list[Facts], week_start: int | None, has_receipts: bool
 ) -> Calendar:
     """`counts` are dated by their moments. `week_start` is the first day of any week of visitor counts."""
+    counts = visits_of(counts)
     step = max(7, *(part.span for part in sales))
     first, end = int(joined(sales, "day").min()), int(joined(sales, "end").max())
     pairs = _successive_counts(counts)
@@ -78,7 +79,8 @@ def make_calendar(
         often = (0 < gap < 0.6 * step) or any(
             part.sheet.has("sold") and part.span == 1 and gap < 7 for part in counts
         )
-        anchor = moments.keys[moments.total().argmax()] if counts and not often else week_start
+        rows_by_moment = moments.total(joined(counts, "value"))
+        anchor = moments.keys[rows_by_moment.argmax()] if counts and not often else week_start
         calendar = Calendar(
             _sales_edges(sales, step, first, end, anchor or _first_weekday(counts, sales)),
             counted_often=often,
@@ -90,7 +92,7 @@ def make_calendar(
 
 def _first_weekday(counts: list[Facts], sales: list[Facts]) -> int:
     """Weeks start on Monday, unless an unbroken run of daily counts fills whole weeks from another day."""
-    days = np.unique(joined(counts, "day"))
+    days = days_of(counts)
     first = int(joined(sales, "day").min())
     is_unbroken = len(days) >= 7 and len(days) == days[-1] - days[0] + 1
     return first if is_unbroken and (joined(sales, "end").max() - first) % 7 == 0 else _MONDAY
@@ -125,7 +127,7 @@ def _sales_edges(sales: list[Facts], step: int, first: int, end: int, anchor: in
             edges.append(end_of(edges[-1], MONTH))
         return np.array(edges)
     if step > 7:
-        starts = np.unique(joined(coarse, "day"))
+        starts = days_of(coarse)
         return np.unique([first, *starts, *(a + step for a, b in pairwise(starts) if b - a >= 2 * step), end])
     anchor = int(joined(coarse, "day").min()) if coarse else anchor
     return np.arange(first - (first - anchor) % 7, end + 7 - (end - anchor - 1) % 7, 7)
@@ -159,7 +161,7 @@ def days_covered(calendar: Calendar, sales: list[Facts]) -> Floats:
 
 
 def _without_unreported_ends(calendar: Calendar, sales: list[Facts], lengths: Floats) -> Floats:
-    days = np.unique(joined(sales, "day"))
+    days = days_of(sales)
     is_busy = joined(sales, "value").sum() >= _BUSY_DAY * (days[-1] - days[0] + 1)
     if is_busy and len({dt.date.fromordinal(day).weekday() for day in days.tolist()}) >= 6:
         reported = np.diff(np.clip(calendar.edges, days[0], joined(sales, "end").max())).astype(float)

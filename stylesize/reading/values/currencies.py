@@ -40,7 +40,7 @@ def currency_in_header(header: str) -> str:
 def currencies_beside(amounts: Column) -> Column:
     """By row, the currency that is written in the amount's own cell."""
     marks = pc.replace_substring_regex(amounts.texts, r"[\d.,'’()+− -]+", "")
-    return Column.coded(amounts.header, amounts.codes, marks).mapped(currency_in)
+    return amounts.rewritten(marks).mapped(currency_in)
 
 
 def _sign_in(text: str) -> str:

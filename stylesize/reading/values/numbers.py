@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from stylesize.arrays import Floats
+from stylesize.arrays import Bools, Floats
 from stylesize.reading.questions import Question
 from stylesize.reading.text_table import Column, Table
 from stylesize.reading_topics import CURRENCIES
@@ -18,6 +18,7 @@ from stylesize.reading_topics import CURRENCIES
 NUMERIC = r"^[(+−$€£ -]*\d[\d.,'’ \x{a0}\x{202f}]*(e[+-]?\d+)?[)%$€£ -]*$"
 NOTHING = r"^(|[-–—]+|n/?a|nan|null|none|not (stocked|carried|made|ranged))$"
 MAX_UNITS = 10_000_000
+NEARLY_WHOLE = 1e-6  # a count that a spreadsheet worked out may be this far from a whole number
 
 _PLAIN = r"^-?(\d{1,15}(\.\d\d?|\.\d{4}\d*)?|0\.\d{3})$"
 _UNIT = rf"(?:[A-Z]{{0,2}}[$€£¥₫₹₩]|{'|'.join(CURRENCIES)}|RS\.?|KR\.?|ZŁ)"
@@ -65,6 +66,21 @@ class NumberReader:
 
     def amounts(self, column: Column, *, whole: bool = False) -> Floats:
         """By row. NaN where a cell is empty."""
+        return column.spread(self._by_value(column, whole))
+
+    def units(self, column: Column) -> Floats:
+        return column.spread(self.units_by_value(column))
+
+    def units_by_value(self, column: Column) -> Floats:
+        """For each of the column's distinct values."""
+        values = self._by_value(column, whole=True)
+        whole = np.rint(values)
+        fix = "Correct it, or check that this column counts units"
+        self._refuse(column, np.abs(values - whole) > NEARLY_WHOLE, f"is not a whole number. {fix}")
+        self._refuse(column, np.abs(values) > MAX_UNITS, f"is over {MAX_UNITS:,}. {fix}")
+        return whole
+
+    def _by_value(self, column: Column, whole: bool) -> Floats:
         plain = pc.match_substring_regex(column.texts, _PLAIN)
         values = np.array(pc.if_else(plain, column.texts, "nan").cast(pa.float64()))
         bad = np.zeros(len(values), bool)
@@ -79,16 +95,12 @@ class NumberReader:
                 values[code] = readings.pop()
             else:
                 bad[code] = not re.match(NOTHING, text, re.IGNORECASE)
-        self.table.refuse(column, column.spread(bad), "is not a number. Correct it, or leave the cell empty")
-        return column.spread(values)
+        self._refuse(column, bad, "is not a number. Correct it, or leave the cell empty")
+        return values
 
-    def units(self, column: Column) -> Floats:
-        values = self.amounts(column, whole=True)
-        whole = np.rint(values)
-        fix = "Correct it, or check that this column counts units"
-        self.table.refuse(column, np.abs(values - whole) > 1e-6, f"is not a whole number. {fix}")
-        self.table.refuse(column, np.abs(values) > MAX_UNITS, f"is over {MAX_UNITS:,}. {fix}")
-        return whole
+    def _refuse(self, column: Column, bad_values: Bools, problem: str) -> None:
+        if bad_values.any():
+            self.table.refuse(column, column.spread(bad_values), problem)
 
     def _decimal_mark(self, column: Column, code: int, whole: bool) -> str:
         text = column.values[code]
