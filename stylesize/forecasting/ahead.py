@@ -31,6 +31,7 @@ def weeks_ahead(
     start: float = 0.0,
     adjustments: Adjustments = NO_ADJUSTMENTS,
     running_markdowns: bool = False,
+    with_notes: bool = True,
 ) -> Market:
     """The average week of the `weeks` that begin `start` weeks after the history ends.
 
@@ -52,13 +53,16 @@ def weeks_ahead(
         for each in (running_markdowns, True)
     )
     scale = adjustments.scale(weeks * (rate @ whole_course.mean_demand).sum())
-    notes = forecast_notes(market, weeks + start, adjustments, running_markdowns=running_markdowns)
+    notes = market.notes
+    if with_notes:  # they are a quarter of the work
+        notes += forecast_notes(market, weeks + start, adjustments, running_markdowns=running_markdowns)
     ahead = replace(
         market,
         price=market.price * course.mean_paid,
         forecast=None,
         spread=_error_variance(market, forecast, weeks, start) if forecast else market.spread,
-    ).noting(*notes)
+        notes=notes,
+    )
     traffic = float(course.level @ course.weight)
     return _selling(ahead, stores, scale * rate * course.mean_demand, scale * traffic * visitors)
 

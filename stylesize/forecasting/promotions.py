@@ -60,7 +60,7 @@ class Promotion:
             weeks = weeks + round(
                 (date.fromisoformat(first_day) - date.fromisoformat(self.counted_from)).days / 7
             )
-        chosen = np.isin(styles, self.styles or styles)
+        chosen = np.isin(styles, self.styles) if self.styles else np.ones(len(styles), bool)
         return np.outer(chosen, (self.first_week <= weeks) & (weeks <= self._end))
 
     def describe(self) -> str:

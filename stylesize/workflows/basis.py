@@ -78,6 +78,7 @@ class Basis:
         *,
         scaled: bool = True,
         running_markdowns: bool = False,
+        with_notes: bool = True,
     ) -> Market:
         """The `priced` market over these weeks. Only the horizon is `scaled` by a lift or a total.
 
@@ -87,7 +88,12 @@ class Basis:
         require_lead_time(start)
         adjustments = self.adjustments(market) if scaled else self.adjustments(market).unscaled
         return weeks_ahead(
-            market, weeks, start=start, adjustments=adjustments, running_markdowns=running_markdowns
+            market,
+            weeks,
+            start=start,
+            adjustments=adjustments,
+            running_markdowns=running_markdowns,
+            with_notes=with_notes,
         )
 
     def ahead(

@@ -107,7 +107,10 @@ def try_what_if(
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class WhatIfBasis(Basis):
-    """A basis under a what-if on the order. It makes no forecast again that is among the `earlier` ones."""
+    """A basis under a what-if on the order. It makes no forecast again that is among the `earlier` ones.
+
+    Its forecasts come without their notes, which the order as planned has given already.
+    """
 
     asked: OrderWhatIf
     earlier: Forecasts
@@ -118,7 +121,9 @@ class WhatIfBasis(Basis):
         levers = self.asked.markdown, self.asked.beta, self.asked.weeks_late
         key = (market.name, *levers, *horizon, *options.items())
         if key not in self.forecasts_used:
-            self.forecasts_used[key] = self.earlier.get(key) or self._afresh(market, *horizon, **options)
+            self.forecasts_used[key] = self.earlier.get(key) or self._afresh(
+                market, *horizon, **options, with_notes=False
+            )
         return self.forecasts_used[key]
 
     def _afresh(self, market: Market, *horizon: Any, **options: Any) -> Market:

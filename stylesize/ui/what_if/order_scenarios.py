@@ -9,7 +9,7 @@ from stylesize.reports.buy.what_if import term_settings, what_differs
 from stylesize.reports.look import SERIES
 from stylesize.reports.words import count, counted, money, money_range, percent
 from stylesize.ui.buy import current_buy
-from stylesize.ui.shell import session, show
+from stylesize.ui.shell import cached_plans, session, show
 from stylesize.ui.what_if import scenario_list
 from stylesize.whatif import AS_PLANNED
 from stylesize.workflows.order_what_if import OrderFigures, TriedWhatIf
@@ -18,24 +18,20 @@ from stylesize.workspace.kept_orders import KeptOrder, Setting, kept_order
 from stylesize.workspace.saved_buy import BuySettings
 from stylesize.workspace.stock import stock_digests
 
-_SCOPE = (
-    "Data",
-    "Size ranges",
-    "Weeks to sell",
-    "Stock taken off",
-)  # orders that differ in these cannot be ranked
+# Orders that differ in these cannot be ranked.
+_SCOPE = ("Data", "Size ranges", "Weeks to sell", "Stock taken off")
 
 
 def on_screen(before: Buy, tried: TriedWhatIf | None) -> KeptOrder:
-    workspace, basis, what_if = (
-        session.workspace(),
-        current_buy.basis(),
-        tried.what_if if tried else AS_PLANNED,
-    )
+    workspace, basis = session.workspace(), current_buy.basis()
+    what_if = tried.what_if if tried else AS_PLANNED
     assert workspace.fit is not None
     pricing, said = workspace.pricing, {each.name: basis.what_if(each) for each in basis.ranges}
     entered = counted(len(pricing.prices) + len(pricing.costs), "figure")
     markup = f", and a markup of {percent(pricing.markup)}" if pricing.markup else ""
+    products = cached_plans.latest(
+        lambda: content_digest(basis.model.products), "products digest", *cached_plans.facts_key()
+    )
     settings = {
         **{subject: Setting(phrase) for subject, phrase in what_if.describe().items()},
         **_settings(before, current_buy.required_settings(), workspace.history.digest),
@@ -46,7 +42,7 @@ def on_screen(before: Buy, tried: TriedWhatIf | None) -> KeptOrder:
         },
         "Estimate": Setting("its settings", content_digest(workspace.fit.options)),
         "Stock and order files": Setting("as loaded", content_digest(stock_digests(workspace))),
-        "Product facts": Setting("as entered", content_digest(basis.model.products)),
+        "Product facts": Setting("as entered", products),
         "Prices entered": Setting(entered + markup, content_digest(pricing)),
         "Supplier minimums": Setting(
             counted(len(basis.supplier_minimums), "supplier"), content_digest(basis.supplier_minimums)
