@@ -5,6 +5,7 @@ A fenced block whose opening line has a file's name, as in "csv list.csv", is th
 
 import argparse
 import doctest
+import inspect
 import io
 import json
 import re
@@ -232,6 +233,14 @@ def test_the_reference_names_every_call_role_and_address():
     assert {name for name in (*PAGES, *MOVED) if f"`/{name}`" not in TEXTS[DOCS / "formats.md"]} == {
         "summary"
     }
+
+
+def test_the_calls_take_the_arguments_that_are_shown():
+    for row in table_rows(TEXTS[DOCS / "python.md"]):
+        for name, shown in re.findall(r"`(\w+)\((.*?)\)`", row[0]):
+            arguments = re.findall(r"(?:^|, )(\w+)", shown)
+            taken = inspect.signature(getattr(stylesize, name)).parameters
+            assert [each for each in taken if each in arguments] == arguments, name
 
 
 def test_every_bold_word_of_the_guide_and_its_glossary_is_a_label_on_screen():
