@@ -3,6 +3,9 @@
 It is a mixture of multinomial logits. A shopper considers each style in her own size, or where that is
 missing in the next size, at β times the attraction. She buys in proportion to attraction, and buying nothing
 has 1. Beyond the paper, a style may attract the shoppers of some sizes more than others: its size effects.
+
+Sizes with a second dimension, such as a width or a leg length, form one `lane` for each value of it. A
+shopper steps to the next size only within her lane.
 """
 
 from collections.abc import Sequence
@@ -15,6 +18,7 @@ from numpy.typing import ArrayLike
 from stylesize.arrays import Bools, Floats, Ints
 from stylesize.messages import InputError
 from stylesize.model import Market, ShopperType, Store
+from stylesize.tolerances import UNDERFLOW
 
 NO_SIZE = -1
 
@@ -24,7 +28,8 @@ def stepped(lanes: Sequence[int], steps: ArrayLike) -> Ints:
     lane = np.asarray(lanes)
     target = np.arange(len(lane)) + np.asarray(steps)[..., None]
     inside = (target >= 0) & (target < len(lane))
-    return np.where(inside & (lane[np.clip(target, 0, len(lane) - 1)] == lane), target, NO_SIZE)
+    same_lane = lane[np.clip(target, 0, len(lane) - 1)] == lane
+    return np.where(inside & same_lane, target, NO_SIZE)
 
 
 def size_numbers(lanes: Sequence[int]) -> Floats:
@@ -113,13 +118,13 @@ def pulls(market: Market, shoppers: Shoppers, considered: Ints) -> Floats:
 
 
 def type_probabilities(market: Market, shoppers: Shoppers, considered: Ints) -> Floats:
-    """Equation (4): each type's chance of buying each style, in the size it considers. (styles, types)"""
+    """Equation (4): how likely each type is to buy each style, in the size it considers. (styles, types)"""
     pull = pulls(market, shoppers, considered)
     return pull / (1 + pull.sum(axis=0))
 
 
 def choice_probabilities(market: Market, available: ArrayLike) -> Floats:
-    """Equations (5) and (6): a visitor's chance of buying each style and size, given what is on the shelf."""
+    """Equations (5) and (6): the probability that a visitor buys each style and size from this shelf."""
     shelf = np.asarray(available) > 0
     if shelf.shape != market.shape:
         raise InputError(f"The shelf is {shelf.shape}; give styles by sizes, {market.shape}.")
@@ -149,7 +154,7 @@ def style_curves(market: Market) -> Floats:
     considered = considered_sizes(shoppers, market.made)
     demand = np.zeros((styles, sizes + 1))  # NO_SIZE indexes the padding
     np.add.at(demand, (np.arange(styles)[:, None], considered), shoppers.weight * fits(shoppers, considered))
-    return demand[:, :-1] / np.maximum(demand.sum(axis=1, keepdims=True), 1e-300)
+    return demand[:, :-1] / np.maximum(demand.sum(axis=1, keepdims=True), UNDERFLOW)
 
 
 def stepping_shares(market: Market) -> Floats:
@@ -157,6 +162,6 @@ def stepping_shares(market: Market) -> Floats:
     shoppers, shares = shoppers_of(market), []
     for direction in (1, -1):
         willing = shoppers.weight * shoppers.beta * (shoppers.direction == direction)
-        share = np.bincount(shoppers.size, willing) / np.maximum(market.size_shares, 1e-300)
+        share = np.bincount(shoppers.size, willing) / np.maximum(market.size_shares, UNDERFLOW)
         shares.append(share * (stepped(market.lanes, direction) != NO_SIZE))
     return np.array(shares)

@@ -17,6 +17,7 @@ from stylesize.messages import InputError, Note, listing
 from stylesize.product_facts import Products
 from stylesize.range_forecast import RangeForecast, Spread
 from stylesize.range_names import range_named
+from stylesize.tolerances import TINY
 
 AVERAGE_WEEK = Note(
     "warning",
@@ -25,6 +26,8 @@ AVERAGE_WEEK = Note(
 )
 _STYLE_ARRAYS = ("attraction", "price", "cost", "made", "size_shift")
 _SHARE_TOLERANCE = 0.02  # hand-written shares are rounded
+_TYPE_SHARE_TOLERANCE = 1e-6
+_AVERAGE_BETA_TOLERANCE = 1e-3
 
 
 def alpha_from_beta(beta: float) -> float:
@@ -45,7 +48,8 @@ class ShopperType:
 class Store:
     """One store. `selling_rate` is exp(v_m); no `size_shares` means the chain's curve.
 
-    `taste` multiplies each style's attraction here: 0 where the store does not carry it. None is all 1.
+    `taste` is the store-by-style effect. It multiplies each style's attraction here, and is 0 where the store
+    does not carry the style. None is all 1.
     """
 
     name: str
@@ -87,12 +91,14 @@ class Market:
 
     Arrays run over styles, sizes, or both. An unknown price or cost is NaN. `made` says which sizes a
     style comes in. `size_shift` is +1 for a style that runs small (shoppers need the next label up) and
-    -1 for one that runs large. Consecutive sizes are neighbours only within one of the `lanes`.
+    -1 for one that runs large. Consecutive sizes are neighbours only within one of the `lanes`,
+    which number the values of a second size dimension, such as width.
+
     With no `shopper_types` this is the average model (6). `size_effects` gives each style a size curve of its
     own: by style and the shopper's size, it multiplies the style's attraction. None is all 1.
 
     A fitted market has a `forecast`, which no planner reads. `weeks_ahead` turns it into a market of the
-    coming weeks, which has a `spread` instead, and a `taste` in each store.
+    coming weeks, which has the variances of forecast error instead (`spread`), and each store's `taste`.
     """
 
     name: str
@@ -196,9 +202,11 @@ class Market:
         return self.forecast is not None or AVERAGE_WEEK in self.notes
 
     def noting(self, *notes: Note) -> "Market":
+        """The same market with more notes."""
         return replace(self, notes=(*self.notes, *notes))
 
     def store(self, name: str) -> Store:
+        """The store of this name, or an InputError that lists them."""
         for store in self.stores:
             if store.name == name:
                 return store
@@ -266,10 +274,12 @@ class Market:
                 "a shopper type's share is one number of 0 or more, or one per size",
             )
         total = sum(np.asarray(shopper.share) for shopper in self.shopper_types)
-        self._require(np.allclose(total, 1, atol=1e-6), "the shopper types' shares must add up to 1")
+        self._require(
+            np.allclose(total, 1, atol=_TYPE_SHARE_TOLERANCE), "the shopper types' shares must add up to 1"
+        )
         average = average_beta(self.shopper_types)
         self._require(
-            abs(average - self.beta) < 1e-3,
+            abs(average - self.beta) < _AVERAGE_BETA_TOLERANCE,
             f"beta is {self.beta:g} but the shopper types average {average:.4f}; make them agree",
         )
 
@@ -303,7 +313,7 @@ class Market:
             abs(total - 1) <= _SHARE_TOLERANCE, f"{what} add up to {total:g}; make them add up to 1"
         )
         # Rescaling a curve that is already whole would change its last digits, and so its digest.
-        return shares if abs(total - 1) < 1e-12 else shares / total
+        return shares if abs(total - 1) < TINY else shares / total
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -343,6 +353,7 @@ class Model:
         return Inventory.counted(counts, [name for market in self.ranges for name in market.store_names])
 
     def range(self, name: str) -> Market:
+        """The size range of this name, or an InputError that lists them."""
         if market := range_named(name, self.ranges):
             return market
         known = listing((market.name for market in self.ranges), most=20)
@@ -350,6 +361,7 @@ class Model:
 
 
 def average_beta(types: Sequence[ShopperType]) -> float:
+    """The β of the average model (6) that stands for these shopper types."""
     return min(1.0, float(sum(np.mean(shopper.share) * shopper.beta for shopper in types)))
 
 
@@ -357,4 +369,5 @@ def _moved(beta: float, old_average: float, new_average: float) -> float:
     """Slide toward 0 or toward 1, so that the types' average lands exactly on the new one."""
     if new_average < old_average:
         return beta * new_average / old_average
-    return 1 - (1 - beta) * (1 - new_average) / (1 - old_average)
+    refusing = (1 - beta) * (1 - new_average) / (1 - old_average)
+    return 1 - refusing

@@ -33,7 +33,11 @@ def allocate(
     progress: Progress | None = None,
     cancelled: Callable[[], bool] | None = None,
 ) -> Allocation:
-    """Plan every store, on `workers` threads or on the Dask cluster at `scheduler`; the result is the same.
+    """Plan every store for the highest expected profit, within its rules and any supply.
+
+    Units go out by marginal analysis, each to the store and size where it adds most, and shadow prices on the
+    supply then improve on that. The result is scored by simulation. It is the same on any number of `workers`
+    (threads) and on the Dask cluster at `scheduler`.
 
     `progress(done, total, stage)` and `cancelled()` are called on this thread, many times a second.
     Raises `Cancelled` as soon as `cancelled()` is true.

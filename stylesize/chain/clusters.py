@@ -11,6 +11,7 @@ from scipy.spatial.distance import pdist
 
 from stylesize.arrays import Floats, Ints
 from stylesize.model import Market, Store
+from stylesize.tolerances import TINY
 
 _MOST_CLUSTERS = 5
 _REAL_DIFFERENCE = 0.03  # the share of units that would have to change size to turn one curve into the other
@@ -37,7 +38,7 @@ def cluster_stores(market: Market) -> tuple[Cluster, ...]:
     curves = np.array([store.size_shares or market.size_shares for store in market.stores])
     curves = curves / curves.sum(axis=1, keepdims=True)
     demand = np.array(
-        [store.weekly_visitors * max(_mean_appeal(market, store), 1e-12) for store in market.stores]
+        [store.weekly_visitors * max(_mean_appeal(market, store), TINY) for store in market.stores]
     )
     labels = _grouped(curves, demand)
     centres = _centres(curves, demand, labels)
@@ -84,7 +85,8 @@ def _grouped(curves: Floats, demand: Floats) -> Ints:
 def _split(points: Floats, demand: Floats, labels: Ints, label: int) -> Ints:
     """Cut one cluster across the direction in which its stores differ most."""
     inside, apart = labels == label, points - _centres(points, demand, labels)[label]
-    direction = np.linalg.svd(apart[inside] * np.sqrt(demand[inside, None]), full_matrices=False)[2][0]
+    weighted = apart[inside] * np.sqrt(demand[inside, None])
+    direction = np.linalg.svd(weighted, full_matrices=False)[2][0]  # the first principal component
     return _renumbered(np.where(inside & (apart @ direction > 0), labels.max() + 1, labels))
 
 
@@ -113,29 +115,31 @@ def _scatter(points: Floats, demand: Floats, labels: Ints) -> float:
 def _names(market: Market, differences: Floats) -> list[str]:
     if len(differences) == 1:
         return ["All stores"]
-    leanings = [_leaning(market, difference) for difference in differences]
-    names = list(leanings)
-    for leaning in dict.fromkeys(leanings):
-        alike = [i for i, name in enumerate(leanings) if name == leaning]
+    traits = [_trait(market, difference) for difference in differences]
+    names = list(traits)
+    for trait in dict.fromkeys(traits):
+        alike = [i for i, name in enumerate(traits) if name == trait]
         alike.sort(key=lambda i: np.abs(differences[i]).sum())
         for rank, i in enumerate(alike[1:]):
-            names[i] = f"{leaning}, more so" if rank == 0 else f"{leaning}, group {rank + 2}"
+            names[i] = f"{trait}, more so" if rank == 0 else f"{trait}, group {rank + 2}"
     return names
 
 
-def _leaning(market: Market, difference: Floats) -> str:
-    """What sets a curve apart: a tilt, a wider or narrower spread, or else its strongest size."""
-    if np.abs(difference).sum() / 2 < _REAL_DIFFERENCE / 2:
+def _trait(market: Market, difference: Floats) -> str:
+    """What sets a curve apart: a tilt, a wider or narrower bell, or else its strongest size."""
+    moved = np.abs(difference).sum() / 2  # the share of units that change size
+    if moved < _REAL_DIFFERENCE / 2:
         return "Near the chain curve"
-    moved_down = difference.cumsum()[:-1]
-    position = np.arange(len(difference)) - market.size_shares @ np.arange(len(difference))
-    tilt, spread = moved_down.sum(), difference @ np.abs(position)
-    in_one_order, half = len(set(market.lanes)) == 1, np.abs(moved_down).sum() / 2
-    if in_one_order and np.abs(moved_down).max() >= np.abs(difference).sum() / 6:
-        if abs(tilt) >= max(half, abs(spread)):
+    moved_down = difference.cumsum()[:-1]  # across each step from one size to the next
+    from_mean_size = np.arange(len(difference)) - market.size_shares @ np.arange(len(difference))
+    tilt, widening = moved_down.sum(), difference @ np.abs(from_mean_size)
+    half_of_all_steps = np.abs(moved_down).sum() / 2
+    is_smooth = np.abs(moved_down).max() >= moved / 3
+    if len(set(market.lanes)) == 1 and is_smooth:
+        if abs(tilt) >= max(half_of_all_steps, abs(widening)):
             return "Smaller sizes" if tilt > 0 else "Larger sizes"
-        if abs(spread) >= half:
-            return "More fringe sizes" if spread > 0 else "More core sizes"
+        if abs(widening) >= half_of_all_steps:
+            return "More fringe sizes" if widening > 0 else "More core sizes"
     return f"More of size {market.sizes[difference.argmax()]}"
 
 

@@ -23,7 +23,7 @@ _MOST_TYPES = 12
 
 @dataclass(frozen=True)
 class Packs:
-    """Cartons of one style in a fixed size ratio. `handling_cost` is paid for each unit shipped loose.
+    """Case packs: cartons of one style in a fixed size ratio. Each loose unit costs `handling_cost`.
 
     `supplier_ratio` is a pack to compare with, in whole units per size. It need not add up to `carton_size`.
     """
@@ -108,7 +108,8 @@ class ChainProblem:
         """The supply less the holdback, which is spread over the cells in proportion to their stock."""
         if self.supply is None:
             return None
-        return self.supply - split_units(math.ceil(round(self.holdback * self.supply.sum(), 6)), self.supply)
+        held_back = math.ceil(round(self.holdback * self.supply.sum(), 6))  # 10% of 90 is 9, not 9.000…1
+        return self.supply - split_units(held_back, self.supply)
 
     @property
     def unit_cost(self) -> Floats:

@@ -33,7 +33,7 @@ class Figures:
         return self.units_sold.mean / max(self.shelf_units, 1)
 
     def sell_through_range(self) -> Interval:
-        """The 80% range of `sell_through`."""
+        """The 80% prediction interval of `sell_through`."""
         shelf = max(self.shelf_units, 1)
         return Interval(
             self.units_sold.mean / shelf, self.units_sold.low / shelf, self.units_sold.high / shelf

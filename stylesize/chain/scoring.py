@@ -19,7 +19,7 @@ from stylesize.chain.store_tasks import for_each_store
 from stylesize.intervals import Interval
 from stylesize.parallel.tasks import Tasks
 from stylesize.planning import Gain, Problem
-from stylesize.planning.outcome import Draw, simulated
+from stylesize.planning.outcome import Draw, simulated_each
 from stylesize.simulation import stratified_seasons, summarised
 
 _FIRST_STREAM = 16  # the streams below it are those that a single store's plan is chosen on
@@ -101,8 +101,9 @@ class Score:
 
     @cached_property
     def _cost(self) -> Floats:
-        bought = self.problem.supply is None
-        return self.placement.units.sum(axis=2) @ self.problem.market.cost * bought
+        if self.problem.supply is not None:  # it is paid for
+            return np.zeros(len(self.stores))
+        return self.placement.units.sum(axis=2) @ self.problem.market.cost
 
     @cached_property
     def _handling(self) -> Floats:
@@ -150,15 +151,22 @@ def _played(
     """The store's seasons under each order, and last under none."""
     store, stock = copy(store), problem.stock[m]  # the copy's caches go when it does
     draw = Draw(seed, _FIRST_STREAM + number, seasons, shared_stream=_FIRST_STREAM)
-
-    def play(shelf: Ints) -> _StoreSeasons:
-        outcome = simulated(store, shelf, draw)
-        sales, left = outcome.sales, outcome.season_leftover_worth
-        return _StoreSeasons(sales.season_revenue, left, sales.season_units_sold, outcome.lost_units)
-
-    nothing = np.zeros(seasons)
-    untouched = play(stock) if stock.any() else _StoreSeasons(nothing, nothing, nothing, 0.0)
-    return [*(play(order + stock) for order in orders), untouched]
+    shelves = [order + stock for order in orders]
+    if stock.any():
+        shelves.append(stock)
+    played = [
+        _StoreSeasons(
+            each.sales.season_revenue,
+            each.season_leftover_worth,
+            each.sales.season_units_sold,
+            each.lost_units,
+        )
+        for each in simulated_each(store, shelves, draw)
+    ]
+    if not stock.any():
+        nothing = np.zeros(seasons)
+        played.append(_StoreSeasons(nothing, nothing, nothing, 0.0))
+    return played
 
 
 def _gain(gained: Interval, baseline: Interval) -> Gain:

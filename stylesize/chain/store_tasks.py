@@ -44,7 +44,8 @@ def for_each_store(
 ) -> list[Result]:
     """`work(problem, index, *items)` for every store. A task carries only its own stores' data."""
     cells = problem.carried.sum() * len(problem.market.sizes) // len(problem.stores)
-    count = max(1, cells_per_task // max(int(cells), problem.market.made.size // _SPARSEST, 1))
+    work_per_store = max(int(cells), problem.market.made.size // _SPARSEST, 1)
+    count = max(1, cells_per_task // work_per_store)
     parts = [slice(first, first + count) for first in range(0, len(problem.stores), count)]
     calls = [
         partial(_each, work, _part(problem, part), [items[part] for items in by_store]) for part in parts

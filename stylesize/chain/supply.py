@@ -12,6 +12,7 @@ from stylesize.chain.search.network import Cannibalisation, Network
 from stylesize.chain.search.placement import topped_up
 from stylesize.parallel.tasks import Tasks
 from stylesize.planning.problem import among
+from stylesize.tolerances import ROUNDING, TINY
 
 
 def split_by_traffic(problem: ChainProblem) -> Ints:
@@ -21,12 +22,13 @@ def split_by_traffic(problem: ChainProblem) -> Ints:
     """
     assert problem.available is not None
     traffic = np.array([store.weekly_visitors for store in problem.stores])
-    on_offer = problem.available * _on_sale(problem) * problem.carried.any(axis=0, keepdims=True).T
+    carried_anywhere = problem.carried.any(axis=0, keepdims=True).T
+    on_offer = np.where(_on_sale(problem) & carried_anywhere, problem.available, 0)
     units, owed = np.zeros(problem.stock.shape, np.int64), np.zeros(len(traffic))
     for j, k in np.argwhere(on_offer):
         stores = np.flatnonzero(problem.carried[:, j])
         due = on_offer[j, k] * (traffic[stores] / traffic[stores].sum())
-        sent = np.floor(due + 1e-9).astype(np.int64)
+        sent = np.floor(due + ROUNDING).astype(np.int64)
         owed[stores] += due - sent
         lucky = np.argsort(-owed[stores], kind="stable")[: on_offer[j, k] - sent.sum()]
         sent[lucky] += 1
@@ -70,5 +72,5 @@ def _on_sale(problem: ChainProblem) -> np.ndarray:
 
 def _worst_first(sizes: tuple[str, ...], short: Ints, demand: Floats) -> tuple[str, ...]:
     """By the share of each size's demand, or the most popular size would always lead."""
-    ranked = np.argsort(-short / np.maximum(demand, 1e-9), kind="stable")
+    ranked = np.argsort(-short / np.maximum(demand, TINY), kind="stable")
     return tuple(sizes[k] for k in ranked if short[k])

@@ -24,7 +24,7 @@ from stylesize.range_forecast import RangeForecast
 from stylesize.reading import read_plan
 from stylesize.reports.csv_file import csv_bytes
 from stylesize.reports.forecast.findings import far_from_recent
-from stylesize.reports.plan.findings import promise
+from stylesize.reports.plan.findings import expected_profit
 from stylesize.reports.plan.tables import order_lines
 from stylesize.reports.words import counted
 from stylesize.workflows import Basis, store_problem
@@ -88,7 +88,7 @@ def _report(problem: Problem, made: Plan, options: Namespace, forecast: RangeFor
     name, outcome = problem.market.name, planning.evaluate(problem, made.units, seed=options.seed)
     lately = recent_rate(forecast, problem.market.styles, [options.store] if options.store else [])
     far = far_from_recent(outcome.units_sold, problem.visitors / problem.market.weekly_visitors, lately)
-    say(f"{name}: {counted(outcome.units, 'unit')}. The order {promise(outcome)}. {far}".strip())
+    say(f"{name}: {counted(outcome.units, 'unit')}. The order {expected_profit(outcome)}. {far}".strip())
     if solver := made.solver:
         say(
             f"  IP {solver.status}: objective {solver.objective:,.2f} (not profit), "

@@ -8,6 +8,9 @@ from numpy.typing import ArrayLike
 from stylesize.arrays import Bools, Ints
 from stylesize.messages import listing
 from stylesize.planning.problem import Problem, among, room
+from stylesize.tolerances import TINY
+
+_BUDGET_SLACK = 10 * TINY  # more than the searches allow themselves, as they add up in another order
 
 
 def broken_rules(problem: Problem, units: ArrayLike) -> tuple[str, ...]:
@@ -23,7 +26,7 @@ def broken_rules(problem: Problem, units: ArrayLike) -> tuple[str, ...]:
 def _totals(problem: Problem, order: Ints) -> Iterator[str]:
     market, rules, on_hand = problem.market, problem.rules, problem.on_hand
     spent, units, shelf = market.cost @ order.sum(axis=1), order.sum(), order.sum() + on_hand.sum()
-    if rules.budget is not None and spent > rules.budget * (1 + 1e-11):
+    if rules.budget is not None and spent > rules.budget * (1 + _BUDGET_SLACK):
         yield f"Costs {spent:,.2f}, over the budget of {rules.budget:,.2f}."
     if rules.capacity is not None and units and shelf > rules.capacity:
         yield f"Puts {shelf:,} units on the shelf, over the total capacity of {rules.capacity:,}."

@@ -34,6 +34,5 @@ def notes_on_forced_units(market: Market, rules: Rules, order: Ints, demand: Flo
 def _units_of(market: Market, units: Ints) -> str:
     largest_first = np.argsort(-units, kind="stable")[: np.count_nonzero(units)]
     total = int(units.sum())
-    return (
-        f"{total:,} unit{'s' * (total != 1)} of {listing((market.styles[j] for j in largest_first), most=3)}"
-    )
+    styles = listing((market.styles[j] for j in largest_first), most=3)
+    return f"{total:,} {'unit' if total == 1 else 'units'} of {styles}"

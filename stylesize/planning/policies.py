@@ -17,6 +17,7 @@ from stylesize.planning.integer_program import solving
 from stylesize.planning.problem import Problem
 from stylesize.planning.recommended.policy import recommended_order
 from stylesize.planning.search.highs import LIGHT, OPTIMALITY_GAP, Effort, Status, solve_program
+from stylesize.tolerances import ROUNDING
 
 
 @dataclass(frozen=True)
@@ -209,10 +210,8 @@ def _without_surcharge(problem: Problem, choice: _Choice) -> _Choice:
 
 
 def _searched(problem: Problem, whole: bool) -> _Choice:
-    order, bound = (
-        solving.fast_order(problem, whole_sales=whole),
-        solving.upper_bound(problem, whole_sales=whole),
-    )
+    order = solving.fast_order(problem, whole_sales=whole)
+    bound = solving.upper_bound(problem, whole_sales=whole)
     value = solving.objective(problem, order, whole_sales=whole)
     return _Choice(order, _report("feasible", "search", value, bound))
 
@@ -236,7 +235,7 @@ def _by_highs(problem: Problem, whole: bool, fast: _Choice, effort: Effort, warm
 
 def _report(unproved: Status, route: Literal["search", "HiGHS"], value: float, bound: float) -> SolverReport:
     """Optimal only where the bound proves it, whatever the solver says."""
-    proved = bound - value <= 2 * OPTIMALITY_GAP * abs(value) + 1e-9
+    proved = bound - value <= 2 * OPTIMALITY_GAP * abs(value) + ROUNDING
     return SolverReport("optimal" if proved else unproved, route, value, value if proved else bound)
 
 

@@ -14,10 +14,10 @@ from stylesize.messages import InputError
 from stylesize.model import Market
 from stylesize.planning.rules.store_rules import MOST_UNITS, NO_RULES, Capacity, Cell, Rules
 from stylesize.simulation import one_factor
+from stylesize.tolerances import TINY
 
 UNLIMITED = 10**14
 MOST_VISITORS = 1e12
-_BUDGET_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,12 +111,9 @@ class Limits:
         ordered, total = order > 0, order.sum(axis=-1)
         misfit = (order < self.least) | (order > self.highest) | (order % self.step > 0)
         cells = np.where(ordered, misfit, self.lowest > 0).any(axis=-1)
-        run = (self.fringe & ordered).any(axis=-1) & (self.core & ~ordered).any(axis=-1)
-        return (
-            cells
-            | run
-            | np.where(total > 0, (total < self.style_least) | (total > self.style_most), self.must_order)
-        )
+        lacks_core = (self.fringe & ordered).any(axis=-1) & (self.core & ~ordered).any(axis=-1)
+        totals = np.where(total > 0, (total < self.style_least) | (total > self.style_most), self.must_order)
+        return cells | lacks_core | totals
 
     def breach(self, order: Ints) -> float:
         """How far an order is from keeping every rule; 0 if it does."""
@@ -190,7 +187,7 @@ class Problem:
 
     @cached_property
     def net_price(self) -> Floats:
-        """A leftover value s turns price and cost into p - s and c - s."""
+        """A leftover (salvage) value s turns price and cost into p - s and c - s."""
         return self.market.price - self.leftover_value * self.market.cost
 
     @cached_property
@@ -250,7 +247,7 @@ def _rows(arrays: Any, chosen: Ints | slice) -> Any:
 
 
 def store_spread(market: Market) -> Floats:
-    """By style, the market's three factors of forecast error as one, for a single store. 0 with no spread."""
+    """By style, the market's three factors of forecast error as one, for a single store; or 0."""
     spread = market.spread
     return (
         np.zeros(len(market.styles))
@@ -263,7 +260,12 @@ def last_resort_surcharge(market: Market, rules: Rules, eligible: Bools) -> Floa
     """By style, more than a unit of any other style can lose; or 0 where there is no choice to steer."""
     losing = market.cost > market.price
     steered = rules.fixed_buy is not None and (eligible & ~losing).any()
-    return losing * steered * (market.price.max() + market.cost.max())
+    return np.where(losing & steered, market.price.max() + market.cost.max(), 0.0)
+
+
+def packs_to_cover(units: Ints, step: int) -> Ints:
+    """The fewest multiples of `step` that hold these units."""
+    return (units + step - 1) // step
 
 
 def among(names: tuple[str, ...], chosen: tuple[str, ...]) -> Bools:
@@ -283,13 +285,15 @@ def _limits(problem: Problem) -> Limits:
     market, rules, on_hand = problem.market, problem.rules, problem.on_hand
     step, locked = rules.order_multiple, problem.grid(rules.locked, -1)
     orderable = market.made & (problem.eligible & ~among(market.styles, rules.dropped_styles))[:, None]
-    least = -(-np.maximum(np.maximum(rules.size_minimum - on_hand, 1), locked) // step) * step
+    to_reach_minimum = np.maximum(rules.size_minimum - on_hand, 1)
+    least = packs_to_cover(np.maximum(to_reach_minimum, locked), step) * step
+    most = np.where(locked >= 0, locked, UNLIMITED) // step * step
     core = among(market.sizes, rules.core_sizes)
     return Limits(
         step=step,
         lowest=np.maximum(locked, 0),
         least=least,
-        highest=np.where(locked >= 0, locked, UNLIMITED) // step * step * orderable,
+        highest=np.where(orderable, most, 0),
         core=core & market.made & (on_hand == 0),
         fringe=np.tile(~core, (len(market.styles), 1)),
         must_order=among(market.styles, rules.forced_styles) & ~on_hand.any(axis=1),
@@ -305,7 +309,7 @@ def _shared_limits(problem: Problem) -> SharedLimits:
     rows = []
     if rules.budget is not None and market.cost.any():
         unit = market.cost.mean()  # counted in average units, so that all limits have a like scale
-        rows.append((market.cost / unit, every_size, -np.inf, rules.budget * (1 + _BUDGET_ROUNDING) / unit))
+        rows.append((market.cost / unit, every_size, -np.inf, rules.budget * (1 + TINY) / unit))
     if rules.capacity is not None:
         rows.append((every_style, every_size, -np.inf, max(rules.capacity - problem.on_hand.sum(), 0)))
     if problem.fixed_buy is not None:

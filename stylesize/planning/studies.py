@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from stylesize.messages import InputError
-from stylesize.planning.outcome import Gain, Outcome, evaluate, gain
+from stylesize.planning.outcome import Draw, Gain, Outcome, evaluate, gain, simulated_each
 from stylesize.planning.policies import MAIN_POLICIES, make_plan, make_plans
 from stylesize.planning.problem import Problem
 from stylesize.planning.rules.store_rules import Rules
@@ -58,10 +58,9 @@ def _points(problem: Problem, policies: Sequence[str], seed: int) -> Iterator[St
     blind = make_plan(_at_beta(problem, 0.0), seed=seed)
     for beta in dict.fromkeys([problem.market.beta, 1.0]):
         actual = _at_beta(problem, beta)
-        for policy, plan in (
-            make_plans(actual, policies, seed=seed) | {IGNORING_SUBSTITUTION: blind}
-        ).items():
-            yield _point(policy, evaluate(actual, plan.units, seed=seed))
+        plans = make_plans(actual, policies, seed=seed) | {IGNORING_SUBSTITUTION: blind}
+        outcomes = simulated_each(actual, [plan.units for plan in plans.values()], Draw(seed))
+        yield from map(_point, plans, outcomes)
 
 
 def _at_beta(problem: Problem, beta: float) -> Problem:

@@ -7,6 +7,7 @@ from itertools import cycle
 import numpy as np
 import pandas as pd
 
+from stylesize.arrays import Floats, Ints
 from stylesize.history import History
 from stylesize.inventory import Stock
 from stylesize.inventory.owned import count_lines
@@ -37,6 +38,8 @@ _STYLE_TILTS = {"Aspen Hiker": 0.7, "Juniper Lug": 0.55, "Fern Kitten Heel": -0.
 _USUAL_STYLE_TILT = 0.12  # the standard deviation of the others
 
 _WAREHOUSE_WEEKS = 5.0  # of the chain's sales
+_RECENT_WEEKS = 8
+_SOLD_OUT_SHARE = 0.15  # of the warehouse's sizes
 
 
 def demo_market() -> Market:
@@ -60,8 +63,8 @@ def demo_market() -> Market:
 def demo_history() -> History:
     """A synthetic chain: 36 stores by 33 weeks of 51 styles in 9 sizes, with the fringe sizes under-bought.
 
-    Styles launch, fade and stop, one store closes, and two weeks in January are a sale. Two lasts sell large,
-    and two small.
+    Styles launch, decay and stop, one store closes, and two weeks in January are a sale. Two lasts sell
+    large, and two small.
     """
     market, stocking = demo_market(), Stocking(depth=1.9, refill_chance=0.3, core_bias=0.95)
     history = lively_history(market, draw_life(market, _WEEKS, _TURNOVER, _SEED), _WEEKS, stocking, _SEED)
@@ -78,11 +81,15 @@ def _with_own_curves(market: Market) -> Market:
 def _season() -> tuple[Period, ...]:
     """Traffic eases off from August to March; booties sell best in November."""
     week = np.arange(_WEEKS)
-    traffic = np.linspace(1.08, 0.92, _WEEKS) + 0.2 * np.exp(-(((week - 18) / 2) ** 2))
+    traffic = np.linspace(1.08, 0.92, _WEEKS) + 0.2 * _peak(week, at=18, width=2)
     traffic /= traffic.mean()
-    rate = 1 + 0.5 * np.exp(-(((week - 14) / 7) ** 2))
+    rate = 1 + 0.5 * _peak(week, at=14, width=7)
     rate /= np.average(rate, weights=traffic)
     return tuple(Period(f"Week {t + 1}", 1.0, float(traffic[t]), float(rate[t])) for t in week)
+
+
+def _peak(week: Ints, *, at: int, width: int) -> Floats:
+    return np.exp(-np.square((week - at) / width))
 
 
 @lru_cache(maxsize=1)
@@ -90,10 +97,10 @@ def made_up_warehouse(history: History) -> Stock:
     """Some weeks of sales, bought unevenly, with a few sizes sold out."""
     rng, parts = np.random.default_rng(0), []
     for each in history.ranges:
-        lately, weekly = each.period >= len(each.periods) - 8, np.zeros(each.made.shape)
-        np.add.at(weekly, each.style[lately], each.sold[lately] / 8)
+        lately, weekly = each.period >= len(each.periods) - _RECENT_WEEKS, np.zeros(each.made.shape)
+        np.add.at(weekly, each.style[lately], each.sold[lately] / _RECENT_WEEKS)
         buying_error = rng.lognormal(0, 0.5, (len(weekly), 1))
-        is_left = rng.random(weekly.shape) > 0.15
+        is_left = rng.random(weekly.shape) > _SOLD_OUT_SHARE
         units = rng.poisson(_WAREHOUSE_WEEKS * weekly * buying_error * is_left)
         parts.append(count_lines(units, np.full(len(units), ""), np.array(each.styles, object), each.sizes))
     note = Note("assumption", "The demo's warehouse is made up.")

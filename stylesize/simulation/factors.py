@@ -65,7 +65,8 @@ def stratified_seasons(affordable: float) -> int:
 
 
 def _slices_by_style(variances: Floats, seasons: int) -> Floats:
-    steps = np.floor(np.log(np.maximum(variances, _LEAST_VARIANCE / 2)) / _VARIANCE_STEP + 0.5)
+    log_variances = np.log(np.maximum(variances, _LEAST_VARIANCE / 2))
+    steps = np.floor(log_variances / _VARIANCE_STEP + 0.5)
     distinct, index = np.unique(steps, return_inverse=True)
     tables = [_slice_means(variance, seasons) for variance in np.exp(distinct * _VARIANCE_STEP).tolist()]
     return np.reshape(tables, (-1, seasons))[index]
@@ -73,6 +74,7 @@ def _slices_by_style(variances: Floats, seasons: int) -> Floats:
 
 @lru_cache(maxsize=1_024)
 def _slice_means(variance: float, count: int) -> Floats:
+    """The gamma distribution with one more of shape gives the share of the mean that lies below a point."""
     if variance < _LEAST_VARIANCE:
         return np.ones(count)
     shape = 1 / variance
@@ -80,8 +82,8 @@ def _slice_means(variance: float, count: int) -> Floats:
     return count * np.diff(gammainc(shape + 1, edges))
 
 
-def slice_means(variance: Floats, chances: Floats) -> Floats:
-    """For each variance, the means of slices of a gamma factor with mean 1, which have these chances."""
-    shape = 1 / np.maximum(variance, 1e-6)[:, None]
-    below = gammainc(shape + 1, gammaincinv(shape, np.cumsum(chances)[:-1]))
-    return np.diff(below, prepend=0, append=1) / chances
+def slice_means(variance: Floats, probabilities: Floats) -> Floats:
+    """For each variance, the means of slices of a gamma factor with mean 1, with these probabilities."""
+    shape = 1 / np.maximum(variance, _LEAST_VARIANCE)[:, None]
+    below = gammainc(shape + 1, gammaincinv(shape, np.cumsum(probabilities)[:-1]))
+    return np.diff(below, prepend=0, append=1) / probabilities

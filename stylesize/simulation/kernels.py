@@ -37,8 +37,8 @@ class Floor(NamedTuple):
 
     `first` and `second` are (styles, types): the cell that fits best and the one tried next. Types that
     rank the styles alike form a `group`: one for each size, or one in all where styles share a curve.
-    `size_effects`, `styles` and `buying_chance` have a row for each group. `arriving` is each type's share of
-    the visitors, over the denominator of Equation (4) with everything in stock.
+    `size_effects`, `styles` and `buying_probability` have a row for each group. `arriving` is each type's
+    share of the visitors, over the denominator of Equation (4) with everything in stock.
     """
 
     price: Floats
@@ -49,7 +49,7 @@ class Floor(NamedTuple):
     size_effects: Floats
     group: Ints
     arriving: Floats
-    buying_chance: Floats
+    buying_probability: Floats
     beta: Floats
     stepped_to: Ints
     first: Ints
@@ -127,7 +127,7 @@ def _fill_samplers(floor: Floor) -> None:
         for j in range(len(floor.attraction)):
             style_cumulative[group, j] = floor.attraction[j] * floor.size_effects[group, j]
         total = _fill_sampler(style_cumulative[group], style_guide[group])
-        floor.buying_chance[group] = total / (1 + total)
+        floor.buying_probability[group] = total / (1 + total)
         for shopper in range(group, len(floor.group), groups):  # types run through the sizes in turn
             type_cumulative[shopper] = floor.arriving[shopper] * total
     _fill_sampler(type_cumulative, type_guide)
@@ -250,7 +250,7 @@ def _sell_season(
     floor: Floor, stock: Floats, key: np.uint64, types: Ints, first_picks: Ints, tally: Tally, trail: Ints
 ) -> int:
     """Send the shoppers past `stock` in turn. Returns how much of `trail` was written, unless it is empty."""
-    first, second, beta, buying_chance = floor.first, floor.second, floor.beta, floor.buying_chance
+    first, second, beta, buying_probability = floor.first, floor.second, floor.beta, floor.buying_probability
     style_cumulative, style_guide = floor.styles
     went, tracing, nothing = tally.went, len(trail) > 0, len(stock) - 1
     counter, length = key, 0
@@ -279,8 +279,8 @@ def _sell_season(
                 if style >= 0:
                     best = first[style, shopper]
                     cell = take(stock, best, second[style, shopper])
-            elif draw < buying_chance[group]:
-                style = _drawn(style_cumulative[group], style_guide[group], draw / buying_chance[group])
+            elif draw < buying_probability[group]:
+                style = _drawn(style_cumulative[group], style_guide[group], draw / buying_probability[group])
             else:
                 break
         if cell == nothing:

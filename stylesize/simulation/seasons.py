@@ -1,8 +1,8 @@
 """Seasons of selling from a given shelf, with stock-out substitution: the process behind Equation (12).
 
 This is Monte Carlo simulation with common random numbers: the shoppers depend on the seed and not on the
-shelf, so two plans differ by far less noise than either has. Where the market has a spread, each season first
-draws how far its demand lies from the forecast. Styles that nobody wants are left out of the work.
+shelf, so two plans differ by far less noise than either has. With forecast error (the market's `spread`),
+each season first draws how far its demand lies from the forecast. Styles that nobody wants are left out.
 """
 
 import math
@@ -38,7 +38,7 @@ class Sales:
 
     A shopper is a visitor who would buy if every style came in her size and was in stock. `wanted` and `lost`
     count shoppers under the style and label they wanted first; `shoppers` is their own size by DESTINATIONS.
-    `sellout_chance` is the chance that a cell's last unit sells. Two results with the same `crowd` met the
+    `sellout_chance` is the probability that a cell's last unit sells. Results with the same `crowd` met the
     same shoppers, season by season. `one_more`, if asked for, is the revenue that one more unit in a cell
     adds to the whole shelf's; a very large crowd has none.
     """
@@ -224,7 +224,8 @@ def _poisson_quantiles(mean: float, uniforms: Floats) -> Ints:
 
 def _waves(picks: Floats, rng: np.random.Generator) -> Floats:
     """Shorter and shorter steps, as a well-stocked shelf sells out at the very end."""
-    lengths = -np.diff(np.linspace(1, 0, _WAVES + 1) ** 2)
+    season_left = np.square(np.linspace(1, 0, _WAVES + 1))
+    lengths = -np.diff(season_left)
     lengths = np.append(lengths, np.zeros(_CLOSING_WAVES))
     return rng.poisson(lengths[:, None, None] * picks).astype(float)
 
@@ -239,7 +240,7 @@ def _floor(market: Market, shoppers: Shoppers) -> kernels.Floor:
         effects, group = np.ones((1, styles)), np.zeros_like(shoppers.size)
     else:
         effects, group = np.array(market.size_effects.T, order="C"), shoppers.size
-    # With a spread the samplers are filled again every season, so their guides are kept short.
+    # With forecast error the samplers are filled again every season, so their guides are kept short.
     slices_per_index = _SLICES_PER_INDEX if market.spread is None else 1
     return kernels.Floor(
         price=np.append(np.repeat(market.price, sizes), 0.0),
@@ -250,7 +251,7 @@ def _floor(market: Market, shoppers: Shoppers) -> kernels.Floor:
         size_effects=effects,
         group=group,
         arriving=shoppers.weight / (1 + effects @ market.attraction)[group],
-        buying_chance=np.empty(len(effects)),
+        buying_probability=np.empty(len(effects)),
         beta=shoppers.beta,
         stepped_to=np.where(shoppers.direction > 0, kernels.SIZE_UP, kernels.SIZE_DOWN),
         first=np.ascontiguousarray(first),

@@ -12,17 +12,18 @@ _FEWEST_FOR_QUANTILES = 100
 
 
 def middle(values: Floats, share: float = LIKELY) -> Interval:
-    """The mean, and the interval that holds the middle `share` of the seasons."""
-    ranks = np.arange(len(values))  # np.quantile gives the same, but is slow to call for every store
-    ends = np.interp([ranks[-1] * (1 - share) / 2, ranks[-1] * (1 + share) / 2], ranks, np.sort(values))
+    """The mean, and the prediction interval that holds the middle `share` of the seasons."""
+    last = len(values) - 1  # np.quantile gives the same, but is slow to call for every store
+    low_rank, high_rank = last * (1 - share) / 2, last * (1 + share) / 2
+    ends = np.interp([low_rank, high_rank], np.arange(len(values)), np.sort(values))
     return Interval(float(values.sum()) / len(values), *ends.tolist())
 
 
 def summarised(by_store: Floats, *, stratified: bool) -> Interval:
     """The total of a figure that is given as stores by seasons, or by season for one store.
 
-    `stratified` seasons are those of a market with a spread. Their stores move together, and they are in
-    order of the common factor, so the noise is read from the differences between successive totals.
+    `stratified` seasons are those of a market with forecast error. Their stores move together, and they are
+    in order of the common factor, so the noise is read from the differences of successive totals.
     """
     by_store = np.atleast_2d(by_store)
     totals, seasons = by_store.sum(axis=0), by_store.shape[1]

@@ -22,6 +22,7 @@ __all__ = ["Stocking", "SyntheticHistory", "generate_history", "history_table", 
 
 _FIRST_MONDAY = np.datetime64("2025-08-04")
 _TRAFFIC_NOISE = 0.08
+_DELIVERED_AT_FIRST, _MORE_FOR_CORE_SIZES = 0.55, 0.4  # the probability that a size is in the first delivery
 
 
 @dataclass(frozen=True)
@@ -29,8 +30,9 @@ class Stocking:
     """How the made-up chain stocks its stores: deeper where a style sells better, and core sizes first.
 
     `depth` is the average target in units per size. Each period the best-selling size is refilled to its
-    target with chance `refill_chance`; other sizes' chances and targets fall with their share to the power
-    `core_bias`. Refills arrive `delivery_time` into the period (0: before the opening count).
+    target with probability `refill_chance`. Other sizes' targets fall with their share to the power
+    `core_bias`, and their probabilities to twice that power. Refills arrive `delivery_time` into the period
+    (0: before the opening count).
     """
 
     depth: float = 1.7
@@ -91,10 +93,8 @@ def generate_history(
         raise InputError(f"{weeks} weeks are not a whole number of periods of {weeks_per_period} weeks.")
     rng = np.random.default_rng(seed)
     stores = market.stores or (Store("001", market.weekly_visitors),)
-    season = [
-        (market.season or (Period(""),))[t % (len(market.season) or 1)]
-        for t in range(weeks // weeks_per_period)
-    ]
+    pattern = market.season or (Period(""),)
+    season = [pattern[t % len(pattern)] for t in range(weeks // weeks_per_period)]
     crowd = _crowd(market, stores, local_taste, rng)
     visitors = _visitors(stores, season, weeks_per_period, rng)
     life = np.broadcast_to(1.0 if life is None else life, (len(season), *crowd.attraction.shape))
@@ -111,6 +111,11 @@ def generate_history(
 def history_table(history: History) -> pd.DataFrame:
     """The plainest form of a history: a line per store, period, style and size with stock or sales."""
     return pd.concat([_range_table(each) for each in history.ranges], ignore_index=True)
+
+
+def lognormal_factors(rng: np.random.Generator, deviation: float, shape: tuple[int, ...]) -> Floats:
+    """Random factors that average 1, and whose logarithms have this standard deviation."""
+    return rng.lognormal(-(deviation**2) / 2, deviation, shape)
 
 
 def _range_table(history: RangeHistory) -> pd.DataFrame:
@@ -134,9 +139,11 @@ def _range_table(history: RangeHistory) -> pd.DataFrame:
 def _crowd(market: Market, stores: tuple[Store, ...], local_taste: float, rng: np.random.Generator) -> Crowd:
     local = [market.at_store(store) for store in stores] if market.stores else [market]
     attraction = np.array([each.attraction for each in local])
-    taste = rng.lognormal(-(local_taste**2) / 2, local_taste, attraction.shape)
+    store_by_style = lognormal_factors(rng, local_taste, attraction.shape)
     return Crowd(
-        shoppers_of(market), attraction * taste, np.array([shoppers_of(each).weight for each in local])
+        shoppers_of(market),
+        attraction * store_by_style,
+        np.array([shoppers_of(each).weight for each in local]),
     )
 
 
@@ -144,7 +151,7 @@ def _visitors(stores: tuple[Store, ...], season: list[Period], weeks: int, rng: 
     usual = weeks * np.outer(
         [store.weekly_visitors for store in stores], [period.traffic for period in season]
     )
-    return rng.poisson(usual * rng.lognormal(-(_TRAFFIC_NOISE**2) / 2, _TRAFFIC_NOISE, usual.shape))
+    return rng.poisson(usual * lognormal_factors(rng, _TRAFFIC_NOISE, usual.shape))
 
 
 def _run_season(
@@ -156,14 +163,18 @@ def _run_season(
     stocking: Stocking,
     rng: np.random.Generator,
 ) -> list[_Ledger]:
-    favour = (market.size_shares / market.size_shares.max()) ** stocking.core_bias
+    favour = (market.size_shares / market.size_shares.max()) ** stocking.core_bias  # 1 for the best seller
     targets = _targets(market, crowd.attraction * visitors.mean(axis=1)[:, None], favour, stocking.depth)
-    first_delivery = targets * (rng.random(targets.shape) < 0.55 + 0.4 * favour)
-    stock, was_on_sale, ledgers = 0 * targets, np.zeros((*life.shape[1:], 1), bool), []
+    is_delivered = rng.random(targets.shape) < _DELIVERED_AT_FIRST + _MORE_FOR_CORE_SIZES * favour
+    first_delivery = np.where(is_delivered, targets, 0)
+    refill_probability = stocking.refill_chance * np.square(favour)
+    stock, was_on_sale, ledgers = np.zeros_like(targets), np.zeros((*life.shape[1:], 1), bool), []
     for t, period in enumerate(season):
         on_sale = life[t, :, :, None] > 0
-        stock, was_on_sale = np.where(was_on_sale, stock, first_delivery) * on_sale, on_sale
-        refill = (targets - stock) * on_sale * (rng.random(stock.shape) < stocking.refill_chance * favour**2)
+        stock = np.where(on_sale, np.where(was_on_sale, stock, first_delivery), 0)
+        was_on_sale = on_sale
+        is_refilled = on_sale & (rng.random(stock.shape) < refill_probability)
+        refill = np.where(is_refilled, targets - stock, 0)
         in_season = replace(crowd, attraction=crowd.attraction * life[t] * period.selling_rate)
         ledgers.append(_run_period(market, in_season, stock, refill, visitors[:, t], stocking, rng))
         stock = ledgers[-1].closing

@@ -1,4 +1,4 @@
-"""Synthetic markets that change: styles launch, fade and stop, a store closes, and there are sale weeks."""
+"""Synthetic markets that change: styles launch, decay and stop, a store closes, and there are sale weeks."""
 
 from dataclasses import dataclass, replace
 
@@ -7,19 +7,21 @@ import numpy as np
 from stylesize.arrays import Floats
 from stylesize.history import History
 from stylesize.model import Market
-from stylesize.simulation.synthetic import Stocking, generate_history
+from stylesize.simulation.synthetic import Stocking, generate_history, lognormal_factors
 
 _MARKDOWN, _MARKED_DOWN_LIFT, _SALE_TRAFFIC = 0.3, 2.2, 1.3
 _WITHDRAWN_BELOW = 0.12  # of its launch rate
+_LAUNCH_RATE = 2  # against a style that sells all along
+_HALF_LIFE_DEVIATION = 0.3  # of its logarithm, between styles
 
 
 @dataclass(frozen=True, kw_only=True)
 class Turnover:
-    """`seasonal` styles launch at random times, and fade with a half-life of about `half_life` weeks.
+    """`seasonal` styles launch at random times, and decay with a half-life of about `half_life` weeks.
 
     The others sell all along. Every style's log demand also wanders by `wander` a week. A store carries the
     share `carried` of the styles. Half of them are marked down in the `sale_weeks`. The last store closes
-    in the week `closing`.
+    in the week `closing`. `taste` is the standard deviation of the log store-by-style effect.
     """
 
     seasonal: float = 0.6
@@ -40,19 +42,22 @@ class Life:
 
 
 def draw_life(market: Market, weeks: int, turnover: Turnover, seed: int = 0) -> Life:
-    """Synthetic launches, fading and drift for each style, over these weeks."""
+    """Synthetic launches, decay and a random walk for each style, over these weeks."""
     rng, stores, styles = np.random.default_rng([seed, 1]), max(len(market.stores), 1), len(market.styles)
     week = np.arange(weeks)[:, None]
     age = week - rng.integers(-round(2 * turnover.half_life), weeks - 1, styles)
-    fading = 0.5 ** (np.maximum(age, 0) / (turnover.half_life * rng.lognormal(0, 0.3, styles)))
-    seasonal = 2 * fading * (age >= 0) * (fading > _WITHDRAWN_BELOW)
+    half_life = turnover.half_life * rng.lognormal(0, _HALF_LIFE_DEVIATION, styles)
+    decay = 0.5 ** (np.maximum(age, 0) / half_life)
+    is_selling = (age >= 0) & (decay > _WITHDRAWN_BELOW)
+    seasonal = np.where(is_selling, _LAUNCH_RATE * decay, 0)
     course = np.where(rng.random(styles) < turnover.seasonal, seasonal, 1.0)
     course *= np.exp(rng.normal(0, turnover.wander, (weeks, styles)).cumsum(axis=0))
     on_sale = np.isin(week, turnover.sale_weeks)
     marked_down = on_sale & (rng.random(styles) < 0.5)
     course *= np.where(on_sale, _SALE_TRAFFIC, 1) * np.where(marked_down, _MARKED_DOWN_LIFT, 1)
-    taste = rng.lognormal(-(turnover.taste**2) / 2, turnover.taste, (stores, styles))
-    appeal = course[:, None, :] * taste * (rng.random((stores, styles)) < turnover.carried)
+    store_by_style = lognormal_factors(rng, turnover.taste, (stores, styles))
+    is_carried = rng.random((stores, styles)) < turnover.carried
+    appeal = course[:, None, :] * store_by_style * is_carried
     if turnover.closing is not None:
         appeal[turnover.closing :, -1] = 0
     return Life(appeal, np.where(marked_down, _MARKDOWN, 0.0))

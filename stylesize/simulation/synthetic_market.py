@@ -11,7 +11,8 @@ from stylesize.settings import PAPER_BETA
 
 _PRICES = (79.0, 89.0, 99.0, 110.0, 120.0, 135.0)
 _MARKUP = 2.2
-_UNEVENNESS = 0.3  # of a style's single sizes, against the spread of its tilt
+_UNEVENNESS = 0.3  # of a style's single sizes, against the standard deviation of the styles' tilts
+_STYLE_DEVIATION, _TRAFFIC_DEVIATION = 0.45, 0.3  # of the logarithms of attraction and of stores' visitors
 
 
 def synthetic_market(
@@ -36,7 +37,7 @@ def synthetic_market(
     if min(styles, sizes) < 1 or min(stores, store_spread, curve_spread, style_spread) < 0:
         raise InputError("A synthetic market needs a style and a size, and no negative count or spread.")
     rng = np.random.default_rng(seed)
-    appeal = rng.lognormal(0, 0.45, styles)
+    appeal = rng.lognormal(0, _STYLE_DEVIATION, styles)
     price = rng.choice(_PRICES, styles)
     market = Market(
         name="Synthetic",
@@ -58,7 +59,7 @@ def synthetic_market(
     return with_stores(
         market,
         names=tuple(f"{m + 1:03}" for m in range(stores)),
-        traffic=rng.lognormal(0, 0.3, stores),
+        traffic=rng.lognormal(0, _TRAFFIC_DEVIATION, stores),
         selling_rate=rng.lognormal(0, store_spread, stores),
         tilt=rng.normal(0, curve_spread, stores),
     )
@@ -94,7 +95,8 @@ def with_stores(
 def _shoe_curve(sizes: int) -> Floats:
     """A bell with dips at the half sizes, and end sizes that also serve the feet beyond them."""
     position = np.linspace(-1, 1, sizes)
-    curve = np.exp(-1.1 * (position - 0.05) ** 2)
-    curve[1::2] *= 0.87
-    curve[[0, -1]] *= 1.3
+    steepness, peak, half_sizes, end_sizes = 1.1, 0.05, 0.87, 1.3
+    curve = np.exp(-steepness * np.square(position - peak))
+    curve[1::2] *= half_sizes
+    curve[[0, -1]] *= end_sizes
     return curve / curve.sum()

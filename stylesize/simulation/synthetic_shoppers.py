@@ -32,10 +32,10 @@ def sell_to(crowd: Crowd, stock: Ints, visitors: Ints, rng: np.random.Generator)
     # Thinning: a style is picked as if it suited every size as well as its best, and may then be passed over.
     best_effect = np.maximum(types.size_effects.max(axis=1), 1)
     attraction = crowd.attraction * best_effect
-    exit_chance = 1 / (1 + attraction.sum(axis=1))
-    home = np.repeat(np.arange(stores), rng.binomial(visitors, 1 - exit_chance))
+    no_purchase = 1 / (1 + attraction.sum(axis=1))
+    home = np.repeat(np.arange(stores), rng.binomial(visitors, 1 - no_purchase))
     arrival = np.sort(home + rng.random(home.size)) - home
-    shopper = np.repeat(np.arange(home.size), rng.geometric(exit_chance[home]))  # once for each of her picks
+    shopper = np.repeat(np.arange(home.size), rng.geometric(no_purchase[home]))  # once for each of her picks
     store, kind = home[shopper], _pick(crowd.type_shares, home, rng)[shopper]
     style = _pick(attraction, store, rng)
     suits, draw = types.size_effects[style, kind] / best_effect[style], rng.random(store.size)

@@ -14,6 +14,7 @@ from testkit.chains import (
     two_stores,
 )
 from testkit.markets import market_of
+from testkit.notes import figures, names, note_on
 
 pytestmark = pytest.mark.usefixtures("few_seasons")
 
@@ -92,7 +93,8 @@ def test_a_chains_fixed_buy_keeps_out_of_a_style_that_costs_more_than_its_price(
     market = market_of([0.01, 0.01], [0.5, 0.5], price=[100, 15], cost=[40, 20], stores=stores)
     assert allocate(ChainProblem(market, 1, rules=Rules(fixed_buy=9))).order.sum(axis=1).tolist() == [18, 0]
     forced = allocate(ChainProblem(market, 1, rules=Rules(forced_styles=("B",))))
-    assert "buy 2 units of 'B', though the cost is above the price" in forced.notes[-1].text
+    note = note_on("price", forced.notes)
+    assert (note.kind, figures(note.text), set(names(note.text))) == ("warning", [2], {"B"})
 
 
 def test_a_stores_curve_may_be_an_array():

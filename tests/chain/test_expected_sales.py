@@ -32,7 +32,7 @@ def by_the_chains_search(market, shelf):
 
 
 def by_the_weekly_run(market, shelf):
-    problem = WeekProblem(market, ShippingTerms(1), shelf[None], 0 * shelf)
+    problem = WeekProblem(market, ShippingTerms(1), shelf[None], np.zeros_like(shelf))
     return sales_of(demand_of(problem, np.ones((1, 1), bool)).runs).sold.sum()
 
 

@@ -14,6 +14,7 @@ from stylesize.model import Store
 from stylesize.planning import POLICIES, Rules, broken_rules, evaluate, make_plan, make_plans
 from stylesize.range_forecast import Spread
 from testkit.markets import market_of
+from testkit.notes import figures, note_on
 from testkit.planning_markets import sparse_chain
 
 pytestmark = pytest.mark.usefixtures("few_seasons")
@@ -78,7 +79,11 @@ def test_a_split_by_traffic_is_among_the_stores_that_carry_the_style():
 def test_a_supply_is_not_scattered_where_it_would_hardly_sell():
     """Poisson(1) reaches 3 with a chance of 8%, and 4 with 2%."""
     market = market_of([1.0], [1.0], stores=[Store("a", 2, taste=[1])])
-    assert allocate(ChainProblem(market, 1, supply=[[50]])).total.units == 3
+    allocation = allocate(ChainProblem(market, 1, supply=[[50]]))
+    assert allocation.total.units == 3
+    assert figures(note_on("stay", allocation.notes).text) == [47]
+    assert allocation.supply.placing_gain.amount < 0  # a split by traffic scatters them, and the plan says so
+    assert note_on("traffic", allocation.notes).kind == "info"
 
 
 def test_a_clusters_average_store_has_its_members_average_demand():
@@ -119,13 +124,6 @@ def test_the_buy_is_the_negative_binomial_newsvendor_and_adds_what_its_units_ear
     exact = 20 * (64 * demand.sf(np.arange(3, shelf)) - 4).sum()
     assert added.mean == pytest.approx(exact, abs=3 * added.standard_error)
     assert added.low < added.mean < added.high and added.mean < 0.5 * allocation.total.profit.mean
-
-
-def test_the_plan_says_when_a_split_by_traffic_earns_more_by_scattering():
-    market = market_of([1.0], [1.0], stores=[Store("a", 2, taste=[1])])
-    allocation = allocate(ChainProblem(market, 1, supply=[[50]]))
-    assert allocation.supply.placing_gain.amount < 0
-    assert any("ships those units too" in note.text for note in allocation.notes)
 
 
 def test_the_search_earns_what_the_stores_own_plans_do():

@@ -19,6 +19,7 @@ from stylesize.model import Store
 from stylesize.planning import Rules
 from stylesize.simulation.synthetic import generate_history
 from testkit.markets import market_of
+from testkit.notes import figures, names
 
 MARKET = market_of([0.02, 0.03], [0.4, 0.6], stores=[Store("North", 300), Store("South", 500)])
 SUPPLY = [[5, 5], [5, 5]]
@@ -110,7 +111,7 @@ def test_lines_add_up_to_the_allocation():
 
 def test_an_empty_plan_says_why_and_has_empty_lines():
     allocation = allocate(ChainProblem(MARKET, 1e-3, packs=Packs(4, handling_cost=1)))
-    assert "Nothing is worth ordering" in allocation.notes[0].text
+    assert (allocation.notes[0].kind, figures(allocation.notes[0].text)) == ("warning", [1e-3])
     assert all(
         lines(allocation).empty for lines in (order_lines, allocation_lines, pack_lines, pack_contents)
     )
@@ -119,6 +120,4 @@ def test_an_empty_plan_says_why_and_has_empty_lines():
 def test_supply_in_a_size_that_is_not_made_stays_back_with_a_warning():
     allocation = allocate(ChainProblem(replace(MARKET, made=[[1, 1], [1, 0]]), 1, supply=SUPPLY))
     assert allocation.supply.stays_back.tolist() == [[0, 0], [0, 5]]
-    assert [note.text for note in allocation.notes if note.kind == "warning"] == [
-        "The supply has sizes that the style is not made in, and they stay back: 'B 7'."
-    ]
+    assert [names(note.text) for note in allocation.notes if note.kind == "warning"] == [["B 7"]]

@@ -16,11 +16,13 @@ from stylesize.planning import (
 )
 from testkit.brute_force import exact_profits
 from testkit.markets import market_of
+from testkit.notes import note_on
 from testkit.planning_markets import category
 
 MARKET = market_of([0.3, 0.2], [0.4, 0.6], beta=0.5, price=[100, 70])
 PROBLEM = Problem(MARKET, 15, leftover_value=0.5, rules=Rules(on_hand={("A", "6"): 1}))
 ORDER = np.array([[1, 2], [0, 1]])
+NO_ORDER = np.zeros_like(ORDER)
 
 
 def test_profit_matches_the_exact_recursion_and_its_parts():
@@ -31,7 +33,7 @@ def test_profit_matches_the_exact_recursion_and_its_parts():
     assert outcome.leftover_worth == pytest.approx(20 * outcome.leftovers)
     assert outcome.sell_through == pytest.approx(outcome.units_sold / 5)
     assert outcome.profit_range().low < outcome.profit < outcome.profit_range().high
-    assert "already paid for" in outcome.notes[0].text
+    assert note_on("on hand", outcome.notes).kind == "assumption"
 
 
 def test_an_empty_shelf_loses_every_shopper():
@@ -94,9 +96,9 @@ def test_substitution_matters_less_as_the_horizon_grows():
 
 def test_what_an_order_adds_to_the_stock_on_hand_against_the_exact_recursion():
     outcome, profit = evaluate(PROBLEM, ORDER), exact_profits(PROBLEM)
-    assert outcome.added_profit == pytest.approx(profit(ORDER) - profit(0 * ORDER), abs=2)
+    assert outcome.added_profit == pytest.approx(profit(ORDER) - profit(NO_ORDER), abs=2)
     assert outcome.added_profit_range().low < outcome.added_profit < outcome.profit - 50
-    nothing = evaluate(PROBLEM, 0 * ORDER).added_profit_range()
+    nothing = evaluate(PROBLEM, NO_ORDER).added_profit_range()
     assert (nothing.low, nothing.high) == (0, 0)
 
 

@@ -17,7 +17,7 @@ from testkit.markets import market_of
 
 
 def revenue_of(market, visitors):
-    return exact_profits(Problem(replace(market, cost=market.cost * 0), visitors))
+    return exact_profits(Problem(replace(market, cost=np.zeros_like(market.cost)), visitors))
 
 
 def assert_near(samples, expected):

@@ -29,8 +29,10 @@ from stylesize.chain.search.network import Packing
 from stylesize.chain.search.placement import Appraisal, Placement
 from stylesize.chain.search.runs import Rows
 from stylesize.parallel.tasks import Tasks
+from stylesize.tolerances import ROUNDING
 
 _SAMPLE_ROWS = 400
+_DEMAND_WEIGHT = 0.1  # against units, in sampling: a row with no loose unit may still take a carton
 _COMMON_SHAPES, _LEFT_OUT_SHAPES = 65, 4
 _PACKS_PER_TASK = 16
 _MOST_PASSES = 4
@@ -238,7 +240,7 @@ def _sample(units: Ints, demand: Floats) -> tuple[Ints, Floats]:
     """Rows at even steps along their summed units, so that big ones are not missed, and their weights."""
     if len(units) <= _SAMPLE_ROWS:
         return np.arange(len(units)), np.ones(len(units))
-    size = units + 0.1 * demand + 1e-9
+    size = units + _DEMAND_WEIGHT * demand + ROUNDING
     ranked, step = np.argsort(size, kind="stable"), size.sum() / _SAMPLE_ROWS
     hit = ranked[np.searchsorted(size[ranked].cumsum(), (np.arange(_SAMPLE_ROWS) + 0.5) * step)]
     rows, times = np.unique(hit, return_counts=True)

@@ -9,6 +9,7 @@ import numpy as np
 from stylesize.arrays import Floats, Ints
 from stylesize.chain.problem import Packs
 from stylesize.planning import split_units
+from stylesize.tolerances import ROUNDING
 
 Pack = tuple[int, ...]
 Types = tuple[Pack, ...]
@@ -26,7 +27,7 @@ def commonest_packs(shapes: Floats | Ints, carton_size: int, most: int) -> list[
 def roundings(curve: Floats, carton_size: int) -> list[Pack]:
     """Cartons with each size's exact share rounded up or down, largest remainders first."""
     exact = curve / curve.sum() * carton_size
-    whole = np.floor(exact + 1e-9).astype(np.int64)
+    whole = np.floor(exact + ROUNDING).astype(np.int64)
     ranked, spare = np.argsort(whole - exact, kind="stable"), carton_size - int(whole.sum())
     sure = max(0, spare - _CLOSE_CALLS)
     whole[ranked[:sure]] += 1

@@ -29,7 +29,8 @@ class Stranding:
         """At a loose allocation's prices. Of many styles, an even sample stands for all."""
         network, available = loose.network, loose.network.problem.available
         may_ship, sizes = network.limits[0].highest > 0, len(network.problem.market.sizes)
-        supply, loss = may_ship * (0 if available is None else available), np.zeros(may_ship.shape)
+        supply = np.where(may_ship, 0 if available is None else available, 0)
+        loss = np.zeros(may_ship.shape)
         for part, resources, prices in loose.priced_blocks:
             loss[network.style[part]] = np.clip(prices[resources.ids[:, :sizes]], 0, handling)
         at_stake = (supply * loss).sum(axis=1)

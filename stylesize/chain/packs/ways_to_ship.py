@@ -18,15 +18,17 @@ DESIGNED, CHAIN_CURVE = "Designed packs", "One pack from the chain curve"
 SUPPLIER, ALL_LOOSE = "The supplier's ratio", "All loose"
 _LIKELY_RIVALS, _MOST_RIVALS = 2, 8
 _ROWS_FOR_LONG_SHOTS = 500  # store-styles, summed over their allocations
+_DESIGNED_AT, _FILLED_AT, _RIVALS_TRIED_AT = 0.55, 0.8, 0.85  # along the progress bar
 
 
 def ways_to_ship(loose: Appraisal, packs: Packs, tasks: Tasks) -> dict[str, Placement]:
     """The designed packs come first. No other way that uses the same carton is expected to earn more."""
-    tasks.begin("Designing packs", until=0.55)
+    tasks.begin("Designing packs", until=_DESIGNED_AT)
     designer = PackDesigner.of(loose, packs)
     chain_pack = designer.chain_curve_pack(tasks)
     named: dict[str, Types] = {DESIGNED: designer.design(chain_pack, tasks), CHAIN_CURVE: (chain_pack,)}
-    named |= {SUPPLIER: (packs.supplier_ratio,)} if packs.supplier_ratio else {}
+    if packs.supplier_ratio:
+        named[SUPPLIER] = (packs.supplier_ratio,)
     named[ALL_LOOSE] = ()
     named = {name: tuple(sorted(types)) for name, types in named.items()}
     tried = dict(_allocated(loose, packs, list(named.values()), tasks))
@@ -51,6 +53,7 @@ def pack_report(scores: dict[str, Score], free_loose: Score) -> PackReport:
         for name, score in scores.items()
     )
     lost = ours.gain_over(free_loose)
+    # Taken from 0, as negating a gain of nothing would print as -0.
     cost = replace(lost, amount=0 - lost.amount, share=None if lost.share is None else 0 - lost.share)
     return PackReport(placement.packing.grid(sizes), placement.cartons, placement.loose, cost, options)
 
@@ -65,7 +68,7 @@ def _best_design(designer: PackDesigner, tried: dict[Types, Appraisal], tasks: T
     fitting = [way for types, way in tried.items() if all(sum(pack) == packs.carton_size for pack in types)]
     best = max((_boxed_up(way, packs) for way in fitting), key=lambda way: way.profit)
     long_shots = min(_MOST_RIVALS, _ROWS_FOR_LONG_SHOTS // max(len(loose.network.store), 1))
-    tasks.begin("Trying other packs", until=0.85)
+    tasks.begin("Trying other packs", until=_RIVALS_TRIED_AT)
     latest = best
     for count in range(max(long_shots, _LIKELY_RIVALS)):
         designer.look_around(latest.placement, tasks)
@@ -102,7 +105,9 @@ def _allocated(
 ) -> Iterator[tuple[Types, Appraisal]]:
     distinct = list(dict.fromkeys(designs))
     for count, types in enumerate(distinct, start=1):
-        tasks.begin("Filling cartons", until=0.55 + 0.25 * count / len(distinct))
+        tasks.begin(
+            "Filling cartons", until=_DESIGNED_AT + (_FILLED_AT - _DESIGNED_AT) * count / len(distinct)
+        )
         yield types, _filled(loose, Packing(types, packs.handling_cost), tasks)
 
 

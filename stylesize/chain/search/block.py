@@ -1,8 +1,8 @@
 """The search over one block: store-styles that compete for something, and share nothing with other blocks.
 
-It is a Lagrangian heuristic. Marginal allocation gives a first solution and first prices. Each round then
-lists good runs for every row at those prices, chooses one each so that all fit, and hands out what is left
-over.
+It is a Lagrangian heuristic. Marginal allocation gives a first solution and first shadow prices. Each round
+then lists good runs for every row at those prices, chooses one each so that all fit, and hands out what is
+left over.
 """
 
 from dataclasses import dataclass, replace
@@ -26,6 +26,8 @@ _STIFFNESS_BY_ROUND = (1, 3, 0.3)  # a round that repeated the last one would fi
 _MOSTLY_OVERFLOW = 0.25  # of a size's price: its own shoppers explain less than this
 _SETTLED = 0.03
 _TURNS = 12
+_LEAST_WORTH = 1e-3  # of the dearest resource's: one that is worth nothing must still get a price
+_LEAST_RESPONSE = 10  # units
 
 
 @dataclass(frozen=True)
@@ -129,13 +131,13 @@ class Block:
         assert state.prices is not None
         best, prices, rounds = state.solution, state.prices.copy(), state.rounds + 1
         found = self._filled(self._chosen(state, prices, thoroughness))
-        busy = found.beats(best, thoroughness.slight) or self._limit_prices_drift(state.prices, prices)
+        busy = found.beats(best, thoroughness.slight) or self._limit_prices_still_move(state.prices, prices)
         idle = 0 if busy else state.idle + 1
-        patience = thoroughness.idle_rounds + _EXTRA_ROUNDS_IN_BREACH * bool(best.breach)
+        patience = thoroughness.idle_rounds + (_EXTRA_ROUNDS_IN_BREACH if best.breach else 0)
         finished = idle >= patience or rounds >= _MOST_ROUNDS or not self._rows_compete
         return State(found.runs, prices, found if found.beats(best) else best, rounds, idle, finished)
 
-    def _limit_prices_drift(self, before: Floats, now: Floats) -> bool:
+    def _limit_prices_still_move(self, before: Floats, now: Floats) -> bool:
         """The stores' prices start at 0, and little is gained until they are about right."""
         return bool(abs((now - before)[self._is_limit].sum()) > _SETTLED * np.abs(now[self._is_limit]).sum())
 
@@ -158,22 +160,23 @@ class Block:
         A size that sells mostly to its neighbours' shoppers is worth more than its own demand shows. Its
         price tells how much.
         """
-        money, give = self._first_unit_worth, self._give
+        money, response = self._first_unit_worth, self._price_response
         money = np.where(~self._is_limit & (money < _MOSTLY_OVERFLOW * prices), prices, money)
-        rise = np.maximum(money, 1e-3 * money.max() or 1.0) / np.maximum(give, 10)
+        least_worth = _LEAST_WORTH * money.max() or 1.0
+        rise = np.maximum(money, least_worth) / np.maximum(response, _LEAST_RESPONSE)
         return rise * np.where(self._is_limit, _LIMIT_STIFFNESS, _SUPPLY_STIFFNESS)
 
     @cached_property
     def _first_unit_worth(self) -> Floats:
         """By resource, what a first unit takes from its own size's shoppers, on average."""
         demand, per_size = self.rows.cells["own"], self.resources.per_size
-        first_unit = np.abs(self.rows.cells["own_worth"]) * -np.expm1(-demand)
-        return self.resources.summed(first_unit @ per_size.T) / self.resources.summed(
-            np.ones_like(demand) @ per_size.T
-        )
+        sells = -np.expm1(-demand)  # the probability of one shopper or more
+        first_unit = np.abs(self.rows.cells["own_worth"]) * sells
+        cells = self.resources.summed(np.ones_like(demand) @ per_size.T)
+        return self.resources.summed(first_unit @ per_size.T) / cells
 
     @cached_property
-    def _give(self) -> Floats:
+    def _price_response(self) -> Floats:
         """By resource, about how many units its rows give up as its price rises to that worth."""
         deviation = np.sqrt(self.rows.cells["own"])
         return self.resources.summed(np.maximum(deviation, self.rows.step) @ self.resources.per_size.T)

@@ -19,6 +19,8 @@ _ADD_UNITS = 0
 _WAYS_TO_ADD_CARTONS = 3
 _BESIDE_LOOSE, _FOR_SOME_LOOSE, _FOR_ALL_LOOSE = range(_WAYS_TO_ADD_CARTONS)
 _KEPT_SHARES = (0.0, 0.5, 0.75, 1.0)
+_CLIMBS_PER_ROW, _STARTING_RUNS = 12, 16  # what the pool has room for, besides the runners-up
+_NEAR_EVERY = 3  # every third option is one move from the present run
 
 
 class Reach(NamedTuple):
@@ -56,7 +58,7 @@ def list_options(rows: Rows, present: Ints, prices: Floats, most: Ints, reach: R
     """
     (count, width), sizes = present.shape, rows.cells.shape[1]
     runs, earned = np.zeros((count, reach.options, width), np.int64), np.full((count, reach.options), -np.inf)
-    room = _moves(rows, reach) * (reach.patience + 12) + 16
+    room = _moves(rows, reach) * (reach.patience + _CLIMBS_PER_ROW) + _STARTING_RUNS
     tried, key, done = np.empty((room, width), np.int64), np.empty(room, np.int64), np.empty(room, np.bool_)
     earnings_tried, merits = np.empty(room), np.empty(room)
     tally, trial = np.zeros(1, np.int64), np.empty(width, np.int64)
@@ -233,7 +235,7 @@ def _keep_best(pool: _Pool, fixed: int, near: int, runs: Ints, earned: Floats) -
         place = -1
         if option < fixed:
             place = option
-        elif option % 3 == 0:
+        elif option % _NEAR_EVERY == 0:
             place = _best_not_done(pool, near)
         if place < 0:
             place = _best_not_done(pool, pool.tried[0])
@@ -298,5 +300,6 @@ def _best_count(
             merit = earnings(rows, r, trial, flows) - _charge(prices, trial)
             if merit <= best:
                 break
-            best, cartons = merit, cartons + way * (1 + cartons // 16)
+            step = 1 + cartons // 16  # longer where there are many
+            best, cartons = merit, cartons + way * step
     return best

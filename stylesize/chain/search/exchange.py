@@ -10,9 +10,9 @@ from stylesize.arrays import Floats, Ints
 from stylesize.chain.search.runs import Rows, earnings
 from stylesize.compiling import inner, kernel
 from stylesize.planning.expected_sales.overflow import SIZE_RECORD
+from stylesize.tolerances import ROUNDING
 
 _TRIES_PER_ROW = 3  # deep stock could take many more, for next to nothing
-_SLIGHT = 1e-9
 
 
 @kernel
@@ -29,7 +29,7 @@ def exchange(rows: Rows, runs: Ints, earned: Floats, last_gain: Floats) -> None:
             loss[r], gain[r] = -_change(rows, runs, earned, r, k, -1, flows), last_gain[r, k]
         for _ in range(_TRIES_PER_ROW * count):
             source, receiver = int(loss.argmin()), int(gain.argmax())
-            if gain[receiver] <= loss[source] + _SLIGHT:
+            if gain[receiver] <= loss[source] + ROUNDING:
                 break
             hoped, gain[receiver] = gain[receiver], _change(rows, runs, earned, receiver, k, 1, flows)
             if receiver == source:

@@ -58,11 +58,8 @@ def fill(rows: Rows, resources: Resources, runs: Ints, used: Floats) -> Filled:
     """Add to `runs` in place while it pays and fits."""
     (count, width), sizes = runs.shape, rows.cells.shape[1]
     earned, broken, last_earned = np.empty(count), np.empty(count, np.bool_), np.full(len(used), np.inf)
-    trial, most, flows = (
-        np.empty(width, np.int64),
-        np.full(sizes, int(_UNLIMITED)),
-        np.empty(sizes, SIZE_RECORD),
-    )
+    trial, most = np.empty(width, np.int64), np.full(sizes, int(_UNLIMITED))
+    flows = np.empty(sizes, SIZE_RECORD)
     last_gain = np.full((count, width), -np.inf)
     progress = _Progress(runs, earned, broken, used, last_earned, last_gain, trial, most, flows)
     for r in range(count):
@@ -132,7 +129,8 @@ def _box_up(rows: Rows, run: Ints) -> int:
 def _addition(rows: Rows, resources: Resources, progress: _Progress, r: int, move: int) -> _Addition:
     """More of one size, or one more carton. The run that results is left in `progress.trial`."""
     run, trial, sizes = progress.runs[r], progress.trial, len(progress.most)
-    amount, total = 1 if move >= sizes else stride(rows, r, move) // rows.step, 0
+    amount = 1 if move >= sizes else stride(rows, r, move) // rows.step
+    total = 0
     for k in range(sizes):
         supply = resources.ids[r, k]
         progress.most[k] = run[k] + int(min(resources.high[supply] - progress.used[supply], _UNLIMITED))
@@ -176,10 +174,8 @@ def _extra_use(resources: Resources, progress: _Progress, r: int, d: int) -> flo
 @inner
 def _fits(resources: Resources, progress: _Progress, r: int) -> bool:
     for d in range(len(progress.most), resources.ids.shape[1]):
-        if (
-            progress.used[resources.ids[r, d]] + _extra_use(resources, progress, r, d)
-            > resources.high[resources.ids[r, d]]
-        ):
+        resource = resources.ids[r, d]
+        if progress.used[resource] + _extra_use(resources, progress, r, d) > resources.high[resource]:
             return False
     return True
 

@@ -14,6 +14,8 @@ from stylesize.planning.search.highs import Effort, new_highs, run_highs
 
 _STIFFENING = 30.0  # over `pace` sweeps
 _STIFFEST = 1e10
+_FASTER_WHEN_STUCK = 3
+_LARGEST_LOSS = 1e3  # what HiGHS is given, in any currency
 # A resource's price against its upper and its lower limit before a row chooses, and how its use changes them.
 _TERM_RECORD = np.dtype([(name, float) for name in ("over", "under", "stiffness", "weight")])
 
@@ -52,7 +54,8 @@ def choose(
         if sweep < pace:
             factor *= _STIFFENING ** (-1 / pace)
         else:
-            factor *= _STIFFENING ** ((1 if moved else 3) / pace)
+            speed = 1 if moved else _FASTER_WHEN_STUCK
+            factor *= _STIFFENING ** (speed / pace)
         sweep += 1
     return picks
 
@@ -111,8 +114,8 @@ def choose_exactly(earned: Floats, uses: Floats, resources: Resources) -> Ints |
     highs.addRows(len(low), low, high, 0, none, none, np.empty(0))
     highs.addCols(
         count,
-        1e3 * loss / (loss.max(initial=0) or 1),
-        0 * ones,
+        _LARGEST_LOSS * loss / (loss.max(initial=0) or 1),
+        np.zeros(count),
         ones,
         matrix.nnz,
         matrix.indptr[:-1],

@@ -14,16 +14,15 @@ from stylesize.chain.store_tasks import bare_store, for_each_store, full_range_d
 from stylesize.parallel.tasks import Tasks
 from stylesize.planning.expected_sales.overflow import DOWN, OWN, UP
 from stylesize.planning.problem import Limits, Problem, SharedLimits, last_resort_surcharge, store_spread
+from stylesize.tolerances import ROUNDING
 
 LEAST_COST = 1e-4  # of the price: free stock would otherwise go to stores that will never sell it
-WORTH_SHIPPING = 0.05  # of the price: a forecast cannot tell a smaller chance of a sale from none
+WORTH_SHIPPING = 0.05  # of the price: a forecast cannot tell a smaller probability of a sale from none
 _TINY_CELLS, _TINY_DEMAND, _SMALL_CELLS = 48, 100, 25_000
 _FEW_ROWS = 24
 _STYLE_RULES = ("style_least", "style_most", "must_order")
 _CELL_RULES = ("lowest", "least", "highest", "core", "fringe")
-_WEAK_CANNIBALISATION = (
-    0.1  # summed attraction, below which a first guess at the cannibalisation is good enough
-)
+_WEAK_CANNIBALISATION = 0.1  # summed attraction, below which a first guess at it is good enough
 _WEAK_SUBSTITUTION = 0.35
 _SURE_SALES = 2.5  # standard deviations under the mean demand
 
@@ -146,9 +145,9 @@ class Network:
     def within_supply(self, wishes: Floats) -> Floats:
         """Units by store, style and size, scaled down in proportion where the supply has too few."""
         wishes, available = np.maximum(wishes, 0), self.problem.available
-        return (
-            wishes if available is None else wishes * np.minimum(1, available / (wishes.sum(axis=0) + 1e-9))
-        )
+        if available is None:
+            return wishes
+        return wishes * np.minimum(1, available / (wishes.sum(axis=0) + ROUNDING))
 
     def first_runs(self) -> Ints:
         """What the rules lock, or else units that are all but sure to sell: a head start for deep stock."""
@@ -158,7 +157,7 @@ class Network:
         deviation = np.sqrt(self.demand + self.spread[:, None] * self.demand**2)
         sure = self.demand - _SURE_SALES * deviation - self.problem.stock
         pays = self.problem.market.price > self.problem.unit_cost
-        sure = self.within_supply(sure * (limits.highest > 0) * pays[:, None])
+        sure = self.within_supply(np.where((limits.highest > 0) & pays[:, None], sure, 0))
         return (sure // limits.step).astype(np.int64) * limits.step
 
     def block(self, part: Ints, cannibalisation: Cannibalisation, packing: Packing) -> Block:
@@ -171,20 +170,15 @@ class Network:
         """A part as the compiled search takes it."""
         on_hand, style = self.problem.stock[self.at(part)], self.style[part]
         styles, cells = np.zeros(len(part), STYLE_RECORD), np.zeros(on_hand.shape, CELL_RECORD)
-        styles["cost"], styles["spread"], cells["on_hand"] = (
-            self.unit_cost[style],
-            self.spread[style],
-            on_hand,
-        )
+        styles["cost"], styles["spread"] = self.unit_cost[style], self.spread[style]
+        cells["on_hand"] = on_hand
         for name in _STYLE_RULES:
             styles[name] = self.limit_of(name, part)
         for name in _CELL_RULES:
             cells[name] = self.limit_of(name, part)
         for name, channel in (("own", OWN), ("up", UP), ("down", DOWN)):
-            cells[name], cells[f"{name}_worth"] = (
-                cannibalisation.demand[part, channel],
-                cannibalisation.worth[part, channel],
-            )
+            cells[name] = cannibalisation.demand[part, channel]
+            cells[f"{name}_worth"] = cannibalisation.worth[part, channel]
         return Rows(
             styles, cells, self.limits[0].step, packing.grid(len(self.problem.market.sizes)), packing.handling
         )
@@ -230,7 +224,9 @@ class Network:
         """Small chains get a longer search. In a large, plain one it would add little to the first fill."""
         problem, sizes, small = self.problem, self.demand.shape[2], self.cell_count <= _SMALL_CELLS
         if self.is_tiny:
-            return Thoroughness(Reach(100, 100, sizes - 1), idle_rounds=2, slight=1e-9, pace=10, exact=True)
+            return Thoroughness(
+                Reach(100, 100, sizes - 1), idle_rounds=2, slight=ROUNDING, pace=10, exact=True
+            )
         # Where shoppers readily take the next size, runs that are several moves apart earn about the same.
         substitutes = problem.market.beta > _WEAK_SUBSTITUTION
         patience = 8 if substitutes and (small or problem.supply is None) else 1

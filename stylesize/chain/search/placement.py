@@ -23,6 +23,7 @@ _WORTH_AN_UPDATE = 2e-4
 _SINGLE_TRIES = 10
 _STORES_TOPPED_UP = 8  # in one block: setting a block up costs about as much as filling one store
 _BLOCKS_AT_ONCE = 32  # enough for every thread, and few enough to take little memory
+_SEARCHED_CELLS_PER_TASK = CELLS_PER_TASK // 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -195,7 +196,7 @@ def _gathered(network: Network, parts: list[Ints], states: list[State], like: In
 
 def _finished(blocks: list[Block], states: list[State], tasks: Tasks) -> list[State]:
     cells = sum(state.runs.size for state in states)
-    states, count = list(states), max(1, CELLS_PER_TASK // 4 * len(states) // max(cells, 1))
+    states, count = list(states), max(1, _SEARCHED_CELLS_PER_TASK * len(states) // max(cells, 1))
     while todo := [i for i, state in enumerate(states) if not state.finished]:
         groups = [todo[first : first + count] for first in range(0, len(todo), count)]
         calls = [

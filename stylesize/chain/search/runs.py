@@ -146,7 +146,8 @@ def repair(rows: Rows, r: int, run: Ints, most: Ints) -> bool:
         has_fringe |= run[k] > 0 and cells[r, k].fringe
     for k in range(sizes):
         if run[k] > 0 or (has_fringe and cells[r, k].core):
-            run[k] = max(run[k] + (-run[k] % rows.step if rows.step > 1 else 0), cells[r, k].least)
+            to_next_multiple = -run[k] % rows.step if rows.step > 1 else 0
+            run[k] = max(run[k] + to_next_multiple, cells[r, k].least)
             if run[k] > min(cells[r, k].highest, most[k]):
                 return False
         total += run[k]
@@ -167,8 +168,8 @@ def _deepen(rows: Rows, r: int, run: Ints, most: Ints, missing: int) -> int:
     best, best_need, added = 0, -1.0, 0
     for k in range(sizes):
         room = (min(cells[r, k].highest, most[k]) - run[k]) // rows.step * rows.step
-        more = max(min(missing // (2 * sizes) // rows.step * rows.step, room), rows.step)
-        more = max(more, cells[r, k].least - run[k])
+        half_its_share = missing // (2 * sizes) // rows.step * rows.step
+        more = max(min(half_its_share, room), rows.step, cells[r, k].least - run[k])
         need = cells[r, k].own / (cells[r, k].on_hand + run[k] + more)
         if more <= room and need > best_need and not (lacks_core and cells[r, k].fringe):
             best, best_need, added = k, need, more

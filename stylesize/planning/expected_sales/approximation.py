@@ -15,10 +15,10 @@ from stylesize.planning.expected_sales.channels import Channels, from_above, fro
 from stylesize.planning.expected_sales.overflow import OWN
 from stylesize.planning.problem import Problem
 from stylesize.planning.search.size_run_program import Depths
+from stylesize.tolerances import UNDERFLOW
 
 _MOST_ROUNDS = 60
 _SETTLED = 1e-5
-_TINY = 1e-300
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,9 @@ class ExpectedSales:
     def of(problem: Problem, order: Ints) -> "ExpectedSales":
         """Value an order from scratch."""
         channels = Channels(problem)
-        offered = channels.by_type(np.array([1.0, 0, 0])[:, None, None] * (order + problem.on_hand > 0))
+        by_channel = np.zeros((3, *order.shape))
+        by_channel[OWN] = order + problem.on_hand > 0
+        offered = channels.by_type(by_channel)
         return _settled(channels, order, (channels.pull * offered).sum(axis=0))
 
     def moved_to(self, order: Ints) -> "ExpectedSales":
@@ -66,16 +68,17 @@ class ExpectedSales:
         """What one more unit in each cell adds to the takings."""
         table = self.tabulated(Depths(self.order[:, :, None] + np.arange(2), np.full(self.order.shape, 2)))
         added = table - table[:, :, :1, :1, :1]
-        return added[:, :, 0, 1, 0] + from_below(added[:, :, 0, 0, 1]) + from_above(added[:, :, 1, 0, 0])
+        to_itself = added[:, :, 0, 1, 0]
+        to_size_below, to_size_above = from_below(added[:, :, 0, 0, 1]), from_above(added[:, :, 1, 0, 0])
+        return to_itself + to_size_below + to_size_above
 
     @cached_property
     def worth(self) -> Floats:
         """A sale's price less what the shopper would have spent on a rival that does not sell out anyway."""
         channels, price = self.channels, self.channels.problem.net_price[:, None]
         taken = of_others(price * self.lasting) / (1 + of_others(self.lasting))
-        return channels.summed(channels.demand(of_others(self.presence)) * (price - taken)) / (
-            self.demand + _TINY
-        )
+        wanted = channels.demand(of_others(self.presence))
+        return channels.summed(wanted * (price - taken)) / (self.demand + UNDERFLOW)
 
 
 def _settled(channels: Channels, order: Ints, presence: Floats) -> ExpectedSales:
@@ -103,7 +106,7 @@ def _presence(channels: Channels, sold: Floats, lasting: Floats, rivals: Floats)
     """
     arrivals, pull = channels.arrivals, channels.pull[0]
     assumed = (arrivals - sold) / (1 + rivals)
-    slope = np.maximum(lasting, (lasting + sold / (assumed + _TINY)) / 2)
+    slope = np.maximum(lasting, (lasting + sold / (assumed + UNDERFLOW)) / 2)
     non_buyers = (arrivals - (sold - slope * assumed).sum(axis=0)) / (1 + slope.sum(axis=0))
     non_buyers = np.maximum(non_buyers, arrivals / (1 + pull.sum(axis=0)))
-    return np.clip((sold + slope * (non_buyers - assumed)) / (non_buyers + _TINY), 0, pull)
+    return np.clip((sold + slope * (non_buyers - assumed)) / (non_buyers + UNDERFLOW), 0, pull)

@@ -27,10 +27,11 @@ class Channels:
         """Where each type's first and second choice count, in the flat channels. (2, styles, types)"""
         shoppers, (styles, sizes) = self.problem.shoppers, self.problem.market.shape
         row, cells = np.arange(styles)[:, None] * sizes, styles * sizes
-        own = np.where(shoppers.first == NO_SIZE, 3 * cells, row + shoppers.first)
+        nowhere = 3 * cells  # one slot past the three channels
+        own = np.where(shoppers.first == NO_SIZE, nowhere, row + shoppers.first)
         stepping = np.where(shoppers.direction > 0, UP, DOWN) * cells + own
         second = np.where(shoppers.first == NO_SIZE, row + shoppers.second, stepping)
-        return np.array([own, np.where(shoppers.second == NO_SIZE, 3 * cells, second)])
+        return np.array([own, np.where(shoppers.second == NO_SIZE, nowhere, second)])
 
     @cached_property
     def pull(self) -> Floats:

@@ -61,4 +61,5 @@ def best_takings_per_visitor(per_sale: Floats, attraction: Floats) -> float:
     """Equation (10): the best assortment is the first few styles by what a sale takes."""
     ranked = np.argsort(-per_sale, kind="stable")
     pull = attraction[ranked]
-    return max(0.0, float((np.cumsum(per_sale[ranked] * pull) / (1 + np.cumsum(pull))).max()))
+    by_number_carried = np.cumsum(per_sale[ranked] * pull) / (1 + np.cumsum(pull))
+    return max(0.0, float(by_number_carried.max()))

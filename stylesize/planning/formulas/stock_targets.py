@@ -11,9 +11,11 @@ from stylesize.choice import choice_probabilities
 from stylesize.messages import InputError
 from stylesize.planning.formulas.assortment import optimal_assortment
 from stylesize.planning.problem import Problem
+from stylesize.simulation.seasons import poisson_reach
+from stylesize.tolerances import ROUNDING
 
 _SUREST = 0.9999  # a style that costs nothing would otherwise be stocked without end
-ROUNDING = 1e-9
+_LEAST_VOLUME = math.e**4  # visitors, from which Proposition 3 holds
 
 
 def fluid(problem: Problem) -> Floats:
@@ -22,10 +24,11 @@ def fluid(problem: Problem) -> Floats:
 
 
 def fluid_with_safety_stock(problem: Problem) -> Floats:
-    """Proposition 3."""
-    volume = max(problem.visitors, math.e**4)
-    spread = math.log(volume) / volume
-    epsilon = 0.5 * math.sqrt(spread / (1 - 2 * math.sqrt(math.e * spread) - 1 / volume))
+    """Proposition 3: fluid, plus the share ε of all visitors in every size as safety stock."""
+    volume = max(problem.visitors, _LEAST_VOLUME)
+    log_ratio = math.log(volume) / volume
+    denominator = 1 - 2 * math.sqrt(math.e * log_ratio) - 1 / volume
+    epsilon = 0.5 * math.sqrt(log_ratio / denominator)
     offered = optimal_assortment(problem.market).carried[:, None] & problem.market.made
     return _rounded_up(assortment_demand(problem) + problem.visitors * epsilon) * offered
 
@@ -39,7 +42,7 @@ def newsvendor_normal(problem: Problem) -> Floats:
     """The same quantile from a normal curve, rounded up."""
     demand, ratio = own_demand(problem), _critical_ratio(problem)
     safety = ndtri(np.where(ratio > 0, ratio, 0.5)) * np.sqrt(demand)
-    return np.maximum(_rounded_up(demand + safety), 0) * (ratio > 0)
+    return np.where(ratio > 0, np.maximum(_rounded_up(demand + safety), 0), 0)
 
 
 def assortment_demand(problem: Problem) -> Floats:
@@ -69,12 +72,12 @@ def most_worth_stocking(problem: Problem) -> Floats:
     return poisson_quantile(demand_alone(problem), _critical_ratio(problem))
 
 
-def poisson_quantile(mean: Floats, chance: Floats) -> Floats:
-    """The fewest units that cover Poisson demand with that chance. SciPy's own takes milliseconds."""
-    low, high = np.full(mean.shape, -1.0), np.ceil(mean + 8 * np.sqrt(mean) + 12)
+def poisson_quantile(mean: Floats, probability: Floats) -> Floats:
+    """The fewest units that cover Poisson demand with that probability. SciPy's own is slow."""
+    low, high = np.full(mean.shape, -1.0), np.ceil(mean + poisson_reach(mean))
     while (high - low > 1).any():
         middle = np.ceil((low + high) / 2)
-        enough = pdtr(middle, mean) >= chance
+        enough = pdtr(middle, mean) >= probability
         low, high = np.where(enough, low, middle), np.where(enough, middle, high)
     return high
 
@@ -88,7 +91,8 @@ def split_units(total: int, shares: ArrayLike) -> Ints:
         raise InputError("The shares to split units by must be 0 or more, and not all 0.")
     exact = (weights / (weights.sum() or 1)).ravel() * total
     units = np.floor(exact).astype(np.int64)
-    units[np.argsort(units - exact, kind="stable")[: int(total) - units.sum()]] += 1
+    largest_remainders_first = np.argsort(units - exact, kind="stable")
+    units[largest_remainders_first[: int(total) - units.sum()]] += 1
     return units.reshape(weights.shape)
 
 
@@ -98,6 +102,7 @@ def own_demand(problem: Problem) -> Floats:
 
 
 def _critical_ratio(problem: Problem) -> Floats:
+    """By style, margin over price, both net of the salvage value: how often its stock should last."""
     margin = np.maximum(problem.net_price - problem.net_cost, 0)
     return np.minimum(margin / np.where(margin > 0, problem.net_price, 1), _SUREST)[:, None]
 

@@ -12,13 +12,15 @@ import numpy as np
 from stylesize.arrays import Bools, Floats, Ints
 from stylesize.choice import NO_SIZE
 from stylesize.compiling import inner, kernel
-from stylesize.planning.formulas.stock_targets import ROUNDING
 from stylesize.planning.problem import Problem
+from stylesize.tolerances import ROUNDING
 
 _WORK = 1_500_000  # cell updates: a larger market gets fewer moves, and past some 120 cells none
 _MOST_MOVES_PER_CELL = 1_500
 _FEWEST_MOVES_PER_CELL = 100
 _MOVES_PER_COOLING = 200  # per cell
+_FIRST_HEAT = 0.5  # of the largest margin on a unit
+_WITH_NEXT_SIZE = _WITH_OTHER_STYLE = 0.3  # the shares of moves that flip a second cell
 
 
 class _Program(NamedTuple):
@@ -66,9 +68,8 @@ def annealed(problem: Problem, order: Ints, *, whole_sales: bool) -> Ints:
         beta=shoppers.beta,
         whole_sales=whole_sales,
     )
-    return limits.nearest(
-        _anneal(program, order > 0, np.random.default_rng(0).random((moves, 4))).astype(float)
-    )
+    draws = np.random.default_rng(0).random((moves, 4))
+    return limits.nearest(_anneal(program, order > 0, draws).astype(float))
 
 
 @inner
@@ -135,14 +136,14 @@ def _anneal(program: _Program, ordered: Bools, draws: Floats) -> Bools:
     present = best_profit = _objective(program, ordered, demand)
     heat, cooling = 0.0, min(len(draws), _MOVES_PER_COOLING * ordered.size)
     for j in range(count):
-        heat = max(heat, 0.5 * (program.price[j] - program.cost[j]))
+        heat = max(heat, _FIRST_HEAT * (program.price[j] - program.cost[j]))
     for move in range(len(draws)):
         cell_draw, kind_draw, partner_draw, acceptance_draw = draws[move]
         j, k = divmod(int(cell_draw * ordered.size), sizes)
         other_j, other_k = j, NO_SIZE
-        if kind_draw < 0.3:
+        if kind_draw < _WITH_NEXT_SIZE:
             other_k = (k + 1) % sizes
-        elif kind_draw < 0.6:
+        elif kind_draw < _WITH_NEXT_SIZE + _WITH_OTHER_STYLE:
             other_j, other_k = int(partner_draw * count), k
         _flip(ordered, j, k, other_j, other_k)
         profit = -np.inf

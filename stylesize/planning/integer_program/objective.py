@@ -12,9 +12,9 @@ import numpy as np
 from stylesize.arrays import Bools, Floats, Ints
 from stylesize.planning.expected_sales.channels import Channels, from_above, from_below, of_others
 from stylesize.planning.expected_sales.overflow import DOWN, OWN, UP
-from stylesize.planning.formulas.stock_targets import ROUNDING
 from stylesize.planning.problem import Problem
 from stylesize.planning.search.size_run_program import Depths
+from stylesize.tolerances import ROUNDING
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +50,8 @@ class Opening:
 
     def promising_orders(self) -> Floats:
         """The depths around a size's demand, with each neighbour offered or not."""
-        demand = self._by_neighbours(self._demand, np.ones((*self.order.shape, 2)) * [1, 0])
+        out_or_not = np.broadcast_to([1.0, 0.0], (*self.order.shape, 2))
+        demand = self._by_neighbours(self._demand, out_or_not)
         return np.dstack(
             self._around(demand.reshape(*self.order.shape, 4), self._problem.on_hand[:, :, None])
         )
@@ -112,9 +113,8 @@ class Opening:
         """The margin that a channel's demand takes from rivals, except those held back by their stock."""
         margin = np.maximum(self._price - self._problem.net_cost, 0)[:, None]
         free = self._cell_demand <= self._shelf + 1
-        presence = self._presence * self.channels.by_type(
-            np.array([free, from_above(free), from_below(free)])
-        ).max(axis=0)
+        reaches_free = self.channels.by_type(np.array([free, from_above(free), from_below(free)])).max(axis=0)
+        presence = self._presence * reaches_free
         taken = of_others(margin * presence) / (1 + of_others(self._presence)) + self.crowding_cost
         return self.channels.summed(self._wanted * np.where(np.reshape(self.alone, (-1, 1)), 0, taken))
 
@@ -130,8 +130,6 @@ class Opening:
     @staticmethod
     def _by_neighbours(by_channel: Floats, out: Bools | Floats) -> Floats:
         """(styles, sizes, below, above), for the two states of each neighbour that `out` describes."""
-        below, above = (
-            from_below(by_channel[UP][:, :, None] * out),
-            from_above(by_channel[DOWN][:, :, None] * out),
-        )
+        below = from_below(by_channel[UP][:, :, None] * out)
+        above = from_above(by_channel[DOWN][:, :, None] * out)
         return by_channel[OWN][:, :, None, None] + below[:, :, :, None] + above[:, :, None, :]

@@ -79,10 +79,8 @@ def _with_near_misses(search: Search, best: Opening) -> Opening:
     """A style may be a hair short of selling one more whole unit. Try steering its rivals to other sizes."""
     menu, styles = _menu(replace(best, alone=True), search), np.arange(len(best.order))
     picks = menu.best()
-    hoped, gains = (
-        menu.depths.order(picks),
-        menu.worth(styles, picks) - menu.worth(styles, menu.depths.picks(best.order)),
-    )
+    hoped = menu.depths.order(picks)
+    gains = menu.worth(styles, picks) - menu.worth(styles, menu.depths.picks(best.order))
     missed = best.moved_to(hoped).shortfall().max(axis=1)
     chased = (missed > 0) & (missed < _WITHIN_REACH) & (gains > _WORTH_CHASING * abs(search.profit(best)))
     for j in styles[chased][np.argsort(missed[chased])][:_NEAR_MISSES]:

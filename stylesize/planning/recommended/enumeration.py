@@ -31,9 +31,8 @@ def exact_order(search: Search) -> Ints | None:
     shelves = math.prod((deepest + problem.on_hand + 1).ravel().tolist())
     if shelves > min(_MOST_SHELVES, _MOST_WORK / deepest.size / _most_shoppers(problem)):
         return None
-    takings = _takings(problem, deepest + problem.on_hand)[
-        tuple(np.s_[held:] for held in problem.on_hand.flat)
-    ]
+    from_stock_on_hand = tuple(np.s_[held:] for held in problem.on_hand.flat)
+    takings = _takings(problem, deepest + problem.on_hand)[from_stock_on_hand]
     orders = np.indices(takings.shape).reshape(deepest.size, -1).T.reshape(-1, *deepest.shape)
     allowed = ~limits.broken_styles(orders).any(axis=1) & (
         limits.shared.excess(limits.shared.used(orders)) == 0
@@ -47,30 +46,34 @@ def _takings(problem: Problem, fullest: Ints) -> Floats:
 
     `worth` is what the n-th shopper spends, by the opening shelf; she comes if the crowd is n or more.
     """
-    crowd, chances = expected_shoppers(problem.market, problem.visitors), _buying_chances(problem, fullest)
-    worth = np.tensordot(np.repeat(problem.net_price, fullest.shape[1]), chances, axes=1)
-    takings, no_sale = np.zeros_like(worth), 1 - chances.sum(axis=0)
+    crowd, probabilities = (
+        expected_shoppers(problem.market, problem.visitors),
+        _buying_probabilities(problem, fullest),
+    )
+    worth = np.tensordot(np.repeat(problem.net_price, fullest.shape[1]), probabilities, axes=1)
+    takings, no_sale = np.zeros_like(worth), 1 - probabilities.sum(axis=0)
     for before in range(_most_shoppers(problem)):
         takings += pdtrc(before, crowd) * worth
         later = no_sale * worth
-        for cell, chance in enumerate(chances):
+        for cell, probability in enumerate(probabilities):
             stocked, one_fewer = ((np.s_[:],) * cell + (part,) for part in (np.s_[1:], np.s_[:-1]))
-            later[stocked] += chance[stocked] * worth[one_fewer]
+            later[stocked] += probability[stocked] * worth[one_fewer]
         worth = later
     return takings
 
 
-def _buying_chances(problem: Problem, fullest: Ints) -> Floats:
-    """A shopper's chance of buying each cell, for every shelf. (cells, *shelves)"""
+def _buying_probabilities(problem: Problem, fullest: Ints) -> Floats:
+    """A shopper's probability of buying each cell, for every shelf. (cells, *shelves)"""
     market, patterns = problem.market, np.minimum(fullest, 1).ravel() + 1
-    chances = np.array(
+    probabilities = np.array(
         [choice_probabilities(market, np.reshape(on, market.shape)).ravel() for on in np.ndindex(*patterns)]
     )
-    chances = chances.T.reshape(-1, *patterns) / (expected_shoppers(market, 1.0) or 1)
+    probabilities = probabilities.T.reshape(-1, *patterns) / (expected_shoppers(market, 1.0) or 1)
     by_shelf = np.ix_(np.arange(fullest.size), *(np.minimum(np.arange(most + 1), 1) for most in fullest.flat))
-    return np.ascontiguousarray(chances[by_shelf])
+    return np.ascontiguousarray(probabilities[by_shelf])
 
 
 def _most_shoppers(problem: Problem) -> int:
+    """A crowd that a season all but never exceeds: five standard deviations up, and more for a small one."""
     crowd = expected_shoppers(problem.market, problem.visitors)
     return int(crowd + 5 * math.sqrt(crowd) + 6)

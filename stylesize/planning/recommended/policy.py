@@ -22,9 +22,10 @@ from stylesize.simulation import expected_shoppers
 _LEAST_COST = 1e-4  # of the price: free stock would otherwise be ordered without end
 _STRONG_CANNIBALISATION = 0.25  # summed attraction, from which the formula's errors are worth correcting
 _MOST_CELLS_CORRECTED = 200  # with more, the corrections are mostly noise
-_CLOSE_CONTEST = 0.005  # of expected takings, and ten times that under strong cannibalisation
+_FORMULA_ERROR, _FORMULA_ERROR_IF_STRONG = 0.005, 0.05  # of expected takings: closer plans are simulated
 _NOISE_THAT_MATTERS = 0.002  # of the profit
 _FEW_SHOPPERS, _SHOPPERS_PER_TIE = 16, 2_500_000
+_MOST_SEASONS_PER_TIE = 625_000
 
 
 def recommended_order(problem: Problem, rivals: Iterable[Ints], seed: int) -> Ints:
@@ -34,10 +35,11 @@ def recommended_order(problem: Problem, rivals: Iterable[Ints], seed: int) -> In
         return exact
     best = search.best_from(_fluid_start(search))
     valued = [best.moved_to(order) for order in rivals if not search.limits.breach(order)]
-    best = max([best, *map(search.climbed, _above(search, valued, search.profit(best)))], key=search.merit)
+    from_better_rivals = map(search.climbed, _above(search, valued, search.profit(best)))
+    best = max([best, *from_better_rivals], key=search.merit)
     strong = _cannibalisation_is_strong(problem)
-    doubt = _CLOSE_CONTEST * (10 if strong else 1) * abs(best.takings)
-    contenders = [each.order for each in _above(search, [best, *valued], search.profit(best) - doubt)]
+    error = (_FORMULA_ERROR_IF_STRONG if strong else _FORMULA_ERROR) * abs(best.takings)
+    contenders = [each.order for each in _above(search, [best, *valued], search.profit(best) - error)]
     favourite = best.order
     if _correctable(problem):
         favourite = exchanged(search, corrected(search, best, seed), seed)
@@ -90,5 +92,5 @@ def _lead(outcome: Outcome, best: Outcome) -> Gain:
     affordable = shoppers <= _FEW_SHOPPERS and problem.market.spread is None
     if not (unsettled and matters and affordable and _correctable(problem)):
         return lead
-    longer = replace(best.draw, seasons=int(_SHOPPERS_PER_TIE / max(shoppers, _FEW_SHOPPERS / 4)))
+    longer = replace(best.draw, seasons=min(int(_SHOPPERS_PER_TIE / max(shoppers, 1)), _MOST_SEASONS_PER_TIE))
     return gain(*simulated_each(problem, [outcome.order, best.order], longer))

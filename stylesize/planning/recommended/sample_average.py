@@ -19,9 +19,10 @@ from stylesize.planning.problem import Limits
 from stylesize.planning.search.local_search import Search
 from stylesize.simulation import default_seasons, expected_shoppers, simulate
 
-_CORRECTIONS = 5
+_CORRECTIONS, _ROUNDS_PER_CORRECTION = 5, 6
 _MOST_UNITS_EXCHANGED = 24  # in a larger order one misplaced unit is a small share of the profit
 _SHOPPERS_PER_EXCHANGE = 200_000
+_FEWEST_SEASONS_PER_EXCHANGE = 100
 _EXCHANGE_ROUNDS = 6
 _EXCHANGES_TRIED = 3
 
@@ -69,7 +70,7 @@ def corrected(search: Search, best: ExpectedSales, seed: int) -> Ints:
         if present.one_more is None:
             break
         error = best.one_more() - present.one_more
-        moved = replace(search, cost=search.cost + trust * error, rounds=6).climbed(best)
+        moved = replace(search, cost=search.cost + trust * error, rounds=_ROUNDS_PER_CORRECTION).climbed(best)
         if (moved.order == best.order).all():
             break
         trial = sample.trial(moved.order)
@@ -84,15 +85,16 @@ def exchanged(search: Search, order: Ints, seed: int) -> Ints:
     """Add, drop or move one unit at a time while that earns more. A large order is left as it is."""
     problem = search.problem
     shoppers = expected_shoppers(problem.market, problem.visitors)
-    if order.sum() > _MOST_UNITS_EXCHANGED * search.limits.step or shoppers > _SHOPPERS_PER_EXCHANGE / 100:
+    too_busy = shoppers > _SHOPPERS_PER_EXCHANGE / _FEWEST_SEASONS_PER_EXCHANGE
+    if too_busy or order.sum() > _MOST_UNITS_EXCHANGED * search.limits.step:
         return order
     affordable = int(_SHOPPERS_PER_EXCHANGE / max(shoppers, 1))
     sample = _Sample(search, seed, min(affordable, default_seasons(problem.market, problem.visitors)))
     present = sample.trial(order)
     for _ in range(_EXCHANGE_ROUNDS):
-        hopes = sorted(_neighbours(sample, present), key=lambda neighbour: -neighbour.profit)
+        likeliest = sorted(_neighbours(sample, present), key=lambda neighbour: -neighbour.profit)
         trials = [
-            sample.trial(hope.order) for hope in hopes[:_EXCHANGES_TRIED] if hope.profit > present.profit
+            sample.trial(each.order) for each in likeliest[:_EXCHANGES_TRIED] if each.profit > present.profit
         ]
         best = max([present, *trials], key=lambda trial: trial.profit)
         if best is present:
@@ -102,7 +104,7 @@ def exchanged(search: Search, order: Ints, seed: int) -> Ints:
 
 
 def _neighbours(sample: _Sample, present: _Trial) -> Iterator[_Trial]:
-    """The allowed orders one exchange away, with the profit that their added units promise at the margin."""
+    """The allowed orders one exchange away, with their profit as estimated at the margin."""
     limits, cost = sample.search.limits, sample.search.cost
     for base in (present, *map(sample.trial, _one_fewer(limits, present.order))):
         assert base.one_more is not None
@@ -112,13 +114,13 @@ def _neighbours(sample: _Sample, present: _Trial) -> Iterator[_Trial]:
         for cell in zip(*np.nonzero(deeper > base.order), strict=True):
             order = base.order.copy()
             order[cell] = deeper[cell]
-            promise = (order - base.order)[cell] * (base.one_more - cost)[cell]
+            expected_gain = (order - base.order)[cell] * (base.one_more - cost)[cell]
             if (
-                base.profit + promise > present.profit
+                base.profit + expected_gain > present.profit
                 and (order != present.order).any()
                 and not limits.breach(order)
             ):
-                yield _Trial(order, base.profit + promise, None)
+                yield _Trial(order, base.profit + expected_gain, None)
 
 
 def _one_fewer(limits: Limits, order: Ints) -> Iterator[Ints]:

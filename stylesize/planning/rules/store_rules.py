@@ -136,7 +136,7 @@ def _checked(name: str, value: Any) -> Any:
         cells = {_cell(title, cell): _units_at(title, cell, units) for cell, units in value.items()}
         return {cell: units for cell, units in cells.items() if units or name == "locked"}
     if name in ("size_minimum", "style_minimum", "order_multiple"):
-        return _whole(title, value, least=int(name == "order_multiple"))
+        return _whole(title, value, least=1 if name == "order_multiple" else 0)
     if name in _NAMED and isinstance(value, Mapping):
         return {key: _whole(f"{title} of '{key}'", units) for key, units in value.items()} or None
     if value is None:

@@ -13,8 +13,9 @@ import pulp
 from stylesize.arrays import Floats, Ints
 from stylesize.choice import NO_SIZE
 from stylesize.messages import InputError
-from stylesize.planning.formulas.stock_targets import ROUNDING, demand_alone
+from stylesize.planning.formulas.stock_targets import demand_alone
 from stylesize.planning.problem import UNLIMITED, Limits, Problem
+from stylesize.tolerances import ROUNDING
 
 Status = Literal["optimal", "feasible", "time limit", "stopped", "infeasible"]
 OPTIMALITY_GAP = 1e-6
@@ -120,12 +121,9 @@ def _choice_shares(model: "_OrderModel", problem: Problem, shelf: np.ndarray) ->
     for cell in np.ndindex(shelf.shape):
         shares[cell] = pulp.LpAffineExpression()
     for kind in np.flatnonzero(shoppers.weight):
-        no_purchase, weight, beta = (
-            model.variable(1),
-            float(shoppers.weight[kind]),
-            float(shoppers.beta[kind]),
-        )
-        chances = [no_purchase]
+        no_purchase = model.variable(1)
+        weight, beta = float(shoppers.weight[kind]), float(shoppers.beta[kind])
+        probabilities = [no_purchase]
         for j, (first, second) in enumerate(
             zip(shoppers.first[:, kind], shoppers.second[:, kind], strict=True)
         ):
@@ -136,9 +134,9 @@ def _choice_shares(model: "_OrderModel", problem: Problem, shelf: np.ndarray) ->
             for size, considers, tolerance in considered:
                 fit = tolerance * float(shoppers.size_effects[j, kind])
                 share = model.product(considers, no_purchase)  # (16), (17)
-                chances.append(float(attraction[j]) * fit * share)
+                probabilities.append(float(attraction[j]) * fit * share)
                 shares[j, size] += weight * fit * share  # (18)
-        model.require(pulp.lpSum(chances) == 1)  # (15)
+        model.require(pulp.lpSum(probabilities) == 1)  # (15)
     return shares
 
 
@@ -179,10 +177,9 @@ class _OrderModel:
     def maximised(
         self, objective: pulp.LpAffineExpression, effort: Effort, start: Ints | None = None
     ) -> Answer:
-        self._program.setObjective(objective + 0 * self.variable(0))
-        adapter = pulp.HiGHS(
-            msg=False, threads=1
-        )  # PuLP only builds the model: it reports a time-out as optimal
+        self._program.setObjective(objective + 0 * self.variable(0))  # PuLP wants a variable in it
+        # PuLP only builds the model: it reports a time-out as optimal.
+        adapter = pulp.HiGHS(msg=False, threads=1)
         adapter.createAndConfigureSolver(self._program)
         adapter.buildSolverModel(self._program)
         highs = self._program.solverModel
@@ -210,8 +207,9 @@ class _OrderModel:
             self.require(total >= int(limits.style_least[j]))
         if limits.style_most[j] < UNLIMITED:
             self.require(total <= int(limits.style_most[j]))
-        for is_ordered in ordered if limits.style_least[j] > 1 else ():
-            self.require(total >= int(limits.style_least[j]) * is_ordered)
+        if limits.style_least[j] > 1:
+            for is_ordered in ordered:
+                self.require(total >= int(limits.style_least[j]) * is_ordered)
         for core, fringe in itertools.product(ordered[limits.core[j]], ordered[limits.fringe[j]]):
             self.require(fringe <= core)
 

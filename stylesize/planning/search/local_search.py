@@ -23,6 +23,8 @@ ROUNDS = 40
 _WINDOW = np.arange(-2, 3)
 _SLIGHT, _SLIGHT_IF_SHARED = 2e-5, 3e-4  # gains, as shares of the profit, not worth another round
 _SINGLE_TRIES = 4
+_SHARED_STRIDES = 40  # the first shared stride goes so many times into the deepest cell
+_DEEP_PACKS = 8  # in a shallower cell the stride never grows
 
 
 class Valued(Protocol):
@@ -94,10 +96,11 @@ class Search:
     def climbed(self, state: State) -> State:
         """Take improving steps, in strides that end at one pack."""
         step, tied = self.limits.step, self.limits.limits_totals
-        # Where totals bind, all cells share one stride, so that what one gives up another can take.
-        stride = _whole(
-            (np.full(state.order.shape, state.order.max() / 40) if tied else np.sqrt(state.order) / 3) / step
-        )
+        if tied:  # all cells share one stride, so that what one gives up another can take
+            units = np.full(state.order.shape, state.order.max() / _SHARED_STRIDES)
+        else:  # about a third of demand's standard deviation
+            units = np.sqrt(state.order) / 3
+        stride = _whole(units / step)
         for _ in range(self.rounds):
             before, state = state, self._improved(state, stride)
             moved = np.abs(state.order - before.order) // step
@@ -107,13 +110,13 @@ class Search:
             if tied:
                 stride = _whole(stride / 4) if stalled else stride
             else:
-                stride = np.where((moved == 2 * stride) & (state.order > 8 * step), moved, _whole(stride / 3))
+                went_far = (moved == _WINDOW[-1] * stride) & (state.order > _DEEP_PACKS * step)
+                stride = np.where(went_far, moved, _whole(stride / 3))
         return state
 
     def _slight(self, change: float, state: Valued) -> bool:
-        return abs(change) <= (_SLIGHT_IF_SHARED if len(self.limits.shared) else _SLIGHT) * abs(
-            self.profit(state)
-        )
+        share = _SLIGHT_IF_SHARED if len(self.limits.shared) else _SLIGHT
+        return abs(change) <= share * abs(self.profit(state))
 
     def _menu(self, state: Valued, stride: Ints) -> Menu:
         window = state.order[:, :, None] + (stride * self.limits.step)[:, :, None] * _WINDOW
@@ -142,11 +145,8 @@ class Search:
 
     def _proposals(self, state: Valued, menu: Menu) -> Iterator[Ints]:
         """All styles' best picks; then, as rivals that move together overshoot, fewer and fewer styles'."""
-        present, styles, shared = (
-            menu.depths.picks(state.order),
-            np.arange(len(state.order)),
-            len(self.limits.shared) > 0,
-        )
+        present, styles = menu.depths.picks(state.order), np.arange(len(state.order))
+        shared = len(self.limits.shared) > 0
         best = self._best(menu, present)
         gains = menu.worth(styles, best) - menu.worth(styles, present)
         changed = np.flatnonzero((best != present).any(axis=1))
@@ -157,7 +157,7 @@ class Search:
         if self.limits.limits_totals:
             yield self._best(menu.same_sizes(state.order), present)
         ranked = changed[np.argsort(-(np.abs(gains) if shared else gains)[changed], kind="stable")]
-        for movers in _fewer(ranked, least=1 + shared):
+        for movers in _fewer(ranked, least=2 if shared else 1):  # under a shared limit, one must make room
             held = ~np.isin(styles, movers)
             if shared:
                 yield self._best(menu.holding(held, present), present)
@@ -188,11 +188,13 @@ class Search:
 
 
 def _fewer(ranked: Ints, least: int) -> Iterator[Ints]:
+    """The first third, the first ninth and so on; then a few sets of the `least` number."""
     count = len(ranked)
     while (count := count // 3) > least:
         yield ranked[:count]
     if len(ranked) > least:
-        for first in range(min(len(ranked) + 1 - least, _SINGLE_TRIES // least**2)):
+        tries = _SINGLE_TRIES if least == 1 else 1
+        for first in range(min(len(ranked) + 1 - least, tries)):
             yield ranked[first : first + least]
 
 

@@ -16,11 +16,16 @@ from stylesize.arrays import Floats, Ints
 from stylesize.planning.problem import UNLIMITED
 from stylesize.planning.search.highs import LIGHT, Effort, new_highs, run_highs
 from stylesize.planning.search.size_run_program import Menu
+from stylesize.tolerances import ROUNDING, TINY
 
 _MOST_ROUNDS = 120
 _CLOSE_ENOUGH = 5e-5
 _PENALTY = 1e3  # per unit over a limit, in top prices
 _CLOSE_CALLS = 60
+_LATEST_TRIED = 12
+_FIRST_BOX, _FIRST_BOX_IF_STARTED = 0.2, 0.02  # in top prices
+_BOX_GROWTH = 4
+_SWAPS_GAP = 3e-4  # of the profit
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,26 +84,26 @@ def priced(menu: Menu, start: Floats | float = 0.0) -> Relaxation:
     rows, slacks = np.arange(len(shared) + 1, dtype=np.int32), np.arange(2 * len(shared), dtype=np.int32)
     floor = np.where(shared.low < shared.high, 0, -_PENALTY)
     prices = best_prices = np.zeros(len(shared)) + start / unit
-    tried, bound, best, box = [], np.inf, 0, np.full(len(shared), 0.02 if np.any(start) else 0.2)
+    box = np.full(len(shared), _FIRST_BOX_IF_STARTED if np.any(start) else _FIRST_BOX)
+    tried, bound, best = [], np.inf, 0
     for round_ in range(_MOST_ROUNDS):
         tried.append(menu.best(shared.cost_per_cell(unit * prices)))
         worth, used = menu.worth(styles, tried[-1]).sum() / unit, shared.used(menu.depths.order(tried[-1]))
         if (relaxed := worth + prices @ (shared.high - used)) < bound:
             bound, best_prices, best = relaxed, prices, round_
         highs.addCol(-worth, 0, np.inf, len(rows), rows, np.append(used, 1.0))
-        dearest, cheapest = (
-            np.minimum(best_prices + box, _PENALTY),
-            np.maximum(best_prices - box, floor),
-        )
+        dearest = np.minimum(best_prices + box, _PENALTY)
+        cheapest = np.maximum(best_prices - box, floor)
         highs.changeColsCost(len(slacks), slacks, np.column_stack([dearest, -cheapest]).ravel())
         highs.run()
         solution = highs.getSolution()
         slack, mix = np.split(np.array(solution.col_value), [len(slacks)])
-        wanting = (slack[::2] > 0) & (dearest < _PENALTY) | (slack[1::2] > 0) & (cheapest > floor)
+        over, under = slack[::2] > 0, slack[1::2] > 0
+        pressing = (over & (dearest < _PENALTY)) | (under & (cheapest > floor))
         settled = bound + highs.getObjectiveValue() <= _CLOSE_ENOUGH * (abs(bound) + 1)
-        if settled and not wanting.any():
+        if settled and not pressing.any():
             break
-        box = np.where(wanting & (settled or len(shared) < 3), 4 * box, box)
+        box = np.where(pressing & (settled or len(shared) < 3), _BOX_GROWTH * box, box)
         prices = np.maximum(-np.array(solution.row_dual[:-1]), floor)
     return Relaxation(menu, unit * best_prices, unit * float(bound), tried[best], np.array(tried), mix)
 
@@ -123,10 +128,14 @@ def _close_calls(pricing: Relaxation, present: Ints) -> tuple[Ints, Ints]:
     fitted = np.array([present, *_fitted(pricing, present), *_fitted(pricing, base)])
     rows = _distinct(
         np.concatenate(
-            [_differing(base, pricing.tried[-12:]), _differing(base, fitted), _one_cell_changes(menu, base)]
+            [
+                _differing(base, pricing.tried[-_LATEST_TRIED:]),
+                _differing(base, fitted),
+                _one_cell_changes(menu, base),
+            ]
         )
     )
-    rows = rows[~menu.limits.of_styles(rows[:, 0]).broken_styles(menu.units(rows[:, 0], rows[:, 1:]))]
+    rows = _allowed(menu, rows)
     styles, picks = rows[:, 0], rows[:, 1:]
     extra = menu.units(styles, picks) - menu.units(styles, base[styles])
     loss = (
@@ -135,6 +144,7 @@ def _close_calls(pricing: Relaxation, present: Ints) -> tuple[Ints, Ints]:
         + shared.used_by(styles, extra) @ pricing.prices
     )
     ranked = np.argsort(loss, kind="stable")
+    # As many of each kind: two or more packs fewer, one fewer, as many, one more, two or more.
     kinds = np.clip(extra.sum(axis=1)[ranked] // menu.limits.step, -2, 2)
     most = _CLOSE_CALLS // 4 + 3 * len(shared)
     closest = [rows[ranked[kinds == kind][:most]] for kind in range(-2, 3)]
@@ -143,7 +153,7 @@ def _close_calls(pricing: Relaxation, present: Ints) -> tuple[Ints, Ints]:
         _differing(base, present[None])[:_CLOSE_CALLS],
     ]
     rows = _distinct(np.concatenate(needed + closest))
-    rows = rows[~menu.limits.of_styles(rows[:, 0]).broken_styles(menu.units(rows[:, 0], rows[:, 1:]))]
+    rows = _allowed(menu, rows)
     return rows[:, 0], rows[:, 1:]
 
 
@@ -152,7 +162,7 @@ def _fitted(pricing: Relaxation, picks: Ints) -> Iterator[Ints]:
     menu, limits, shared = pricing.menu, pricing.menu.limits, pricing.menu.limits.shared
     order, by_total = menu.depths.order(picks), shared.per_size.all(axis=1)
     room = shared.high - shared.used(order) + shared.used_by(np.arange(len(order)), order)
-    units = np.floor(np.clip(room / np.maximum(shared.per_style.T, 1e-12), 0, UNLIMITED)).astype(np.int64)
+    units = np.floor(np.clip(room / np.maximum(shared.per_style.T, TINY), 0, UNLIMITED)).astype(np.int64)
     most = np.minimum(limits.style_most, units[:, by_total].min(axis=1, initial=UNLIMITED))
     deepest = np.where(shared.per_size[~by_total] > 0, units[:, ~by_total, None], UNLIMITED).min(
         axis=1, initial=UNLIMITED
@@ -170,6 +180,12 @@ def _differing(base: Ints, plans: Ints) -> Ints:
     """Rows of a style's number and then its picks."""
     plan, style = np.nonzero((plans != base).any(axis=2))
     return np.column_stack([style, plans[plan, style]])
+
+
+def _allowed(menu: Menu, rows: Ints) -> Ints:
+    """The rows that keep their style's own rules."""
+    styles, picks = rows[:, 0], rows[:, 1:]
+    return rows[~menu.limits.of_styles(styles).broken_styles(menu.units(styles, picks))]
 
 
 def _one_cell_changes(menu: Menu, base: Ints) -> Ints:
@@ -202,8 +218,8 @@ def _best_swaps(menu: Menu, styles: Ints, gains: Floats, takes: Floats, used: Fl
         count, np.arange(slacks, slacks + count, dtype=np.int32), ones.astype(np.uint8)
     )
     options = {
-        "mip_abs_gap": 3e-4 * total / unit,
-        "mip_feasibility_tolerance": 1e-9,
+        "mip_abs_gap": _SWAPS_GAP * total / unit,
+        "mip_feasibility_tolerance": ROUNDING,
         "presolve": "off",
         "mip_heuristic_run_rins": False,
     }
@@ -214,10 +230,8 @@ def _best_swaps(menu: Menu, styles: Ints, gains: Floats, takes: Floats, used: Fl
 def _elastic(menu: Menu, least_chosen: Floats, used: Floats) -> highspy.Highs:
     """A row for each shared limit, breakable at a high cost, then rows that choose at most one column."""
     shared, highs, none = menu.limits.shared, new_highs(), np.empty(0, dtype=np.int32)
-    low, high = (
-        np.append(shared.low - used, least_chosen),
-        np.append(shared.high - used, np.ones_like(least_chosen)),
-    )
+    low = np.append(shared.low - used, least_chosen)
+    high = np.append(shared.high - used, np.ones_like(least_chosen))
     highs.addRows(len(low), low, high, 0, none, none, np.empty(0))
     for row in range(len(shared)):
         for sign in (-1.0, 1.0):

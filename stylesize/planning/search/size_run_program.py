@@ -12,7 +12,7 @@ import numpy as np
 
 from stylesize.arrays import Bools, Floats, Ints
 from stylesize.compiling import inner, kernel
-from stylesize.planning.problem import UNLIMITED, Limits
+from stylesize.planning.problem import UNLIMITED, Limits, packs_to_cover
 
 _BUCKETS = 48  # style totals are tracked exactly up to this many packs, and in bands beyond
 
@@ -81,7 +81,7 @@ class Menu:
             _RunRules(
                 core=np.ascontiguousarray(limits.core),
                 fringe=np.ascontiguousarray(limits.fringe),
-                least=-(-limits.style_least // limits.step),
+                least=packs_to_cover(limits.style_least, limits.step),
                 most=limits.style_most // limits.step,
                 must_order=limits.must_order,
             ),
@@ -172,6 +172,15 @@ def _keeps(limit: _Total, total: int) -> bool:
 
 
 @inner
+def _band_of(total: int, top: int, bands: int) -> int:
+    """Band 0 is a total of nothing, and the last is `top` or more. The others share the totals between."""
+    if total >= top:
+        return bands
+    rounded_up = (total * bands + top - 1) // top
+    return min(bands - 1, rounded_up)
+
+
+@inner
 def _best_run(
     packs: Ints,
     open_picks: Bools,
@@ -203,7 +212,7 @@ def _best_run(
                     if state.value == -np.inf or total > limit.most:
                         continue
                     so_far = state.value - cost[k] * packs[k, own]
-                    reached = bands if total >= top else min(bands - 1, (total * bands + top - 1) // top)
+                    reached = _band_of(total, top, bands)
                     for above in range(width):
                         value = so_far + takings[k, min(below, seen), own, min(above, seen)]
                         onward = states[k + 1, own, above, reached]

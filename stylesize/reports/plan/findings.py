@@ -6,6 +6,7 @@ import numpy as np
 
 from stylesize.model import Market
 from stylesize.planning import Gain, Outcome, gain
+from stylesize.planning.outcome import CLEAR
 from stylesize.reports.finding import Finding
 from stylesize.reports.forecast.findings import far_from_recent
 from stylesize.reports.words import (
@@ -19,6 +20,7 @@ from stylesize.reports.words import (
     rough_money,
     sizes_named,
 )
+from stylesize.tolerances import TINY
 from stylesize.whatif import CLUSTER_PREFIX, Pricing, Scenario, ScoredPlan
 from stylesize.workflows import Setup
 
@@ -29,23 +31,22 @@ _DOMINANT, _FEWEST_STORES = 0.5, 4  # a share of sales that is over twice an eve
 
 
 def in_force(setup: Setup, pricing: Pricing) -> str:
-    """A reminder of what was changed, assumed or doubted, out of sight of the plan."""
-    changes, rules = (
-        len(setup.scenario.changes.describe()),
-        len(setup.problem.rules.without("on_hand").in_force()),
-    )
-    marked_up = pricing.markup and np.isnan(setup.fit.market.cost).any()
-    parts = [
-        *[counted(changes, "what-if")] * bool(changes),
-        *[counted(rules, "rule")] * bool(rules),
-        *[f"an assumed markup of {percent(pricing.markup or 0)}"] * bool(marked_up),
-    ]
-    ahead = "".join(f" {line}." for line in setup.scenario.ahead.describe())
-    doubt = " Demand may be higher than this: see the warning below." * bool(setup.fit.notes_about("demand"))
-    return f"{f'With {joined(parts)}.' if parts else ''}{ahead}{doubt}".strip()
+    """A reminder of what was changed or assumed, or is uncertain, out of sight of the plan."""
+    parts = []
+    if changes := setup.scenario.changes.describe():
+        parts.append(counted(len(changes), "what-if"))
+    if rules := setup.problem.rules.without("on_hand").in_force():
+        parts.append(counted(len(rules), "rule"))
+    if pricing.markup and np.isnan(setup.fit.market.cost).any():
+        parts.append(f"an assumed markup of {percent(pricing.markup)}")
+    sentences = [f"With {joined(parts)}."] if parts else []
+    sentences += [f"{line}." for line in setup.scenario.ahead.describe()]
+    if setup.fit.notes_about("demand"):
+        sentences.append("Demand may be higher than this: see the warning below.")
+    return " ".join(sentences)
 
 
-def promise(outcome: Outcome) -> str:
+def expected_profit(outcome: Outcome) -> str:
     """Follows 'It': what an order adds to profit. Sales of stock already owned are not its doing."""
     market, ends = outcome.problem.market, outcome.added_profit_range()
     span = money_range(ends.low, ends.high, market.currency)
@@ -56,7 +57,7 @@ def promise(outcome: Outcome) -> str:
 
 def gain_figure(difference: Gain, currency: str | None = None) -> str:
     """'+120 ± 8', the margin being two standard errors."""
-    return f"{money(difference.amount, currency, signed=True)} ± {money(2 * difference.standard_error)}"
+    return f"{money(difference.amount, currency, signed=True)} ± {money(CLEAR * difference.standard_error)}"
 
 
 def gain_phrase(difference: Gain, other: str, currency: str | None = None) -> str:
@@ -93,7 +94,9 @@ def store_finding(setup: Setup, plan: ScoredPlan, practice: ScoredPlan) -> Findi
     far = far_from_recent(plan.outcome.units_sold, setup.scenario.weeks, setup.recent_rate, recent.sale_weeks)
     ignores_stock = recent.on_hand is not None and not (setup.scenario.top_up or setup.problem.on_hand.any())
     uneven = "" if setup.scenario.place else uneven_stores(setup.fit.market)
-    detail = f"{uneven} {found.detail}".strip() + " Stock on hand is not taken off." * ignores_stock
+    detail = f"{uneven} {found.detail}".strip()
+    if ignores_stock:
+        detail += " Stock on hand is not taken off."
     return Finding(found.figure, f"{found.answer} {far}".strip(), detail)
 
 
@@ -103,7 +106,9 @@ def methods_finding(setup: Setup, plan: ScoredPlan) -> Finding:
     if not outcome.units:
         return Finding("Nothing", f"Stock nothing in {_horizon(scenario)}.", _why_nothing(outcome))
     units, held = counted(outcome.units, "unit"), int(setup.problem.on_hand.sum())
-    answer = f"{PLAN_NAMES[plan.key]} stocks {units} for {_horizon(scenario)}, and {promise(outcome)}."
+    answer = (
+        f"{PLAN_NAMES[plan.key]} stocks {units} for {_horizon(scenario)}, and {expected_profit(outcome)}."
+    )
     shelves = (
         f"on top of {counted(held, 'unit')} on hand" if held or scenario.top_up else "from empty shelves"
     )
@@ -122,7 +127,7 @@ def plan_finding(scenario: Scenario, plan: ScoredPlan, practice: ScoredPlan) -> 
     outcome, units = plan.outcome, counted(plan.outcome.units, "unit")
     if not outcome.units:
         return Finding("Order nothing", f"Order nothing for {_horizon(scenario)}.", _why_nothing(outcome))
-    answer = f"Order {units} for {_horizon(scenario)}. It {promise(outcome)}."
+    answer = f"Order {units} for {_horizon(scenario)}. It {expected_profit(outcome)}."
     if held := int(outcome.problem.on_hand.sum()):
         return Finding(
             units, answer, f"Profits are what each order adds to the {counted(held, 'unit')} on hand."
@@ -132,7 +137,7 @@ def plan_finding(scenario: Scenario, plan: ScoredPlan, practice: ScoredPlan) -> 
 
 def _why_nothing(outcome: Outcome) -> str:
     if not outcome.problem.market.attraction.any():
-        return "Nothing in this range is still selling here. The Forecast page lists what stopped or closed."
+        return "Nothing in this size range is still selling here. Forecast lists what stopped or closed."
     return "No extra unit is likely to earn back its cost. Try a longer horizon, or give leftovers a value."
 
 
@@ -147,7 +152,7 @@ def change_finding(plan: ScoredPlan, practice: ScoredPlan, scenario: Scenario) -
             return Finding("Follow the plan", answer, "A split by share of sales would break your rules.")
         answer = f"Splitting each style by share of sales does as well as our plan for {_horizon(scenario)}."
         return Finding("Keep the split", answer)
-    extra_sales = plan.outcome.revenue / max(practice.outcome.revenue, 1e-9) - 1
+    extra_sales = plan.outcome.revenue / max(practice.outcome.revenue, TINY) - 1
     caution = " Field trials gained 2 to 4%, so expect less." if extra_sales > _FIELD_TRIAL_GAIN else ""
     return Finding(
         f"{money(difference.amount, plan.outcome.problem.market.currency, signed=True)} profit",
@@ -177,22 +182,22 @@ def _horizon(scenario: Scenario) -> str:
 def _against_practice(plan: ScoredPlan, practice: ScoredPlan) -> str:
     other, currency = "the same units split by share of sales", plan.outcome.problem.market.currency
     difference = gain_phrase(gain(plan.outcome, practice.outcome), other, currency)
-    return (
-        f"In simulation, the {PLAN_NAMES[plan.key]} plan earns "
-        f"{difference}{', which would break your rules' * bool(practice.breaches)}."
-    )
+    breach = ", which would break your rules" if practice.breaches else ""
+    return f"In simulation, the {PLAN_NAMES[plan.key]} plan earns {difference}{breach}."
 
 
 def _lost_share(outcome: Outcome) -> float:
-    return outcome.lost_units / max(outcome.lost_units + outcome.units_sold, 1e-9)
+    return outcome.lost_units / max(outcome.lost_units + outcome.units_sold, TINY)
 
 
 def _thin_cover(plan: ScoredPlan) -> str:
     outcome, lost = plan.outcome, _lost_share(plan.outcome)
     if lost < _MOSTLY_LOST:
         return ""
-    hint = " Leftovers count as worthless: give them a value to buy deeper." * (
-        not outcome.problem.leftover_value
+    hint = (
+        ""
+        if outcome.problem.leftover_value
+        else " Leftovers count as worthless: give them a value to buy deeper."
     )
     return f"The plan turns away {percent(lost)} of would-be buyers.{hint}"
 
@@ -200,6 +205,7 @@ def _thin_cover(plan: ScoredPlan) -> str:
 def _moves(plan: ScoredPlan, practice: ScoredPlan) -> str:
     change = plan.units - practice.units
     sizes, by_size = plan.outcome.problem.market.sizes, change.sum(axis=0)
-    gaining = [sizes[k] for k in np.flatnonzero(by_size >= max(by_size.max() / 3, 1))]
+    worth_naming = max(by_size.max() / 3, 1)
+    gaining = [sizes[k] for k in np.flatnonzero(by_size >= worth_naming)]
     toward = f"toward {sizes_named(gaining)}" if gaining else "between sizes"
     return f"Move {count(np.abs(change).sum() // 2)} of {count(plan.outcome.units)} units {toward}."

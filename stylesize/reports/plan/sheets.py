@@ -17,16 +17,14 @@ def plan_workbook(takeaway: Takeaway) -> Workbook:
         book.add_grid(PLAN_NAMES[key], market, plan.units, most_units)
     book.add_table("Comparison", takeaway.comparison)
     book.add_table("Size curves", curve_table(takeaway.setup.fit))
-    book.add_assumptions(_promise(takeaway) | takeaway.assumptions, takeaway.notes)
+    book.add_assumptions(_expected_results(takeaway) | takeaway.assumptions, takeaway.notes)
     return book
 
 
-def _promise(takeaway: Takeaway) -> dict[str, str]:
+def _expected_results(takeaway: Takeaway) -> dict[str, str]:
     plan, currency = takeaway.plans[takeaway.chosen], takeaway.setup.market.currency
-    outcome, finding = (
-        plan.outcome,
-        store_finding(takeaway.setup, plan, takeaway.plans[PRACTICE]),
-    )
+    outcome = plan.outcome
+    finding = store_finding(takeaway.setup, plan, takeaway.plans[PRACTICE])
     return {
         "The order": f"{finding.answer} {finding.detail}".strip(),
         "Profit added, 80% likely range": money_range(outcome.added_profit_range(), currency),

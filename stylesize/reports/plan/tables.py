@@ -12,6 +12,7 @@ from stylesize.model import Market, alpha_from_beta
 from stylesize.planning import DESTINATIONS, Outcome
 from stylesize.reports.plan.findings import place_name
 from stylesize.reports.words import alpha_text, count, percent
+from stylesize.tolerances import TINY, UNDERFLOW
 from stylesize.workflows import Setup
 
 
@@ -43,7 +44,7 @@ def outcome_table(outcomes: Mapping[str, Outcome], what: str = "Plan") -> pd.Dat
 def destination_table(outcome: Outcome) -> pd.DataFrame:
     """Where each size's shoppers end up, in an average season."""
     shoppers = outcome.sales.shoppers
-    shares = shoppers / np.maximum(shoppers.sum(axis=1, keepdims=True), 1e-12)
+    shares = shoppers / np.maximum(shoppers.sum(axis=1, keepdims=True), TINY)
     columns = {f"{name.capitalize()} %": shares[:, i] for i, name in enumerate(DESTINATIONS)}
     return pd.DataFrame({"Size": outcome.problem.market.sizes, "Shoppers": shoppers.sum(axis=1), **columns})
 
@@ -52,7 +53,7 @@ def model_table(comparison: Comparison) -> pd.DataFrame:
     def digits(value: float | None) -> str | None:
         return None if value is None else np.format_float_positional(value, 4, unique=False, fractional=False)
 
-    ours = max(comparison.scores[0].kl, 1e-300)
+    ours = max(comparison.scores[0].kl, UNDERFLOW)
     rows = [
         {
             "Model": score.name,

@@ -1,5 +1,6 @@
 """Plans side by side: a card and a heatmap each, as units or as differences."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -75,11 +76,7 @@ def _draw(
     most_change = max(
         (int(np.abs(each.change).max()) for each in panels if each.change is not None), default=0
     )
-    across = next(
-        n
-        for n in (len(panels), 3, 2, 1)
-        if n == 1 or (n * len(market.sizes) <= _WIDEST_ROW and len(panels) != n + 1)
-    )
+    across = _panels_across(len(panels), len(market.sizes))
     for start in range(0, len(panels), across):
         group, key = panels[start : start + across], f"plan-{start}-{inputs.fresh_key('heatmaps')}"
         show.cards([_card(each, against) for each in group], f"{legend}\n{hint}", grid.label_width)
@@ -89,6 +86,14 @@ def _draw(
             show.quick_chart(
                 figure, key, on_select=partial(_pick_cell, key, market, rows, group), selection_mode="points"
             )
+
+
+def _panels_across(panels: int, sizes: int) -> int:
+    """As many as stay legible, but never so that one is left alone on a second row."""
+    for across in (panels, 3, 2):
+        if across * sizes <= _WIDEST_ROW and panels != across + 1:
+            return across
+    return 1
 
 
 def one_heatmap(market: Market, units: Ints) -> None:
@@ -136,10 +141,14 @@ def _panels(setup: Setup, plans: Sequence[ScoredPlan], shown: str) -> tuple[list
 
 def _ranked(market: Market, panels: Sequence[PlanPanel], at_once: bool) -> Ints:
     """The styles that differ most, or else the best sellers. An overview has only those stocked."""
-    differing = sum(np.abs(each.change).sum(axis=1) for each in panels if each.change is not None)
-    order = np.lexsort((-market.attraction, -(differing + np.zeros(len(market.styles)))))
-    stocked = sum(each.plan.units.sum(axis=1) for each in panels) + differing > 0
-    return order[np.asarray(stocked)[order]] if at_once else order
+    differing, units = np.zeros((2, len(market.styles)), np.int64)
+    for panel in panels:
+        units += panel.plan.units.sum(axis=1)
+        if panel.change is not None:
+            differing += np.abs(panel.change).sum(axis=1)
+    order = np.lexsort((-market.attraction, -differing))
+    stocked = units + differing > 0
+    return order[stocked[order]] if at_once else order
 
 
 def _labels(market: Market, rows: Ints) -> list[str]:
@@ -160,7 +169,7 @@ def _rows_on_page(market: Market, ranked: Ints, page_size: int) -> Ints:
     options = {"placeholder": "Narrow to…", "label_visibility": "collapsed", "width": 130}
     wanted = st.text_input("Narrow to", key="plan-find", on_change=first_page, **options).strip().casefold()  # type: ignore[call-overload]
     found = ranked[[wanted in label.casefold() for label in _labels(market, ranked)]]
-    pages = max(-(-len(found) // page_size), 1)
+    pages = max(math.ceil(len(found) / page_size), 1)
     if st.session_state.get("plan-page", 1) > pages:
         first_page()
     page = st.pagination(pages, key="plan-page", max_visible_pages=3 if show.presenting() else 5)
@@ -174,11 +183,8 @@ def _page_size() -> int:
 
 def _card(panel: PlanPanel, against: ScoredPlan) -> show.Card:
     plan, outcome = panel.plan, panel.plan.outcome
-    difference, ends, sold = (
-        gain(outcome, against.outcome),
-        outcome.added_profit_range(),
-        outcome.sell_through_range(),
-    )
+    difference = gain(outcome, against.outcome)
+    ends, sold = outcome.added_profit_range(), outcome.sell_through_range()
     margin = money(difference.amount, signed=True) if difference.is_clear else "about the same"
     lines = [
         f"Likely {money_range(ends.low, ends.high)}",
@@ -220,7 +226,7 @@ def _downloads(market: Market, plans: Sequence[ScoredPlan]) -> None:
 
 def _pick_cell(chart_key: str, market: Market, rows: Ints, panels: Sequence[PlanPanel]) -> None:
     for point in st.session_state[chart_key].selection.points:
-        plan = panels[point["curve_number"] // 2].plan
+        plan = panels[point["curve_number"] // 2].plan  # a panel has two traces
         st.session_state["cell"] = (plan.key, market.styles[rows[point["y"]]], market.sizes[point["x"]])
 
 

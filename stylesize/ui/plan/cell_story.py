@@ -6,6 +6,7 @@ from stylesize.planning import explain_cell
 from stylesize.reports.look import GREY, PLAN_COLOURS
 from stylesize.reports.plan.findings import gain_figure
 from stylesize.reports.words import PLAN_NAMES, count, counted, percent
+from stylesize.tolerances import TINY
 from stylesize.ui.shell import cached_plans, inputs, opening, session, show
 from stylesize.workflows import Setup
 
@@ -36,7 +37,7 @@ def _story(setup: Setup, key: str, style: str, size: str) -> None:
     held = f", on top of {story.on_hand:,} on hand" if story.on_hand else ""
     show.section(f"{style}, size {size}: {PLAN_NAMES[key]} orders {counted(story.units, 'unit')}{held}.")
     stocked = story.units + story.on_hand > 0
-    break_even = setup.problem.net_cost[j] / max(setup.problem.net_price[j], 1e-12)
+    break_even = setup.problem.net_cost[j] / max(setup.problem.net_price[j], TINY)
     show.cards(
         [
             show.Card(

@@ -67,18 +67,19 @@ def risk(setup: Setup) -> None:
     )
     show.chart(charts.profit_ranges(outcomes, [PLAN_COLOURS[key] for key in keys]), "ranges")
     show.table(_with_currency(outcome_table(outcomes), ("Profit", "80% from", "80% to", "Cost"), currency))
+    not_made = (
+        "" if setup.market.made.all() else " Lost sales count shoppers whose size the style is not made in."
+    )
     show.quiet(
         f"The sales that {PLAN_NAMES[chosen.key]} loses are worth "
-        f"{money(chosen.outcome.lost_revenue, currency)} at full price."
-        + " Lost sales count shoppers whose size the style is not made in."
-        * (not setup.market.made.all())
+        f"{money(chosen.outcome.lost_revenue, currency)} at full price.{not_made}"
     )
 
 
 def assortment(setup: Setup) -> None:
     selling = np.flatnonzero(setup.market.attraction)
     if not selling.size:
-        show.section("Nothing in this range is still selling here.")
+        show.section("Nothing in this size range is still selling here.")
         return
     market = setup.market.with_styles(selling)
     best = optimal_assortment(market)

@@ -1,4 +1,4 @@
-"""What the planner can say of the weeks ahead."""
+"""What the planner can say of the forecast."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -44,7 +44,7 @@ def controls(fit: RangeFit) -> None:
             step=100,
             value=None,
             placeholder="as forecast",
-            help="For this range in all stores, over the horizon.",
+            help="For this size range in all stores, over the horizon.",
         )
     with average:
         average_week_toggle(fit)

@@ -1,4 +1,4 @@
-"""The weeks ahead: one size range's chart, and the figures of all."""
+"""The forecast: one size range's chart, and the figures of all."""
 
 from dataclasses import replace
 
@@ -84,9 +84,8 @@ def _of_one_range(by: str, fitted: Market, ahead: Market) -> tuple[pd.DataFrame,
     scenario = session.scenario()
     if by == "Week":
         shares = weekly_shares(fitted, scenario.weeks, scenario.ahead)
-        return evidence.week_table(ahead, scenario.weeks, shares), demand_by_week(
-            ahead, scenario.weeks, shares
-        )
+        shown = evidence.week_table(ahead, scenario.weeks, shares)
+        return shown, demand_by_week(ahead, scenario.weeks, shares)
     table = (evidence.store_table if by == "Store" else evidence.size_table)(fitted, ahead, scenario.weeks)
     return table, table
 

@@ -24,8 +24,8 @@ def rules_editor(market: Market) -> None:
         _capacity("style_capacity", "style", market.styles)
     with runs:
         _names("Core sizes, stocked before any other", "core_sizes", market.sizes)
-        _number("Least units of a stocked size", "size_minimum", min_value=0)
-        _number("Least units of a carried style", "style_minimum", min_value=0)
+        _number("Minimum units of a stocked size", "size_minimum", min_value=0)
+        _number("Minimum units of a carried style", "style_minimum", min_value=0)
         _capacity("size_capacity", "size", market.sizes)
     with styles:
         _number("Order in multiples of", "order_multiple", min_value=1)

@@ -37,7 +37,7 @@ def all_ranges() -> None:
     assert workspace.fit is not None
     fits = {each.name: each for each in workspace.fit.ranges}
     main, tiny = by_stake([each for each in workspace.history.ranges if each.name in fits])
-    demo = "This is a made-up footwear chain. Load your own files on the Data page." * workspace.is_demo
+    demo = "This is a made-up footwear chain. Load your own files on the Data page."
     overview = overview_finding([fits[each.name] for each in (*main, *tiny)], len(fits))
     if back := _look_back():
         show.finding(look_back_finding(back))
@@ -46,12 +46,12 @@ def all_ranges() -> None:
         link_to("chain", "Next: this week's order")
         show.section(overview.answer)
     else:
-        show.finding(overview, demo)
+        show.finding(overview, demo if workspace.is_demo else "")
         link_to(*_next_step(fits[main[0].name]))
     if len(fits) > 1:
         _table(fits, main)
     if tiny:
-        with st.expander(f"{counted(len(tiny), 'small range')}, with little at stake"):
+        with st.expander(f"{counted(len(tiny), 'small size range')}, with little at stake"):
             _table(fits, tiny)
 
 
@@ -96,7 +96,7 @@ def _table(fits: dict[str, RangeFit], ranges: list[RangeHistory]) -> None:
 
 def _next_step(largest: RangeFit) -> tuple[str, str]:
     if largest.market.forecast is None:
-        return "estimate", "Next: estimate again, to plan for the weeks ahead"
+        return "estimate", "Next: estimate again, to get a forecast"
     if lacking := needs.missing_money(largest.market):
         return "stock_plan", f"Next: add the missing {lacking}, for a stock plan"
     return "stock_plan", "Next: see the stock plan"

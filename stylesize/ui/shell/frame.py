@@ -79,9 +79,12 @@ def _page(entry: PageEntry) -> st.Page:
 def _apply_style(entry: PageEntry) -> None:
     """Streamlit marks no entry along the top while a hidden page shows, so its section's is marked here."""
     first = siblings_of(entry)[0]
-    marked = f"[data-testid='stTopNavLink'][href$='/{first.name}'] {{ {_MARKED} }}" * (entry != first)
     sheet = (_ASSETS / "style.css").read_text("utf-8")
-    st.html(f"<style>{sheet}{marked}{_PRESENTING_STYLE * show.presenting()}</style>")
+    if entry != first:
+        sheet += f"[data-testid='stTopNavLink'][href$='/{first.name}'] {{ {_MARKED} }}"
+    if show.presenting():
+        sheet += _PRESENTING_STYLE
+    st.html(f"<style>{sheet}</style>")
 
 
 def _context_bar(entry: PageEntry) -> None:

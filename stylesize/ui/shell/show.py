@@ -23,6 +23,8 @@ from stylesize.ui.shell.remedies import Remedy, usual_remedy
 
 _WARNINGS_IN_SIGHT = 3
 _OPENING_WORDS = 6
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+_JOINER = "\u2060"
 _NO_TOOLS = {"displayModeBar": False}
 _TYPEFACE = '"Source Sans", sans-serif'
 _NOTE_PREFIX = {"assumption": "Assumed", "warning": "Take care"}
@@ -204,9 +206,11 @@ def folds(contents: Mapping[str, Callable[..., None]], key: str, *arguments: obj
 
 def plain_label(words: str) -> str:
     """For a widget's label. The invisible joiner stops links, emoji codes and arrows from forming."""
-    return re.sub(
-        r"[!-/:-@\[-`{-~]", lambda mark: f"\\{mark[0]}" + "\u2060" * (mark[0] in ":@<>-"), words
-    ).replace("www", "www\u2060")
+
+    def escaped(mark: re.Match[str]) -> str:
+        return f"\\{mark[0]}{_JOINER}" if mark[0] in ":@<>-" else f"\\{mark[0]}"
+
+    return _PUNCTUATION.sub(escaped, words).replace("www", f"www{_JOINER}")
 
 
 def _sized_layout(figure: go.Figure) -> dict[str, Any]:
@@ -230,13 +234,16 @@ def _number_format(values: pd.Series) -> str:
 
 def _checklist_label(ordered: Sequence[Note]) -> str:
     kinds = Counter(note.kind for note in ordered)
-    counts = (
-        kinds["warning"] and f":orange-badge[{kinds['warning']} to check]",
-        kinds["assumption"] and counted(kinds["assumption"], "assumption"),
-        kinds["info"] and counted(kinds["info"], "note"),
-    )
-    first = kinds["warning"] and plain_label(_opening(ordered[0].text))
-    return " · ".join(part for part in (*counts, first) if part)
+    parts = []
+    if kinds["warning"]:
+        parts.append(f":orange-badge[{kinds['warning']} to check]")
+    if kinds["assumption"]:
+        parts.append(counted(kinds["assumption"], "assumption"))
+    if kinds["info"]:
+        parts.append(counted(kinds["info"], "note"))
+    if kinds["warning"]:
+        parts.append(plain_label(_opening(ordered[0].text)))
+    return " · ".join(parts)
 
 
 def _opening(text: str) -> str:
@@ -264,8 +271,9 @@ def _note_html(note: Note) -> str:
 def _card_html(card: Card) -> str:
     lines = "".join(f'<div class="ss-card-line">{escape(line)}</div>' for line in card.lines)
     alert = f'<div class="ss-card-alert">{escape(card.alert)}</div>' if card.alert else ""
+    classes = "ss-card ss-tall" if card.tall else "ss-card"
     return (
-        f'<div class="ss-card{" ss-tall" * card.tall}" style="--accent:{card.colour}"><div '
+        f'<div class="{classes}" style="--accent:{card.colour}"><div '
         f'class="ss-card-title">{escape(card.title)}</div>'
         f'<div class="ss-card-value">{escape(card.value)} <small>{escape(card.beside_value)}</small></div>'
         f"{lines}{alert}</div>"

@@ -26,9 +26,8 @@ def test_tiny_packs_match_brute_force(seed, supply):
     """With substitution the formula is approximate, and may take the second of two near-equal designs."""
     problem = random_chain(seed, *TINY_SHAPES[seed % 2], supply=supply, packs=True, rule_chance=0.1 * supply)
     brute, allocation = BruteForce(problem, deepest=4), allocate(problem)
-    assert brute.profit_of(allocation) == pytest.approx(
-        brute.best(), rel=0.005 * (problem.market.beta > 0.5) + 1e-9
-    )
+    tolerance = 0.005 if problem.market.beta > 0.5 else 1e-9
+    assert brute.profit_of(allocation) == pytest.approx(brute.best(), rel=tolerance)
     for option in allocation.packs.options:
         exact = brute.best_with(tuple(map(tuple, option.types.tolist())), problem.packs.handling_cost)
         assert option.profit.mean == pytest.approx(exact, abs=4 * option.profit.standard_error + 1e-9)

@@ -120,7 +120,7 @@ def test_the_chain_sees_the_same_demand_and_takings_as_the_single_store(seed):
     chain = Network.of(problem, tasks)
     appraisal = Appraisal.of(chain, Placement(units[None]), tasks)
     block = chain.block(chain.parts[0], appraisal.cannibalisation, NO_PACKS)
-    closed = block.resources._replace(high=0 * block.resources.ids.ravel().astype(float))
+    closed = block.resources._replace(high=np.zeros(block.resources.ids.size))
     earned = fill(block.rows, closed, units[chain.style], np.zeros(len(closed.high)))[0]
     takings = earned.sum() + chain.unit_cost[chain.style] @ units[chain.style].sum(axis=1)
     assert takings == pytest.approx(appraisal.values[0].takings, rel=1e-4)

@@ -13,6 +13,7 @@ from stylesize.planning import Problem, Rules, make_plan, optimal_assortment, sp
 from stylesize.planning.formulas.stock_targets import poisson_quantile
 from testkit.brute_force import random_market
 from testkit.markets import market_of
+from testkit.notes import figures
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -33,10 +34,8 @@ def test_the_assortment_says_why():
     assortment = optimal_assortment(market)
     assert assortment.carried.tolist() == [True, False, False, False]
     assert assortment.threshold == 30
-    for reason, words in zip(
-        assortment.reasons, ["60.00, more than the 30.00", "no more", "cost", "No shopper"], strict=True
-    ):
-        assert words in reason
+    assert [figures(reason) for reason in assortment.reasons] == [[60, 30], [20, 30], [], []]
+    assert len(set(assortment.reasons)) == 4
 
 
 # A is wanted by half the visitors alone, and by a third beside B, which Theorem 1 leaves out.

@@ -91,7 +91,7 @@ def test_plans_repeat_and_do_not_depend_on_each_other_or_the_currency():
 def test_nothing_is_ordered_where_nothing_earns(change):
     for plan in make_plans(Problem(replace(category(6), **change), 4_800_000), POLICIES).values():
         assert not plan.units.any()
-        assert "orders nothing" in plan.notes[0].text
+        assert [note.kind for note in plan.notes] == ["info"]
 
 
 def test_free_stock_is_not_ordered_without_end():

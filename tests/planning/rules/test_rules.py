@@ -21,6 +21,7 @@ from stylesize.planning import (
 from stylesize.planning.search.highs import Effort, solve_program
 from testkit.brute_force import may_order, program_objective, random_market, random_rules
 from testkit.markets import market_of
+from testkit.notes import figures, names
 from testkit.planning_markets import category
 
 MARKET = market_of([0.01, 0.02, 0.01], [0.3, 0.4, 0.3])
@@ -62,30 +63,32 @@ def test_the_search_and_the_messages_read_the_rules_alike(seed):
 
 
 @pytest.mark.parametrize(
-    ("rules", "kept", "words"),
+    ("rules", "kept", "topic", "quoted"),
     [
-        (Rules(budget=239), Rules(budget=240), "Costs 240.00, over the budget of 239.00"),
-        (Rules(capacity=6, on_hand={("C", "6"): 1}), Rules(capacity=6), "7 units on the shelf"),
-        (Rules(fixed_buy=7), Rules(fixed_buy=6), "not the fixed buy of 7"),
-        (Rules(style_capacity=4), Rules(style_capacity={"B": 1}), "capacity per style: 'A'"),
-        (Rules(size_capacity={"6": 2}), Rules(size_capacity=3), "capacity per size: '6'"),
-        (Rules(core_sizes=("7",)), Rules(core_sizes=("7",), on_hand={("B", "7"): 1}), "core sizes: 'B'"),
-        (Rules(size_minimum=2), Rules(size_minimum=2, on_hand={("B", "6"): 1, ("C", "6"): 1}), "of 2: 'B 6'"),
-        (Rules(style_minimum=2), Rules(style_minimum=2, on_hand={("B", "8"): 1}), "per style of 2: 'B'"),
-        (Rules(order_multiple=2), Rules(), "multiple of 2: 'A 7', 'B 6'"),
-        (Rules(locked={("A", "6"): 0}), Rules(locked={("A", "6"): 2}), "locked cells: 'A 6'"),
+        (Rules(budget=239), Rules(budget=240), "budget", [240, 239]),
+        (Rules(capacity=6, on_hand={("C", "6"): 1}), Rules(capacity=6), "capacity", [7, 6]),
+        (Rules(fixed_buy=7), Rules(fixed_buy=6), "fixed buy", [6, 7]),
+        (Rules(style_capacity=4), Rules(style_capacity={"B": 1}), "capacity", ["A"]),
+        (Rules(size_capacity={"6": 2}), Rules(size_capacity=3), "capacity", ["6"]),
+        (Rules(core_sizes=("7",)), Rules(core_sizes=("7",), on_hand={("B", "7"): 1}), "core", ["B"]),
         (
-            Rules(forced_styles=("C",)),
-            Rules(forced_styles=("C",), on_hand={("C", "6"): 1}),
-            "forced styles: 'C'",
+            Rules(size_minimum=2),
+            Rules(size_minimum=2, on_hand={("B", "6"): 1, ("C", "6"): 1}),
+            "minimum",
+            [2, "B 6"],
         ),
-        (Rules(dropped_styles=("B",)), Rules(dropped_styles=("C",)), "dropped styles: 'B'"),
+        (Rules(style_minimum=2), Rules(style_minimum=2, on_hand={("B", "8"): 1}), "minimum", [2, "B"]),
+        (Rules(order_multiple=2), Rules(), "multiple", [2, "A 7", "B 6"]),
+        (Rules(locked={("A", "6"): 0}), Rules(locked={("A", "6"): 2}), "locked", ["A 6"]),
+        (Rules(forced_styles=("C",)), Rules(forced_styles=("C",), on_hand={("C", "6"): 1}), "forced", ["C"]),
+        (Rules(dropped_styles=("B",)), Rules(dropped_styles=("C",)), "dropped", ["B"]),
     ],
 )
-def test_each_rule_by_hand(rules, kept, words):
+def test_each_rule_by_hand(rules, kept, topic, quoted):
     order = [[2, 3, 0], [1, 0, 0], [0, 0, 0]]
     (breach,) = broken_rules(Problem(MARKET, 100, rules=rules), order)
-    assert words in breach
+    assert topic in breach
+    assert [*figures(breach), *names(breach)] == quoted
     assert broken_rules(Problem(MARKET, 100, rules=kept), order) == ()
 
 
@@ -96,8 +99,9 @@ def test_a_size_not_made_is_never_ordered():
 
 
 def test_formulas_say_which_rules_they_break():
-    (note,) = make_plan(Problem(MARKET, 2_000, rules=Rules(capacity=10)), "fluid").notes
-    assert (note.kind, note.text[:20]) == ("warning", "Fluid breaks a rule.")
+    plan = make_plan(Problem(MARKET, 2_000, rules=Rules(capacity=10)), "fluid")
+    (note,) = plan.notes
+    assert (note.kind, figures(note.text)) == ("warning", [plan.units.sum(), 10])
 
 
 def test_rules_that_do_not_bind_change_nothing():
@@ -148,21 +152,21 @@ def test_a_fixed_buy_takes_a_style_that_costs_more_than_its_price_last_and_says_
     plan = make_plan(problem, policy)
     assert plan.units.sum() == 600 and not plan.units[2].any()
     (note,) = plan.notes
-    assert "more than will sell" in note.text and "of 'B', against a demand of 38" in note.text
+    assert (note.kind, names(note.text), figures(note.text)) == ("warning", ["B"], [plan.units[1].sum(), 38])
     problem = replace(problem, rules=Rules(fixed_buy=100, style_capacity=45))
     plan = make_plan(problem, policy)
     assert plan.units.sum(axis=1).tolist() == [45, 45, 10]
-    assert "(fixed buy (100 units)) make this plan buy 10 units of 'C', though the cost" in plan.notes[0].text
+    note = plan.notes[0]
+    assert (note.kind, names(note.text), figures(note.text)) == ("warning", ["C"], [100, 10])
     if plan.solver:
         assert plan.solver.objective == pytest.approx(program_objective(problem, plan.units, policy == "ip"))
 
 
 def test_a_fixed_buy_too_large_for_the_styles_with_demand_names_them():
     market = replace(MARKET, attraction=[0.01, 0, 0])
-    with pytest.raises(
-        InputError, match=r"capacity per style.*fixed buy.*Only 1 of the 3 styles has any demand"
-    ):
+    with pytest.raises(InputError, match=r"capacity per style.*fixed buy") as caught:
         make_plan(Problem(market, 100, rules=Rules(fixed_buy=10, style_capacity=5)))
+    assert figures(str(caught.value)) == [5, 10, 1, 3]
 
 
 @pytest.mark.parametrize("name", ["on_hand", "locked", "style_capacity", "size_capacity"])
