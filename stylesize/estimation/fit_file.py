@@ -22,6 +22,7 @@ from stylesize.estimation.results import (
     Substitution,
     Topic,
 )
+from stylesize.estimation.warm_start import warm_start_from_document, warm_start_to_dict
 from stylesize.intervals import Interval
 from stylesize.model import Market
 from stylesize.model_file import market_to_dict, model_from_document
@@ -82,6 +83,7 @@ def _range_to_dict(fit: RangeFit) -> dict[str, Any]:
         "removed": [asdict(each) for each in fit.removed],
         "demand": None if fit.demand is None else _demand_to_dict(fit.demand),
         "note_topics": None if fit.note_topics is None else _topics_to_list(fit.note_topics),
+        "warm_start": None if fit.warm_start is None else warm_start_to_dict(fit.warm_start),
     }
 
 
@@ -127,6 +129,9 @@ def _range(market: Market, entry: Document) -> RangeFit:
         ),
         demand=None if entry.raw("demand") is None else _demand(market, entry.entry("demand")),
         note_topics=None if entry.raw("note_topics") is None else _topics(entry.entries("note_topics")),
+        warm_start=None
+        if entry.raw("warm_start") is None
+        else warm_start_from_document(entry.entry("warm_start")),
         **fields,
     )
 

@@ -19,6 +19,7 @@ from stylesize.estimation.paper.estimator import paper_estimate
 from stylesize.estimation.parameters import Trace
 from stylesize.estimation.results import Fit, RangeFit, Step
 from stylesize.estimation.sales_only.estimator import sales_only_estimate
+from stylesize.estimation.warm_start import WarmStart
 from stylesize.history import History, RangeHistory
 from stylesize.messages import InputError, Note, listing
 from stylesize.parallel.workers import ONE_BY_ONE, Workers
@@ -44,6 +45,7 @@ class RangeTask:
     kept: Filtered
     span: DaySpan | None
     options: FitOptions
+    warm_start: WarmStart | None
 
 
 def fit_markets(
@@ -59,7 +61,9 @@ def fit_markets(
     return Fit(ranges, options, history.digest, notes)
 
 
-def range_tasks(history: History, options: FitOptions) -> tuple[list[RangeTask], tuple[Note, ...]]:
+def range_tasks(
+    history: History, options: FitOptions, start_from: Fit | None = None
+) -> tuple[list[RangeTask], tuple[Note, ...]]:
     """A task for each range that can be estimated, and a note on each that cannot."""
     _require_known("store", options.stores + options.without_stores, history.stores)
     _require_known("style", options.runs_small + options.runs_large, history.styles)
@@ -73,7 +77,8 @@ def range_tasks(history: History, options: FitOptions) -> tuple[list[RangeTask],
     if not ranges:
         raise InputError(" ".join(problems[:3]) or "The history has no size range. Check the files.")
     span = day_span(kept.history for _, kept in ranges)
-    tasks = [RangeTask(whole, kept, span, options) for whole, kept in ranges]
+    starts = _warm_starts(start_from, options)
+    tasks = [RangeTask(whole, kept, span, options, starts.get(whole.name)) for whole, kept in ranges]
     return tasks, tuple(Note("warning", text) for text in problems)
 
 
@@ -96,6 +101,20 @@ def side_by_side(
     return tuple(fits[task] for task in tasks)
 
 
+def _warm_starts(earlier: Fit | None, options: FitOptions) -> dict[str, WarmStart | None]:
+    """By range. An estimate under other options is of no use, unless only its dates differ."""
+    if earlier is None:
+        return {}
+    if not isinstance(earlier, Fit):
+        raise InputError(
+            f"start_from is a {type(earlier).__name__}, not an estimate. Give the result of a fit."
+        )
+    dates = {"first_period": options.first_period, "last_period": options.last_period}
+    if earlier.options.to_dict() | dates != options.to_dict():
+        return {}
+    return {each.name: each.warm_start for each in earlier.ranges}
+
+
 def _filtered_with_sales(history: RangeHistory, options: FitOptions) -> Filtered:
     kept = filtered(history, options)
     if not kept.history.units_by_row.any():
@@ -111,9 +130,10 @@ def fit_range(task: RangeTask, progress: StepListener) -> RangeFit:
     history, kept, options = task.whole, task.kept, task.options
     panel = panel_of(kept.history, size_shifts(kept.history, options))
     facts, trace = stock_facts(kept.history, options), Trace(history.name, progress)
-    if facts.usable:
-        method = paper_estimate if options.method == "paper" else default_estimate
-        estimate = method(panel, options, trace, ever_out=facts.ever_out)
+    if facts.usable and options.method == "paper":
+        estimate = paper_estimate(panel, options, trace, ever_out=facts.ever_out)
+    elif facts.usable:
+        estimate = default_estimate(panel, options, trace, ever_out=facts.ever_out, start=task.warm_start)
     else:
         on_sale = time_on_sale(kept.history, panel.shelves, history, task.span)
         estimate = sales_only_estimate(panel, on_sale, options)
@@ -136,6 +156,7 @@ def fit_range(task: RangeTask, progress: StepListener) -> RangeFit:
         made_curve_errors=estimate.made_curve_errors,
         note_topics={note.text: topic for note, topic in topics.items() if topic},
         mean_size_errors=estimate.styles.mean_size_errors if estimate.styles else None,
+        warm_start=estimate.warm_start,
     )
 
 

@@ -9,6 +9,7 @@ from scipy.special import chdtrc, expit, logit
 from stylesize.arrays import Floats
 from stylesize.estimation.evidence.shelves import OpenShelves
 from stylesize.estimation.results import Z_95, DemandFlows, Step, Substitution
+from stylesize.estimation.warm_start import WarmStart
 
 TOLERANCE = 0.02  # standard errors
 
@@ -21,6 +22,7 @@ class Trace:
     progress: Callable[[Step], None] | None = None
     steps: list[Step] = field(default_factory=list)
     gave_up: bool = False
+    one_step_sufficed: bool = False
 
     def record(self, log_likelihood: float, gradient: float) -> None:
         """Add an iteration."""
@@ -30,8 +32,10 @@ class Trace:
 
     @property
     def converged(self) -> bool:
-        """Whether every stage ended within the tolerance."""
-        return not self.gave_up and (not self.steps or self.steps[-1].gradient < TOLERANCE)
+        """Whether every stage ended within the tolerance, or was a refresh that needed only one step."""
+        if self.gave_up:
+            return False
+        return self.one_step_sufficed or not self.steps or self.steps[-1].gradient < TOLERANCE
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +93,7 @@ class Estimate:
     demand: DemandFlows | None
     styles: StyleEffects | None = None
     made_curve_errors: Floats | None = None
+    warm_start: WarmStart | None = None
 
 
 def boundary_p_value(likelihood_ratio: float, both_free: float = 0.0) -> float:

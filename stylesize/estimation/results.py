@@ -10,6 +10,7 @@ import numpy as np
 
 from stylesize.arrays import Floats, Ints, added_later
 from stylesize.estimation.options import FitOptions
+from stylesize.estimation.warm_start import WarmStart
 from stylesize.intervals import Interval
 from stylesize.inventory import Inventory
 from stylesize.messages import Note
@@ -134,6 +135,7 @@ class RangeFit:
     `made_curve_errors` are the standard errors of the log shares among the sizes that styles are made in.
     `mean_size_errors` are by style: the standard error of the mean size that it sells, in sizes.
     `note_topics` says, by a note's text, which figure it weakens, so that it can stand beside that figure.
+    `warm_start` is where the default method ended, with stock data. A refresh begins there.
     """
 
     market: Market
@@ -151,6 +153,7 @@ class RangeFit:
     made_curve_errors: Floats | None = added_later()
     note_topics: Mapping[str, Topic] | None = added_later()
     mean_size_errors: Floats | None = added_later()
+    warm_start: WarmStart | None = added_later(repr=False)
 
     @property
     def name(self) -> str:

@@ -20,6 +20,7 @@ def fit(
     history: History,
     options: FitOptions = DEFAULTS,
     *,
+    start_from: Fit | None = None,
     progress: Callable[[Step], None] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -27,9 +28,13 @@ def fit(
     """Estimate each size range's market and forecast. A range that cannot be is left out, with a note.
 
     The ranges are taken one by one, by so many `workers` at once, or by the Dask cluster at `scheduler`.
+
+    `start_from` is an earlier estimate of the same chain, such as last Monday's. It saves most of the time,
+    and the result is the same to within the estimate's tolerance. A range that it does not suit is estimated
+    from scratch.
     """
     with hired(workers, scheduler) as team:
-        tasks, notes = range_tasks(history, options)
+        tasks, notes = range_tasks(history, options, start_from)
         trading = {task.whole.name: trading_of(_to_forecast(task)) for task in tasks}
         ranges = side_by_side(partial(_with_forecast, trading=trading), tasks, progress, team)
     inventory = inventory_as_estimated(history, options)

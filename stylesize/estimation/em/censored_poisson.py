@@ -42,7 +42,7 @@ def table_place(tables: StockTables, stock: Any, rate: Any) -> Any:
     """Where the tables hold this stock and rate, which are numbers or arrays."""
     fraction = rate / (rate + np.maximum(stock, 1))
     deepest = len(tables.first_place) - 1
-    return tables.first_place[np.minimum(stock, deepest)] + np.uint32(fraction * _GRID_SCALE)
+    return tables.first_place[np.minimum(stock, deepest)] + np.uint32(fraction * _GRID_SCALE) % _GRID
 
 
 @inner

@@ -13,11 +13,14 @@ from stylesize.estimation.evidence.panel import Panel
 from stylesize.estimation.options import FitOptions
 from stylesize.estimation.parameters import Estimate, Trace
 from stylesize.estimation.results import Substitution
+from stylesize.estimation.warm_start import WarmStart
 
 
-def default_estimate(panel: Panel, options: FitOptions, trace: Trace, *, ever_out: bool) -> Estimate:
+def default_estimate(
+    panel: Panel, options: FitOptions, trace: Trace, *, ever_out: bool, start: WarmStart | None = None
+) -> Estimate:
     """Measure β if any size was `ever_out` beside a neighbour, then fit the range's market."""
-    em = EMLoop(panel, options, trace)
+    em = EMLoop(panel, options, trace, start)
     if not ever_out or not panel.half_link.any():
         return em.estimate(
             em.solve(FreeBetas.FIXED, (options.assumed_beta,) * 2), Substitution(estimated=False)
@@ -35,8 +38,8 @@ def _measure(em: EMLoop, options: FitOptions) -> tuple[EMSolution, Substitution]
     ):
         solution = em.solve(free, (options.assumed_beta,) * 2)
         if solution.uncertainty.errors().max() <= priors.LARGEST_USEFUL_BETA_ERROR:
-            return solution, solution.uncertainty.substitution()
-    return solution, replace(solution.uncertainty.substitution(), estimated=False)
+            return solution, solution.uncertainty.substitution(*em.betas)
+    return solution, replace(solution.uncertainty.substitution(*em.betas), estimated=False)
 
 
 def _nearest_allowed(found: Substitution, assumed: float) -> float:

@@ -6,12 +6,18 @@ stores' curves, each row's popularity, and the time at which deliveries come. Ea
 strongly it is shrunk, so the loop solves estimating equations rather than climbs one objective, and its
 log-likelihood can dip. Anderson acceleration picks the next starting point. It stops when no part has 0.02
 standard errors still to move.
+
+A refresh begins where an earlier estimate ended. One more week moves a year's estimate by a fraction of a
+standard error, and from so near, one Newton step is as good as the limit (Le Cam's one-step estimator). So a
+large range of slow sellers is refreshed in a single pass, which also gives the intervals. Each refresh reads
+the whole history, and so corrects whatever the last one left: errors do not add up.
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import softmax
 
 from stylesize.arrays import Floats, Ints
@@ -33,10 +39,18 @@ from stylesize.estimation.evidence.stock_records import Singles
 from stylesize.estimation.options import FitOptions
 from stylesize.estimation.parameters import TOLERANCE, Curve, Estimate, Trace
 from stylesize.estimation.results import Substitution
+from stylesize.estimation.warm_start import WarmStart
+from stylesize.tolerances import TINY
 
 _MOST_ITERATIONS = 80
 _SHORTEST_AFTER_DELIVERY = 1e-3  # of a period
 _PLAIN_ITERATIONS = 2  # the first steps are too long to extrapolate from
+
+# When one step is enough. Within these bounds it has ended less than 0.1 standard errors from the limit.
+_ONE_STEP_ROWS = 100_000  # with fewer, the likelihood is less like a parabola, and passes cost little
+_ONE_STEP_SELL_OUTS = 0.05  # of the stocked sizes: a step does not foresee how their times in stock change
+_ONE_STEP_LENGTH = 1.0  # standard errors
+_ONE_STEP_LEVEL_CHANGE = 0.05  # of all expected sales, style by style: the information changes as much
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +64,9 @@ class EMSolution:
 class EMLoop:
     """One panel's estimate as it improves. A second `solve` goes on from where the first ended."""
 
-    def __init__(self, panel: Panel, options: FitOptions, trace: Trace) -> None:
+    def __init__(
+        self, panel: Panel, options: FitOptions, trace: Trace, start: WarmStart | None = None
+    ) -> None:
         self._panel, self._trace, self._buying_rate = panel, trace, options.buying_rate
         self._stock = stock_of(panel)
         self._levels = Levels(self._stock, options.buying_rate)
@@ -60,30 +76,47 @@ class EMLoop:
         self._shape_precision = np.zeros(panel.sizes + 2)
         self._after_delivery = 0.5
         self._shape = Shape(np.log(_in_stock_rate_of_sale(panel)), lanes_of(panel.history))
-        self._start_levels()
+        self._is_warm = start is not None and start.suits(panel.history) and self._styles_have_own_curves
+        if start and self._is_warm:
+            self._resume(start)
+        else:
+            self._start_levels()
 
     @property
     def shares(self) -> Floats:
         """The size shares around which stores and styles now vary."""
         return softmax(self._shape.log_shares)
 
+    @property
+    def betas(self) -> tuple[float, float]:
+        """The rates of sizing up and of sizing down."""
+        up, down = self._shape.betas.tolist()
+        return up, down
+
     def solve(self, free: FreeBetas, betas: tuple[float, float]) -> EMSolution:
         """Iterate until the estimate settles. `betas` are up and down: the start, or the values if fixed."""
+        is_warm, self._is_warm = self._is_warm, False
+        if is_warm and free is not FreeBetas.FIXED:
+            betas = self.betas if free is FreeBetas.SEPARATE else (sum(self.betas) / 2,) * 2
         self._shape.restart(free, betas)
+        if is_warm and self._is_nearly_linear() and (solution := self._one_step()):
+            return solution
         moves: list[float] = []
         mixing = AndersonMixing()
         while len(moves) < _MOST_ITERATIONS:
             start = self._position()
             evidence = expectation(self._stock, self._draws())
-            moves.append(max(self._refit_curves(evidence), self._refit_levels(evidence)))
+            curves_moved, (before, after) = self._refit_curves(evidence), self._refit_levels(evidence)
+            moves.append(max(curves_moved, float((np.abs(after - before) / np.sqrt(before + 1)).max())))
             distance = _remaining_distance(moves)
             self._trace.record(evidence.log_likelihood, distance)
             if distance < TOLERANCE:
-                return self._solution()
+                break
             if len(moves) > _PLAIN_ITERATIONS:
                 self._move_to(mixing.next_start(start, self._position(), self._precision(evidence)))
-        self._trace.gave_up = True
-        return self._solution()
+        else:
+            self._trace.gave_up = True
+        return self._solution(expectation(self._stock, self._draws(), in_detail=True))
 
     def estimate(self, solution: EMSolution, substitution: Substitution) -> Estimate:
         """The result. Its curve is the average of the stores', weighted by their demand, and the styles'."""
@@ -106,7 +139,43 @@ class EMLoop:
             demand_flows(self._stock, demand, solution.time_in_stock),
             styles=style_effects(self._panel, self._styles, self.shares, shares / over_stores),
             made_curve_errors=made_curve_errors(self._panel, shares, betas, covariances),
+            warm_start=self._warm_start() if self._styles_have_own_curves else None,
         )
+
+    @property
+    def _styles_have_own_curves(self) -> bool:
+        return self._panel.curves == len(self._panel.history.styles)
+
+    def _warm_start(self) -> WarmStart:
+        shape, shelves = self._shape, self._panel.shelves
+        buying = np.zeros((self._panel.stores, len(self._panel.history.periods), self._panel.sizes))
+        buying[shelves.store, shelves.period] = 1 - self._no_purchase_probability
+        tables: dict[str, ArrayLike] = {
+            "log_shares": shape.log_shares,
+            "roughness": shape.roughness,
+            "betas": shape.betas,
+            "after_delivery": self._after_delivery,
+            "buying": buying,
+            "store_departure": self._stores.departure,
+            "store_variances": self._stores.spread.variances,
+        }
+        return WarmStart.of(self._panel.history, tables | self._styles.tables() | self._levels.tables())
+
+    def _resume(self, start: WarmStart) -> None:
+        shape, table = self._shape, partial(start.table, history=self._panel.history)
+        shape.log_shares, shape.betas = table("log_shares"), np.minimum(table("betas"), 1)
+        shape.roughness = max(float(table("roughness")), TINY)
+        self._after_delivery = float(np.clip(table("after_delivery"), _SHORTEST_AFTER_DELIVERY, 1))
+        buying, shelves = table("buying"), self._panel.shelves
+        for period in np.flatnonzero(start.is_new("periods", self._panel.history)):
+            buying[:, period] = buying[:, period - 1]
+        self._no_purchase_probability = np.maximum(1 - buying[shelves.store, shelves.period], TINY)
+        self._stores.departure, self._stores.spread.variances = (
+            table("store_departure"),
+            table("store_variances"),
+        )
+        self._styles.resume(start)
+        self._levels.resume(start)
 
     def _start_levels(self) -> None:
         """From what the sizes that opened in stock sold, as if none had run out."""
@@ -141,7 +210,7 @@ class EMLoop:
 
     def _demand(self) -> Demand:
         """At the posterior means."""
-        level, (up, down) = self._levels.by_row(), self._shape.betas.tolist()
+        level, (up, down) = self._levels.by_row(), self.betas
         return Demand(
             level=level,
             level_step=np.zeros(len(level), np.float32),
@@ -207,18 +276,36 @@ class EMLoop:
         change = self._stores.departure - before
         return float(np.sqrt(max(0, np.vecdot(change, np.matvec(information, change)).max())))
 
-    def _refit_levels(self, evidence: Evidence) -> float:
+    def _refit_levels(self, evidence: Evidence, sweeps: int = 1) -> tuple[Floats, Floats]:
+        """Returns each style's expected sales, before and after."""
         levels, totals = self._levels, evidence.totals
         before = levels.sales_by_style(totals.exposure, evidence.demand.level)
-        levels.refit(totals.sold, totals.exposure)
+        levels.refit(totals.sold, totals.exposure, sweeps)
         self._no_purchase_probability = evidence.no_purchase_probability()
         late_sold, late_expected = evidence.late_sales
         self._after_delivery = min(1.0, (late_sold + 0.5) / (late_expected / self._after_delivery + 1))
-        moved = levels.sales_by_style(totals.exposure, levels.by_row()) - before
-        return float(np.abs(moved / np.sqrt(before + 1)).max())
+        return before, levels.sales_by_style(totals.exposure, levels.by_row())
 
-    def _solution(self) -> EMSolution:
+    def _is_nearly_linear(self) -> bool:
+        """Whether the range is large, and seldom sells out within a period."""
+        stocked = sold_out = 0
+        for cells in (block.cells for block in self._stock.blocks):
+            stocked += int(np.count_nonzero(cells.opening))
+            sold_out += int(np.count_nonzero((cells.sold >= cells.opening) & (cells.sold > 0)))
+        return len(self._panel.history.store) >= _ONE_STEP_ROWS and sold_out <= _ONE_STEP_SELL_OUTS * stocked
+
+    def _one_step(self) -> EMSolution | None:
+        """One iteration, with the intervals from that same pass. None if it moved too far to be the last."""
         evidence = expectation(self._stock, self._draws(), in_detail=True)
+        solution = self._solution(evidence)
+        distance, (before, after) = self._refit_curves(evidence), self._refit_levels(evidence, sweeps=2)
+        self._trace.record(evidence.log_likelihood, distance)
+        if distance > _ONE_STEP_LENGTH or np.abs(after - before).sum() > _ONE_STEP_LEVEL_CHANGE * after.sum():
+            return None
+        self._trace.one_step_sufficed = True
+        return solution
+
+    def _solution(self, evidence: Evidence) -> EMSolution:
         time_in_stock = [details.time for details in evidence.details]
         return EMSolution(Uncertainty(evidence, self._shape, self._styles), time_in_stock)
 

@@ -46,7 +46,7 @@ class Shape:
     def __init__(self, start: Floats, lanes: Ints) -> None:
         self.log_shares, self._start = start.copy(), start
         self.restart(FreeBetas.FIXED, (0.0, 0.0))
-        self._roughness = priors.USUAL_ROUGHNESS
+        self.roughness = priors.USUAL_ROUGHNESS
         self._rough, self._bends = _departures_from_parabolas(lanes)
 
     def restart(self, free: FreeBetas, betas: tuple[float, float]) -> None:
@@ -57,12 +57,12 @@ class Shape:
     @property
     def prior_precision(self) -> Floats:
         """The prior's curvature in the log shares."""
-        return self._penalised() / self._roughness + priors.LOG_SHARE_PRECISION * np.eye(len(self._rough))
+        return self._penalised() / self.roughness + priors.LOG_SHARE_PRECISION * np.eye(len(self._rough))
 
     @property
     def prior_score(self) -> Floats:
         """The prior's slope in the log shares."""
-        toward_smooth = -self._penalised() @ self.log_shares / self._roughness
+        toward_smooth = -self._penalised() @ self.log_shares / self.roughness
         return toward_smooth - priors.LOG_SHARE_PRECISION * (self.log_shares - self._start)
 
     def _penalised(self) -> Floats:
@@ -103,10 +103,10 @@ class Shape:
         self.betas, self._last_beta_step = np.clip(self.betas + step, 0, 1), step
 
     def _refit_roughness(self, covariance: np.ndarray) -> None:
-        measured = np.trace(self._rough) - np.trace(self._rough @ covariance) / self._roughness
+        measured = np.trace(self._rough) - np.trace(self._rough @ covariance) / self.roughness
         squares = self.log_shares @ self._penalised() @ self.log_shares
         weight = priors.ROUGHNESS_WEIGHT
-        self._roughness = float((squares + weight * priors.USUAL_ROUGHNESS) / (max(measured, 0) + weight))
+        self.roughness = float((squares + weight * priors.USUAL_ROUGHNESS) / (max(measured, 0) + weight))
 
 
 def _departures_from_parabolas(lanes: Ints) -> tuple[Floats, Floats]:

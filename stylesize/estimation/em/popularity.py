@@ -7,8 +7,10 @@ and the effect goes.
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from stylesize.arrays import Floats, Ints
@@ -17,6 +19,7 @@ from stylesize.estimation.em.stock_exposure import RangeStock
 from stylesize.estimation.evidence.shelves import ratio_by, sum_by
 from stylesize.estimation.evidence.stock_records import Singles
 from stylesize.estimation.parameters import Popularity
+from stylesize.estimation.warm_start import WarmStart
 from stylesize.tolerances import ROUNDING, TINY
 
 _SCORING_STEPS = 12
@@ -93,7 +96,7 @@ class Levels:
         days_before = history.period_days.cumsum() - history.period_days
         phases, self._phase = np.unique(days_before // priors.DAYS_OF_A_STYLES_PHASE, return_inverse=True)
         self._has_phases = 1 < len(phases) < periods
-        self.pairs = {
+        self._pairs = {
             "shelf": PairEffect(self._traffic.shape),
             "style_phase": PairEffect((styles, len(phases))),
             "style_period": PairEffect((styles, periods)),
@@ -102,7 +105,52 @@ class Levels:
         self.factors = self.expected = LevelTables(
             self._traffic, np.ones((styles, periods)), np.ones(len(series.style))
         )
+        self._posterior_variance = self.factors.holding(np.zeros(len(self.factors.flat())))
         self.visitors = self._shelves.steady_visitors(buying_rate)
+
+    def tables(self) -> dict[str, ArrayLike]:
+        """Its part of a `WarmStart`."""
+        shelves, series, factors = self._shelves, self._stock.series, self.factors
+        on_shelf = np.zeros((len(self.store), len(self.period)))
+        on_shelf[shelves.store, shelves.period] = np.log(factors.shelf / self._main_effects_by_shelf())
+        in_series, series_variance = np.zeros((2, len(self.store), len(self.style)))
+        in_series[series.store, series.style] = np.log(factors.series / self.style[series.style])
+        series_variance[series.store, series.style] = self._posterior_variance.series
+        return {
+            "style_level": np.log(self.style),
+            "store_level": np.log(self.store),
+            "period_level": np.log(self.period),
+            "shelf_level": on_shelf,
+            "style_period_level": np.log(factors.style_period),
+            "series_level": in_series,
+            "style_period_level_variance": self._posterior_variance.style_period,
+            "series_level_variance": series_variance,
+            "level_variances": [pair.variance for pair in self._pairs.values()],
+        }
+
+    def resume(self, start: WarmStart) -> None:
+        """The inverse of `tables`. A new style, store or period begins as the median one."""
+        history, shelves, series = self._stock.panel.history, self._shelves, self._stock.series
+        table = partial(start.table, history=history)
+        self.style, self.store, self.period = (
+            np.exp(np.where(start.is_new(axis, history), np.median(start.tables[name]), table(name)))
+            for axis, name in (
+                ("styles", "style_level"),
+                ("stores", "store_level"),
+                ("periods", "period_level"),
+            )
+        )
+        on_shelf = self._main_effects_by_shelf() * np.exp(table("shelf_level")[shelves.store, shelves.period])
+        in_series = self.style[series.style] * np.exp(table("series_level")[series.store, series.style])
+        self.factors = LevelTables(on_shelf, np.exp(table("style_period_level")), in_series)
+        series_variance = table("series_level_variance")[series.store, series.style]
+        self._posterior_variance = LevelTables(
+            np.zeros(len(shelves)), table("style_period_level_variance"), series_variance
+        )
+        for pair, variance in zip(self._pairs.values(), table("level_variances").tolist(), strict=True):
+            pair.variance = variance
+        if shelves.visitors is None:
+            self.visitors = self._assumed_visitors(on_shelf)
 
     def by_row(self) -> Singles:
         """Each row's level."""
@@ -117,9 +165,9 @@ class Levels:
 
     def posterior_deviation(self) -> Singles:
         """By row, the standard deviation of the log level. The main effects' is small beside the pairs'."""
-        variance = {name: pair.posterior_variance.astype(np.float32) for name, pair in self.pairs.items()}
-        over_time = variance["style_period"] + variance["style_phase"][:, self._phase]
-        return np.sqrt(self._stock.for_rows(variance["series"]) + over_time.take(self._style_period))
+        variance = self._stock.for_rows(self._posterior_variance.series.astype(np.float32))
+        variance += self._posterior_variance.style_period.astype(np.float32).take(self._style_period)
+        return np.sqrt(variance, out=variance)
 
     def refit(self, sold: Floats, exposure: Floats, sweeps: int = 1) -> None:
         """The M step, from each row's units and its expected sales at a level of 1.
@@ -130,7 +178,7 @@ class Levels:
         sold_in_series = self._by_shelf(sold) @ np.ones(len(self._traffic))
         sold_on_shelf = np.ones(len(sold_in_series)) @ self._by_shelf(sold)
         main, expected_on_shelf = self._refit_main_effects(sold_in_series, sold_on_shelf, exposure, sweeps)
-        on_shelf = self.pairs["shelf"].fitted(sold_on_shelf, expected_on_shelf)
+        on_shelf = self._pairs["shelf"].fitted(sold_on_shelf, expected_on_shelf)
         if self._shelves.visitors is None:
             self.visitors = self._assumed_visitors(main * on_shelf)
 
@@ -140,13 +188,16 @@ class Levels:
         over_time = self._refit_over_time(sold_over_time.reshape(shape), expected_over_time.reshape(shape))
 
         expected_in_series = self.style[style_of_series] * (given_shelf @ over_time.ravel())
-        in_series = self.pairs["series"].fitted(sold_in_series, expected_in_series)
+        in_series = self._pairs["series"].fitted(sold_in_series, expected_in_series)
         self.factors = LevelTables(main * on_shelf, over_time, self.style[style_of_series] * in_series)
         self.expected = LevelTables(
             expected_on_shelf * on_shelf,
             expected_over_time.reshape(shape) * over_time,
             expected_in_series * in_series,
         )
+        variance = {name: pair.posterior_variance for name, pair in self._pairs.items()}
+        over_time_variance = variance["style_period"] + variance["style_phase"][:, self._phase]
+        self._posterior_variance = LevelTables(variance["shelf"], over_time_variance, variance["series"])
 
     def sales_by_style(self, exposure: Floats, level: Singles) -> Floats:
         """What each style is expected to sell, from each row's `exposure` and `level`."""
@@ -159,13 +210,15 @@ class Levels:
         """Returns each shelf's traffic times its store's and period's effects, and its expected sales."""
         shelves, style_of_series, by_shelf = self._shelves, self._stock.series.style, self._by_shelf(exposure)
         for _ in range(sweeps):
-            main = self._traffic * self.store[shelves.store] * self.period[shelves.period]
-            self.style = _effect(style_of_series, sold_in_series, by_shelf @ main)
+            self.style = _effect(style_of_series, sold_in_series, by_shelf @ self._main_effects_by_shelf())
             given_styles = self._traffic * (self.style[style_of_series] @ by_shelf)
             self.store = _effect(shelves.store, sold_on_shelf, given_styles * self.period[shelves.period])
             self.period = _effect(shelves.period, sold_on_shelf, given_styles * self.store[shelves.store])
         effects = self.store[shelves.store] * self.period[shelves.period]
         return self._traffic * effects, given_styles * effects
+
+    def _main_effects_by_shelf(self) -> Floats:
+        return self._traffic * self.store[self._shelves.store] * self.period[self._shelves.period]
 
     def _refit_over_time(self, sold: Floats, expected: Floats) -> Floats:
         """Styles by periods: the effect of a style's phase, times that of the period itself."""
@@ -173,8 +226,8 @@ class Levels:
         if self._has_phases:
             first_periods = np.flatnonzero(np.diff(self._phase, prepend=-1))
             by_phase = (np.add.reduceat(each, first_periods, axis=1) for each in (sold, expected))
-            in_phase = self.pairs["style_phase"].fitted(*by_phase)[:, self._phase]
-        return in_phase * self.pairs["style_period"].fitted(sold, expected * in_phase)
+            in_phase = self._pairs["style_phase"].fitted(*by_phase)[:, self._phase]
+        return in_phase * self._pairs["style_period"].fitted(sold, expected * in_phase)
 
     def _by_shelf(self, by_row: Floats) -> csr_array:
         """The rows' values as a matrix of series by shelves."""

@@ -21,7 +21,7 @@ class StoreCurves:
     def __init__(self, stores: int, lanes: Ints) -> None:
         self.departure = np.zeros((stores, len(lanes)))
         tilt = lane_positions(lanes)
-        self._spread = VarianceComponents(np.stack([np.eye(len(lanes)), np.outer(tilt, tilt)]))
+        self.spread = VarianceComponents(np.stack([np.eye(len(lanes)), np.outer(tilt, tilt)]))
 
     def curves(self, log_shares: Floats) -> Floats:
         """Stores by sizes: each store's shares, around the chain's."""
@@ -32,8 +32,8 @@ class StoreCurves:
         if len(score) < 2 or not information.any():
             return
         at_chain = score + np.matvec(information, self.departure)
-        self._spread.refit(at_chain, information)
-        covariance = self._spread.covariance
+        self.spread.refit(at_chain, information)
+        covariance = self.spread.covariance
         damping = np.linalg.inv(np.eye(len(covariance)) + information @ covariance)
         shrunk = np.matvec(damping, at_chain) @ covariance
         step = np.clip(shrunk - self.departure, -1, 1)

@@ -14,8 +14,10 @@ shares, which move a style's demand just as its own effects do.
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.linalg import hadamard
 
 from stylesize.arrays import Floats
@@ -23,6 +25,7 @@ from stylesize.estimation import priors
 from stylesize.estimation.em.variance_components import VarianceComponents, lane_positions
 from stylesize.estimation.evidence.panel import Panel, lanes_of
 from stylesize.estimation.evidence.style_predictors import style_predictors
+from stylesize.estimation.warm_start import WarmStart
 
 _LONGEST_STEP = 1.0
 _NEGLIGIBLE_VARIANCE = 1e-3  # of a posterior, whose mean then does as well as the average over it
@@ -64,6 +67,25 @@ class StyleCurves:
         self._root = np.zeros((*self.log_effects.shape, panel.sizes))
         self._prediction_root = np.zeros_like(self._predictors.values)
         self.uncertain = False
+
+    def tables(self) -> dict[str, ArrayLike]:
+        """Its part of a `WarmStart`."""
+        return {
+            "style_departure": self.log_effects,
+            "style_prediction": self._predicted,
+            "style_posterior_root": self._root,
+            "style_variances": self.spread.variances,
+            "coefficient_variances": self.coefficient_spread.variances,
+            "styles_uncertain": float(self.uncertain),
+        }
+
+    def resume(self, start: WarmStart) -> None:
+        """The inverse of `tables`. A new style begins on the range's curve."""
+        table = partial(start.table, history=self._panel.history)
+        self.log_effects, self._predicted = table("style_departure"), table("style_prediction")
+        self._root, self.uncertain = table("style_posterior_root"), bool(table("styles_uncertain"))
+        self.spread.variances = table("style_variances")
+        self.coefficient_spread.variances = table("coefficient_variances")
 
     def effects(self, shares: Floats) -> Floats:
         """Curves by sizes: the posterior means of the multipliers. They leave a style's total as it is."""

@@ -7,6 +7,8 @@ The test is a likelihood ratio of each row's split over sizes, with the range's 
 divided by the factor by which style curves and clustering raised β's variance (a Rao-Scott correction).
 """
 
+from copy import deepcopy
+
 import numpy as np
 from scipy.optimize import minimize
 from scipy.sparse import csr_array
@@ -33,7 +35,7 @@ class Uncertainty:
     """
 
     def __init__(self, evidence: Evidence, shape: Shape, styles: StyleCurves) -> None:
-        self._evidence, self._shape = evidence, shape
+        self._evidence, self._shape = evidence, deepcopy(shape)
         sides = range(evidence.demand.size_effects.shape[1])
         information = np.mean([evidence.information(side) for side in sides], axis=0)
         self._information_given_effects = information.sum(axis=0)[:-1, :-1]
@@ -53,9 +55,9 @@ class Uncertainty:
         """The standard errors of β up, β down and their average."""
         return np.sqrt(self._beta_variances().max(axis=0))
 
-    def substitution(self) -> Substitution:
-        """β's intervals, the test against no substitution, and the check of spill from two sizes away."""
-        (up, down), errors = self._shape.betas, self.errors()
+    def substitution(self, up: float, down: float) -> Substitution:
+        """Intervals around these rates, the test against none, and the check of spill from two sizes away."""
+        errors = self.errors()
         ratio = self._likelihood_ratio(errors[2] ** 2)
         separate = self._shape.free is FreeBetas.SEPARATE
         far = far_spill(self._shape, self._score, self._score_covariances)
