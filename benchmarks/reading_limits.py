@@ -25,6 +25,7 @@ from stylesize.reading import limits, read_history
 
 HEAD = "style,size,sold\n"
 MEGABYTE_OF_ROWS = b"A,S,1\n" * 166_667
+UNPACKED_MEGABYTES, MILLIONS_OF_ROWS = limits.MAX_UNPACKED_BYTES // 10**6, limits.MAX_ROWS // 10**6
 
 
 def lines(header: str, rows: Iterable[str], path: Path) -> None:
@@ -68,20 +69,28 @@ def too_many_periods(path: Path) -> None:
 
 
 def too_many_figures(path: Path) -> None:
-    """One style in 1,900 sizes, and 80,000 rows of stores and weeks."""
-    rows = (f"{n // 100},{n % 100 + 1},A,Z{n % 1900},1" for n in range(80_000))
+    """One style in 1,900 sizes, and more rows of stores and weeks than the limit has room for."""
+    rows = (f"{n // 100},{n % 100 + 1},A,Z{n % 1900},1" for n in range(limits.MAX_PANEL_CELLS // 1900 + 1))
     lines("store,week,style,size,sold", rows, path)
 
 
 TRIALS: list[tuple[str, str, Callable[[Path], None]]] = [
     ("Bytes", "bytes is over", too_many_bytes),
-    ("Unpacked bytes, gzip", "unpacked bytes", partial(gzipped, 2001)),
-    ("Unpacked bytes, zip", "unpacked bytes", partial(zipped, 201, MEGABYTE_OF_ROWS * 10)),
-    ("Rows, text", "rows is over", partial(gzipped, 181)),
+    ("Unpacked bytes, gzip", "unpacked bytes", partial(gzipped, UNPACKED_MEGABYTES + 1)),
+    (
+        "Unpacked bytes, zip",
+        "unpacked bytes",
+        partial(zipped, UNPACKED_MEGABYTES // 10 + 1, MEGABYTE_OF_ROWS * 10),
+    ),
+    ("Rows, text", "rows is over", partial(gzipped, 6 * MILLIONS_OF_ROWS + 1)),
     ("Rows, Parquet", "rows is over", partial(parquet_of, limits.MAX_ROWS + 1, 3)),
-    ("Rows, across files", "files before it", partial(zipped, 40, HEAD.encode() + MEGABYTE_OF_ROWS * 6)),
+    (
+        "Rows, across files",
+        "files before it",
+        partial(zipped, MILLIONS_OF_ROWS + 1, HEAD.encode() + MEGABYTE_OF_ROWS * 6),
+    ),
     ("Columns", "columns is over", partial(lines, "a," * 2001, ["1," * 2001])),
-    ("Cells", "cells is over", partial(parquet_of, 400_001, 1000)),
+    ("Cells", "cells is over", partial(parquet_of, limits.MAX_CELLS // 1000 + 1, 1000)),
     ("Workbook, stray cell at AU1048576", "stray cells", partial(stray_cell, 1_048_575, 46)),
     ("Workbook, stray cell at XFD1048576", "stray cells", partial(stray_cell, 1_048_575, 16_383)),
     ("Tables", "tables is over", numbered("", HEAD + "A,S,{}", limits.MAX_TABLES)),
@@ -91,7 +100,7 @@ TRIALS: list[tuple[str, str, Callable[[Path], None]]] = [
     ("Sizes", "different sizes", numbered("style,size,sold", "A,Z{},1", limits.MAX_SIZES)),
     ("Categories", "categories", numbered("category,style,size,sold", "C{0},A{0},S,1", limits.MAX_RANGES)),
     ("Periods", "periods is over", too_many_periods),
-    ("Figures in a range", "figures is over", too_many_figures),
+    ("Figures", "figures is over", too_many_figures),
 ]
 
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Choice:
+    """One answer to a question: its `value` in flags and files, and its `label` on the page."""
+
     value: str
     label: str
 

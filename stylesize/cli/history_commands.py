@@ -72,7 +72,7 @@ def _print_unused(unused: UnusedColumns) -> None:
     for table, columns in {tuple(own): (name, own) for name, own in reversed(unused.items())}.values():
         print(f"Columns of {table} that were not used:")
         for header, values in columns.items():
-            print(f"  {header}" + f": {', '.join(values)}" * bool(values))
+            print(f"  {header}: {', '.join(values)}" if values else f"  {header}")
         print()
 
 

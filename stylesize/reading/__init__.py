@@ -1,4 +1,14 @@
-"""From a planner's files to a `History`: files, layouts, columns, ledger, timeline, ranges."""
+"""From a planner's files to a `History`. `pipeline.py` takes them through these stages:
+
+- `files` and `layouts`: bytes to tables of text, and the exports of known systems.
+- `columns`: each column's role, and each row's store, style and size.
+- `ledger`: dates, units and money as numbers, with every unit sold used or set aside for a reason.
+- `timeline`: the periods, and the stock that each opened and closed with.
+- `ranges`: which styles share a size range, and one `RangeHistory` for each.
+- `inventory`: the latest counts, warehouse stock and open orders.
+
+`joining` adds next week's files. What has two meanings stops the reading with a `Question`.
+"""
 
 from stylesize.reading.columns.refusals import ColumnError, Offer
 from stylesize.reading.files.sources import FILE_TYPES, Source

@@ -14,7 +14,7 @@ from stylesize.reading import limits
 from stylesize.reading.columns.products import identify
 from stylesize.reading.columns.sheets import Sheet
 from stylesize.reading.headers import words
-from stylesize.reading.ledger.facts import codes_in
+from stylesize.reading.ledger.labels import codes_in
 from stylesize.reading.model_names import Places, SkuIndex, name_matcher, size_matcher, without_apostrophe
 from stylesize.reading.options import MergeSizes, SizeEdit
 from stylesize.reading.text_table import Column, Table, counted

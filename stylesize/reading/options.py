@@ -26,6 +26,8 @@ TABLE_KINDS: dict[str, str] = {
 
 @dataclass(frozen=True)
 class ColumnPreview:
+    """A column, the role that it would be read in, and a few of its values."""
+
     header: str
     role: str
     samples: tuple[str, ...]
@@ -68,6 +70,8 @@ class ReorderSizes:
 
 @dataclass(frozen=True)
 class MergeSizes:
+    """Count these `sizes` of a size range as the one size `into`."""
+
     range: str
     sizes: tuple[str, ...]
     into: str
@@ -83,6 +87,8 @@ class MoveStyles:
 
 @dataclass(frozen=True)
 class RenameRange:
+    """Give a size range another `name`."""
+
     range: str
     name: str
 
@@ -126,6 +132,15 @@ def _undated(name: str) -> str:
 
 @dataclass(frozen=True)
 class ReadOptions:
+    """What the planner has settled about her files, which holds for next week's too.
+
+    `mappings` give columns their roles, `kinds` say what a table holds, and `repairs` mend a table before
+    it is read. `answers` settle the reader's questions, and `edits` change the size ranges that come out.
+
+    >>> ReadOptions().with_answer("stock_timing", "closing").answer("stock_timing")
+    'closing'
+    """
+
     mappings: tuple[ColumnMapping, ...] = ()
     answers: tuple[tuple[str, str], ...] = ()
     edits: tuple[SizeEdit, ...] = ()

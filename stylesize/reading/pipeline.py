@@ -25,13 +25,14 @@ from stylesize.reading.inventory.stock_files import read_inventory
 from stylesize.reading.inventory.store_count import store_count
 from stylesize.reading.ledger.bad_rows import without_bad_rows
 from stylesize.reading.ledger.count_dates import align_undated, as_moments
-from stylesize.reading.ledger.facts import Labels, Ledger, label_sheets, read_facts
+from stylesize.reading.ledger.labels import Labels, label_sheets
 from stylesize.reading.ledger.money import read_money
 from stylesize.reading.ledger.repeats import settle_repeats
 from stylesize.reading.ledger.row_dates import Dating, date_sheets
 from stylesize.reading.ledger.series import with_series_stacked
 from stylesize.reading.ledger.skus import read_skus
 from stylesize.reading.ledger.swapped_dates import with_dates_in_line
+from stylesize.reading.ledger.units import Ledger, read_facts
 from stylesize.reading.ledger.unlisted_stock import with_unlisted_stock
 from stylesize.reading.options import ReadOptions, TablePreview
 from stylesize.reading.previews import UnusedColumns, preview, unused_in

@@ -25,6 +25,8 @@ class KeepRows:
 
 @dataclass(frozen=True)
 class LeaveOutRows:
+    """Drop the rows with these `values` in a column, in any table with much the same `headers`."""
+
     column: str
     values: tuple[str, ...]
     headers: tuple[str, ...] = ()
@@ -46,7 +48,7 @@ class SplitColumn:
 
     def __str__(self) -> str:
         pattern = SplitPattern.of(self.pattern)
-        widths = (f" ({width} long)" * bool(width) for width in pattern.widths)
+        widths = (f" ({width} long)" if width else "" for width in pattern.widths)
         parts = (part + width for part, width in zip(pattern.parts, widths, strict=True) if part != "unused")
         return f"Split '{self.column}' into {', '.join(parts)}."
 

@@ -115,6 +115,7 @@ def parse_size(label: str) -> Size:
 
 
 def parse_sizes(labels: Iterable[str]) -> dict[str, Size]:
+    """What each label means. They are read together, since some are sizes only beside others."""
     cleaned = {label: _cleaned(label) for label in labels}
     context = _context(set(cleaned.values()))
     return {label: _parse(text, context) for label, text in cleaned.items()}
@@ -217,8 +218,10 @@ def _letter_rank(text: str) -> int | None:
 
 
 def _letter_name(rank: int) -> str:
+    if not rank:
+        return "M"
     extras = abs(rank) - 1
-    return ("X" * extras if extras < 3 else f"{extras}X") + ("L" if rank > 0 else "S") if rank else "M"
+    return ("X" * extras if extras < 3 else f"{extras}X") + ("L" if rank > 0 else "S")
 
 
 def _letter(text: str, context: _Context) -> Size | None:

@@ -31,6 +31,11 @@ def natural_key(text: str) -> tuple[list[str], str]:
 
 
 def arrange(labels: Iterable[str]) -> SizeOrder:
+    """The labels in fitting order, from small to large. A shopper swaps only neighbours in one lane.
+
+    >>> arrange(["L", "XS", "M", "S"]).sizes
+    ('XS', 'S', 'M', 'L')
+    """
     sizes = parse_sizes(sorted(set(labels), key=natural_key))
     runs = [run for lane in _lanes(sizes) for run in _unbroken(lane, sizes)]
     ordered = [run for run in runs if not _are_codes([sizes[label] for label in run])]

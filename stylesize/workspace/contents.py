@@ -64,8 +64,12 @@ class Workspace:
     def title(self) -> str:
         """Its files, or the latest of many."""
         sources = self.history.sources
-        more = f" and {len(sources) - _NAMES_IN_TITLE:,} more" * (len(sources) > _NAMES_IN_TITLE)
-        names = ", ".join(sources[::-1][:_NAMES_IN_TITLE] if more else sources) + more
+        if len(sources) > _NAMES_IN_TITLE:
+            names = (
+                f"{', '.join(sources[::-1][:_NAMES_IN_TITLE])} and {len(sources) - _NAMES_IN_TITLE:,} more"
+            )
+        else:
+            names = ", ".join(sources)
         return "Synthetic demo" if self.is_demo else names or "Your data"
 
     @property
@@ -115,7 +119,9 @@ class Workspace:
             pricing=Pricing(prices, costs, self.pricing.markup).yielding_to(before.history),
             scenarios=self.scenarios,
             runs=self.runs,
-            earlier_marks=before.earlier_marks + (self.mark,) * self.continues(before.mark),
+            earlier_marks=(*before.earlier_marks, self.mark)
+            if self.continues(before.mark)
+            else before.earlier_marks,
         )
 
     def with_history(

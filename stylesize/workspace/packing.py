@@ -21,6 +21,7 @@ SUFFIX = "stylesize"
 
 
 def pack(workspace: Workspace) -> bytes:
+    """A zip of the manifest, the parts and their blocks."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
 
@@ -39,6 +40,7 @@ def pack(workspace: Workspace) -> bytes:
 
 
 def unpack(content: bytes, file: str) -> Workspace:
+    """Raises `InputError`, which names the `file`, if it is damaged or from a later release."""
     with reporting_damage(file), open_archive(content, file) as archive:
         manifest = parse_manifest(archive.read(MANIFEST), file)
         return decode_manifest(

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 from stylesize.messages import InputError
 from stylesize.reading import QUESTIONS, Question, Source, inspect_tables, limits, read_history
-from tests.reading.files import as_csv, as_excel, as_parquet, as_text, by_item, clean, notes, read
+from testkit.notes import figures, names, note_on
+from tests.reading.files import as_csv, as_excel, as_parquet, as_text, by_item, clean, read
 
 TABLE = clean()
 HEAD = "store,week,style,size,units_sold,opening_stock,visitors\n1,2025-07-28,A,S,1,2,100\n"
@@ -96,7 +97,8 @@ def test_files_that_do_not_belong_together(tmp_path):
 
 def test_an_empty_number_is_reported():
     history = read(as_text(HEAD + "1,2025-07-28,A,M,,2,100\n"))
-    assert "read as no sales. The first is history.csv, row 3, column 'units_sold'" in notes(history)
+    blank = note_on("no number", history.notes)
+    assert (blank.kind, figures(blank.text)[-1], names(blank.text)) == ("warning", 3, ["units_sold"])
 
 
 @pytest.mark.parametrize(

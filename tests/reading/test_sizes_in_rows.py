@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from stylesize.reading import MergeSizes, rearrange
+from testkit.notes import figures, names, note_on
 from tests.reading.files import as_csv, as_text, by_item, notes, read, set_aside, sizes_sold
 
 
@@ -158,8 +159,8 @@ def test_a_far_number_in_place_of_a_size_is_flagged_as_a_code():
     rows = [(style, size) for style in "ABC" for size in (36, 37, 38, 39, 40)]
     rows += [("D", size) for size in (36, 37, 58, 39, 40)]
     history = read(as_csv(pd.DataFrame(rows, columns=["style", "size"]).assign(gender="Women", sold=20)))
-    assert "size '58' is probably a code" in notes(history)
-    assert "takes 5% of the sales, in styles that sell no '38'" in notes(history)
+    stray = note_on("code", history.notes)
+    assert (stray.kind, figures(stray.text), names(stray.text)) == ("warning", [5], ["58", "38"])
     assert "code" not in notes(rearrange(history, [MergeSizes("Women", ("38", "58"), "38")]))
 
 

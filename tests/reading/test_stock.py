@@ -9,6 +9,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from stylesize.reading import Question
+from testkit.notes import note_on
 from tests.reading.files import KEYS, WEEKS, as_csv, as_text, cells, clean, expected, notes, read, set_aside
 
 TABLE = clean()
@@ -201,7 +202,7 @@ def test_a_warehouse_is_left_out_and_negative_stock_is_none():
         as_text("store,week,style,size,opening_stock\n1,1,A,S,2\n1,1,A,M,-3\nDC,1,A,S,500\n", "stock.csv"),
     )
     assert (history.stores, history.ranges[0].opening.tolist()) == (("1",), [[2, 0]])
-    assert "'DC' had stock but no sales" in notes(history)
+    assert note_on("'DC'", history.notes).kind == "info"
 
 
 def test_daily_traffic_adds_up_to_weeks():

@@ -20,9 +20,8 @@ def number(kind: type, least: float, most: float = math.inf) -> Callable[[str], 
             value = math.nan
         if not (least <= value <= most and value < math.inf):
             span = f"from {least:g} to {most:g}" if most < math.inf else f"of {least:g} or more"
-            raise argparse.ArgumentTypeError(
-                f"'{text}' will not do; give a {'whole ' * (kind is int)}number {span}"
-            )
+            noun = "whole number" if kind is int else "number"
+            raise argparse.ArgumentTypeError(f"'{text}' will not do; give a {noun} {span}")
         return value
 
     return parse

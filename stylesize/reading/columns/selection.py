@@ -273,9 +273,9 @@ def _dated_by_name(
     for sheet in sheets:
         if date := dates.get(named.get(sheet, "")):
             text = f"{sheet.table.name} took its date from its name or title"
-            notes.append(
-                Note("assumption", text + ", with the year first" * (date[:5] != named[sheet][:5]) + ".")
-            )
+            if date[:5] != named[sheet][:5]:
+                text += ", with the year first"
+            notes.append(Note("assumption", f"{text}."))
             sheet = sheet.having(date=Column.constant("date in the name", date, len(sheet)))
         result.append(sheet.without("named_date"))
     return result

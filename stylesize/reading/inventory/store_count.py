@@ -10,7 +10,8 @@ from stylesize.inventory import Stock
 from stylesize.inventory.stock import left_out, units_by
 from stylesize.messages import Note
 from stylesize.reading.inventory.stock_files import NEGATIVE
-from stylesize.reading.ledger.facts import Facts, Labels, joined, visits_of
+from stylesize.reading.ledger.facts import Facts, joined, visits_of
+from stylesize.reading.ledger.labels import Labels
 from stylesize.reading.timeline.panel import Readings, SalesPanel, latest_counts
 
 _NAMELESS = "with no style or size"

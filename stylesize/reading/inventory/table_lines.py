@@ -19,7 +19,7 @@ from stylesize.reading.headers import ACROSS_ROLES, UNIT_ROLES, words
 from stylesize.reading.inventory.line_states import as_iso, due_dates, order_numbers, reasons_of
 from stylesize.reading.inventory.units_column import UnitsColumn, is_grid, senses_of, units_column
 from stylesize.reading.ledger.count_dates import timing_beside_sales
-from stylesize.reading.ledger.facts import NOT_CARRIED
+from stylesize.reading.ledger.units import NOT_CARRIED
 from stylesize.reading.model_names import name_matcher, without_apostrophe
 from stylesize.reading.options import ReadOptions
 from stylesize.reading.text_table import Column, counted

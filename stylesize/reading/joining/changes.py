@@ -32,6 +32,7 @@ class Difference:
 
 
 def difference(before: History, load: Load) -> Difference:
+    """What would change if this load took the place of the history `before` it."""
     after = load.history
     notes = (
         *load.notes,

@@ -10,7 +10,7 @@ from stylesize.reading.columns.sheets import Sheet
 from stylesize.reading.distinct import Distinct
 from stylesize.reading.headers import UNIT_ROLES
 from stylesize.reading.joining.stacking import MEASURES, Stack
-from stylesize.reading.ledger.facts import codes_in
+from stylesize.reading.ledger.labels import codes_in
 from stylesize.reading.ledger.row_dates import Dating, date_sheets
 from stylesize.reading.options import ReadOptions
 from stylesize.reading.values.dates import MONTH, month_start

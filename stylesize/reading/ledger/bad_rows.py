@@ -10,8 +10,8 @@ from stylesize.messages import Note
 from stylesize.reading.columns.contents import rough_number
 from stylesize.reading.columns.sheets import Sheet
 from stylesize.reading.headers import MONEY_ROLES, STOCK_ROLES, UNIT_ROLES
-from stylesize.reading.ledger.facts import Ledger
 from stylesize.reading.ledger.row_dates import full_dates
+from stylesize.reading.ledger.units import Ledger
 from stylesize.reading.limits import are_few
 from stylesize.reading.text_table import Column, overwritten
 from stylesize.reading.values import dates
@@ -59,7 +59,9 @@ def _without_bad_dates(sheet: Sheet, ledger: Ledger, notes: list[Note]) -> Sheet
     bad = column.spread(~(is_near & (days > 0)).any(axis=1))
     if not are_few(int(bad.sum()), len(sheet)):
         return sheet
-    effect = "so the row was set aside" + ", as if it were not listed" * (not sheet.has("sold"))
+    effect = "so the row was set aside"
+    if not sheet.has("sold"):
+        effect += ", as if it were not listed"
     notes.append(_named(sheet, sheet.columns["date"], bad, "is no date like the others", effect))
     _account_for(sheet.take(bad), NO_DATE, ledger)
     return sheet.take(~bad)
@@ -99,11 +101,8 @@ def _without_bad_numbers(sheet: Sheet, role: str, notes: list[Note]) -> Sheet:
     if not (2 * bad.sum() <= len(sheet) if is_products else are_few(weight * int(bad.sum()), len(sheet))):
         return sheet
     problem = "is no count of units" if role in (*UNIT_ROLES, "visitors") else "is no amount"
-    notes.append(
-        _named(
-            sheet, column, bad, problem, "and was not read" + ", so it counts as none" * (role in UNIT_ROLES)
-        )
-    )
+    effect = "and was not read, so it counts as none" if role in UNIT_ROLES else "and was not read"
+    notes.append(_named(sheet, column, bad, problem, effect))
     return sheet.having(**{role: overwritten(column, bad, "-" if role in UNIT_ROLES else "")})
 
 
@@ -111,6 +110,7 @@ def _named(sheet: Sheet, column: Column, bad: Bools, problem: str, effect: str) 
     first, rows = bad.argmax(), sheet.table.rows[bad]
     value = f"'{column[first][:60]}'" if column[first] else "an empty cell"
     others = ", ".join(map(str, rows[1:_MOST_NAMED].tolist()))
-    others += f" and {len(rows) - _MOST_NAMED:,} more" * (len(rows) > _MOST_NAMED)
-    more = f" The same goes for row{'s' * (len(rows) > 2)} {others}." if others else ""
+    if len(rows) > _MOST_NAMED:
+        others += f" and {len(rows) - _MOST_NAMED:,} more"
+    more = f" The same goes for {'rows' if len(rows) > 2 else 'row'} {others}." if others else ""
     return Note("warning", f"{sheet.table.place(column, first)}: {value} {problem}, {effect}.{more}")

@@ -10,16 +10,10 @@ from stylesize.messages import Note
 from stylesize.reading.columns.sheets import Sheet
 from stylesize.reading.distinct import Distinct, grouped
 from stylesize.reading.headers import STOCK_ROLES
-from stylesize.reading.ledger.facts import (
-    Facts,
-    Ledger,
-    days_of,
-    joined,
-    label_sheets,
-    of_first_stores,
-    read_facts,
-)
+from stylesize.reading.ledger.facts import Facts, days_of, joined, of_first_stores
+from stylesize.reading.ledger.labels import label_sheets
 from stylesize.reading.ledger.row_dates import date_sheets
+from stylesize.reading.ledger.units import Ledger, read_facts
 from stylesize.reading.ledger.unlisted_stock import timing_of_movers
 from stylesize.reading.options import ReadOptions
 from stylesize.reading.questions import Question, RepairableError, RepairHint

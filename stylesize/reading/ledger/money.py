@@ -12,7 +12,7 @@ from stylesize.reading.columns.stacked_sheets import StackedTable
 from stylesize.reading.distinct import Distinct, grouped, run_starts
 from stylesize.reading.headers import MONEY_ROLES, UNIT_ROLES, words
 from stylesize.reading.ledger.currency import Currency, settle_currency
-from stylesize.reading.ledger.facts import Labels, codes_in
+from stylesize.reading.ledger.labels import Labels, codes_in
 from stylesize.reading.options import ReadOptions
 from stylesize.reading.questions import Question
 from stylesize.reading.text_table import Column

@@ -8,15 +8,9 @@ from stylesize.arrays import Bools, Ints
 from stylesize.messages import Note
 from stylesize.reading.distinct import Distinct, grouped
 from stylesize.reading.headers import STOCK_ROLES
-from stylesize.reading.ledger.facts import (
-    Facts,
-    Labels,
-    Ledger,
-    joined,
-    rows_of_stores,
-    store_batches,
-    visits_of,
-)
+from stylesize.reading.ledger.facts import Facts, joined, rows_of_stores, store_batches, visits_of
+from stylesize.reading.ledger.labels import Labels
+from stylesize.reading.ledger.units import Ledger
 from stylesize.reading.questions import Question, RepairHint
 from stylesize.reading.text_table import counted
 

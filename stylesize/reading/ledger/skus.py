@@ -7,7 +7,8 @@ import numpy as np
 from stylesize.catalogue import Skus
 from stylesize.reading.columns.sheets import Sheet
 from stylesize.reading.columns.sku_lines import has_skus, real_skus
-from stylesize.reading.ledger.facts import Facts, Labels
+from stylesize.reading.ledger.facts import Facts
+from stylesize.reading.ledger.labels import Labels
 from stylesize.reading.text_table import distinct_rows, values_at
 from stylesize.sizes import natural_key
 

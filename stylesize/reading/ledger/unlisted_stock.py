@@ -13,7 +13,8 @@ from stylesize.arrays import Ints
 from stylesize.messages import Note
 from stylesize.reading import limits
 from stylesize.reading.distinct import Distinct
-from stylesize.reading.ledger.facts import Facts, Labels, by_store_and_day, days_of, joined, of_first_stores
+from stylesize.reading.ledger.facts import Facts, by_store_and_day, days_of, joined, of_first_stores
+from stylesize.reading.ledger.labels import Labels
 from stylesize.reading.questions import Question
 from stylesize.reading.text_table import counted
 

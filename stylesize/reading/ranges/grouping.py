@@ -10,7 +10,8 @@ from stylesize.arrays import Bools, Ints
 from stylesize.reading import limits
 from stylesize.reading.columns.sheets import Sheet
 from stylesize.reading.headers import UNIT_ROLES, words
-from stylesize.reading.ledger.facts import Facts, Labels, items_in
+from stylesize.reading.ledger.facts import Facts
+from stylesize.reading.ledger.labels import Labels, items_in
 from stylesize.reading.ranges.made import inferred_sizes
 from stylesize.reading.ranges.naming import range_name
 from stylesize.sizes import SizeOrder, arrange, group_by_run, parse_sizes, stray_numbers

@@ -8,7 +8,8 @@ from stylesize.arrays import Bools, Floats, Ints
 from stylesize.catalogue import Skus
 from stylesize.messages import InputError, Note, listing
 from stylesize.reading.headers import STOCK_ROLES
-from stylesize.reading.ledger.facts import Facts, Labels, items_in, joined, store_batches, visits_of
+from stylesize.reading.ledger.facts import Facts, joined, store_batches, visits_of
+from stylesize.reading.ledger.labels import Labels, items_in
 from stylesize.reading.ledger.money import Money
 from stylesize.reading.text_table import counted
 from stylesize.reading.timeline import stock_levels

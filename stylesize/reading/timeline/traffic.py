@@ -6,7 +6,7 @@ from stylesize.arrays import Bools, Floats, Ints
 from stylesize.messages import InputError, Note
 from stylesize.reading.columns.sheets import Sheet
 from stylesize.reading.distinct import Distinct, grouped
-from stylesize.reading.ledger.facts import Labels
+from stylesize.reading.ledger.labels import Labels
 from stylesize.reading.ledger.row_dates import Dating
 from stylesize.reading.timeline.periods import Calendar
 from stylesize.reading.values.dates import end_of

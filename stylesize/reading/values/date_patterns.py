@@ -37,8 +37,10 @@ class DatePattern:
                 digits = rf"\d{{{len(field[0])}}}"
             elif field[0][0] == "M":
                 digits += r"|(?<![^\W\d])[^\W\d_]{3,12}(?![^\W\d_])"
-            expression += r"\D{1,12}?" * (at > 0 and not touches_last) + f"(?P<{field[0][0]}>{digits})"
-        return cls(re.compile(expression + r"(?!\d)" * (not touches_last)))
+            if at > 0 and not touches_last:
+                expression += r"\D{1,12}?"
+            expression += f"(?P<{field[0][0]}>{digits})"
+        return cls(re.compile(expression if touches_last else expression + r"(?!\d)"))
 
     def rewritten(self, text: str) -> str:
         """As 2025-07-28, 'Jul 2025' or 2025-W31. A text that does not fit stays as it is."""

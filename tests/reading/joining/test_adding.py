@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from stylesize.messages import InputError
 from stylesize.reading import MergeSizes, MoveStyles, ReadOptions, RenameRange, ReorderSizes, read_history
 from stylesize.reading.joining import difference, load_added, load_alone
+from testkit.notes import figures, names, note_on
 from tests.reading.files import as_text, by_item, cells
 from tests.reading.joining.exports import (
     DAYS,
@@ -78,6 +79,13 @@ def sold(load):
     }
 
 
+def noted(topic, earlier, files):
+    """The kind, figures and names of the note on this topic, as the files are added."""
+    first = load_alone(earlier, OPTIONS)
+    note = note_on(topic, difference(first.history, load_added(first, files, OPTIONS)).notes)
+    return note.kind, figures(note.text), names(note.text)
+
+
 def told(earlier, files, **choice):
     first = load_alone(earlier, OPTIONS)
     change = difference(first.history, load_added(first, files, OPTIONS, **choice))
@@ -88,9 +96,7 @@ def test_a_correction_touches_only_the_stores_styles_and_weeks_that_it_has():
     correction = weeks("A,2026-01-12,Tee,M,7")
     assert sold(in_parts(EARLIER, correction)) == sold(in_parts(EARLIER)) | {("A", "12", "Tee"): 7}
     assert "take away 3 units" in told(EARLIER, correction)
-    assert "warning: Both have sales for 2026-01-12: 10 units in the history and 7" in told(
-        EARLIER, correction
-    )
+    assert noted("replace", EARLIER, correction) == ("warning", [2026, 1, 12, 10, 7], [])
 
 
 @pytest.mark.parametrize(("choice", "units"), [("fuller", 10), ("new", 4), ("both", 14)])
@@ -102,7 +108,7 @@ def test_a_week_that_the_new_export_cuts_short_stays_whole_unless_told_otherwise
 
 def test_a_renamed_store_or_style_is_suspected_and_need_not_count_twice():
     renamed = weeks(*(f"{store},2026-01-12,{style},M,10" for store in "AC" for style in ("Tee", "Shirt")))
-    assert "the history keeps 30 units of stores or styles that the new files lack" in told(EARLIER, renamed)
+    assert noted("count twice", EARLIER, renamed) == ("warning", [30], [])
     assert sum(sold(in_parts(EARLIER, renamed, on_overlap="new")).values()) == 80
 
 
@@ -124,7 +130,7 @@ def test_files_with_no_sales_that_we_can_see_are_not_added_quietly():
     unnamed = weeks(
         "A,2026-01-19,Tee,M,3,x", "A,2026-01-19,Tee,L,4,y", header="store,week,style,size,zz,yy", name="b.csv"
     )
-    assert "warning: 'b.csv' was read as a product table" in told(EARLIER, unnamed)
+    assert noted("'b.csv'", EARLIER, unnamed) == ("warning", [], ["b.csv"])
 
 
 def test_exports_that_meet_within_a_day_lose_nothing():
@@ -195,7 +201,7 @@ def test_undated_stock_on_hand_is_replaced_or_expires():
     assert on_hand(in_parts(first, [*week, *stock("A,Tee,M,3")])) == 3
     assert on_hand(in_parts(first, stock("A,Tee,M,3"))) == 4
     assert on_hand(in_parts(first, week)) is None
-    assert "warning: The stock in 'stock.csv' had no date and is now out of date" in told(first, week)
+    assert noted("no date", first, week) == ("warning", [], ["stock.csv"])
 
 
 def test_an_undated_count_closes_the_week_in_a_history_of_counts():
@@ -204,7 +210,7 @@ def test_an_undated_count_closes_the_week_in_a_history_of_counts():
     undated = csv("stock.csv", pd.read_csv(io.BytesIO(stock.content), dtype=str).drop(columns="date"))
     joined = in_parts(export.files(0, 35), [sales, undated]).history
     assert contents(joined) == contents(read_history(export.files()))
-    assert "warning: There is no stock count for '2026-01-05'" in told(export.files(0, 35), [sales])
+    assert noted("stock count", export.files(0, 35), [sales]) == ("warning", [], ["2026-01-05"])
 
 
 def test_a_new_product_table_overrules_the_earlier_one():
@@ -216,13 +222,13 @@ def test_a_new_product_table_overrules_the_earlier_one():
     for update in (products("K1,Tee,M,15", "K2,Tee,L,15"), products("Tee,15", header="style,price")):
         (joined,) = in_parts(first, update).history.ranges
         assert dict(zip(joined.styles, joined.price, strict=True)) == {"Tee": 15, "Polo": 40}
-    assert "The price of 1 style changes, such as 'Tee' from 20.00 to 15.00" in told(first, update)
+    assert noted("price", first, update) == ("info", [1, 20, 15], ["Tee"])
 
 
 def test_sales_of_unknown_skus_wait_for_their_product_table():
     first = weeks("2026-01-05,K1,Tee,M,3", header="week,sku,style,size,units_sold")
     sales = weeks("2026-01-12,K1,2", "2026-01-12,K2,5", header="week,sku,units_sold")
-    assert "warning: No style or size is known for 5 units" in told(first, sales)
+    assert noted("set aside", first, sales) == ("warning", [5], [])
     products = weeks("K2,Polo,M", name="products.csv", header="sku,style,size")
     assert by_item(in_parts(first, sales, products).history) == {("Tee", "M"): 5, ("Polo", "M"): 5}
 
@@ -258,7 +264,7 @@ def test_what_is_new_and_what_is_missing_is_told_first():
     export = Export()
     text = told(export.files(0, 14), export.files(21, DAYS))
     assert "will end on 2026-01-11 instead of 2025-12-14" in text
-    assert "warning: There are no sales for the 7 days before 2025-12-22" in text
+    assert noted("gap", export.files(0, 14), export.files(21, DAYS)) == ("warning", [7, 2025, 12, 22], [])
     assert (
         "1 new store: 'West'" in text and "2 new styles: 'Yew', 'Vest'" in text and "New sizes: '40'" in text
     )
