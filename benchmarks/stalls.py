@@ -1,6 +1,6 @@
 """A slider in one browser while a chain's job runs in another, and the time from Cancel to the job's end.
 
-The chain is synthetic. Run on an idle machine: python -m benchmarks.stalls [--weeks 6]
+The chain is synthetic. Run on an idle machine: python -m benchmarks.stalls [--weeks 4]
 """
 
 import argparse
@@ -62,7 +62,7 @@ def chain_jobs(planner: Any, folder: Path) -> Iterator[tuple[str, ChainJob]]:
         page.get_by_role("button", name="Estimate again").click()
 
     def buy() -> None:
-        box = page.get_by_label("Lead time, weeks", exact=True).first
+        box = page.get_by_label("Lead time", exact=True).first
         box.fill(str(next(lead_times)))
         box.press("Enter")
 
@@ -126,5 +126,5 @@ def main(weeks: int) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--weeks", type=int, default=6)
+    parser.add_argument("--weeks", type=int, default=4)
     main(parser.parse_args().weeks)
