@@ -22,16 +22,17 @@ from stylesize.chain.replenishing.kernels.unit_values import (
 )
 from stylesize.chain.replenishing.problem import ShippingTerms, TransferTerms
 from stylesize.planning.problem import UNLIMITED
+from stylesize.tolerances import TINY
 
 _ROWS_PER_BLOCK = 4_000
-_BY_ROW = ("store", "stock", "gone", "first", "later")
+_BY_ROW = ("store", "stock", "sold_in_lead_time", "first", "later")
 
 
 @dataclass(frozen=True, eq=False)
 class StyleBlock:
     """Some styles as they stand at one stage of the plan. Their rows begin at `offset` in the whole range.
 
-    `may_give` is by row and size, and `stocked_up` by row: see `Sources`.
+    `may_send` is by row and size, and `stocked_up` by row: see `Sources`.
     """
 
     runs: StoreRuns
@@ -40,7 +41,7 @@ class StyleBlock:
     terms: ShippingTerms
     supply: Ints
     rules: ShelfRules
-    may_give: Ints
+    may_send: Ints
     stocked_up: Bools
     offset: int = 0
 
@@ -61,9 +62,9 @@ class StyleBlock:
         """Value every unit that could move, at the cost of a transfer on these terms."""
         cost = terms.cost + terms.cost_share * self.runs.price
         first_row = np.searchsorted(self.runs.style, np.arange(len(self.supply) + 1))
-        values = np.zeros((3, *self.may_give.shape))
+        values = np.zeros((3, *self.may_send.shape))
         warehouse = self._warehouse()
-        sources = Sources(self.may_give, self.stocked_up, first_row, cost, *values)
+        sources = Sources(self.may_send, self.stocked_up, first_row, cost, *values)
         value_units(self.value_function(warehouse), self.own_rules(), sources)
         return Offers(self, warehouse, sources)
 
@@ -86,13 +87,13 @@ class StyleBlock:
         """
         runs = self.runs
         wanted_now, wanted_later = np.zeros((2, *self.supply.shape))
-        np.add.at(wanted_now, runs.style, np.maximum(runs.first - (runs.stock - runs.gone), 0))
+        for_sale = runs.stock - runs.sold_in_lead_time
+        np.add.at(wanted_now, runs.style, np.maximum(runs.first - for_sale, 0))
         np.add.at(wanted_later, runs.style, runs.later)
-        share_covered = np.clip((self.supply - wanted_now) / np.maximum(wanted_later, 1e-9), 0, 1)
+        share_covered = np.clip((self.supply - wanted_now) / np.maximum(wanted_later, TINY), 0, 1)
         shipments_waited = share_covered * self.terms.later_shipments
-        return uncounted_warehouse(
-            self.supply, 1 - runs.holding_later[:, None] * shipments_waited, self.levels
-        )
+        ceiling = 1 - runs.holding_later[:, None] * shipments_waited
+        return uncounted_warehouse(self.supply, ceiling, self.levels)
 
     def _part(self, styles: slice) -> "StyleBlock":
         runs, levels, rules = self.runs, self.levels, self.rules
@@ -101,7 +102,7 @@ class StyleBlock:
         return replace(
             self,
             runs=StoreRuns(**parts | {"style": runs.style[rows] - styles.start}),
-            levels=DemandLevels(levels.chance, *(each[styles] for each in levels[1:])),
+            levels=DemandLevels(levels.probability, *(each[styles] for each in levels[1:])),
             supply=self.supply[styles],
             rules=rules._replace(
                 receives=rules.receives[rows],
@@ -109,14 +110,14 @@ class StyleBlock:
                 opening=rules.opening[rows],
                 style_capacity=rules.style_capacity[styles],
             ),
-            may_give=self.may_give[rows],
+            may_send=self.may_send[rows],
             stocked_up=self.stocked_up[rows],
             offset=int(rows.start),
         )
 
 
 class MovedUnits(NamedTuple):
-    """For each unit: its giving and receiving rows in the range, its size, its gain after the cost."""
+    """For each unit: its source and receiving rows in the range, its size, its gain after the cost."""
 
     source: Ints
     receiver: Ints

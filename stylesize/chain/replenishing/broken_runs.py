@@ -30,7 +30,8 @@ def broken_runs(week: RangeWeek) -> tuple[pd.DataFrame, pd.DataFrame]:
     Money is at full price and for a week. `wanted` is the demand for the missing sizes.
     """
     market, runs = week.problem.market, week.demand.runs
-    wanted = week.demand.weekly * market.price[runs.style, None] * ~week.opening[:, None]
+    wanted = week.demand.weekly * market.price[runs.style, None]
+    wanted[week.opening] = 0  # a style that is new to the store has no run to break
     holes = (week.on_hand == 0) & (wanted > 0)
     lost, mends = wanted * _share_lost(week, week.on_hand), _mends(week)
     rows = np.flatnonzero(holes.any(axis=1))
@@ -39,7 +40,7 @@ def broken_runs(week: RangeWeek) -> tuple[pd.DataFrame, pd.DataFrame]:
         missing=_described(holes[rows], lambda run: ", ".join(np.array(market.sizes)[run])),
         on_hand=week.on_hand[rows].sum(axis=1),
         sold_lately=sold_lately(week, rows),
-        wanted=(wanted * holes)[rows].sum(axis=1),
+        wanted=np.where(holes, wanted, 0)[rows].sum(axis=1),
         lost=lost[rows].sum(axis=1),
         lost_after=(wanted * _share_lost(week, week.stock))[rows].sum(axis=1),
         mend=_described(np.where(holes, mends, -1)[rows], lambda run: _mend_text(run, market.sizes)),
@@ -58,7 +59,8 @@ def broken_runs(week: RangeWeek) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 def _share_lost(week: RangeWeek, stock: Ints) -> Floats:
     runs, (below, above) = week.demand.runs, _stocked_neighbours(stock, week.problem.market.lanes)
-    return (stock == 0) * (1 - runs.down[runs.style] * below - runs.up[runs.style] * above)
+    step_down, step_up = np.where(below, runs.down[runs.style], 0), np.where(above, runs.up[runs.style], 0)
+    return np.where(stock == 0, 1 - step_down - step_up, 0.0)
 
 
 def _stocked_neighbours(stock: Ints, lanes: tuple[int, ...]) -> tuple[Bools, Bools]:
@@ -72,7 +74,8 @@ def _stocked_neighbours(stock: Ints, lanes: tuple[int, ...]) -> tuple[Bools, Boo
 def _mends(week: RangeWeek) -> Ints:
     """By row and size, a place in MENDS. A unit is spare if its store has another, or no use for it."""
     runs = week.demand.runs
-    spare = week.by_style(np.maximum(week.stock - week.has_demand[:, None], 0))
+    kept = np.where(week.has_demand, 1, 0)[:, None]
+    spare = week.by_style(np.maximum(week.stock - kept, 0))
     found = {
         ON_ITS_WAY: runs.stock > 0,
         SHIPMENT: week.sent > 0,

@@ -48,6 +48,7 @@ def decide(
     problems: Sequence[WeekProblem], transfers: TransferTerms | None, overrides: Overrides, tasks: Tasks
 ) -> list[RangeWeek]:
     """Each range's week with its shipments and transfers, before any table is made."""
+    # Each stage is begun with how far along the progress bar it ends.
     tasks.begin("Forecasting each store's sizes", 0.15)
     weeks = tasks.map([partial(RangeWeek.begun, problem, overrides) for problem in problems], share=1)
     tasks.begin("Choosing shipments", 0.4 if transfers else 0.9)
@@ -70,7 +71,7 @@ def _with_transfers(weeks: list[RangeWeek], terms: TransferTerms, tasks: Tasks) 
     that their units find a place on the routes that stay. The planner's own lines are outside the limits."""
     stores = pd.Index(dict.fromkeys(store for week in weeks for store in week.problem.stores))
     places = [stores.get_indexer(week.problem.stores) for week in weeks]
-    ends = [place[week.demand.runs.store] for place, week in zip(places, weeks, strict=True)]
+    store_of_row = [place[week.demand.runs.store] for place, week in zip(places, weeks, strict=True)]
     blocks = [(i, block) for i, week in enumerate(weeks) for block in week.to_transfer(terms).split()]
     offers = tasks.map([partial(block.on_offer, terms) for _, block in blocks], share=0.3)
     routes = open_routes(list(stores), terms)
@@ -80,7 +81,7 @@ def _with_transfers(weeks: list[RangeWeek], terms: TransferTerms, tasks: Tasks) 
         found = [(i, moves) for (i, _), moves in zip(blocks, tasks.map(calls, share=0.5), strict=True)]
         gains, used = np.zeros(routes.shape), np.zeros(routes.shape, bool)
         for i, moved in found:
-            route = ends[i][moved.source], ends[i][moved.receiver]
+            route = store_of_row[i][moved.source], store_of_row[i][moved.receiver]
             np.add.at(gains, route, moved.gain)
             used[route] = True
         routes = pruned(gains, used, terms)

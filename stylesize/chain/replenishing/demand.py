@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stylesize.arrays import Bools, Floats
+from stylesize.chain.replenishing.kernels.constants import LEVEL_PROBABILITIES
 from stylesize.chain.replenishing.kernels.run_demand import RunSales, StoreRuns, blank_demand, first_sales
 from stylesize.chain.replenishing.kernels.unit_values import DemandLevels
 from stylesize.chain.replenishing.problem import WeekProblem
@@ -13,9 +14,8 @@ from stylesize.forecasting import weeks_ahead
 from stylesize.model import Market
 from stylesize.range_forecast import Spread
 from stylesize.simulation.factors import slice_means
+from stylesize.tolerances import ROUNDING, TINY
 
-_LEVEL_CHANCES = np.array([0.3, 0.5, 0.2])  # of low, middling and high demand; five levels did no better
-_TINY = 1e-9
 Forecasts = list[tuple[Floats, Spread]]
 
 
@@ -37,18 +37,20 @@ def demand_of(
     terms, position = problem.terms, problem.position
     (first, first_spread), (whole, whole_spread) = forecasts or forecasts_of(problem)
     has_row = whole.any(axis=2) | position.any(axis=2) | also
-    style, store = np.nonzero((has_row if styles is None else has_row & styles).T)
+    if styles is not None:
+        has_row &= styles
+    style, store = np.nonzero(has_row.T)
     first, whole, stock = first[store, style], whole[store, style], position[store, style]
     up, down = _stepping_to_made_sizes(problem.market)
-    price = problem.net_price + _TINY
+    price = problem.net_price + ROUNDING  # values are shares of it
     weekly_holding = terms.holding_cost * problem.market.cost / price
     runs = StoreRuns(
         style=np.ascontiguousarray(style),
         store=np.ascontiguousarray(store),
         stock=stock,
-        gone=np.zeros_like(stock),
+        sold_in_lead_time=np.zeros_like(stock),
         first=first,
-        later=np.maximum(whole - first, 0) * (terms.later_shipments > 0),
+        later=np.maximum(whole - first, 0) if terms.later_shipments else np.zeros_like(whole),
         price=price,
         up=up,
         down=down,
@@ -63,21 +65,27 @@ def demand_of(
     if terms.lead_time:
         runs = _after_lead_time(runs, terms.lead_time / terms.first_weeks)
     levels = _levels(first_spread, whole_spread)
-    weights = np.bincount(style, whole.sum(axis=1), len(up)) + _TINY
+    weights = np.bincount(style, whole.sum(axis=1), len(up)) + TINY
     variance = float(np.average(levels.variance_left, weights=weights))
-    return WeekDemand(runs, levels, first / terms.first_weeks, round(variance, 1))
+    shared_variance = round(variance, 1)  # so that ranges share their tables of future requests
+    return WeekDemand(runs, levels, first / terms.first_weeks, shared_variance)
 
 
 def _stepping_to_made_sizes(market: Market) -> tuple[Floats, Floats]:
     """By style and size, the share of its shoppers who would take the next size up, and down."""
     made, (up, down) = np.pad(market.made, ((0, 0), (0, 1))), stepping_shares(market)
     above, below = made[:, stepped(market.lanes, 1)], made[:, stepped(market.lanes, -1)]
-    return np.ascontiguousarray(up * above), np.ascontiguousarray(down * below)
+    return np.ascontiguousarray(np.where(above, up, 0.0)), np.ascontiguousarray(np.where(below, down, 0.0))
 
 
 def sales_of(runs: StoreRuns) -> RunSales:
     """What these runs sell if nothing more is sent."""
     return first_sales(runs, blank_demand(runs.stock.shape[1]))
+
+
+def without_substitution(runs: StoreRuns) -> StoreRuns:
+    """As if no shopper took the next size."""
+    return runs._replace(up=np.zeros_like(runs.up), down=np.zeros_like(runs.down))
 
 
 def forecasts_of(problem: WeekProblem) -> Forecasts:
@@ -92,29 +100,34 @@ def forecasts_of(problem: WeekProblem) -> Forecasts:
     whole = over(terms.weeks_left)
     if adjustments.total is not None:  # it is for all the weeks left, so the first get their share of it
         adjustments = adjustments.unscaled
-        adjustments = replace(adjustments, lift=whole[0].sum() / (over(terms.weeks_left)[0].sum() + _TINY))
+        adjustments = replace(adjustments, lift=whole[0].sum() / (over(terms.weeks_left)[0].sum() + TINY))
     return [over(terms.first_weeks), whole]
 
 
 def _refill_shares(problem: WeekProblem, runs: StoreRuns) -> Floats:
-    alone = runs._replace(
-        first=runs.first + runs.later, first_variance=runs.whole_variance, up=0 * runs.up, down=0 * runs.down
+    """By style and size, the share of the stores' shortfall in the weeks left that the warehouse covers."""
+    alone = without_substitution(runs)._replace(
+        first=runs.first + runs.later, first_variance=runs.whole_variance
     )
     short = np.zeros(problem.supply.shape)
     np.add.at(short, runs.style, alone.first - sales_of(alone).sold)
-    return np.minimum(problem.supply / np.maximum(short, _TINY), 1.0)
+    return np.minimum(problem.supply / np.maximum(short, TINY), 1.0)
 
 
 def _after_lead_time(runs: StoreRuns, share: float) -> StoreRuns:
     """Until the shipment arrives, only what is in the store can sell. Shoppers who miss it are lost."""
     sold, sells_out, _ = sales_of(runs._replace(first=share * runs.first))
-    gone = np.floor(sold * sells_out).astype(np.int64)
-    return runs._replace(first=(1 - share) * runs.first + np.maximum(sold - gone, 0), gone=gone)
+    # The units that are sure to go leave the stock. The rest of those sales stay as demand on it.
+    surely_sold = np.floor(sold * sells_out).astype(np.int64)
+    demand = (1 - share) * runs.first + np.maximum(sold - surely_sold, 0)
+    return runs._replace(first=demand, sold_in_lead_time=surely_sold)
 
 
 def _levels(first: Spread, whole: Spread) -> DemandLevels:
+    """The forecast's error that all stores share is cut into levels. Each store's own is left as variance."""
     lasting = whole.in_the_chain
-    chances = _LEVEL_CHANCES if lasting.any() else np.ones(1)
-    soon = slice_means(np.minimum(first.in_the_chain, lasting), chances)
-    variance_left = np.maximum((1 + first.in_one_store) / (soon**2 @ chances) - 1, 0)
-    return DemandLevels(chances, soon, slice_means(lasting, chances), variance_left)
+    probabilities = np.array(LEVEL_PROBABILITIES) if lasting.any() else np.ones(1)
+    soon = slice_means(np.minimum(first.in_the_chain, lasting), probabilities)
+    second_moment = soon**2 @ probabilities
+    variance_left = np.maximum((1 + first.in_one_store) / second_moment - 1, 0)
+    return DemandLevels(probabilities, soon, slice_means(lasting, probabilities), variance_left)

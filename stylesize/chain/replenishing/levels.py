@@ -12,6 +12,7 @@ import pandas as pd
 from scipy.special import nbdtrik
 
 from stylesize.arrays import Floats, Ints
+from stylesize.chain.replenishing.kernels.constants import SERVICE_LEVEL
 from stylesize.chain.replenishing.lines import names_of
 from stylesize.chain.replenishing.problem import NO_OVERRIDES, WeekProblem
 from stylesize.chain.replenishing.range_week import RangeWeek
@@ -19,8 +20,8 @@ from stylesize.chain.replenishing.results import by_store, joined_tables
 from stylesize.chain.tables import with_skus
 from stylesize.planning.problem import UNLIMITED
 
-_SERVICE_LEVEL = 0.9  # the chance that the min lasts until the next shipment arrives
-_LEAST_VARIANCE = 1e-6  # at which the negative binomial is as good as a Poisson
+# The negative binomial's quantile needs both above 0. At this variance it is as good as a Poisson.
+_LEAST_VARIANCE, _LEAST_MEAN = 1e-6, 1e-3
 
 
 def stock_levels(problems: Sequence[WeekProblem]) -> pd.DataFrame:
@@ -53,7 +54,7 @@ def _with_empty_stores(problem: WeekProblem) -> RangeWeek:
     demand, runs = week.demand, week.demand.runs
     empty = runs._replace(
         stock=np.zeros_like(runs.stock),
-        gone=np.zeros_like(runs.gone),
+        sold_in_lead_time=np.zeros_like(runs.stock),
         first=demand.weekly * problem.terms.first_weeks,
         refill=np.ones_like(runs.refill),
     )
@@ -63,5 +64,5 @@ def _with_empty_stores(problem: WeekProblem) -> RangeWeek:
 def _covering(demand: Floats, variance: Floats) -> Ints:
     """The fewest units that meet the service level, where a gamma factor of this variance scales demand."""
     shape = 1 / np.maximum(variance, _LEAST_VARIANCE)
-    units = nbdtrik(_SERVICE_LEVEL, shape, shape / (shape + np.maximum(demand, 1e-3)))
+    units = nbdtrik(SERVICE_LEVEL, shape, shape / (shape + np.maximum(demand, _LEAST_MEAN)))
     return np.ceil(units).astype(np.int64)

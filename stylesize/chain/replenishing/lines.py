@@ -64,15 +64,15 @@ def sold_lately(week: RangeWeek, row: Ints, size: Ints | None = None) -> pd.Seri
 
 
 def _why_sent(week: RangeWeek, row: Ints, size: Ints) -> pd.Series:
-    runs, chance = week.demand.runs, week.chance_of_shortage[row, size]
+    runs, probability = week.demand.runs, week.shortage_probability[row, size]
     empty = runs.stock[row, size] == 0
     when = " before the next shipment" if week.problem.terms.later_shipments else " in the weeks left"
     what = pd.Series(np.where(empty, " chance of a shopper", " chance of running short"), dtype="str")
-    return _state(week, row, size) + "; " + _percent(chance) + what + when
+    return _state(week, row, size) + "; " + _percent(probability) + what + when
 
 
 def _why_moved(week: RangeWeek) -> pd.Series:
-    """The chances are those of the last unit to arrive, and of the first to leave."""
+    """The probabilities are those of the last unit to arrive, and of the first to leave."""
     moves = week.moves
     there = _percent(week.sales_after.sells_out_ever[moves.receiver, moves.size])
     here = _percent(week.sales_before.sells_out_ever[moves.source, moves.size])
@@ -95,6 +95,6 @@ def _state(week: RangeWeek, row: Ints, size: Ints) -> pd.Series:
     return pd.Series(np.select(list(states.values()), list(states), "Adds depth"), dtype="str")
 
 
-def _percent(chances: Floats) -> pd.Series:
+def _percent(probabilities: Floats) -> pd.Series:
     texts = np.array(["under 1%", *(f"{n}%" for n in range(1, 100)), "over 99%"], object)
-    return pd.Series(texts[np.rint(100 * np.clip(chances, 0, 1)).astype(int)], dtype="str")
+    return pd.Series(texts[np.rint(100 * np.clip(probabilities, 0, 1)).astype(int)], dtype="str")

@@ -16,7 +16,9 @@ from stylesize.messages import InputError
 from stylesize.model import Market
 from stylesize.planning.rules.store_rules import NO_RULES, Rules
 from stylesize.settings import USUAL_HANDLING
+from stylesize.tolerances import ROUNDING
 
+_A_DAY = 1 / 7 - 0.001  # in weeks, however it is rounded to three decimals
 Shipment = tuple[str, str, str]
 """Store, style and size."""
 Transfer = tuple[str, str, str, str]
@@ -46,7 +48,7 @@ class ShippingTerms:
                 f"The lead time is {self.lead_time:g} weeks, so nothing would arrive in time. "
                 f"Give one from 0 to less than the {self.weeks_left:g} weeks left."
             )
-        if not 1 / 7 - 1e-3 <= self.weeks_between < math.inf:
+        if not _A_DAY <= self.weeks_between < math.inf:
             raise InputError(f"Shipments are {self.weeks_between:g} weeks apart. Give 0.143 (a day) or more.")
         if not 0 <= self.handling < 1:
             raise InputError(f"Handling is {self.handling:g} of the price. Give a share from 0 to under 1.")
@@ -64,7 +66,7 @@ class ShippingTerms:
     @property
     def later_shipments(self) -> int:
         """How many follow this one in the weeks left."""
-        return math.ceil((self.weeks_left - self.first_weeks) / self.weeks_between - 1e-9)
+        return math.ceil((self.weeks_left - self.first_weeks) / self.weeks_between - ROUNDING)
 
 
 @dataclass(frozen=True)

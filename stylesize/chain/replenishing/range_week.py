@@ -9,7 +9,7 @@ import pandas as pd
 
 from stylesize.arrays import Bools, Floats, Ints
 from stylesize.chain.replenishing.blocks import MovedUnits, StyleBlock
-from stylesize.chain.replenishing.demand import WeekDemand, demand_of, sales_of
+from stylesize.chain.replenishing.demand import WeekDemand, demand_of, sales_of, without_substitution
 from stylesize.chain.replenishing.kernels.bundles import ShelfRules
 from stylesize.chain.replenishing.kernels.run_demand import RunSales
 from stylesize.chain.replenishing.problem import Overrides, TransferTerms, WeekProblem
@@ -33,7 +33,8 @@ class Moves:
         """With these units too. Alike ones become one line."""
         places = np.column_stack([moved.source, moved.receiver, moved.size])
         lines, line = np.unique(places, axis=0, return_inverse=True)
-        more = (*lines.T, np.bincount(line, minlength=len(lines)), np.bincount(line, moved.gain, len(lines)))
+        units, gain = np.bincount(line, minlength=len(lines)), np.bincount(line, moved.gain, len(lines))
+        more = (*lines.T, units, gain)
         return Moves(*(np.append(*both) for both in zip(vars(self).values(), more, strict=True)))
 
 
@@ -50,9 +51,8 @@ class RangeWeek:
     @staticmethod
     def begun(problem: WeekProblem, overrides: Overrides) -> "RangeWeek":
         """With the planner's own lines alone."""
-        week = RangeWeek.with_lines(
-            problem, demand_of(problem, rows_with_lines(problem, overrides)), overrides
-        )
+        demand = demand_of(problem, rows_with_lines(problem, overrides))
+        week = RangeWeek.with_lines(problem, demand, overrides)
         week.require_supply()
         week.require_stock_to_transfer()
         return week
@@ -130,12 +130,10 @@ class RangeWeek:
         return sales_of(self.demand.runs._replace(stock=self.stock))
 
     @cached_property
-    def chance_of_shortage(self) -> Floats:
+    def shortage_probability(self) -> Floats:
         """By row and size: that the first weeks bring more of its own shoppers than it has units for."""
-        runs = self.demand.runs
-        return sales_of(
-            runs._replace(stock=runs.stock + 1, up=0 * runs.up, down=0 * runs.down)
-        ).sells_out_soon
+        runs = without_substitution(self.demand.runs)
+        return sales_of(runs._replace(stock=runs.stock + 1)).sells_out_soon
 
     def of_rows(self, by_store_and_style: np.ndarray) -> np.ndarray:
         """From stores by styles to rows."""
@@ -153,7 +151,7 @@ class RangeWeek:
         return replace(block, rules=block.rules._replace(receives=block.rules.receives & ~self.overridden))
 
     def to_transfer(self, terms: TransferTerms) -> StyleBlock:
-        """A size that a store gets this week or got last time stays there, and one that it gave is not
+        """A size that a store gets this week or got last time stays there, and one that it sent is not
         replaced from another store. With core sizes, a store takes a transfer only into a whole core."""
         is_new_here = ~self.stock.any(axis=1) if terms.sellable_runs else self.opening
         block, moves = self._block(self.opening | is_new_here), self.moves
@@ -165,7 +163,7 @@ class RangeWeek:
         for marks, row in ((closed, rows[source, style]), (stays, rows[receiver, style])):
             marks[row[row >= 0], size[row >= 0]] = True
         rules = block.rules._replace(receives=block.rules.receives & ~closed, opening=self.has_demand)
-        return replace(block, rules=rules, may_give=np.where(stays, 0, self.on_hand))
+        return replace(block, rules=rules, may_send=np.where(stays, 0, self.on_hand))
 
     def _from_forecast(self, values: np.ndarray) -> np.ndarray:
         """By row, from stores by styles, or by sizes too, under the forecast's own labels."""
@@ -184,7 +182,7 @@ class RangeWeek:
             self.problem.terms,
             self.supply_left,
             self._shelf_rules(opening),
-            may_give=np.zeros_like(self.stock),
+            may_send=np.zeros_like(self.stock),
             stocked_up=(self.sent + self.received).sum(axis=1) > 0,
         )
 

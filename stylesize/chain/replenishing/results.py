@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stylesize.chain.replenishing.broken_runs import broken_runs
+from stylesize.chain.replenishing.kernels.constants import MANY_ROUTES
 from stylesize.chain.replenishing.lines import shipment_lines, transfer_lines
 from stylesize.chain.replenishing.range_week import RangeWeek
 from stylesize.forecasting import forecast_notes
@@ -15,7 +16,6 @@ from stylesize.range_forecast import aligned
 from stylesize.sizes import natural_key
 
 TABLES = ("shipments", "transfers", "broken_runs", "holes", "idle", "totals")
-_MANY_ROUTES = 5  # from each sending store
 _RULES_FOR_BUYING = ("on_hand", "budget", "fixed_buy", "locked", "forced_styles")
 
 
@@ -92,9 +92,8 @@ def _idle(week: RangeWeek) -> pd.DataFrame:
     why = np.full(len(units), "No store has demand for it", object)
     if forecast := market.forecast:
         by_style = (forecast.styles, market.styles)
-        why[~aligned(forecast.carried[~forecast.closed].sum(axis=0) > 0, by_style)] = (
-            "No open store carries it"
-        )
+        is_carried = aligned(forecast.carried[~forecast.closed].sum(axis=0) > 0, by_style)
+        why[~is_carried] = "No open store carries it"
         why[aligned(forecast.stopped, by_style)] = "It has stopped selling"
     lines = {
         "style": pd.Index(market.styles),
@@ -122,13 +121,15 @@ def _totals(week: RangeWeek) -> pd.DataFrame:
 def route_notes(transfers: pd.DataFrame) -> list[Note]:
     """A warning if the transfers take more routes than stores could make."""
     routes = transfers.groupby(["from_store", "to_store"])["units"].sum()
-    if len(routes) <= _MANY_ROUTES * transfers["from_store"].nunique():
+    if len(routes) <= MANY_ROUTES * transfers["from_store"].nunique():
         return []
+    median = round(routes.median())
+    few = "a single unit" if median == 1 else f"{median} units or fewer"
     text = (
-        f"The transfers take {len(routes):,} routes, half of them with {routes.median():.0f} units or fewer, "
-        "and only the units are costed. Set a limit on routes, a least gain of a route, or regions."
+        f"The transfers take {len(routes):,} routes, half of them with {few}, and only the units are costed. "
+        "Set a limit on routes, a least gain of a route, or regions."
     )
-    return [Note("warning", text.replace(" 1 units or fewer", " a single unit"))]
+    return [Note("warning", text)]
 
 
 def _idle_notes(idle: pd.DataFrame) -> list[Note]:

@@ -3,9 +3,8 @@
 import numpy as np
 
 from stylesize.arrays import Bools, Floats
+from stylesize.chain.replenishing.kernels.constants import ROUTES_KEPT
 from stylesize.chain.replenishing.problem import TransferTerms
-
-_ROUTES_KEPT = 1 / 5  # at each pruning, at least
 
 
 def open_routes(stores: list[str], terms: TransferTerms) -> Bools:
@@ -19,11 +18,11 @@ def pruned(gains: Floats, used: Bools, terms: TransferTerms) -> Bools:
     if terms.routes_per_store is not None:
         busiest = max(used.sum(axis=0).max(), used.sum(axis=1).max())
         if busiest > terms.routes_per_store:
-            return _best_of_each_store(gains, used, max(terms.routes_per_store, int(_ROUTES_KEPT * busiest)))
+            return _best_of_each_store(gains, used, max(terms.routes_per_store, int(ROUTES_KEPT * busiest)))
     paying = (gains[used] >= terms.least_route_gain).sum() if terms.least_route_gain else used.sum()
     allowed = paying if terms.route_limit is None else min(paying, terms.route_limit)
     kept = np.zeros(used.shape, bool)
-    for route in _best_first(gains, used)[: max(allowed, int(_ROUTES_KEPT * used.sum()))]:
+    for route in _best_first(gains, used)[: max(allowed, int(ROUTES_KEPT * used.sum()))]:
         kept[route] = True
     return kept
 

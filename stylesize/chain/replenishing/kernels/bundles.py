@@ -48,7 +48,10 @@ def sizes_touched(bundle: Ints) -> tuple[int, int]:
 
 @inner
 def _rounded_up(rules: ShelfRules, units: int, stock: int) -> int:
-    return -(-max(units, rules.size_minimum - stock) // rules.multiple) * rules.multiple
+    """Up to the size's minimum on the shelf, and then to a whole multiple."""
+    needed = max(units, rules.size_minimum - stock)
+    multiples = (needed + rules.multiple - 1) // rules.multiple
+    return multiples * rules.multiple
 
 
 @inner
@@ -76,7 +79,7 @@ def fill_bundle(
 
 @inner
 def _add_thinnest(runs: StoreRuns, rules: ShelfRules, row: int, supply: Ints, bundle: Ints) -> bool:
-    """More of the size with the least cover."""
+    """More of the size with the fewest weeks of supply."""
     best, best_units, most_wanted = -1, 0, -1.0
     for k in range(len(bundle)):
         units = _rounded_up(rules, bundle[k] + 1, runs.stock[row, k])

@@ -13,14 +13,19 @@ from typing import NamedTuple
 import numpy as np
 
 from stylesize.arrays import Floats, Ints
-
-PRICE_STEPS = 24
-LEAST_DEMAND = 0.004
-DEMAND_STEP = 0.12  # between the logarithms of the grid's rates
-_HOLDING_STEP = 0.25  # between the logarithms of the grid's holding costs
-_HOLDING_ENDS = (1e-4, 1.0)
-_MOST_STOCK = 240
-_TINY = 1e-9
+from stylesize.chain.replenishing.kernels.constants import (
+    DEMAND_STEP,
+    DEPTH_DEVIATIONS,
+    DEPTH_EXTRA_UNITS,
+    HOLDING_BOUNDS,
+    HOLDING_STEP,
+    LEAST_DEMAND,
+    MOST_DEMAND_A_SHIPMENT,
+    MOST_DEMAND_BOUNDS,
+    MOST_STOCK,
+    PRICE_STEPS,
+)
+from stylesize.tolerances import ROUNDING, TINY
 
 
 class Future(NamedTuple):
@@ -46,8 +51,9 @@ def future_of(shipments: int, variance: float, least_price: float, holding: Floa
 
     `holding` is by style: the share of its price that a unit costs if it is left at the next shipment.
     """
-    on_grid = np.exp(_HOLDING_STEP * np.rint(np.log(holding.clip(*_HOLDING_ENDS)) / _HOLDING_STEP))
-    costs, which = np.unique(np.where(holding > 0, on_grid, 0.0), return_inverse=True)
+    grid_steps = np.rint(np.log(holding.clip(*HOLDING_BOUNDS)) / HOLDING_STEP)
+    on_grid = np.where(holding > 0, np.exp(HOLDING_STEP * grid_steps), 0.0)
+    costs, which = np.unique(on_grid, return_inverse=True)
     parts = [_future_at(shipments, variance, least_price, cost) for cost in costs.tolist()]
     future = parts[0]._replace(first_row=which * len(parts[0].regret))
     if len(parts) == 1:
@@ -62,43 +68,53 @@ def future_of(shipments: int, variance: float, least_price: float, holding: Floa
 @lru_cache(maxsize=16)
 def _future_at(shipments: int, variance: float, least_price: float, holding: float) -> Future:
     prices = np.linspace(math.sqrt(least_price), 1, PRICE_STEPS + 1) ** 2
-    most_demand = float(np.clip(4 * shipments, 24, 100))
-    steps = math.ceil(math.log(most_demand / LEAST_DEMAND) / DEMAND_STEP) + 1
-    shape = (steps + 1, _MOST_STOCK + 2, len(prices))
+    most_demand = float(np.clip(MOST_DEMAND_A_SHIPMENT * shipments, *MOST_DEMAND_BOUNDS))
+    rates = math.ceil(math.log(most_demand / LEAST_DEMAND) / DEMAND_STEP) + 1
+    shape = (rates + 1, MOST_STOCK + 2, len(prices))  # the last stock stands for any that is deeper
     regret_if_never_sold = prices + holding * shipments
     regret = np.broadcast_to(regret_if_never_sold, shape).copy()
     requests, requests_variance = np.zeros(shape), np.zeros(shape)
-    for row in range(1, steps + 1 if shipments else 0):
-        demand = LEAST_DEMAND * math.exp(DEMAND_STEP * (row - 1))
-        reach = demand + 6 * math.sqrt(demand + variance * demand**2 / shipments) + 3
-        depth = min(int(reach), _MOST_STOCK) + 1
-        value, requests[row, :depth], requests_variance[row, :depth] = _solved(
-            _chances(demand / shipments, variance, depth), shipments, prices, holding
-        )
-        regret[row, 1:depth] = np.maximum(prices - np.diff(value, axis=0), 0)
+    if shipments:
+        for row in range(1, rates + 1):
+            demand = LEAST_DEMAND * math.exp(DEMAND_STEP * (row - 1))
+            deviation = math.sqrt(demand + variance * demand**2 / shipments)
+            depth = min(int(demand + DEPTH_DEVIATIONS * deviation + DEPTH_EXTRA_UNITS), MOST_STOCK) + 1
+            probabilities = _negative_binomial(demand / shipments, variance, depth)
+            value, requests[row, :depth], requests_variance[row, :depth] = _backward_induction(
+                probabilities, shipments, prices, holding
+            )
+            regret[row, 1:depth] = np.maximum(prices - np.diff(value, axis=0), 0)
     return Future(prices, most_demand, regret, requests, requests_variance, np.zeros(0, np.int64))
 
 
-def _chances(mean: float, variance: float, count: int) -> Floats:
-    """The negative binomial chances of a demand of 0, 1, 2…"""
-    odds, demand = max(variance * mean, _TINY), np.arange(count - 1)
-    ratios = (mean + demand * odds) / ((1 + odds) * (demand + 1))
-    return math.exp(-mean * math.log1p(odds) / odds) * np.cumprod(np.append(1, ratios))
+def _negative_binomial(mean: float, variance: float, count: int) -> Floats:
+    """The probabilities of a demand of 0, 1, 2…, where a gamma factor of this variance scales the mean."""
+    odds, demand = max(variance * mean, TINY), np.arange(count - 1)
+    of_none = math.exp(-mean * math.log1p(odds) / odds)
+    next_over_this = (mean + demand * odds) / ((1 + odds) * (demand + 1))
+    return of_none * np.cumprod(np.append(1, next_over_this))
 
 
-def _solved(chances: Floats, shipments: int, prices: Floats, holding: float) -> tuple[Floats, Floats, Floats]:
-    """Backward induction. By stock and price: the value, and the mean and variance of the units called."""
-    stock, columns = np.arange(len(chances))[:, None], np.arange(len(prices))
-    leaves = np.tril(chances[np.abs(stock - stock.T)])  # from the stock before a week to that after it
-    leaves[:, 0] = 1 - leaves[:, 1:].sum(axis=1)
-    left = leaves @ stock
+def _backward_induction(
+    probabilities: Floats, shipments: int, prices: Floats, holding: float
+) -> tuple[Floats, Floats, Floats]:
+    """By stock and shadow price: the value, and the mean and variance of the units requested.
+
+    In each period the store requests up to its best order-up-to level, and then meets the period's demand.
+    """
+    stock, each_price = np.arange(len(probabilities))[:, None], np.arange(len(prices))
+    transition = np.tril(probabilities[np.abs(stock - stock.T)])  # from the stock before to that after
+    transition[:, 0] = 1 - transition[:, 1:].sum(axis=1)
+    left = transition @ stock
     earned = stock - left - holding * left
-    value, requests, variance = np.zeros((3, len(chances), len(prices)))
+    value, requests, variance = np.zeros((3, len(probabilities), len(prices)))
     for _ in range(shipments):
-        value = earned + leaves @ value
-        mean = leaves @ requests
-        variance = leaves @ (variance + requests**2) - mean**2
-        filled = np.maximum(stock, np.argmax(value - (prices + _TINY) * stock, axis=0))
-        value = value[filled, columns] - prices * (filled - stock)
-        requests, variance = mean[filled, columns] + filled - stock, variance[filled, columns]
+        value = earned + transition @ value
+        later_requests = transition @ requests
+        variance = transition @ (variance + requests**2) - later_requests**2
+        order_up_to = np.argmax(value - (prices + ROUNDING) * stock, axis=0)  # the lowest, in a tie
+        filled = np.maximum(stock, order_up_to)
+        value = value[filled, each_price] - prices * (filled - stock)
+        requests = later_requests[filled, each_price] + filled - stock
+        variance = variance[filled, each_price]
     return value, requests, np.maximum(variance, 0)

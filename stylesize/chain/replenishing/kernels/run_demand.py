@@ -12,25 +12,25 @@ import numpy as np
 from stylesize.arrays import Floats, Ints
 from stylesize.compiling import inner, kernel
 from stylesize.planning.expected_sales.overflow import SIZE_RECORD, sell_run, unmet
-
-_TINY = 1e-12
+from stylesize.tolerances import TINY
 
 
 class StoreRuns(NamedTuple):
     """A row for each store and style, sorted by style. `stock` is by row and size, and the loops change it.
 
     `first` is the demand until the next shipment arrives and `later` that after it, with every size in stock.
-    `gone` is the stock that will have sold before anything arrives. The rest is by style: the shares of each
-    size's shoppers who would step `up` or `down`, the share of each size's shortfall that the warehouse can
-    `refill`, and the variance of the forecast's error in one store, for the first weeks and for all.
-    A unit that is left when the next shipment arrives has cost the share `holding` of its price, and costs
-    `holding_later` by each one after that.
+    Some stock will have been `sold_in_lead_time`, before anything arrives.
+
+    The rest is by style: the shares of each size's shoppers who would step `up` or `down`, the share of each
+    size's shortfall that the warehouse can `refill`, and the variance of the forecast's error in one store,
+    for the first weeks and for all. A unit that is left when the next shipment arrives has cost the share
+    `holding` of its price, and costs `holding_later` by each one after that.
     """
 
     style: Ints
     store: Ints
     stock: Ints
-    gone: Ints
+    sold_in_lead_time: Ints
     first: Floats
     later: Floats
     price: Floats
@@ -55,8 +55,8 @@ class RunDemand(NamedTuple):
 
 
 class RunSales(NamedTuple):
-    """By row and size, if nothing more is sent: the units `sold` in the first weeks, and the chances of
-    selling out in them and by the end."""
+    """By row and size, if nothing more is sent: the units `sold` in the first weeks, and the probabilities
+    of selling out in them and by the end."""
 
     sold: Floats
     sells_out_soon: Floats
@@ -64,48 +64,55 @@ class RunSales(NamedTuple):
 
 
 def blank_demand(sizes: int) -> RunDemand:
-    """Room for `look_at` to fill."""
+    """Room for `fill_demand` to fill."""
     return RunDemand(np.zeros(sizes, SIZE_RECORD), np.zeros(sizes, SIZE_RECORD), *np.zeros((3, sizes)))
 
 
 @inner
 def _sell(runs: StoreRuns, row: int, first: np.ndarray, whole: np.ndarray) -> None:
     """Over the first weeks and over all of them, if nothing more is sent."""
-    j = runs.style[row]
-    for k in range(len(first)):
-        soon, later = runs.first[row, k], runs.later[row, k]
-        for size, own in ((first[k], soon), (whole[k], soon + later)):
-            size.own, size.up, size.down = own, own * runs.up[j, k], own * runs.down[j, k]
-            size.stock = runs.stock[row, k] - runs.gone[row, k]
-    sell_run(first, runs.first_variance[j])
-    sell_run(whole, runs.whole_variance[j])
+    style = runs.style[row]
+    for size in range(len(first)):
+        soon, later = runs.first[row, size], runs.later[row, size]
+        for record, own in ((first[size], soon), (whole[size], soon + later)):
+            record.own, record.up, record.down = own, own * runs.up[style, size], own * runs.down[style, size]
+            record.stock = runs.stock[row, size] - runs.sold_in_lead_time[row, size]
+    sell_run(first, runs.first_variance[style])
+    sell_run(whole, runs.whole_variance[style])
 
 
 @inner
-def look_at(runs: StoreRuns, row: int, demand: RunDemand) -> None:
-    """Fill `demand` for this row's stock as it stands."""
-    j, first, whole, sizes = runs.style[row], demand.first, demand.whole, len(demand.later)
+def fill_demand(runs: StoreRuns, row: int, demand: RunDemand) -> None:
+    """Make this the row in hand: fill `demand` for its stock as it stands."""
+    style, first, whole, sizes = runs.style[row], demand.first, demand.whole, len(demand.later)
     _sell(runs, row, first, whole)
-    for k in range(sizes):
-        caught_first = caught_later = sent_here = stays_short = 0.0
-        for near in (k - 1, k + 1):
+    for size in range(sizes):
+        # Of this size's shoppers, the shares that would find a neighbour to buy if it were gone.
+        caught_first = caught_later = 0.0
+        # The neighbours' later shoppers who would step here: with no refills, and with the warehouse's.
+        without_refills = with_refills = 0.0
+        for near in (size - 1, size + 1):
             if 0 <= near < sizes:
-                steps = runs.up[j, k] if near > k else runs.down[j, k]
-                spare = 1 - whole[near].sells_out * (1 - runs.refill[j, near])
-                caught_first += steps * min(spare, 1 - first[near].sells_out)
-                caught_later += steps * spare
-                coming = runs.later[row, near] * (runs.down[j, near] if near > k else runs.up[j, near])
-                sent_here += coming * whole[near].sells_out
-                stays_short += coming * whole[near].sells_out * (1 - runs.refill[j, near])
-        inflow = max(_inflow(whole[k]) - _inflow(first[k]), 0.0) * stays_short / (sent_here + _TINY)
-        demand.later[k] = runs.later[row, k] + inflow
+                step_there = runs.up[style, size] if near > size else runs.down[style, size]
+                step_here = runs.down[style, near] if near > size else runs.up[style, near]
+                sells_out, not_refilled = whole[near].sells_out, 1 - runs.refill[style, near]
+                in_stock_later = 1 - sells_out * not_refilled
+                caught_first += step_there * min(in_stock_later, 1 - first[near].sells_out)
+                caught_later += step_there * in_stock_later
+                turned_away = runs.later[row, near] * step_here * sells_out
+                without_refills += turned_away
+                with_refills += turned_away * not_refilled
+        first_inflow = _inflow(first[size])
+        inflow_without_refills = max(_inflow(whole[size]) - first_inflow, 0.0)
+        later_inflow = inflow_without_refills * with_refills / (without_refills + TINY)
+        demand.later[size] = runs.later[row, size] + later_inflow
         # A shopper who has stepped once does not step again.
-        demand.adds_first[k] = 1 - caught_first * _own_share(runs.first[row, k], _inflow(first[k]))
-        demand.adds_later[k] = 1 - caught_later * _own_share(runs.later[row, k], inflow)
+        demand.adds_first[size] = 1 - caught_first * _own_share(runs.first[row, size], first_inflow)
+        demand.adds_later[size] = 1 - caught_later * _own_share(runs.later[row, size], later_inflow)
 
 
 @inner
-def chance_of_sale(size: Any, variance: float, unit: int) -> float:
+def selling_probability(size: Any, variance: float, unit: int) -> float:
     """That a size's `unit`-th unit for sale sells, if no more come. It bounds the unit's worth cheaply."""
     return unmet(size.shoppers, extra_variance(size) + variance * size.shoppers**2, float(unit)).sells_out
 
@@ -123,7 +130,7 @@ def _inflow(size: Any) -> float:
 
 @inner
 def _own_share(own: float, inflow: float) -> float:
-    return own / (own + inflow + _TINY)
+    return own / (own + inflow + TINY)
 
 
 @kernel
@@ -133,8 +140,11 @@ def first_sales(runs: StoreRuns, demand: RunDemand) -> RunSales:
     sales = RunSales(np.zeros(shape), np.zeros(shape), np.zeros(shape))
     for row in range(len(runs.style)):
         _sell(runs, row, demand.first, demand.whole)
-        for k in range(len(demand.first)):
-            first, whole = demand.first[k], demand.whole[k]
-            sales.sold[row, k] = first.shoppers - first.unmet
-            sales.sells_out_soon[row, k], sales.sells_out_ever[row, k] = first.sells_out, whole.sells_out
+        for size in range(len(demand.first)):
+            first, whole = demand.first[size], demand.whole[size]
+            sales.sold[row, size] = first.shoppers - first.unmet
+            sales.sells_out_soon[row, size], sales.sells_out_ever[row, size] = (
+                first.sells_out,
+                whole.sells_out,
+            )
     return sales

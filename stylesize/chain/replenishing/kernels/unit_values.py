@@ -13,38 +13,45 @@ from typing import NamedTuple
 import numpy as np
 
 from stylesize.arrays import Floats, Ints
-from stylesize.chain.replenishing.kernels.future import DEMAND_STEP, LEAST_DEMAND, PRICE_STEPS, Future
+from stylesize.chain.replenishing.kernels.constants import (
+    DEMAND_STEP,
+    LEAST_DEMAND,
+    MOST_OUTCOMES,
+    NEGLIGIBLE_PROBABILITY,
+    PRICE_STEPS,
+    SINGLE_UNITS_UP_TO,
+)
+from stylesize.chain.replenishing.kernels.future import Future
 from stylesize.chain.replenishing.kernels.run_demand import (
     RunDemand,
     StoreRuns,
     blank_demand,
     extra_variance,
-    look_at,
+    fill_demand,
 )
 from stylesize.compiling import inner
 from stylesize.planning.problem import UNLIMITED
+from stylesize.tolerances import ROUNDING, TINY, UNDERFLOW
 
 UNKNOWN = -1
 SOLD_OUT = 0
-_GRAIN_FROM = 40.0  # demand in the first weeks beyond which it is counted several units at a time
-_MOST_OUTCOMES = 1_000
-_NEGLIGIBLE = 1e-5
 _AMPLE = UNLIMITED // 2  # a warehouse with more never runs out, so its requests need no counting
+_ERFC_TAIL = 2.5  # beyond it, a normal tail is below 0.0002
 
 
 class DemandLevels(NamedTuple):
     """Styles by levels: what multiplies demand in all stores alike, in the `first` weeks and `later`.
     `variance_left` is, by style, that part of the first weeks' error which the levels do not cover."""
 
-    chance: Floats
+    probability: Floats
     first: Floats
     later: Floats
     variance_left: Floats
 
 
 class Warehouse(NamedTuple):
-    """`stock` is styles by sizes, and so is the `ceiling` on its shadow price. The others are also by level
-    of demand and by shadow price."""
+    """`stock` is styles by sizes, and so is the `ceiling` on its shadow price. The stores' future `requests`
+    are also by level of demand and by shadow price."""
 
     stock: Ints
     ceiling: Floats
@@ -53,19 +60,22 @@ class Warehouse(NamedTuple):
 
 
 class Outcomes(NamedTuple):
-    """How the first weeks may end for one size: in so many `ways`, of which SOLD_OUT is the first. Its
-    later demand is at the row `table` of the future's tables, in lots of `lot` units. The rest is for
-    `_shadow_price_step`."""
+    """The number of `ways` in which the first weeks may end for one size, of which SOLD_OUT is the first.
+
+    Its later demand is at `table_row` of the future's tables, in lots of `lot` units. Where a sale adds only
+    part of its price, the store acts as if the shadow price were higher: each step of the warehouse's price
+    is `step_scale` steps of the store's, from `step_offset`.
+    """
 
     ways: int
-    table: int
+    table_row: int
     lot: float
-    shadow_lowest: float
-    shadow_per_step: float
+    step_offset: float
+    step_scale: float
 
 
 class UnitValue(NamedTuple):
-    """A unit's worth in either place, and the chance that the store sells it in the first weeks."""
+    """A unit's worth in either place, and the probability that the store sells it in the first weeks."""
 
     in_store: float
     in_warehouse: float
@@ -73,8 +83,8 @@ class UnitValue(NamedTuple):
 
 
 class ValueFunction(NamedTuple):
-    """All that a unit's value depends on, and room to work: the row in hand, and what one size may have left
-    at the next shipment, as places in the tables with their chances."""
+    """All that a unit's value depends on, and room to work: the `demand` of the row in hand, and by outcome
+    what one size has `left` at the next shipment, in lots, with its probability."""
 
     runs: StoreRuns
     levels: DemandLevels
@@ -82,14 +92,13 @@ class ValueFunction(NamedTuple):
     warehouse: Warehouse
     demand: RunDemand
     left: Ints
-    left_chance: Floats
+    left_probability: Floats
 
 
 def uncounted_warehouse(supply: Ints, ceiling: Floats, levels: DemandLevels) -> Warehouse:
     """With its own copy of the supply, and no requests on it yet."""
-    return Warehouse(
-        supply.copy(), ceiling, *np.zeros((2, *supply.shape, len(levels.chance), PRICE_STEPS + 1))
-    )
+    shape = (*supply.shape, len(levels.probability), PRICE_STEPS + 1)
+    return Warehouse(supply.copy(), ceiling, np.zeros(shape), np.zeros(shape))
 
 
 def value_function_of(
@@ -102,195 +111,187 @@ def value_function_of(
         future,
         warehouse,
         blank_demand(runs.stock.shape[1]),
-        np.zeros(_MOST_OUTCOMES, np.int64),
-        np.zeros(_MOST_OUTCOMES),
+        np.zeros(MOST_OUTCOMES, np.int64),
+        np.zeros(MOST_OUTCOMES),
     )
 
 
 @inner
-def grain_of(demand: float) -> int:
-    """How many units are counted as one, at this demand in the first weeks."""
-    return int(demand / _GRAIN_FROM) + 1
+def unit_value(values: ValueFunction, row: int, size: int, unit: int, known_step: int) -> UnitValue:
+    """The `unit`-th unit of a size of the row in hand. The shadow price is at `known_step`, or UNKNOWN.
 
-
-@inner
-def _after_first_weeks(value_function: ValueFunction, row: int, k: int, level: int, units: int) -> Outcomes:
-    """Also fills the value_function's `left` and `left_chance`, by the negative binomial's recurrence."""
-    runs, future, size, j = (
-        value_function.runs,
-        value_function.future,
-        value_function.demand.first[k],
-        value_function.runs.style[row],
-    )
-    later = value_function.demand.later[k] * value_function.levels.later[j, level]
-    lot = max(1.0, later / future.most_demand)
-    table = future.first_row[j] + max(
-        0, round(math.log(later / lot / LEAST_DEMAND + 1e-30) / DEMAND_STEP) + 1
-    )
-
-    factor = value_function.levels.first[j, level]
-    mean = size.shoppers * factor
-    grain = grain_of(mean)
-    odds = (
-        extra_variance(size) * factor / (mean + 1e-30) + value_function.levels.variance_left[j] * mean
-    ) / grain
-    odds, mean = max(odds, 1e-12), mean / grain
-    chance, sells_out, sold = math.exp(-mean * math.log1p(odds) / odds), 1.0, 0
-    units -= runs.gone[row, k]
-    while sold * grain < units and sells_out > _NEGLIGIBLE and sold + 1 < _MOST_OUTCOMES:
-        value_function.left[sold + 1] = min(
-            max(1, round((units - sold * grain) / lot)), future.requests.shape[1] - 1
+    An uncertain price is integrated from below: the worth at the lowest, plus what each further step adds
+    times the probability that the price gets there.
+    """
+    style, prices, warehouse = values.runs.style[row], values.future.prices, values.warehouse
+    if known_step == UNKNOWN and warehouse.stock[style, size] == 0:
+        known_step = PRICE_STEPS
+    elif known_step == UNKNOWN and warehouse.stock[style, size] > _AMPLE:
+        known_step = 0
+    lowest = max(known_step, 0)
+    in_store, in_warehouse, sells_soon = 0.0, prices[lowest], 0.0
+    for level in range(len(values.levels.probability)):
+        outcomes, weight = (
+            _after_first_weeks(values, row, size, level, unit),
+            values.levels.probability[level],
         )
-        value_function.left_chance[sold + 1] = chance
-        sells_out -= chance
-        chance *= (mean + sold * odds) / ((1 + odds) * (sold + 1))
+        sells_soon += weight * values.left_probability[SOLD_OUT]
+        for outcome in range(outcomes.ways):
+            worth = _worth_after(values, size, outcomes, outcome, lowest)
+            in_store += weight * values.left_probability[outcome] * worth
+        if known_step != UNKNOWN:
+            continue
+        for step in range(1, PRICE_STEPS):
+            if prices[step] > warehouse.ceiling[style, size]:
+                break
+            more_in_store, more_in_warehouse = _added_by_step(values, style, size, level, outcomes, step)
+            if more_in_warehouse == 0:
+                break
+            in_store += weight * more_in_store
+            in_warehouse += weight * more_in_warehouse
+    in_store -= values.runs.holding[style] * (1 - sells_soon)
+    return UnitValue(in_store, in_warehouse, sells_soon)
+
+
+@inner
+def count_all_requests(values: ValueFunction) -> None:
+    """Add every row's requests to the warehouse's totals."""
+    for row in range(len(values.runs.style)):
+        count_requests(values, row, 0, values.runs.stock.shape[1], 1.0)
+
+
+@inner
+def count_requests(values: ValueFunction, row: int, first: int, end: int, sign: float) -> None:
+    """Add a row's requests for sizes `first` to before `end` to the totals; a sign of -1 takes them off."""
+    runs, warehouse, style = values.runs, values.warehouse, values.runs.style[row]
+    fill_demand(runs, row, values.demand)
+    for size in range(first, end):
+        if not 0 < warehouse.stock[style, size] <= _AMPLE or values.demand.later[size] == 0:
+            continue
+        for level in range(len(values.levels.probability)):
+            outcomes = _after_first_weeks(values, row, size, level, runs.stock[row, size])
+            for step in range(1, PRICE_STEPS):
+                mean, variance = _requests(values, outcomes, _store_step(outcomes, step), 0)
+                if mean == 0:
+                    break
+                warehouse.requests[style, size, level, step] += sign * mean
+                warehouse.requests_variance[style, size, level, step] += sign * variance
+
+
+@inner
+def units_at_a_time(demand: float) -> int:
+    """How many units are counted as one, at this demand in the first weeks."""
+    return int(demand / SINGLE_UNITS_UP_TO) + 1
+
+
+@inner
+def _after_first_weeks(values: ValueFunction, row: int, size: int, level: int, units: int) -> Outcomes:
+    """With so many `units` of a size, at one level of demand. It also fills `left` and `left_probability`."""
+    future, levels, style = values.future, values.levels, values.runs.style[row]
+    later = values.demand.later[size] * levels.later[style, level]
+    lot = max(1.0, later / future.most_demand)
+    steps_above_least = round(math.log(later / lot / LEAST_DEMAND + UNDERFLOW) / DEMAND_STEP)
+    table_row = future.first_row[style] + max(0, steps_above_least + 1)
+
+    first_weeks, factor = values.demand.first[size], levels.first[style, level]
+    mean = first_weeks.shoppers * factor
+    from_overflow = extra_variance(first_weeks) * factor / (mean + UNDERFLOW)
+    odds = from_overflow + levels.variance_left[style] * mean
+    ways = _list_outcomes(values, units - values.runs.sold_in_lead_time[row, size], mean, odds, lot)
+
+    # The grid is even in the price's square root, so a price that is a multiple of another is linear in it.
+    scale = 1 / math.sqrt(max(values.demand.adds_later[size], NEGLIGIBLE_PROBABILITY))
+    lowest_root = math.sqrt(future.prices[0])
+    return Outcomes(ways, table_row, lot, (scale - 1) * PRICE_STEPS * lowest_root / (1 - lowest_root), scale)
+
+
+@inner
+def _list_outcomes(values: ValueFunction, units: int, mean: float, odds: float, lot: float) -> int:
+    """By the negative binomial's recurrence, for a variance of `1 + odds` times the mean. Counts them."""
+    at_a_time, deepest = units_at_a_time(mean), values.future.requests.shape[1] - 1
+    odds, mean = max(odds / at_a_time, TINY), mean / at_a_time
+    probability, sells_out, sold = math.exp(-mean * math.log1p(odds) / odds), 1.0, 0
+    while sold * at_a_time < units and sells_out > NEGLIGIBLE_PROBABILITY and sold + 1 < MOST_OUTCOMES:
+        lots_left = round((units - sold * at_a_time) / lot)
+        values.left[sold + 1], values.left_probability[sold + 1] = (
+            min(max(1, lots_left), deepest),
+            probability,
+        )
+        sells_out -= probability
+        probability *= (mean + sold * odds) / ((1 + odds) * (sold + 1))
         sold += 1
-    value_function.left[SOLD_OUT], value_function.left_chance[SOLD_OUT] = 0, max(sells_out, 0.0)
-    # The grid is even in the price's square root.
-    per_step, lowest = (
-        1 / math.sqrt(max(value_function.demand.adds_later[k], _NEGLIGIBLE)),
-        math.sqrt(future.prices[0]),
-    )
-    return Outcomes(sold + 1, table, lot, (per_step - 1) * PRICE_STEPS * lowest / (1 - lowest), per_step)
+    values.left[SOLD_OUT], values.left_probability[SOLD_OUT] = 0, max(sells_out, 0.0)
+    return sold + 1
 
 
 @inner
-def _shadow_price_step(outcomes: Outcomes, step: int) -> int:
-    """Where a sale adds only part of its price, the store acts as if the shadow price were higher."""
-    return min(int(outcomes.shadow_lowest + outcomes.shadow_per_step * step + 0.5), PRICE_STEPS)
+def _store_step(outcomes: Outcomes, step: int) -> int:
+    """The shadow price that the store acts on, when the warehouse's is at this step."""
+    return min(int(outcomes.step_offset + outcomes.step_scale * step + 0.5), PRICE_STEPS)
 
 
 @inner
-def _requests_after(
-    value_function: ValueFunction, outcomes: Outcomes, left: int, shadow_step: int
-) -> tuple[float, float]:
+def _requests_after(future: Future, outcomes: Outcomes, left: int, store_step: int) -> tuple[float, float]:
     """The mean and variance of one size's later requests, with so much left."""
-    future, lot, place = value_function.future, outcomes.lot, (outcomes.table, max(left, 0), shadow_step)
+    lot, place = outcomes.lot, (outcomes.table_row, max(left, 0), store_step)
     return lot * future.requests[place], lot * lot * future.requests_variance[place]
 
 
 @inner
-def _requests(
-    value_function: ValueFunction, outcomes: Outcomes, shadow_step: int, fewer: int
-) -> tuple[float, float]:
+def _requests(values: ValueFunction, outcomes: Outcomes, store_step: int, fewer: int) -> tuple[float, float]:
     """The same over all the outcomes, had the store `fewer` units."""
     mean = square = 0.0
-    for i in range(outcomes.ways):
-        requests, variance = _requests_after(
-            value_function, outcomes, value_function.left[i] - fewer, shadow_step
-        )
-        mean += value_function.left_chance[i] * requests
-        square += value_function.left_chance[i] * (variance + requests * requests)
+    for outcome in range(outcomes.ways):
+        left, probability = values.left[outcome] - fewer, values.left_probability[outcome]
+        requests, variance = _requests_after(values.future, outcomes, left, store_step)
+        mean += probability * requests
+        square += probability * (variance + requests * requests)
     return mean, square - mean * mean
 
 
 @inner
-def count_requests(value_function: ValueFunction, row: int, first: int, end: int, sign: float) -> None:
-    """Add a row's requests for sizes `first` to before `end` to the totals; a sign of -1 takes them off."""
-    runs, warehouse, j = value_function.runs, value_function.warehouse, value_function.runs.style[row]
-    look_at(runs, row, value_function.demand)
-    for k in range(first, end):
-        if not 0 < warehouse.stock[j, k] <= _AMPLE or value_function.demand.later[k] == 0:
-            continue
-        for level in range(len(value_function.levels.chance)):
-            outcomes = _after_first_weeks(value_function, row, k, level, runs.stock[row, k])
-            for step in range(1, PRICE_STEPS):
-                mean, variance = _requests(value_function, outcomes, _shadow_price_step(outcomes, step), 0)
-                if mean == 0:
-                    break
-                warehouse.requests[j, k, level, step] += sign * mean
-                warehouse.requests_variance[j, k, level, step] += sign * variance
-
-
-@inner
-def count_all_requests(value_function: ValueFunction) -> None:
-    """Add every row's requests to the warehouse's totals."""
-    for row in range(len(value_function.runs.style)):
-        count_requests(value_function, row, 0, value_function.runs.stock.shape[1], 1.0)
-
-
-@inner
-def _reaches(mean: float, variance: float, stock: int) -> float:
-    """The chance that the requests use up the stock. They are taken as normal."""
-    spare, spread = stock - 0.5 - mean, math.sqrt(2 * max(variance, 1e-9))
-    if spare > 2.5 * spread:
+def _probability_of_using_up(mean: float, variance: float, stock: int) -> float:
+    """That the requests reach the stock. They are taken as normal, with a continuity correction."""
+    spare, scale = stock - 0.5 - mean, math.sqrt(2 * max(variance, ROUNDING))
+    if spare > _ERFC_TAIL * scale:
         return 0.0
-    if spare < -2.5 * spread:
+    if spare < -_ERFC_TAIL * scale:
         return 1.0
-    return 0.5 * math.erfc(spare / spread)
+    return 0.5 * math.erfc(spare / scale)
 
 
 @inner
-def _worth_left(value_function: ValueFunction, k: int, outcomes: Outcomes, i: int, step: int) -> float:
+def _worth_after(values: ValueFunction, size: int, outcomes: Outcomes, outcome: int, step: int) -> float:
     """The unit's worth in the store after an outcome, at this shadow price."""
-    if i == SOLD_OUT:
-        return value_function.demand.adds_first[k]
-    future, shadow_step = value_function.future, _shadow_price_step(outcomes, step)
-    adds, price_there = value_function.demand.adds_later[k], future.prices[shadow_step]
-    regret = future.regret[outcomes.table, value_function.left[i], shadow_step]
-    if price_there == 0:
-        return -regret * adds
-    return (1 - regret / price_there) * min(future.prices[step], adds)
+    if outcome == SOLD_OUT:
+        return values.demand.adds_first[size]
+    future, store_step = values.future, _store_step(outcomes, step)
+    sale_adds, store_price = values.demand.adds_later[size], future.prices[store_step]
+    regret = future.regret[outcomes.table_row, values.left[outcome], store_step]
+    if store_price == 0:
+        return -regret * sale_adds
+    return (1 - regret / store_price) * min(future.prices[step], sale_adds)
 
 
 @inner
-def _raise_price(
-    value_function: ValueFunction, j: int, k: int, level: int, outcomes: Outcomes, step: int
+def _added_by_step(
+    values: ValueFunction, style: int, size: int, level: int, outcomes: Outcomes, step: int
 ) -> tuple[float, float]:
-    """What it adds to the unit's worth in the store and in the warehouse that the shadow price may reach this
-    step. The chance of that differs by outcome, through the store's own requests."""
-    warehouse, prices, shadow_step = (
-        value_function.warehouse,
-        value_function.future.prices,
-        _shadow_price_step(outcomes, step),
-    )
-    own, own_variance = _requests(value_function, outcomes, shadow_step, 1)
-    others = warehouse.requests[j, k, level, step] - own
-    others_variance = max(warehouse.requests_variance[j, k, level, step] - own_variance, 0.0)
+    """What it adds to the unit's worth, in the store and in the warehouse, that the shadow price may reach
+    this step. The probability of that differs by outcome, through the store's own requests."""
+    warehouse, prices, store_step = values.warehouse, values.future.prices, _store_step(outcomes, step)
+    supply = warehouse.stock[style, size]
+    own, own_variance = _requests(values, outcomes, store_step, 1)
+    others = warehouse.requests[style, size, level, step] - own
+    others_variance = max(warehouse.requests_variance[style, size, level, step] - own_variance, 0.0)
     in_store = reached = 0.0
-    for i in range(outcomes.ways):
-        own, own_variance = _requests_after(value_function, outcomes, value_function.left[i] - 1, shadow_step)
-        chance = value_function.left_chance[i] * _reaches(
-            others + own, others_variance + own_variance, warehouse.stock[j, k]
-        )
-        if chance > 0:
-            reached += chance
-            in_store += chance * (
-                _worth_left(value_function, k, outcomes, i, step)
-                - _worth_left(value_function, k, outcomes, i, step - 1)
-            )
+    for outcome in range(outcomes.ways):
+        own, own_variance = _requests_after(values.future, outcomes, values.left[outcome] - 1, store_step)
+        used_up = _probability_of_using_up(others + own, others_variance + own_variance, supply)
+        probability = values.left_probability[outcome] * used_up
+        if probability > 0:
+            at_step = _worth_after(values, size, outcomes, outcome, step)
+            at_step_below = _worth_after(values, size, outcomes, outcome, step - 1)
+            reached += probability
+            in_store += probability * (at_step - at_step_below)
     return in_store, reached * (prices[step] - prices[step - 1])
-
-
-@inner
-def unit_value(value_function: ValueFunction, row: int, k: int, unit: int, known_step: int) -> UnitValue:
-    """The `unit`-th unit of a size of the row in hand. The shadow price is at `known_step`, or UNKNOWN."""
-    j = value_function.runs.style[row]
-    if known_step == UNKNOWN and value_function.warehouse.stock[j, k] == 0:
-        known_step = PRICE_STEPS
-    elif known_step == UNKNOWN and value_function.warehouse.stock[j, k] > _AMPLE:
-        known_step = 0
-    lowest = max(known_step, 0)
-    in_store, in_warehouse, sells_soon = 0.0, value_function.future.prices[lowest], 0.0
-    for level in range(len(value_function.levels.chance)):
-        outcomes, chance = (
-            _after_first_weeks(value_function, row, k, level, unit),
-            value_function.levels.chance[level],
-        )
-        sells_soon += chance * value_function.left_chance[SOLD_OUT]
-        for i in range(outcomes.ways):
-            in_store += (
-                chance * value_function.left_chance[i] * _worth_left(value_function, k, outcomes, i, lowest)
-            )
-        if known_step != UNKNOWN:
-            continue
-        for step in range(1, PRICE_STEPS):
-            if value_function.future.prices[step] > value_function.warehouse.ceiling[j, k]:
-                break
-            more_in_store, more_in_warehouse = _raise_price(value_function, j, k, level, outcomes, step)
-            if more_in_warehouse == 0:
-                break
-            in_store += chance * more_in_store
-            in_warehouse += chance * more_in_warehouse
-    in_store -= value_function.runs.holding[j] * (1 - sells_soon)
-    return UnitValue(in_store, in_warehouse, sells_soon)
