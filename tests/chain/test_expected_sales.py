@@ -50,6 +50,7 @@ def test_each_formula_is_close_to_the_simulator(beta, variance, demand, cover):
     shelf = np.ceil(demand * SHARES * cover).astype(np.int64)[None]
     outcome = evaluate(Problem(market, market.weekly_visitors), shelf, seasons=max(256, 120_000 // demand))
     simulated = outcome.sales.sold.sum()
-    assert by_the_chains_search(market, shelf) == pytest.approx(by_the_weekly_run(market, shelf), rel=1e-3)
-    assert by_the_weekly_run(market, shelf) == pytest.approx(simulated, rel=0.02)
+    weekly = by_the_weekly_run(market, shelf)
+    assert by_the_chains_search(market, shelf) == pytest.approx(weekly, rel=1e-3)
+    assert weekly == pytest.approx(simulated, rel=0.02)
     assert by_the_buy(market, shelf) == pytest.approx(simulated, rel=0.02)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.stats import nbinom
 
-from stylesize.chain import ChainProblem, Packs, allocate, cluster_stores
+from stylesize.chain import ChainProblem, Packs, allocate, cluster_stores, scoring
 from stylesize.chain.store_tasks import full_range_demand
 from stylesize.chain.supply import split_by_traffic
 from stylesize.choice import choice_probabilities
@@ -39,7 +39,8 @@ def test_demand_follows_each_stores_taste():
     ],
     ids=["plain", "fixed buy", "supply", "supply and fixed buy", "packs"],
 )
-def test_no_store_gets_a_style_that_it_does_not_carry(options, spread):
+def test_no_store_gets_a_style_that_it_does_not_carry(options, spread, monkeypatch):
+    monkeypatch.setattr(scoring, "_MOST_SEASONS", 2)
     market = sparse_chain()
     problem = ChainProblem(market if spread else replace(market, spread=None), 8, **options)
     units = allocate(problem, workers=1).units

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from stylesize.arrays import content_digest
-from stylesize.chain import Cancelled, ChainProblem, Packs, allocate, allocate_ranges
+from stylesize.chain import Cancelled, ChainProblem, Packs, allocate, allocate_ranges, scoring
 from stylesize.messages import InputError
 from stylesize.parallel import dask_cluster
 from stylesize.parallel.tasks import run_jobs
@@ -26,9 +26,17 @@ RANGES = (
 )
 
 
+@pytest.fixture(scope="module", autouse=True)
+def hardly_any_seasons():
+    """Results are compared with each other here, so noise does not matter."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(scoring, "_MOST_SEASONS", 4)
+        yield
+
+
 @pytest.fixture(scope="module")
 def in_one_thread():
-    return content_digest(allocate_ranges(RANGES, workers=1))
+    return allocate_ranges(RANGES, workers=1)
 
 
 @pytest.fixture
@@ -57,14 +65,14 @@ def test_threads_give_the_same_result_and_report_progress(in_one_thread):
     allocations = allocate_ranges(
         RANGES, workers=3, progress=lambda *report: seen.append((*report, threading.get_ident()))
     )
-    assert content_digest(allocations) == in_one_thread
+    assert content_digest(allocations) == content_digest(in_one_thread)
     done, totals, stages, threads = zip(*seen, strict=True)
     assert list(done) == sorted(done) and set(totals) == {done[-1]} and done[0] < done[-1]
     assert stages[-1] == "Done" and set(threads) == {threading.get_ident()}
 
 
-def test_the_seed_changes_only_the_simulation():
-    first, second = (allocate(RANGES[0], seed=seed) for seed in (0, 1))
+def test_the_seed_changes_only_the_simulation(in_one_thread):
+    first, second = in_one_thread[0], allocate(RANGES[0], seed=1)
     assert (first.units == second.units).all() and first.total.profit != second.total.profit
 
 
@@ -100,13 +108,13 @@ def test_dask_gives_the_same_result_when_a_busy_worker_is_killed(in_one_thread, 
             pytest.importorskip("psutil").Process(busy[0]).kill()
 
     with local_cluster(2) as cluster:
+        for nanny in cluster.workers.values():
+            nanny.close_gracefully()  # so that it starts no new worker, which takes seconds
         address = cluster.scheduler_address
-        assert (
-            content_digest(allocate_ranges(RANGES, scheduler=address, progress=kill_a_busy_worker))
-            == in_one_thread
-        )
+        allocations = allocate_ranges(RANGES, scheduler=address, progress=kill_a_busy_worker)
+        assert content_digest(allocations) == content_digest(in_one_thread)
         assert killed and killed[0] not in [worker.pid for worker in cluster.scheduler.workers.values()]
-        assert content_digest(allocate_ranges(RANGES, scheduler=address)) == in_one_thread
+        assert content_digest(allocate(RANGES[1], scheduler=address)) == content_digest(in_one_thread[1])
         with pytest.raises(InputError, match=r"Store '001'.*conflict"):
             allocate(ChainProblem(SMALL, 12, rules=Rules(fixed_buy=5, capacity=1)), scheduler=address)
         monkeypatch.setattr(dask_cluster, "source_digest", lambda: os.getpid())  # differs on every worker

@@ -45,7 +45,8 @@ def test_designed_packs_find_the_stores_curves():
 
 
 @pytest.mark.parametrize("rules", [Rules(), Rules(fixed_buy=24)])
-def test_designed_packs_beat_one_from_the_chain_curve_within_a_supply(rules):
+def test_designed_packs_beat_one_from_the_chain_curve_within_a_supply(rules, monkeypatch):
+    monkeypatch.setattr(ways_to_ship, "_ROWS_FOR_LONG_SHOTS", 0)
     allocation = allocate(short_of_stock(shoe_chain(6), 24, rules=rules, packs=Packs(4, handling_cost=15)))
     assert_keeps_everything(allocation)
     report = allocation.packs

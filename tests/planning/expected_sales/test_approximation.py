@@ -5,25 +5,25 @@ import pytest
 from scipy.stats import nbinom
 
 from stylesize.planning import (
+    MAIN_POLICIES,
     Problem,
     Rules,
     evaluate,
     make_plan,
-    make_plans,
 )
 from stylesize.planning.expected_sales.approximation import ExpectedSales
 from stylesize.planning.expected_sales.overflow import unmet
 from stylesize.planning.search.local_search import Search
 from stylesize.range_forecast import Spread
+from stylesize.whatif import score_policies
 from testkit.brute_force import exact_profits, random_market
 from testkit.planning_markets import category, crowded
 
 
 @pytest.mark.parametrize("problem", [Problem(category(), 48_000), Problem(crowded(50, 30), 2_000)])
 def test_the_formula_is_close_to_the_simulation(problem):
-    for plan in make_plans(problem).values():
-        outcome = evaluate(problem, plan.units)
-        assert ExpectedSales.of(problem, plan.units).takings == pytest.approx(outcome.revenue, rel=0.015)
+    for plan in score_policies(problem, MAIN_POLICIES).values():
+        assert ExpectedSales.of(problem, plan.units).takings == pytest.approx(plan.outcome.revenue, rel=0.015)
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -17,6 +17,7 @@ from stylesize.planning import (
 from stylesize.planning.expected_sales.approximation import ExpectedSales
 from stylesize.planning.search.local_search import Search
 from stylesize.range_forecast import Spread
+from stylesize.whatif import score_policies
 from testkit.brute_force import best_allowed, exact_profits, real_search, tiny_problem
 from testkit.markets import market_of
 from testkit.planning_markets import category, crowded, toy
@@ -58,9 +59,10 @@ def test_tiny_cases_reach_the_optimum_by_enumeration(seed):
 )
 def test_no_policy_earns_clearly_more(problem):
     """Largely true by construction: this checks that the contest between the policies works."""
-    outcomes = {name: evaluate(problem, plan.units) for name, plan in make_plans(problem, POLICIES).items()}
-    for outcome in outcomes.values():
-        lead = gain(outcome, outcomes["recommended"])
+    scored = score_policies(problem, POLICIES)
+    ours = scored.pop("recommended").outcome
+    for rival in scored.values():
+        lead = gain(rival.outcome, ours)
         assert lead.amount <= 3 * lead.standard_error
 
 
@@ -74,7 +76,7 @@ def test_simulation_corrects_the_formula_under_strong_cannibalisation():
 
 
 def test_plans_repeat_and_do_not_depend_on_each_other_or_the_currency():
-    problem = Problem(toy(3), 50, rules=Rules(budget=500))
+    problem = Problem(toy(3, styles=3, sizes=4), 200, rules=Rules(budget=1_500))
     together = make_plans(problem, ["ip", "recommended"])
     assert (together["recommended"].units == make_plan(problem).units).all()
     market = category(12)
