@@ -35,7 +35,8 @@ class OrderBook:
         raise InputError(f"There is no order {number} in this workspace.")
 
     def next_number(self, kind: OrderKind, skipping: int = 0) -> str:
-        return f"{_PREFIXES[kind]}-{1 + skipping + sum(order.kind == kind for order in self.orders):04}"
+        placed = sum(order.kind == kind for order in self.orders)
+        return f"{_PREFIXES[kind]}-{placed + skipping + 1:04}"
 
     def placing(
         self,

@@ -30,6 +30,7 @@ _SOURCES = {
     WAREHOUSE: "received here",
 }
 _ITEM = ["style", "size"]
+_NEVER = "9999"  # it sorts after any ISO date
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,14 +88,12 @@ def with_orders(inventory: Inventory, book: OrderBook, history: History) -> Inve
         if parts and (ours := Stock.of(_SOURCES[kind], pd.concat(parts).query("units > 0"))).total:
             stocks[kind] = _joined(stocks.get(kind), ours)
     for order in (order for order in book.orders if not order.is_cancelled):
-        is_since_count = order.counts.first_day >= known_since and not now.has_newer(
-            order.counts, "warehouse"
-        )
-        if order.kind == SHIPMENT and is_since_count:
+        is_counted = order.counts.first_day < known_since or now.has_newer(order.counts, "warehouse")
+        if order.kind == SHIPMENT and not is_counted:
             stocks |= _shipped_from(stocks, order.lines)
         elif order.kind == TRANSFER and ON_HAND in stocks and not now.has_newer(order.counts, "stores"):
-            given = order.lines.rename(columns={"from_store": "location"})
-            stocks[ON_HAND] = stocks[ON_HAND].taking(given, ["location", *_ITEM], "sent to another store")
+            sent = order.lines.rename(columns={"from_store": "location"})
+            stocks[ON_HAND] = stocks[ON_HAND].taking(sent, ["location", *_ITEM], "sent to another store")
     return Inventory(stocks)
 
 
@@ -102,7 +101,7 @@ def _still_coming(order: BookedOrder, now: Counts) -> Ints:
     """Nobody books a shipment in: it has arrived once the stores are counted after it was due."""
     if order.kind == PURCHASE or not now.has_newer(order.counts, "stores"):
         return order.outstanding
-    return np.where(order.lines["due"] >= (now.first_day or "9999"), order.outstanding, 0)
+    return np.where(order.lines["due"] >= (now.first_day or _NEVER), order.outstanding, 0)
 
 
 def _shown_in(file: Stock, order: BookedOrder, units: Ints, now: Counts, earlier: Sequence[Standing]) -> Ints:
@@ -122,10 +121,9 @@ def _shown_in(file: Stock, order: BookedOrder, units: Ints, now: Counts, earlier
     ]
     in_file = file.lines[file.in_use].rename(columns={"location": "store"})
     spare = _by_line(in_file, order.lines, keys) - _by_line(pd.concat(explained), order.lines, keys)
-    before_this_line = (
-        pd.Series(units).groupby([order.lines[key] for key in keys]).cumsum().to_numpy() - units
-    )
-    shown = np.clip(spare - before_this_line, 0, units)
+    running_total = pd.Series(units).groupby([order.lines[key] for key in keys]).cumsum().to_numpy()
+    on_earlier_lines = running_total - units
+    shown = np.clip(spare - on_earlier_lines, 0, units)
     return shown if shown.sum() >= SAME_STOCK * units.sum() else np.zeros_like(units)
 
 
@@ -143,7 +141,7 @@ def _left_of(
     for order, receipt in receipts:
         by_day.setdefault(receipt.counts.first_day, []).append(order.lines[_ITEM].assign(units=receipt.units))
     left, days = pd.DataFrame(columns=[*_ITEM, "units"]), sorted(by_day)
-    for day, until in zip(days, [*days[1:], "9999"], strict=False):
+    for day, until in zip(days, [*days[1:], _NEVER], strict=False):
         left = pd.concat([left, *by_day[day]]).groupby(_ITEM, as_index=False)["units"].sum()
         if day and day < now.first_day and not now.stores:
             left["units"] = np.maximum(left["units"] - _by_line(_sold(history, day, until), left, _ITEM), 0)

@@ -1,4 +1,4 @@
-"""Figures with an 80% range, in words."""
+"""Figures with their likely range (the 80% prediction interval), in words."""
 
 from stylesize.intervals import Interval
 from stylesize.reports import words

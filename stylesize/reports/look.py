@@ -87,7 +87,7 @@ def _with_defaults(height: int, layout: dict[str, Any]) -> dict[str, Any]:
 
 
 def band(x: Sequence[Any], low: Sequence[float], high: Sequence[float]) -> go.Scatter:
-    """An 80% range, shaded."""
+    """An 80% prediction interval, shaded."""
     return go.Scatter(
         x=[*x, *reversed(x)],
         y=[*high, *reversed(low)],

@@ -46,10 +46,8 @@ class Workbook:
     def add_grid(self, name: str, market: Market, units: Ints, most_units: int) -> None:
         styles, sizes = market.shape
         sheet = self._sheet(name, ["Style", *market.sizes, "Total"], align="center")
-        cell, total = (
-            self._format(align="center", num_format='#,##0;;"·"'),
-            self._format(align="center", bold=True),
-        )
+        cell = self._format(align="center", num_format='#,##0;;"·"')
+        total = self._format(align="center", bold=True)
         for j, style in enumerate(market.styles):
             sheet.write_string(j + 1, 0, style)
             for k in range(sizes):

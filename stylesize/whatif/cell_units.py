@@ -10,6 +10,7 @@ from stylesize.model import Market
 
 
 def named_cells(grid: Ints, market: Market) -> tuple[CellUnits, ...]:
+    """The cells of styles by sizes that have any units, by their labels."""
     return tuple(
         CellUnits(market.name, market.styles[j], market.sizes[k], int(grid[j, k]))
         for j, k in np.argwhere(grid)

@@ -10,6 +10,8 @@ from stylesize.messages import InputError
 
 @dataclass(frozen=True)
 class RangeSize:
+    """One size of one size range."""
+
     range: str
     size: str
 

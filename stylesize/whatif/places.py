@@ -24,6 +24,7 @@ def cluster_named(market: Market, place: str) -> Cluster | None:
 
 
 def place_in(ahead: Market, place: str, cluster: Cluster | None) -> Store:
+    """A store in the weeks ahead, or the average of a cluster's stores that still trade."""
     if cluster is None:
         return ahead.store(place)
     members = [ahead.store(name) for name in cluster.members]

@@ -64,6 +64,7 @@ class Pricing:
 
 
 def overridden(values: Floats, market: Market, by_style: Mapping[str, float]) -> Floats:
+    """Prices or costs by style, with the planner's own in their place."""
     return np.array([by_style.get(style, value) for style, value in zip(market.styles, values, strict=True)])
 
 

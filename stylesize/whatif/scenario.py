@@ -76,6 +76,7 @@ class Scenario:
 
 
 def scenario_to_dict(scenario: Scenario) -> dict[str, Any]:
+    """As it is saved, and digested for a link."""
     own = scenario.own_plan
     return {
         "range": scenario.size_range,
@@ -95,6 +96,7 @@ def scenario_to_dict(scenario: Scenario) -> dict[str, Any]:
 
 
 def scenario_from_document(entry: Document) -> Scenario:
+    """The way back from `scenario_to_dict`."""
     lines = entry.entries("own_plan", [])
     own_plan = {(line.text("style"), line.text("size")): line.whole("units") for line in lines}
     return Scenario(

@@ -27,14 +27,17 @@ class ScoredPlan:
 
 
 def score_units(problem: Problem, key: str, units: Ints) -> ScoredPlan:
+    """Any units by style and size: their simulated outcome, and the rules that they break."""
     return ScoredPlan(key, evaluate(problem, units), broken_rules(problem, units))
 
 
 def score_plan(problem: Problem, plan: Plan) -> ScoredPlan:
+    """The same for a policy's plan, with its notes."""
     return replace(score_units(problem, plan.policy, plan.units), notes=plan.notes, solver=plan.solver)
 
 
 def score_policies(problem: Problem, policies: Sequence[str]) -> dict[str, ScoredPlan]:
+    """Each policy's plan, simulated on the same shoppers (common random numbers)."""
     plans = list(make_plans(problem, policies).values())
     outcomes = simulated_each(problem, [plan.units for plan in plans], Draw(seed=0))
     return {

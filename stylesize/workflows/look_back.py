@@ -66,7 +66,8 @@ def look_back(kept: KeptForecast, history: History, basis: Basis) -> LookBack | 
     days = min((date.fromisoformat(history.first_day or kept.first_day) - start).days, 7 * by_week.shape[1])
     if days <= 0:
         return None
-    expected = by_week @ np.clip(days / 7 - np.arange(by_week.shape[1]), 0, 1)
+    share_of_each_week = np.clip(days / 7 - np.arange(by_week.shape[1]), 0, 1)
+    expected = by_week @ share_of_each_week
     came = pd.concat(_what_came(history.range(market.name), market, start, days) for market in basis.ranges)
     styles = came.reindex(expected.index.intersection(came.index)).assign(forecast=expected)
     demand = styles["sold"] + styles["lost"]
@@ -74,12 +75,14 @@ def look_back(kept: KeptForecast, history: History, basis: Basis) -> LookBack | 
         _units(basis, kinds).reindex(styles.index, fill_value=0)
         for kinds in ((ON_HAND, WAREHOUSE), (IN_TRANSIT, ON_ORDER))
     )
-    in_stock = in_stock if basis.inventory.get(ON_HAND) else in_stock * np.nan
+    if not basis.inventory.get(ON_HAND):
+        in_stock = pd.Series(np.nan, styles.index)
+    weekly_demand = 7 * demand / days
     styles = styles.assign(
         difference=demand - styles["forecast"],
         in_stock=in_stock,
         on_order=on_order,
-        weeks_of_supply=(in_stock + on_order) / (7 * demand / days),
+        weeks_of_supply=(in_stock + on_order) / weekly_demand,
     )
     last_day = (start + timedelta(days - 1)).isoformat()
     new_units = float(came["sold"].sum() - styles["sold"].sum())

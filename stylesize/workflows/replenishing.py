@@ -79,11 +79,9 @@ def week_problems(basis: Basis, settings: WeekSettings) -> list[WeekProblem]:
             "cost as a share of a sale with --transfer-share."
         )
     if basis.inventory.get(ON_HAND) is None:
-        why = " ".join(note.text for note in basis.inventory.notes([ON_HAND]))
-        raise InputError(
-            f"Shipments depend on what the stores have. {why} Load a count with the sales, or give it with "
-            "--on-hand.".replace("  ", " ")
-        )
+        why = (note.text for note in basis.inventory.notes([ON_HAND]))
+        fix = "Load a count with the sales, or give it with --on-hand."
+        raise InputError(" ".join(["Shipments depend on what the stores have.", *why, fix]))
     return [_week_problem(basis, fitted, settings) for fitted in basis.priced_ranges]
 
 

@@ -54,6 +54,7 @@ def stock_flow(basis: Basis, weeks: int) -> StockFlow:
 
 
 def weeks_to_last_delivery(basis: Basis) -> int:
+    """Whole weeks from the end of the history to the latest due date on order or in transit."""
     coming = (stock for kind in (IN_TRANSIT, ON_ORDER) if (stock := basis.inventory.get(kind)))
     return int(max((weeks_until_due(stock, basis.ranges[0]).max(initial=0) for stock in coming), default=0))
 

@@ -139,10 +139,8 @@ class BuyEditor:
     ) -> float | None:
         if buy.profit_without_fetching is None:
             return None
-        refilled_only, styles = (
-            Buyer(replace(buy.terms, stocking="refilled")),
-            [each.style for each in bought],
-        )
+        refilled_only = Buyer(replace(buy.terms, stocking="refilled"))
+        styles = [each.style for each in bought]
         old_orders = [before.get(each.style.name, np.zeros_like(each.order)) for each in bought]
         new_orders = [each.order for each in bought]
         change = refilled_only.profit(styles, new_orders) - refilled_only.profit(styles, old_orders)

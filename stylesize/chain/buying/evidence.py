@@ -98,6 +98,7 @@ def line_table(bought: Sequence[BoughtStyle], currency: str | None, first_day: s
 
 
 def style_table(bought: Sequence[BoughtStyle], first_day: str | None) -> pd.DataFrame:
+    """A row for each style, with its 80% prediction intervals and its own terms."""
     rows = [
         _style_row(each) | _delivery(each.style, each.terms, first_day) | _product(each) for each in bought
     ]
@@ -105,6 +106,7 @@ def style_table(bought: Sequence[BoughtStyle], first_day: str | None) -> pd.Data
 
 
 def shipment_table(bought: Sequence[BoughtStyle]) -> pd.DataFrame:
+    """The first shipment, by store, style and size."""
     parts = [_by_store(each.style, each.shipment.units) for each in bought]
     return _joined(parts, ["store", "style", "size", "units", "sku", "range"])
 

@@ -20,6 +20,7 @@ def notes_on(
     bought: Sequence[BoughtStyle],
     terms: BuyTerms,
 ) -> Iterator[Note]:
+    """On what the order assumes of stock, the forecast, costs, sizes and product facts."""
     units = sum(each.units for each in bought)
     continuing = [style for style in considered if style.row is not None]
     if not units:

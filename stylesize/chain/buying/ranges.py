@@ -232,5 +232,5 @@ def size_curves(market: Market, row: int, made: Bools) -> Floats:
     shoppers = shoppers_of(replace(market.with_styles(np.array([row])), size_effects=None))
     considered = considered_sizes(shoppers, made[None])
     is_considered = np.arange(len(market.sizes)) == considered.T
-    bought = fits(shoppers, considered).T * is_considered  # shopper types by sizes
+    bought = np.where(is_considered, fits(shoppers, considered).T, 0.0)  # shopper types by sizes
     return type_shares(market, stores_of(market)) @ bought

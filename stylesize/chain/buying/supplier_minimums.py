@@ -48,6 +48,7 @@ class Supplier:
 
 
 def suppliers_with_minimums(styles: Sequence[StyleToBuy], terms: BuyTerms) -> list[Supplier]:
+    """Those of these styles whose minimum is in force."""
     if "supplier_minimum" in terms.overridden_facts:
         return []
     suppliers: dict[str, Supplier] = {}

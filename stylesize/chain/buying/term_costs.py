@@ -41,6 +41,7 @@ def without_each_term(buyer: Buyer, styles: Sequence[StyleToBuy], terms: BuyTerm
 def term_costs(
     buyer: Buyer, styles: Sequence[StyleToBuy], orders: Sequence[Ints], relaxed: dict[str, Relaxed]
 ) -> tuple[TermCost, ...]:
+    """Never below 0, though a greedy order without a term may happen to earn less."""
     profit = buyer.profit(styles, orders)
     return tuple(TermCost(term, max(buyer.profit(*other) - profit, 0.0)) for term, other in relaxed.items())
 

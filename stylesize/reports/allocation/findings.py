@@ -3,7 +3,7 @@
 from stylesize.chain import Allocation
 from stylesize.model import Market
 from stylesize.range_forecast import aligned
-from stylesize.reports.buy.findings import far_from_pace
+from stylesize.reports.buy.findings import far_from_rate_of_sale
 from stylesize.reports.finding import Finding
 from stylesize.reports.likely import likely_money, money_range
 from stylesize.reports.plan.findings import gain_phrase
@@ -65,6 +65,8 @@ def _against_recent_sales(allocation: Allocation, fitted: Market | None) -> str:
         return ""
     problem, recent = allocation.problem, forecast.recent
     weekly = recent.sold.sum(axis=(0, 2)) / recent.weeks_on_sale.clip(1, max(recent.weeks, 1))
-    pace = problem.weeks * aligned(weekly, (forecast.styles, problem.market.styles)).sum()
+    would_sell = problem.weeks * aligned(weekly, (forecast.styles, problem.market.styles)).sum()
     is_top_up = bool(problem.stock.any())
-    return far_from_pace("the order", allocation.total.units, pace, recent.sale_weeks, is_top_up=is_top_up)
+    return far_from_rate_of_sale(
+        "the order", allocation.total.units, would_sell, recent.sale_weeks, is_top_up=is_top_up
+    )

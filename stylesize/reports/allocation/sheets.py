@@ -18,11 +18,13 @@ def chain_workbook(allocation: Allocation, fitted: Market | None = None) -> byte
         book.add_table("Packs", pack_contents(allocation))
         book.add_table("Pack lines", pack_lines(allocation))
     notes = (*market.notes, *allocation.notes)
-    book.add_assumptions(_promise(allocation, fitted) | _assumptions(allocation), notes, "Chain assumptions")
+    book.add_assumptions(
+        _expectations(allocation, fitted) | _assumptions(allocation), notes, "Chain assumptions"
+    )
     return book.finished()
 
 
-def _promise(allocation: Allocation, fitted: Market | None) -> dict[str, str]:
+def _expectations(allocation: Allocation, fitted: Market | None) -> dict[str, str]:
     finding, total = allocation_finding(allocation, fitted), allocation.total
     return {
         "The plan": f"{finding.answer} {finding.detail}".strip(),

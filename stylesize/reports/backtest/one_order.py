@@ -10,6 +10,7 @@ from stylesize.backtesting.results import CLEAR_BIAS, OURS, OrderBacktest, PastO
 from stylesize.reports.finding import Finding
 from stylesize.reports.look import AMBER, TEAL, band, figure, label_axis, value_axis
 from stylesize.reports.words import counted, joined, money, percent
+from stylesize.tolerances import TINY
 
 _A_DRAW = 0.01
 _HOW_IT_SELLS = {
@@ -113,7 +114,7 @@ def limits(backtest: OrderBacktest) -> str:
 
 def _wins_only_on_hidden(backtest: OrderBacktest) -> bool:
     def lead(scores: Scores) -> float:
-        return (scores.ours - scores.best) / max(abs(scores.best), 1e-9)
+        return (scores.ours - scores.best) / max(abs(scores.best), TINY)
 
     return lead(backtest.earned) > _A_DRAW and lead(backtest.on_recorded_sales) < -_A_DRAW
 

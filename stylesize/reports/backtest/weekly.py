@@ -22,7 +22,8 @@ def backtest_finding(backtest: WeeklyBacktest) -> Finding:
             "", "Weeks of cover would have sold nothing in these weeks, so there is no comparison."
         )
     lead = totals[OURS] / totals[rule] - 1
-    verdict = f"{percent(abs(lead), 1)} {'more' if lead > 0 else 'less'} than"
+    gap = percent(abs(lead), 1)
+    verdict = "the same as" if gap == "0.0%" else f"{gap} {'more' if lead > 0 else 'less'} than"
     detail = (
         f"{money(totals[OURS], backtest.currency)} against {money(totals[rule], backtest.currency)}; "
         f"ahead in {(seasons[OURS] > seasons[rule]).sum()} of {counted(len(seasons), 'season')}."
@@ -33,8 +34,7 @@ def backtest_finding(backtest: WeeklyBacktest) -> Finding:
         detail += f" Transfers {verb} {money(abs(added), backtest.currency)} after their cost."
     return Finding(
         percent(lead, 1, signed=True),
-        f"Week by week, our shipments would have taken {'the same as' if abs(lead) < 5e-4 else verdict} "
-        f"the best rule, {rule}.",
+        f"Week by week, our shipments would have taken {verdict} the best rule, {rule}.",
         detail,
     )
 

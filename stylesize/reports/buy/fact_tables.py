@@ -30,7 +30,8 @@ def fact_table(history: History, products: Products, edits: Mapping[str, Mapping
     """By style, the recent best sellers first. Facts are text, so that a cell can take '45 days'."""
     rows, sold = {}, dict[str, float]()
     for each in history.ranges:
-        lately = each.sold.sum(axis=1) * (each.period >= len(each.periods) - _RECENT_PERIODS)
+        is_recent = each.period >= len(each.periods) - _RECENT_PERIODS
+        lately = np.where(is_recent, each.sold.sum(axis=1), 0)
         sold |= zip(each.styles, np.bincount(each.style, lately, len(each.styles)).tolist(), strict=True)
         for style, made in zip(each.styles, each.made, strict=True):
             facts = products.get(style, NO_FACTS)

@@ -94,8 +94,8 @@ def _loses_without_fetching(buy: Buy) -> bool:
 def cautions(buy: Buy) -> str:
     """What weakens the order's headline, and is not in it. It may be empty."""
     fetching = "" if _loses_without_fetching(buy) else _without_fetching(buy)
-    pace = _against_recent_sales(buy) or _on_lost_sales(buy)
-    return " ".join(filter(None, [_mostly_left_over(buy), fetching, pace]))
+    against_sales = _against_recent_sales(buy) or _on_lost_sales(buy)
+    return " ".join(filter(None, [_mostly_left_over(buy), fetching, against_sales]))
 
 
 def is_mostly_left_over(buy: Buy) -> bool:
@@ -109,7 +109,7 @@ def _mostly_left_over(buy: Buy) -> str:
     left = 1 - buy.totals.units_sold.mean / buy.totals.units
     worth = f", and the profit counts those units at {percent(buy.terms.leftover_value)} of cost"
     is_counted = has_profit(buy) and buy.terms.leftover_value > 0
-    return f"Expect {percent(left)} of this order to be left over{worth * is_counted}."
+    return f"Expect {percent(left)} of this order to be left over{worth if is_counted else ''}."
 
 
 def _without_fetching(buy: Buy) -> str:
@@ -130,15 +130,17 @@ def has_profit(buy: Buy) -> bool:
 
 def _against_recent_sales(buy: Buy) -> str:
     """Empty unless the reorders, or the forecast, are far from what the recent rate of sale would sell."""
-    totals, pace = buy.totals, buy.totals.recent_pace
-    if pace is None:
+    totals, would_sell = buy.totals, buy.totals.recent_pace
+    if would_sell is None:
         return ""
     reordered = int(buy.styles.loc[buy.styles["like"] == "", "units"].sum())
     demand = "demand with every size in stock" if buy.counts_lost_sales else "the forecast"
-    of_reorder = far_from_pace(
-        "the reorder", reordered, pace, buy.sale_weeks_lately, is_top_up=totals.stock > 0
+    of_reorder = far_from_rate_of_sale(
+        "the reorder", reordered, would_sell, buy.sale_weeks_lately, is_top_up=totals.stock > 0
     )
-    return of_reorder or far_from_pace(demand, totals.forecast, pace, buy.sale_weeks_lately, is_top_up=False)
+    return of_reorder or far_from_rate_of_sale(
+        demand, totals.forecast, would_sell, buy.sale_weeks_lately, is_top_up=False
+    )
 
 
 def _on_lost_sales(buy: Buy) -> str:
@@ -155,15 +157,17 @@ def _on_lost_sales(buy: Buy) -> str:
     )
 
 
-def far_from_pace(what: str, units: float, pace: float, sale_weeks: float, *, is_top_up: bool) -> str:
-    """A top-up may well be far below what sells."""
-    is_below = units < pace
-    if not is_far(units, pace) or (is_below and is_top_up):
+def far_from_rate_of_sale(
+    what: str, units: float, would_sell: float, sale_weeks: float, *, is_top_up: bool
+) -> str:
+    """Against what the recent rate of sale `would_sell`. A top-up may well be far below that."""
+    is_below = units < would_sell
+    if not is_far(units, would_sell) or (is_below and is_top_up):
         return ""
-    sale = f" That rate includes {counted(sale_weeks, 'sale or peak week')}." * bool(sale_weeks)
+    sale = f" That rate includes {counted(sale_weeks, 'sale or peak week')}." if sale_weeks else ""
     return (
         f"Take care: {what}, {counted(round(units), 'unit')}, is far {'below' if is_below else 'above'} "
-        f"the {count(round(pace))} that would sell at the recent rate of sale.{sale}"
+        f"the {count(round(would_sell))} that would sell at the recent rate of sale.{sale}"
     )
 
 
@@ -202,7 +206,7 @@ def terms_in_force(terms: BuyTerms, currency: str | None) -> list[str]:
         terms.least_sell_through and f"a sell-through of {percent(terms.least_sell_through)} or more",
         terms.style_minimum and f"at least {terms.style_minimum:,} a style",
         terms.multiple > 1 and f"sizes in multiples of {terms.multiple}",
-        terms.carton_size > 1 and f"cartons of {terms.carton_size}",
+        terms.carton_size > 1 and f"case packs of {terms.carton_size}",
         terms.overrides and f"{counted(len(terms.overrides), 'size')} set by you",
     )
     return [text for text in described if isinstance(text, str)]
@@ -210,6 +214,6 @@ def terms_in_force(terms: BuyTerms, currency: str | None) -> list[str]:
 
 def _to_check(buy: Buy) -> str:
     unusual = int((buy.styles["check"] != "").sum())
-    return f"{counted(unusual, 'style')} to check {'comes' if unusual == 1 else 'come'} first." * bool(
-        unusual
-    )
+    if not unusual:
+        return ""
+    return f"{counted(unusual, 'style')} to check {'comes' if unusual == 1 else 'come'} first."

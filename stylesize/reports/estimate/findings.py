@@ -8,9 +8,12 @@ from stylesize.model import alpha_from_beta
 from stylesize.reports.estimate.curves import Curves, curves_of
 from stylesize.reports.finding import Finding
 from stylesize.reports.words import alpha_text, count, counted, money, percent, sizes_named
+from stylesize.tolerances import TINY
 
 NO_STOCK_COUNTS = "Without stock counts that match the sales"
 _FEW_UNITS = 30
+_FEW_STYLES = 0.5  # of a range's
+_NO_SHOPPER = 0.5  # an expected number that rounds to none
 _CLOSE = 0.025  # between two shares
 _FLAT_SEASON = 1.15  # a peak below this many average weeks is none
 
@@ -67,9 +70,8 @@ def full_run_remark(fit: RangeFit) -> str:
         return ""
     k = int(np.argmax(curves.full_run - curves.demand))
     makers = int(fit.market.made[:, k].sum())
-    guess = f", a guess that rests on {counted(fit.units_sold[k], 'unit')}" * bool(
-        fit.units_sold[k] < _FEW_UNITS
-    )
+    sold = fit.units_sold[k]
+    guess = f", a guess that rests on {counted(sold, 'unit')}" if sold < _FEW_UNITS else ""
     return (
         f"Size {fit.market.sizes[k]} is {_small_percent(curves.demand[k])} of these styles' "
         f"{'demand' if fit.uncensored else 'sales'}, with {count(makers)} of the "
@@ -81,12 +83,9 @@ def full_run_remark(fit: RangeFit) -> str:
 def size_reasons(fit: RangeFit) -> list[str]:
     """By size, why its demand differs from its sales or from its share in a full run. It may be empty."""
     curves, made_in = curves_of(fit), fit.market.made.mean(axis=0)
-    makers = [
-        f"Made in {'only ' * bool(0.005 <= share < 0.5)}{_small_percent(share, 0)} of styles"
-        for share in made_in
-    ]
+    makers = [_made_in(share) for share in made_in]
     if fit.out_of_stock is None or not fit.uncensored or len(makers) == 1:
-        return makers if made_in.min() < 0.5 else [""] * len(makers)
+        return makers if made_in.min() < _FEW_STYLES else [""] * len(makers)
     usual = np.nansum(fit.out_of_stock * curves.demand)
 
     def reason(k: int, out: float) -> str:
@@ -94,9 +93,15 @@ def size_reasons(fit: RangeFit) -> list[str]:
             return "Under-bought: " + ("out of stock more than most" if out > usual else "out where it sells")
         if curves.flattered[k]:
             return "Flattered: " + ("in stock more than most" if out < usual else "stocked where it sells")
-        return makers[k] if made_in[k] < 0.5 else "No clear difference"
+        return makers[k] if made_in[k] < _FEW_STYLES else "No clear difference"
 
     return [reason(k, out) for k, out in enumerate(fit.out_of_stock)]
+
+
+def _made_in(share_of_styles: float) -> str:
+    share = _small_percent(share_of_styles, 0)
+    is_few = share_of_styles < _FEW_STYLES and share not in ("0%", "under 1%")
+    return f"Made in only {share} of styles" if is_few else f"Made in {share} of styles"
 
 
 def known_demand(fit: RangeFit) -> DemandFlows | None:
@@ -115,13 +120,14 @@ def lost_sales_finding(fit: RangeFit) -> Finding:
     if (demand := known_demand(fit)) is None:
         return _unknown_demand(fit, "what stock-outs cost")
     lost, by_style = demand.lost.sum(), demand.lost_by_style
-    share = percent(lost / max(demand.total.sum(), 1e-9))
+    share = percent(lost / max(demand.total.sum(), TINY))
     unpriced = np.isnan(by_style.money)
     worth = gap = ""
     if np.nansum(by_style.money) > 0:
         amount = money(np.nansum(by_style.money), fit.market.currency)
-        worth = f", worth {'over ' * bool(unpriced.any())}{amount} at full price"
+        worth = f", worth {amount} at full price"
         if unpriced.any():
+            worth = f", worth over {amount} at full price"
             left_out = _small_percent(by_style.units[unpriced].sum() / lost, 0)
             gap = f" The value leaves out styles with no price, which are {left_out} of the lost units."
     weeks = sum(period.weeks for period in fit.market.season)
@@ -137,20 +143,22 @@ def flows_finding(fit: RangeFit) -> Finding:
     if (demand := known_demand(fit)) is None:
         return _unknown_demand(fit, "where demand went")
     total, switched = demand.total.sum(), (demand.sized_up + demand.sized_down).sum()
-    missed, found = total - demand.bought.sum(), percent(demand.bought.sum() / max(total, 1e-9))
-    if missed < 0.5:
+    missed, found = total - demand.bought.sum(), percent(demand.bought.sum() / max(total, TINY))
+    if missed < _NO_SHOPPER:
         return Finding(found, "Every shopper found their size.", "For the styles that each store carried.")
-    went = f"{percent(switched / missed)} took the next size, " * fit.has_neighbours
-    willing = (
-        f" {'About' if fit.substitution.estimated else 'An assumed'} {percent(fit.market.beta)} would take "
-        "the next size, but at times it was missing too, or is not made."
-    )
+    went = willing = ""
+    if fit.has_neighbours:
+        went = f"{percent(switched / missed)} took the next size, "
+        willing = (
+            f" {'About' if fit.substitution.estimated else 'An assumed'} {percent(fit.market.beta)} would "
+            "take the next size, but at times it was missing too, or is not made."
+        )
     return Finding(
         found,
         f"{found} of shoppers found their size. Of the rest, {went}"
         f"{percent(demand.other_style.sum() / missed)} took another style and "
         f"{percent(demand.lost.sum() / missed)} were lost.",
-        f"Estimated, for the styles that each store carried.{willing * fit.has_neighbours}",
+        f"Estimated, for the styles that each store carried.{willing}",
     )
 
 
@@ -169,19 +177,17 @@ def substitution_finding(fit: RangeFit) -> Finding:
             f"{symbols}. Move the β₀ slider on the Stock plan page to see whether it matters.",
         )
     span = f"The 95% interval is {percent(found.interval.low)} to {percent(found.interval.high)}"
-    caveat = (
-        ", but it is less sure than that: a missing size also lifts sales two sizes away"
-        * found.departs_from_model
-    )
+    if found.departs_from_model:
+        span += ", but it is less sure than that: a missing size also lifts sales two sizes away"
     return Finding(
         percent(beta),
         f"When their size is missing, about {percent(beta)} of shoppers take the next size, if it is there.",
-        f"{symbols}. {span}{caveat}.{_switched_in_fact(fit)}",
+        f"{symbols}. {span}.{_switched_in_fact(fit)}",
     )
 
 
 def _switched_in_fact(fit: RangeFit) -> str:
-    if fit.demand is None or (missed := (fit.demand.total - fit.demand.bought).sum()) < 0.5:
+    if fit.demand is None or (missed := (fit.demand.total - fit.demand.bought).sum()) < _NO_SHOPPER:
         return ""
     switched = percent((fit.demand.sized_up + fit.demand.sized_down).sum() / missed)
     if switched == percent(fit.market.beta):
@@ -197,7 +203,7 @@ def sureness_finding(fit: RangeFit) -> Finding:
         return Finding("No size curve", "With one size, there are no shares to be unsure of.")
     curves = curves_of(fit)
     reach = max((curves.high - curves.demand).max(), (curves.demand - curves.low).max()) * 100
-    of_sales = "of sales " * (fit.out_of_stock is None)
+    of_sales = "of sales " if fit.out_of_stock is None else ""
     return Finding(
         f"± {reach:.1f} points",
         f"Each size's share {of_sales}is known to within {reach:.1f} points (95%).",
@@ -212,7 +218,7 @@ def _sureness_of_beta(fit: RangeFit) -> str:
     if not found.estimated or found.interval is None:
         return f"That {percent(fit.market.beta)} would take the next size is assumed."
     span = f"{percent(found.interval.low)} to {percent(found.interval.high)}"
-    caveat = " It is less sure than that: the data depart from the model." * found.departs_from_model
+    caveat = " It is less sure than that: the data depart from the model." if found.departs_from_model else ""
     return f"{span} of shoppers would take the next size when theirs is missing.{caveat}"
 
 

@@ -10,6 +10,7 @@ from stylesize.reports.estimate.curves import curves_of
 from stylesize.reports.estimate.findings import curve_finding
 from stylesize.reports.finding import Finding
 from stylesize.reports.words import counted, joined, money, percent
+from stylesize.tolerances import TINY
 
 
 def overview_finding(fits: Sequence[RangeFit], history_ranges: int) -> Finding:
@@ -31,7 +32,7 @@ def overview_finding(fits: Sequence[RangeFit], history_ranges: int) -> Finding:
     return Finding(
         "",
         f"Across {ranges}, missing sizes lost an estimated "
-        f"{percent(lost / max(demand, 1e-9))} of demand{amount}.",
+        f"{percent(lost / max(demand, TINY))} of demand{amount}.",
         f"Most of it is in “{worst.name}”."
         if _lost_money(worst) > worth / 2
         else f"“{worst.name}” lost most.",

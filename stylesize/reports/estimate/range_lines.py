@@ -14,7 +14,7 @@ from stylesize.reports.words import counted, percent
 
 _ALWAYS_SHOWN = 5
 _MOST_SHOWN = 12
-_TINY = 0.01  # of all that is at stake
+_SMALL_STAKE = 0.01  # of all that is at stake
 
 
 def by_stake(ranges: Sequence[RangeHistory]) -> tuple[list[RangeHistory], list[RangeHistory]]:
@@ -25,8 +25,9 @@ def by_stake(ranges: Sequence[RangeHistory]) -> tuple[list[RangeHistory], list[R
         [each.sold.sum(axis=1) @ np.nan_to_num(each.price, nan=usual)[each.style] for each in ranges]
     )
     ordered = [ranges[i] for i in np.argsort(-stakes, kind="stable")]
-    shown = int(np.clip(np.sum(stakes >= _TINY * stakes.sum()), _ALWAYS_SHOWN, _MOST_SHOWN))
-    shown += len(ranges) == shown + 1  # folding one range would save nothing
+    shown = int(np.clip(np.sum(stakes >= _SMALL_STAKE * stakes.sum()), _ALWAYS_SHOWN, _MOST_SHOWN))
+    if len(ranges) == shown + 1:  # folding one range would save nothing
+        shown += 1
     return ordered[:shown], ordered[shown:]
 
 
@@ -55,7 +56,7 @@ def estimate_figures(fit: RangeFit) -> dict[str, Any]:
 def estimate_lines(fit: RangeFit) -> list[str]:
     """What one range's estimate found. What it could not find is left to the notes."""
     ending = "converged" if fit.converged else "NOT converged"
-    iterations = f", {ending} after {counted(len(fit.trace), 'iteration')}" * bool(fit.trace)
+    iterations = f", {ending} after {counted(len(fit.trace), 'iteration')}" if fit.trace else ""
     lines = [f"{fit.name}: {counted(fit.units_sold.sum(), 'unit')} sold{iterations}."]
     if len(fit.market.sizes) > 1:
         shares = zip(fit.market.sizes, curves_of(fit).demand, strict=True)

@@ -18,6 +18,7 @@ from stylesize.model import Market
 from stylesize.range_forecast import aligned
 from stylesize.reports.look import AMBER, TEAL, band, figure, value_axis
 from stylesize.reports.words import count, counted
+from stylesize.tolerances import TINY
 
 _MOST_POINTS = 6
 
@@ -84,7 +85,7 @@ def _demand_each_week(fitted: Market, weeks: int, adjustments: Adjustments) -> t
     some = np.unique(np.linspace(0, weeks - 1, _MOST_POINTS).round())
     unscaled = partial(weeks_ahead, fitted, 1, adjustments=adjustments.unscaled, running_markdowns=True)
     middle, *ends = np.transpose([total_demand(unscaled(start=week), 1) for week in some])
-    low, high = (mean * np.interp(np.arange(weeks), some, end / np.maximum(middle, 1e-9)) for end in ends)
+    low, high = (mean * np.interp(np.arange(weeks), some, end / np.maximum(middle, TINY)) for end in ends)
     return mean, low, high
 
 

@@ -29,13 +29,14 @@ def demand_finding(fitted: Market, ahead: Market, weeks: float) -> Finding:
         return Finding(counted(total, "unit"), answer)
     recent = fitted.forecast.recent
     lately = recent.sold.sum() / recent.weeks
-    stock = " with every size in stock" * fitted.forecast.knows_stock
-    sale = f", with {counted(recent.sale_weeks, 'sale or peak week')} among them" * bool(recent.sale_weeks)
-    pace = (
+    stock = " with every size in stock" if fitted.forecast.knows_stock else ""
+    peaks = recent.sale_weeks
+    sale = f", with {counted(peaks, 'sale or peak week')} among them" if peaks else ""
+    against_sales = (
         f"That is {count(weekly)} a week{stock}, from today's styles alone. "
         f"The last {counted(recent.weeks, 'week')} sold {count(lately)} a week{sale}."
     )
-    return Finding(counted(total, "unit"), answer, pace)
+    return Finding(counted(total, "unit"), answer, against_sales)
 
 
 def a_year_ago(history: RangeHistory, fitted: Market, weeks: float) -> str:
@@ -57,5 +58,5 @@ def far_from_recent(units_sold: float, weeks: float, recent_rate: float | None, 
         return ""
     way = "above" if units_sold > weeks * recent_rate else "below"
     weekly = count(units_sold / weeks)
-    sale = f", with {counted(sale_weeks, 'sale or peak week')}" * bool(sale_weeks)
+    sale = f", with {counted(sale_weeks, 'sale or peak week')}" if sale_weeks else ""
     return f"It expects to sell {weekly} a week, far {way} the {count(recent_rate)} sold lately{sale}."

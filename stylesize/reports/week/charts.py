@@ -8,7 +8,7 @@ from stylesize.backtesting.results import OURS
 from stylesize.backtesting.weekly import CEILING, WITH_TRANSFERS, WeeklyBacktest
 from stylesize.chain.replenishing.broken_runs import ON_ITS_WAY, REORDER, SHIPMENT, TRANSFER
 from stylesize.reports.look import AMBER, GREY, SERIES, TEAL, figure, label_axis, literal, value_axis
-from stylesize.reports.words import money
+from stylesize.reports.words import in_currency, money
 
 _MEND_COLOURS = {ON_ITS_WAY: TEAL, SHIPMENT: TEAL, TRANSFER: TEAL, REORDER: AMBER}
 
@@ -52,5 +52,5 @@ def backtest_lead(backtest: WeeklyBacktest) -> go.Figure:
         )
         for policy in lead
     ]
-    title = "Running lead over the best rule" + f", {backtest.currency}" * bool(backtest.currency)
+    title = in_currency("Running lead over the best rule", backtest.currency)
     return figure(lines, 300, yaxis=value_axis(title), xaxis={"fixedrange": True}, hovermode="x unified")

@@ -6,6 +6,8 @@ from stylesize.messages import Note
 from stylesize.reports.finding import Finding
 from stylesize.reports.words import count, counted, joined, money, percent
 
+_ALL_LOST = 0.995  # a share that rounds to 100%
+
 
 def week_finding(plan: WeekPlan, terms: ShippingTerms, currency: str | None) -> Finding:
     sent, moved = plan.to_send["units"].sum(), plan.to_move["units"].sum()
@@ -54,12 +56,14 @@ def broken_runs_finding(plan: WeekPlan, currency: str | None) -> Finding:
         return Finding("", "No size run is broken.")
     lost, after = runs["lost"].sum(), runs["lost_after"].sum()
     reorder = holes.loc[holes["mend"] == REORDER, "lost"].sum()
+    detail = f"With this plan it is {money(after, currency)}."
+    if reorder:
+        detail += f" Only a reorder mends {money(reorder, currency)} of it."
     return Finding(
         money(lost, currency),
         f"{counted(len(runs), 'broken run')} {'loses' if len(runs) == 1 else 'lose'} "
         f"{money(lost, currency)} of sales a week.",
-        f"With this plan it is {money(after, currency)}."
-        + f" Only a reorder mends {money(reorder, currency)} of it." * bool(reorder),
+        detail,
     )
 
 
@@ -71,7 +75,7 @@ def lost_by_mend(plan: WeekPlan) -> dict[str, float]:
 def neighbours_sentence(plan: WeekPlan) -> str:
     """How much of a hole's demand is lost, by what is beside it."""
     sums = plan.holes.groupby("neighbours")[["wanted", "lost"]].sum()
-    if sums.empty or sums["lost"].sum() > 0.995 * sums["wanted"].sum():
+    if sums.empty or sums["lost"].sum() > _ALL_LOST * sums["wanted"].sum():
         return ""
     places = ("with no neighbour in stock", "beside one stocked size", "between two stocked sizes")
     shares = [

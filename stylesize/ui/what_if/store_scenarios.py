@@ -107,7 +107,7 @@ def finding(compared: Sequence[Compared], *, any_saved: bool) -> Finding:
             "To compare, change only a what-if, a rule, the policy or an assumption.",
         )
     first, second = sorted(alike, key=lambda each: -each.plan.outcome.added_profit)[:2]
-    others = " The others are for something else, and are not ranked." * (len(alike) < len(compared))
+    others = " The others are for something else, and are not ranked." if len(alike) < len(compared) else ""
     return Finding(
         "",
         f"“{first.name}” earns {_against(first, second)}.",
@@ -137,7 +137,7 @@ def _settings(each: Compared) -> dict[str, Setting]:
     unsaid = {"Rules": scenario.rules, "What-ifs": scenario.changes}  # their words may be cut short
     return {
         "Plan": Setting(
-            PLAN_NAMES[each.plan.key], content_digest(scenario.own_plan) * (each.plan.key == OWN)
+            PLAN_NAMES[each.plan.key], content_digest(scenario.own_plan) if each.plan.key == OWN else ""
         ),
         **{
             title: Setting(text, content_digest(unsaid.get(title)))

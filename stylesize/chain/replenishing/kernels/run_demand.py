@@ -143,8 +143,6 @@ def first_sales(runs: StoreRuns, demand: RunDemand) -> RunSales:
         for size in range(len(demand.first)):
             first, whole = demand.first[size], demand.whole[size]
             sales.sold[row, size] = first.shoppers - first.unmet
-            sales.sells_out_soon[row, size], sales.sells_out_ever[row, size] = (
-                first.sells_out,
-                whole.sells_out,
-            )
+            sales.sells_out_soon[row, size] = first.sells_out
+            sales.sells_out_ever[row, size] = whole.sells_out
     return sales

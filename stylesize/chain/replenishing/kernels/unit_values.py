@@ -131,10 +131,8 @@ def unit_value(values: ValueFunction, row: int, size: int, unit: int, known_step
     lowest = max(known_step, 0)
     in_store, in_warehouse, sells_soon = 0.0, prices[lowest], 0.0
     for level in range(len(values.levels.probability)):
-        outcomes, weight = (
-            _after_first_weeks(values, row, size, level, unit),
-            values.levels.probability[level],
-        )
+        outcomes = _after_first_weeks(values, row, size, level, unit)
+        weight = values.levels.probability[level]
         sells_soon += weight * values.left_probability[SOLD_OUT]
         for outcome in range(outcomes.ways):
             worth = _worth_after(values, size, outcomes, outcome, lowest)
@@ -213,10 +211,8 @@ def _list_outcomes(values: ValueFunction, units: int, mean: float, odds: float, 
     probability, sells_out, sold = math.exp(-mean * math.log1p(odds) / odds), 1.0, 0
     while sold * at_a_time < units and sells_out > NEGLIGIBLE_PROBABILITY and sold + 1 < MOST_OUTCOMES:
         lots_left = round((units - sold * at_a_time) / lot)
-        values.left[sold + 1], values.left_probability[sold + 1] = (
-            min(max(1, lots_left), deepest),
-            probability,
-        )
+        values.left[sold + 1] = min(max(1, lots_left), deepest)
+        values.left_probability[sold + 1] = probability
         sells_out -= probability
         probability *= (mean + sold * odds) / ((1 + odds) * (sold + 1))
         sold += 1
