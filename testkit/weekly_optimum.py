@@ -4,6 +4,7 @@ The optimum shares no code with the planner: shoppers arrive one at a time in co
 the paper's Equation (4) among what is on the shelf.
 """
 
+import math
 from functools import cache
 from itertools import product
 
@@ -52,7 +53,7 @@ def expected_units(market, on_hand, supply, weeks, policy=None, holding_cost=0.0
 
     @cache
     def week_in(store, shelf):
-        """What a week may leave of this shelf, and the chances."""
+        """What a week may leave of this shelf, and the probabilities."""
         states = list(product(*(range(units + 1) for units in shelf)))
         place, rates = {state: i for i, state in enumerate(states)}, np.zeros((len(states), len(states)))
         local = market.at_store(market.stores[store])
@@ -61,16 +62,16 @@ def expected_units(market, on_hand, supply, weeks, policy=None, holding_cost=0.0
                 if rate:
                     rates[place[state], place[(*state[:k], state[k] - 1, *state[k + 1 :])]] += rate
                     rates[place[state], place[state]] -= rate
-        return list(zip(states, expm(rates)[-1], strict=True))
+        return list(zip(states, expm(rates)[-1].tolist(), strict=True))
 
     @cache
     def after_shipping(stock, supply, weeks_left):
         total = 0.0
         for outcome in product(*(week_in(m, shelf) for m, shelf in enumerate(stock))):
-            left, chances = zip(*outcome, strict=True)
+            left, probabilities = zip(*outcome, strict=True)
             held = sum(map(sum, left))
             sold = sum(map(sum, stock)) - held
-            total += np.prod(chances) * (sold - holding * held + value(left, supply, weeks_left - 1))
+            total += math.prod(probabilities) * (sold - holding * held + value(left, supply, weeks_left - 1))
         return total
 
     def choices(stock, supply, weeks_left):

@@ -37,9 +37,12 @@ def by_the_weekly_run(market, shelf):
 
 
 def by_the_buy(market, shelf):
-    levels, chances = demand_levels(float(market.spread.style[0]), 32)
+    levels, probabilities = demand_levels(float(market.spread.style[0]), 32)
     mean, stepping = weekly_demand(market)[0][:, :, None] * levels, np.array(stepping_shares(market))
-    return chances @ add_best_units(mean, np.zeros((1, len(SHARES), 1)), chances, stepping, shelf[0]).sold
+    return (
+        probabilities
+        @ add_best_units(mean, np.zeros((1, len(SHARES), 1)), probabilities, stepping, shelf[0]).sold
+    )
 
 
 @pytest.mark.parametrize("cover", [(1, 1, 1, 1, 1), (2, 0, 2, 0, 2), (0.5, 0.5, 2, 2, 0)])

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 import stylesize as ss
 from stylesize import workflows
 from stylesize.chain.buying import BuyTerms
+from stylesize.chain.replenishing import ShippingTerms
 from stylesize.inventory import settled
 from stylesize.ordering import BookedOrder, Counts, standings
 from stylesize.reading import ReadOptions, Source
@@ -30,6 +31,7 @@ from tests.inventory.chain import SALES, model, table
 WAREHOUSE = table("sku,units", "{},10", name="warehouse.csv")
 
 
+@cache
 def started(*files):
     load = load_alone([SALES, *files], ReadOptions())
     return Workspace(load.history, rows=load.rows)
@@ -52,10 +54,12 @@ def totals(workspace):
     return {kind: stock.total for kind, stock in basis(workspace).inventory.stocks.items() if stock.total}
 
 
+@cache
 def proposed(workspace, lead=2):
     return workflows.buy(basis(workspace), BuyTerms(8, lead_weeks=lead, leftover_value=0.5))
 
 
+@cache
 def placed(workspace, lead=2):
     buy = proposed(workspace, lead)
     return with_buy_placed(workspace, buy, order_book(workspace).revision), buy
@@ -83,6 +87,15 @@ def test_a_placed_order_is_not_proposed_again_until_it_is_cancelled():
     assert proposed(workspace).totals.units == 0
     assert totals(adding(workspace, week("2026-10-05")))["on_order"] == buy.totals.units
     assert proposed(changed(workspace, BookedOrder.cancelled)).totals.units == buy.totals.units
+
+
+@pytest.mark.parametrize(("weeks", "due"), [(0.3, "2026-10-07"), (1.4, "2026-10-15")])
+def test_an_order_and_a_shipment_are_both_due_on_the_nearest_day(weeks, due):
+    workspace = started(WAREHOUSE)
+    settings = WeekSettings(ShippingTerms(2, lead_time=weeks))
+    shipped = with_week_confirmed(workspace, workflows.replenish(basis(workspace), settings), settings, 0)
+    assert set(order_book(shipped).order("SH-0001").lines["due"]) == {due}
+    assert set(proposed(workspace, weeks).lines["due"]) == {due}
 
 
 def test_two_tabs_cannot_place_one_order_twice(tmp_path):
@@ -233,7 +246,7 @@ def test_late_orders_are_listed_first():
     )
 )
 def test_receiving_and_amending_lose_and_double_nothing(steps):
-    workspace, buy = first_order()
+    workspace, buy = placed(started(WAREHOUSE))
     ordered, came = buy.ordered_lines["units"].tolist(), [0] * 6
     for step, line, units in steps:
         if step == "receive" and came[line] < ordered[line]:
@@ -244,11 +257,6 @@ def test_receiving_and_amending_lose_and_double_nothing(steps):
     assert sum(totals(workspace).values()) == 34 + 60 + sum(map(max, ordered, came))
     account = owned(workspace).account
     assert (account["in_files"] == account["used"] + account["set_aside"]).all()
-
-
-@cache
-def first_order():
-    return placed(started(WAREHOUSE))
 
 
 def test_format_1_opens():

@@ -127,11 +127,14 @@ def varied_chain():
     return replace(basis, supplier_minimums={"Acme": SupplierMinimum(300)})
 
 
-def random_what_if(rng):
-    """Each lever is moved half of the time, and to one value, so that forecasts are met again."""
+def random_what_ifs(rng, count):
+    """The first moves half of the levers. Then one is moved or put back at a time, as a planner would."""
     levers = {"demand": 0.6, "markdown": 0.3, "cost": 1.3, "budget": 0.7, "beta": 0.6, "weeks_late": 2}
     levers["dropped"] = (RangeSize("Tees", "L"),)
-    return OrderWhatIf(**{name: value for name, value in levers.items() if rng.random() < 0.5})
+    moved = {name for name in levers if rng.random() < 0.5}
+    for name in rng.permutation(list(levers))[:count]:
+        yield OrderWhatIf(**{each: levers[each] for each in moved})
+        moved ^= {str(name)}
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -148,7 +151,7 @@ def test_after_any_earlier_what_ifs_the_answer_is_that_of_a_full_buy_with_the_ch
         and_reorders=True,
     )
     before = buy(basis, terms)
-    for what_if in (random_what_if(rng) for _ in range(6)):
+    for what_if in random_what_ifs(rng, 4):
         found = try_what_if(basis, before, what_if, forecasts=forecasts)
         in_full, forecasts = buy(*with_what_if(basis, before, what_if)), found.forecasts
         assert all_figures(found.instead.figures) == pytest.approx(all_figures(OrderFigures.of(in_full)))

@@ -24,6 +24,7 @@ from stylesize.whatif import (
 )
 from stylesize.workflows import set_up
 from testkit.markets import market_of, markets_with_shelves
+from testkit.notes import figures
 from tests.shops import small_workspace
 
 MARKET = market_of([0.1, 0.2], [0.2, 0.5, 0.3], stores=(Store("North", 200, (0.4, 0.5, 0.1), 2.0),))
@@ -45,7 +46,7 @@ def test_weeks_of_the_season_by_hand():
     assert (inside.weekly_visitors, inside.attraction[0]) == pytest.approx((200, 0.05))
     # Visits are 4, 1 and 2 average weeks' worth, at selling rates 0.5, 3 and 1.
     assert (past.weekly_visitors, past.attraction[0]) == pytest.approx((100 * 7 / 5, 0.1 * 7 / 7))
-    assert "2 weeks lie past the history" in past.notes[0].text
+    assert [(note.kind, figures(note.text)) for note in past.notes] == [("assumption", [2])]
 
 
 def test_a_size_added_between_two_takes_its_shoppers_from_them():
@@ -80,7 +81,7 @@ def test_a_dropped_size_keeps_its_shoppers():
     assert weekly_demand(narrower)[:, 1].sum() > weekly_demand(MARKET)[:, 1].sum()
 
 
-def test_an_own_curve_keeps_each_stores_lean():
+def test_an_own_curve_keeps_each_stores_difference_from_the_chain():
     changed = Changes(size_curve={"6": 1, "7": 1, "8": 3}).applied_to(MARKET, 4)
     assert changed.size_shares == pytest.approx([0.2, 0.2, 0.6])
     assert changed.stores[0].size_shares == pytest.approx([0.5, 0.25, 0.25])

@@ -11,6 +11,7 @@ from stylesize.forecasting import fit
 from stylesize.model import Model
 from stylesize.reading.buy_list import ListedStyle
 from stylesize.simulation.synthetic import Stocking, generate_history, synthetic_market
+from testkit.notes import figures, names
 from tests.forecasting.chains import fitted, steady
 
 
@@ -51,7 +52,7 @@ def test_a_stopped_style_is_bought_only_on_request_but_can_be_a_like_style(histo
     styles = buy.styles.set_index("style")
     assert (styles.index[0], styles.loc["S4", "units"]) == ("New", 0)
     assert styles.loc["New", "units"] > 0
-    assert any("'S4' is not selling" in note.text for note in buy.notes)
+    assert [names(note.text) for note in buy.notes if note.kind == "warning"] == [["S4"]]
     assert buy_of(market, listed=(ListedStyle("S4", units=40),)).totals.units == 40
 
 
@@ -67,5 +68,8 @@ def test_a_bulk_sale_in_one_store_is_pointed_out_but_a_large_store_is_not():
 def test_a_large_order_of_a_size_that_was_hardly_on_sale_is_flagged():
     stock = np.full((12, 4, 3, 3), 99)
     stock[4:, :, 0, 2] = 0
-    checks = buy_of(fitted(steady(weeks=12, styles=3), stock=stock)).styles.set_index("style")["check"]
-    assert "of size L rest on 0 recent sales" in checks["T0"] and "of size" not in checks["T1"]
+    buy = buy_of(fitted(steady(weeks=12, styles=3), stock=stock))
+    checks = buy.styles.set_index("style")["check"]
+    (check,) = (each for each in checks["T0"].split("; ") if "size L" in each)
+    assert figures(check) == [buy.lines.query("style == 'T0' and size == 'L'")["units"].item(), 0]
+    assert "size" not in checks["T1"]

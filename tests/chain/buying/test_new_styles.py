@@ -8,6 +8,7 @@ import pytest
 from stylesize.chain.buying import suggested_likes
 from stylesize.messages import InputError
 from stylesize.reading.buy_list import ListedStyle, pasted_buy_list, read_buy_list, sizes_meant
+from testkit.notes import figures
 from tests.chain.buying.buys import bought, by_size, chain
 from tests.reading.files import as_text
 
@@ -29,7 +30,7 @@ def test_a_quantity_follows_the_ranges_curve_however_much_its_like_sells(like):
 
 def test_a_quantity_far_above_the_forecast_is_flagged_with_its_risk():
     row = one(like="A", units=600).styles.iloc[0]
-    assert "times the forecast" in row["check"]
+    assert figures(row["check"]) == pytest.approx([600 / row["forecast"]], abs=0.06)
     assert row["profit_high"] < 0
 
 
@@ -70,8 +71,8 @@ def test_the_warehouse_holds_back_what_the_first_weeks_do_not_need():
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ({"like": "Q"}, "'New': its like style 'Q' is not in the history. Try"),
-        ({}, "it has no history. Name a style under 'like'"),
+        ({"like": "Q"}, "'New'.*'Q'.*Try"),
+        ({}, "no history.*'like'"),
         ({"like": "A", "sizes": "7, 15"}, "'15' is not a size of 'Boots'"),
         ({"like": "A", "stores": "s9"}, "there is no store 's9'"),
         ({"range": "Hats"}, "no size range 'Hats'"),

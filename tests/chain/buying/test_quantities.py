@@ -139,9 +139,9 @@ def test_an_override_holds_and_the_rest_rebalances():
 @pytest.mark.parametrize(
     ("terms", "message"),
     [
-        ({"multiple": 4}, "not a multiple of 4. Give 8 or 12"),
+        ({"multiple": 4}, "multiple of 4.* 8 or 12"),
         ({"style_minimum": 20}, "below the minimum of 20"),
-        ({"budget": 399}, "cost 400.00, more than the budget"),
+        ({"budget": 399}, "400.00.*budget of 399"),
         ({"overrides": (CellUnits("", "A", "6", 11),)}, "do not match the 11"),
         ({"leftover_value": 1}, "below 1"),
     ],
@@ -152,7 +152,7 @@ def test_terms_that_cannot_be_kept_are_refused(terms, message):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_totals_budget_minimums_multiples_and_cartons_always_hold(seed):
+def test_totals_budget_minimums_multiples_and_case_packs_always_hold(seed):
     rng = np.random.default_rng(seed)
     made = (rng.random((5, 4)) < 0.8) | [True, True, False, False]
     market = chain(
@@ -200,7 +200,7 @@ def test_a_tight_budget_is_nearly_all_spent_and_never_passed():
         assert budget - 45 < bought(market, budget=budget).totals.cost <= budget
 
 
-def test_a_least_sell_through_stops_at_the_last_depth_that_reaches_it():
+def test_a_target_sell_through_stops_at_the_last_depth_that_reaches_it():
     """Demand is Poisson with mean 4, and a leftover costs next to nothing."""
     market, depths = chain([4], [1.0], cost=2), np.arange(1, 13)
     sell_through = stats.poisson.sf(depths - 1, 4).cumsum() / depths
@@ -214,7 +214,7 @@ def test_a_least_sell_through_stops_at_the_last_depth_that_reaches_it():
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_every_style_reaches_the_least_sell_through_whatever_the_other_terms(seed):
+def test_every_style_reaches_the_target_sell_through_whatever_the_other_terms(seed):
     rng = np.random.default_rng(seed)
     market = chain(rng.uniform(5, 80, 4), rng.dirichlet([4, 4, 4]), rng.uniform(0, 0.5), stores=3, cost=10)
     least, terms = rng.uniform(0.6, 0.9), {"multiple": 1 + seed % 2, "carton_size": 1 + 3 * (seed % 3 == 0)}

@@ -12,6 +12,7 @@ from stylesize.chain.buying import BuyTerms, CellUnits, RangeToBuy, make_buy
 from stylesize.messages import InputError
 from stylesize.product_facts import ProductFacts, SupplierMinimum
 from stylesize.reading.buy_list import ListedStyle, pasted_buy_list
+from testkit.notes import figures, names, note_on
 from tests.chain.buying.buys import by_size, chain
 
 SHARES = np.array([0.2, 0.5, 0.3])
@@ -30,10 +31,6 @@ def profit_of(order, demand, price=100, cost=40):
     return price * sold - cost * sum(order)
 
 
-def said(buy):
-    return " ".join(note.text for note in buy.notes)
-
-
 @pytest.mark.parametrize("ratio", [(1, 2, 1), (3, 1, 1), (0, 1, 1)])
 def test_a_ratio_is_bought_in_the_best_number_of_packs_and_costed_against_loose_units(ratio):
     buy, demand = bought(chain([40], SHARES), {"A": ProductFacts(size_ratio=ratio)}), 40 * SHARES
@@ -49,12 +46,13 @@ def test_a_ratio_is_bought_in_the_best_number_of_packs_and_costed_against_loose_
 def test_in_a_ratio_one_size_of_the_buyers_settles_the_others():
     market, products = chain([40], SHARES), {"A": ProductFacts(size_ratio=(1, 2, 1))}
     assert by_size(bought(market, products, overrides=(CellUnits("", "A", "7", 6),)), "A") == [3, 6, 3]
-    with pytest.raises(InputError, match=r"packs of 1-2-1, which cannot make your 7 of size '7'. Give 6"):
+    with pytest.raises(InputError, match=r"1-2-1.* 7 of size '7'.* 6"):
         bought(market, products, overrides=(CellUnits("", "A", "7", 7),))
-    with pytest.raises(InputError, match=r"not a multiple of 4. Give 28 or 32"):
+    with pytest.raises(InputError, match=r"multiple of 4.* 28 or 32"):
         bought(market, products, listed=(ListedStyle("A", units=30),))
     narrowed = bought(market, products, listed=(ListedStyle("A", sizes="6, 7"),))
-    assert "bought in 2 sizes, which its ratio of 1-2-1 does not fit" in said(narrowed)
+    note = note_on("1-2-1", narrowed.notes)
+    assert (note.kind, figures(note.text)[0], narrowed.styles["size_ratio"].item()) == ("warning", 2, "")
 
 
 def test_terms_stand_in_for_missing_facts_or_override_them():
@@ -63,30 +61,31 @@ def test_terms_stand_in_for_missing_facts_or_override_them():
     for_all = bought(
         market, products, lead_weeks=2, carton_size=10, overridden_facts=("lead_weeks", "case_pack")
     )
-    figures = [
+    ordered = [
         each.styles.sort_values("style")[["units", "due"]].to_numpy().tolist() for each in (usual, for_all)
     ]
-    assert figures == [[[42, "2025-04-17"], [40, "2025-03-17"]], [[40, "2025-03-17"]] * 2]
-    assert "no lead time for 'B', so 2 weeks stand in" in said(usual)
+    assert ordered == [[[42, "2025-04-17"], [40, "2025-03-17"]], [[40, "2025-03-17"]] * 2]
+    note = note_on("lead time", usual.notes)
+    assert (note.kind, names(note.text), figures(note.text)) == ("assumption", ["B"], [2])
 
 
 @pytest.mark.parametrize(
-    ("minimum", "units", "outcome"),
+    ("minimum", "units", "notes"),
     [
-        (SupplierMinimum(20), 22, ""),
-        (SupplierMinimum(30), 30, "minimum of 30 units, so its order is raised from 22 units to 30 units"),
-        (SupplierMinimum(1_190, is_money=True), 30, "raised from 880.00 at cost to 1,200.00 at cost"),
-        (SupplierMinimum(51), 0, "is left out. We would order 22 units without it"),
+        (SupplierMinimum(20), 22, []),
+        (SupplierMinimum(30), 30, [("assumption", [30, 22, 30])]),
+        (SupplierMinimum(1_190, is_money=True), 30, [("assumption", [1_190, 880, 1_200])]),
+        (SupplierMinimum(51), 0, [("warning", [51, 22])]),
     ],
 )
-def test_a_suppliers_minimum_is_reached_while_that_pays(minimum, units, outcome):
-    """Their demand brings in 1,998 at most, less than 51 units cost."""
+def test_a_suppliers_minimum_is_reached_while_that_pays(minimum, units, notes):
+    """Their demand brings in 1,998 at most, less than 51 units cost. Without a minimum they get 22."""
     products = dict.fromkeys("AB", ProductFacts(supplier="Acme"))
     buy = bought(chain([10, 10.5, 10], [1.0], price=[100, 95, 100]), products, {"Acme": minimum})
     assert buy.lines.groupby("supplier")["units"].sum().to_dict() == {"": 11} | (
         {"Acme": units} if units else {}
     )
-    assert outcome in said(buy) and ("Acme" in said(buy)) == bool(outcome)
+    assert [(note.kind, figures(note.text)) for note in buy.notes if "Acme" in note.text] == notes
 
 
 def test_the_buyers_own_quantities_are_never_raised_for_a_supplier():
@@ -97,7 +96,8 @@ def test_the_buyers_own_quantities_are_never_raised_for_a_supplier():
         {"Acme": SupplierMinimum(30)},
         listed=listed,
     )
-    assert buy.totals.units == 10 and "this order is short of it, at 10 units" in said(buy)
+    note = note_on("Acme", buy.notes)
+    assert (buy.totals.units, note.kind, figures(note.text)) == (10, "warning", [30, 10])
 
 
 def best_by_brute_force(demand, cost, products, minimums, budget):
@@ -107,10 +107,8 @@ def best_by_brute_force(demand, cost, products, minimums, budget):
         for facts in products.values()
     ]
     orders = np.array(list(itertools.product(*totals)))
-    profits = sum(
-        np.array([profit_of([n], [demand[j]], cost=cost[j]) for n in range(31)])[orders[:, j]]
-        for j in range(len(demand))
-    )
+    sold = np.pad(poisson.sf(np.arange(30), demand[:, None]).cumsum(axis=1), ((0, 0), (1, 0)))
+    profits = 100 * sold[np.arange(len(demand)), orders].sum(axis=1) - orders @ cost
     allowed = orders @ cost <= (math.inf if budget is None else budget)
     for supplier, minimum in minimums.items():
         own = np.array([facts.supplier == supplier for facts in products.values()])
@@ -211,12 +209,13 @@ def test_a_new_style_takes_its_like_styles_terms_unless_the_list_gives_its_own()
         "Yew": ["Acme", "2025-03-17", "Cases of 10", "Yew/Sea-blue/6", "", 35],
         "Ash": ["Bolt", "2025-03-31", "Ratio 1-2-1. Cases of 8", "Ash//6", "", "assumed"],
     }
-    assert "no SKUs yet for 'Oak One'" in said(bought(chain([40], SHARES), {}, listed=listed[:1]))
-    with pytest.raises(InputError, match="The buy list, 'Yew': 'soon' under lead_weeks cannot be used"):
+    uncoded = bought(chain([40], SHARES), {}, listed=listed[:1])
+    assert names(note_on("SKU", uncoded.notes).text) == ["Oak One"]
+    with pytest.raises(InputError, match=r"'Yew'.*'soon'.*lead_weeks"):
         replace(listed[1], lead_weeks="soon")
 
 
 def test_a_lists_lead_time_with_no_unit_is_not_guessed_silently():
     notes = []
     listed = pasted_buy_list("style,lead time,moq\nOak,70,n/a", notes)
-    assert listed[0].facts == {"lead_weeks": 10} and "was read as days" in notes[0].text
+    assert listed[0].facts == {"lead_weeks": 10} and note_on("days", notes).kind != "info"

@@ -13,10 +13,12 @@ from stylesize.chain.replenishing import (
     blocks,
     replenish,
 )
+from stylesize.chain.replenishing.lines import OVERRIDE
 from stylesize.forecasting import Adjustments, fit
 from stylesize.messages import InputError
 from stylesize.range_forecast import Spread
 from stylesize.simulation.synthetic import generate_history, synthetic_market
+from testkit.notes import figures
 from testkit.planning_markets import sparse_chain
 from testkit.weekly_optimum import expected_units, our_policy, random_tiny_case
 from tests.chain.replenishing.weeks import one_style, planned, sent, units_of
@@ -89,13 +91,11 @@ def test_an_override_is_kept_and_the_rest_is_planned_around_it():
     problem = one_style([5, 0.1], [[0], [0]], [4], weeks=1)
     plan = planned(problem, None, Overrides({("S1", "A", "6"): 3}))
     assert plan.shipments[["store", "units"]].values.tolist() == [["S0", 1], ["S1", 3]]
-    assert plan.shipments["why"].tolist() == [
-        "No size is in stock; 99% chance of a shopper in the weeks left",  # 1 - exp(-5)
-        "Your override",
-    ]
+    ours, the_planners = plan.shipments["why"]
+    assert figures(ours) == [round(100 * (1 - np.exp(-5)))] and the_planners == OVERRIDE
     vetoed = planned(problem, None, Overrides({("S0", "A", "6"): 0}))
     assert vetoed.to_send["store"].tolist() == ["S1"] and len(vetoed.shipments) == 2
-    with pytest.raises(InputError, match="send 5 of 'A' in size '6', and the warehouse has 4"):
+    with pytest.raises(InputError, match=r"5 of 'A' in size '6'.* 4"):
         planned(problem, None, Overrides({("S1", "A", "6"): 5}))
 
 

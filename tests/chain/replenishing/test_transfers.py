@@ -9,6 +9,7 @@ from stylesize.chain.replenishing import Overrides, ShippingTerms, TransferTerms
 from stylesize.messages import InputError
 from stylesize.planning import Problem, Rules
 from stylesize.planning.breaches import broken_rules
+from testkit.notes import figures
 from testkit.planning_markets import sparse_chain
 from tests.chain.replenishing.weeks import moved, one_style, planned, units_of
 
@@ -19,7 +20,7 @@ def test_a_unit_moves_only_if_its_better_chance_of_sale_beats_the_cost():
     plan = planned(problem, TransferTerms(60))
     assert moved(plan) == [["S0", "S1", "6", 1]]
     assert plan.transfers["gain"][0] == pytest.approx(gain - 60, abs=0.02)
-    assert plan.transfers["why"][0].endswith("78% chance to sell there, against 10% where it is")
+    assert figures(plan.transfers["why"][0]) == [round(100 * (1 - np.exp(-rate))) for rate in (1.5, 0.1)]
     assert moved(planned(problem, TransferTerms(gain + 1))) == []
 
 
