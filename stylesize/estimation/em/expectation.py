@@ -145,16 +145,20 @@ class Evidence:
         """Stores by sizes: the expected sales that are due to the shoppers of each size."""
         return self.totals.store_weight[0, :, : self.stock.panel.sizes]
 
-    def information(self, side: int) -> Floats:
-        """Style curves by parameters by parameters, after allowing for each row's level."""
-        between_parts = self.totals.between_parts[side]
-        (curves, sizes, _), (one, other) = between_parts.shape, np.triu_indices(PARTS)
-        by_size = np.empty((curves, sizes, PARTS, PARTS))
+    @cached_property
+    def information(self) -> Floats:
+        """Sides by style curves by parameters by parameters, after allowing for each row's level.
+
+        Without details there is only the first side's.
+        """
+        between_parts, (one, other) = self.totals.between_parts, np.triu_indices(PARTS)
+        sides, curves, sizes, _ = between_parts.shape
+        by_size = np.empty((sides, curves, sizes, PARTS, PARTS))
         by_size[..., one, other] = by_size[..., other, one] = between_parts
         slopes = _slopes(sizes, self.demand.beta_up, self.demand.beta_down)
-        by_part = (by_size @ slopes).reshape(curves, sizes * PARTS, -1)
+        by_part = (by_size @ slopes).reshape(sides, curves, sizes * PARTS, -1)
         given_levels = slopes.reshape(sizes * PARTS, -1).T @ by_part
-        return (1 + _INFORMATION_MARGIN) * given_levels - symmetric(self.totals.on_levels[side])
+        return (1 + _INFORMATION_MARGIN) * given_levels - symmetric(self.totals.on_levels)
 
     def no_purchase_probability(self) -> Floats:
         """Shelves by sizes, with the stock that was to be expected."""
@@ -167,15 +171,16 @@ def expectation(stock: RangeStock, demand: Demand, *, in_detail: bool = False) -
     """One pass over the history, averaged over the sides of the `demand`."""
     panel, sides = stock.panel, demand.size_effects.shape[1]
     curves, parameters = panel.curves, panel.sizes + RATES
+    informed_sides = sides if in_detail else 1
     totals = PassTotals(
         sold=np.zeros(len(demand.level)),
         exposure=np.zeros(len(demand.level)),
         score=np.zeros((len(stock.series.store), parameters)),
         on_offer=np.zeros((sides, len(panel.shelves), panel.sizes)),
         in_stock=np.zeros((sides, len(panel.shelves), panel.sizes)),
-        between_parts=np.zeros((sides, curves, panel.sizes, PART_PAIRS)),
-        on_levels=np.zeros((sides, curves, parameters, parameters)),
-        store_weight=np.zeros((sides, panel.stores, parameters)),
+        between_parts=np.zeros((informed_sides, curves, panel.sizes, PART_PAIRS)),
+        on_levels=np.zeros((informed_sides, curves, parameters, parameters)),
+        store_weight=np.zeros((informed_sides, panel.stores, parameters)),
         sums=np.zeros(4),
     )
     size_units, score_squares = np.zeros(panel.sizes), np.zeros((curves, parameters, parameters))

@@ -257,7 +257,7 @@ class EMLoop:
     def _refit_curves(self, evidence: Evidence) -> float:
         """The range's curve, β and the styles' curves in one Newton step, then the stores' curves."""
         styles, sizes = self._styles, self._panel.sizes
-        score, information = evidence.curve_score[:, :-1], evidence.information(side=0)[:, :-1, :-1]
+        score, information = evidence.curve_score[:, :-1], evidence.information[0, :, :-1, :-1]
         styles.refit_variances(score, information)
         marginal = styles.marginal(score, information)
         move = self._shape.refit(marginal.score, marginal.information)
@@ -297,6 +297,7 @@ class EMLoop:
     def _one_step(self) -> EMSolution | None:
         """One iteration, with the intervals from that same pass. None if it moved too far to be the last."""
         evidence = expectation(self._stock, self._draws(), in_detail=True)
+        self._styles.set_precision(evidence.information[0])
         solution = self._solution(evidence)
         distance, (before, after) = self._refit_curves(evidence), self._refit_levels(evidence, sweeps=2)
         self._trace.record(evidence.log_likelihood, distance)

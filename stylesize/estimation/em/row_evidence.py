@@ -133,7 +133,7 @@ def add_evidence(
                 )
                 _add_score(cells, demand, work, first, last, row_residual / (row_weight + NO_DEMAND))
                 # The information only sets step lengths and shrinkage, so until the end one side's will do.
-                if side == 0 or in_detail:
+                if side < len(totals.on_levels):
                     _add_information(cells, demand, totals, work, row, store, curve, side, row_weight)
                 if in_detail:
                     _keep_own_shares(cells, totals, details, work, row, side, row_weight)

@@ -118,7 +118,11 @@ class StyleCurves:
         if len(score) > 1:
             at_predicted = score[:, :sizes] + np.matvec(own, self.log_effects - self._predicted)
             self.spread.refit(at_predicted, own)
-        self.precision = np.maximum(np.diagonal(own, axis1=1, axis2=2), 0)
+        self.set_precision(information)
+
+    def set_precision(self, information: Floats) -> None:
+        """From each curve's information. It weighs the curves in their `average`."""
+        self.precision = np.maximum(np.diagonal(information, axis1=1, axis2=2)[:, : self._panel.sizes], 0)
 
     def marginal(self, score: Floats, information: Floats) -> Marginal:
         """From each curve's score and information at its present effects, by Gaussian elimination."""

@@ -21,7 +21,7 @@ from stylesize.estimation.em.maximisation import FreeBetas, Shape
 from stylesize.estimation.em.row_evidence import FROM_SUBSTITUTION, NO_DEMAND
 from stylesize.estimation.em.scores import score_covariances
 from stylesize.estimation.em.style_curves import StyleCurves
-from stylesize.estimation.parameters import boundary_p_value
+from stylesize.estimation.parameters import TOLERANCE, boundary_p_value
 from stylesize.estimation.results import Substitution, rate_interval
 
 _LONGEST_CHANGE = 20  # in a log share, so that its factor stays within single precision
@@ -36,8 +36,7 @@ class Uncertainty:
 
     def __init__(self, evidence: Evidence, shape: Shape, styles: StyleCurves) -> None:
         self._evidence, self._shape = evidence, deepcopy(shape)
-        sides = range(evidence.demand.size_effects.shape[1])
-        information = np.mean([evidence.information(side) for side in sides], axis=0)
+        information = evidence.information.mean(axis=0)
         self._information_given_effects = information.sum(axis=0)[:-1, :-1]
         marginal = styles.marginal(evidence.curve_score, information)
         self._score = marginal.score
@@ -126,9 +125,11 @@ class _NoSubstitution:
             loss, gradient = self._loss(step @ scale)
             return loss, scale @ gradient
 
+        newton_step = -scaled(np.zeros(sizes))[1]
         # Single precision blurs a large ratio's last digits, and nothing turns on them.
-        flat = 0.02 + 0.01 * np.sqrt(self._shape.betas @ information[sizes:, sizes:] @ self._shape.betas + 1)
-        best = minimize(scaled, np.zeros(sizes), jac=True, method="L-BFGS-B", options={"gtol": flat})
+        beta_in_errors = np.sqrt(self._shape.betas @ information[sizes:, sizes:] @ self._shape.betas + 1)
+        flat = TOLERANCE * (1 + beta_in_errors / 2)
+        best = minimize(scaled, newton_step, jac=True, method="L-BFGS-B", options={"gtol": flat})
         return max(0.0, 2 * float(best.fun))
 
     def _loss(self, change: Floats) -> tuple[float, Floats]:

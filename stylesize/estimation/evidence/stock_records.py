@@ -3,9 +3,9 @@
 A year of a large chain has over a hundred million cells, so they are worked through a few stores at a time.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, fields
+from functools import cache, cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -45,18 +45,18 @@ class Deliveries:
 class StoreBlock:
     """The `rows` of some whole stores, as a `history` of their own with the whole range's labels.
 
-    `deliveries_matter` if a sale anywhere in the range went beyond the opening stock.
+    `deliveries_matter` says whether a sale anywhere in the range went beyond the opening stock.
     """
 
     rows: slice
     history: RangeHistory
-    deliveries_matter: bool
+    deliveries_matter: Callable[[], bool]
 
     @cached_property
     def deliveries(self) -> Deliveries | None:
         """As recorded, or from the next count. None where they made no difference."""
         history = self.history
-        if history.opening is None or not self.deliveries_matter:
+        if history.opening is None or not self.deliveries_matter():
             return None
         opening = np.maximum(history.opening, 0, dtype=np.int32)
         beyond = history.sold - opening
@@ -97,15 +97,19 @@ def store_blocks(history: RangeHistory) -> Iterator[StoreBlock]:
     starts_a_block = np.diff(first_rows * len(history.sizes) // _BLOCK_CELLS, prepend=-1) > 0
     bounds = np.unique([*first_rows[starts_a_block], len(history.store)]).tolist()
     slices = [slice(first, last) for first, last in pairwise(bounds)]
-    deliveries_matter = any(_sold_beyond_opening(history, rows) for rows in slices)
+    deliveries_matter = cache(lambda: any(_sold_beyond_opening(history, rows) for rows in slices))
     for rows in slices:
         yield StoreBlock(rows, some_rows(history, rows), deliveries_matter)
 
 
 def some_rows(history: RangeHistory, rows: slice | Ints) -> RangeHistory:
-    """These rows, under the whole range's labels."""
-    by_row = {name: getattr(history, name) for name in ("store", "period", "style", *ROW_FIELDS)}
-    return replace(history, **{name: values[rows] for name, values in by_row.items() if values is not None})
+    """These rows, under the whole range's labels. They were checked as part of it, and are not again."""
+    part = object.__new__(RangeHistory)
+    for field in fields(history):
+        values = getattr(history, field.name)
+        is_by_row = values is not None and field.name in ("store", "period", "style", *ROW_FIELDS)
+        vars(part)[field.name] = values[rows] if is_by_row else values
+    return part
 
 
 def time_in_stock(history: RangeHistory) -> Singles:
@@ -120,15 +124,15 @@ def availability(history: RangeHistory) -> Availability | None:
     """Availability by size and period, or None without stock data. No model is fitted."""
     if not history.has_stock:
         return None
-    periods, made_by_style = len(history.periods), history.made.astype(np.float32)
-    on_the_shelf, in_stock = np.zeros((2, periods, len(history.sizes)))
+    periods, styles = len(history.periods), len(history.styles)
+    made, in_stock = history.made.astype(np.float32), np.zeros((periods, len(history.sizes)))
     for block in store_blocks(history):
-        made, by_period = (
-            made_by_style.take(block.history.style, axis=0),
-            adder(block.history.period, periods),
-        )
-        on_the_shelf += by_period @ made
-        in_stock += by_period @ (made * block.time_in_stock)
+        part = block.history
+        in_stock += adder(part.period, periods) @ (block.time_in_stock * made.take(part.style, axis=0))
+    listings = np.bincount(
+        history.period.astype(np.intp) * styles + history.style, minlength=periods * styles
+    )
+    on_the_shelf = listings.reshape(periods, styles) @ made
     days = history.period_days
     with np.errstate(invalid="ignore"):
         by_size = (days @ in_stock) / (days @ on_the_shelf)
@@ -138,7 +142,9 @@ def availability(history: RangeHistory) -> Availability | None:
 def adder(group: Ints, count: int, weight: np.ndarray | float = 1.0) -> csc_array:
     """The matrix that adds up a table's rows, each times its `weight`, into `count` groups."""
     rows = len(group)
-    return csc_array((np.ones(rows) * weight, group, np.arange(rows + 1, dtype=np.int32)), (count, rows))
+    return csc_array(
+        (np.full(rows, weight, float), group, np.arange(rows + 1, dtype=np.int32)), (count, rows)
+    )
 
 
 def _sold_beyond_opening(history: RangeHistory, rows: slice) -> bool:

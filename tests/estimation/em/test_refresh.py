@@ -25,8 +25,9 @@ SAMPLE = Path(__file__).parents[2] / "samples" / "fit-1-warm-start.json"
 
 @cache
 def slow_sellers():
-    """Styles come in week by week, and the first store opens in week 37."""
+    """Styles in two runs of sizes come in week by week, and the first store opens in week 37."""
     market = chain(stores=12, styles=60, total_attraction=0.012, style_spread=0.5, weekly_visitors=2500)
+    market = replace(market, made=np.where(np.arange(60)[:, None] % 2, np.arange(7) < 5, np.arange(7) > 1))
     history = traded(market, weeks=40, stocking=Stocking(depth=2, refill_chance=0.2))
     launch = np.maximum(np.arange(60)[::-1] - 20, 0)
     is_open = (history.store > 0) | (history.period >= 36)
@@ -50,6 +51,7 @@ def assert_agree(refreshed, from_scratch, standard_errors):
         np.abs(ours.market.size_shares - theirs.market.size_shares) < standard_errors * share_errors
     ).all()
     assert ours.substitution.interval.high == pytest.approx(beta.high, abs=0.01)
+    assert ours.share_high - ours.share_low == pytest.approx(theirs.share_high - theirs.share_low, rel=0.05)
     assert ours.demand.lost == pytest.approx(theirs.demand.lost, rel=0.01)
     assert ours.market.forecast.rate.sum(axis=0) == pytest.approx(
         theirs.market.forecast.rate.sum(axis=0), rel=0.01
