@@ -4,6 +4,7 @@ python -m stylesize.ui.shell.rehearsal
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,14 +21,16 @@ _VISITORS_FOR_WAVES = 1e9  # too many to simulate one by one
 
 
 def rehearse(after_each: Callable[[str], None] = lambda _: None) -> None:
-    """In the order of the pages: the demo, Stock plan, Buy, Replenish, and what they offer on request."""
+    """In the order of the pages: the demo, Stock plan, Estimate, Buy, Replenish, and their extras."""
     history = generate_history(synthetic_market(styles=4, stores=3), weeks=12).history
-    estimate = fit(history)
-    (fitted,) = estimate.ranges
+    sales_alone = replace(history, ranges=(replace(history.ranges[0], opening=None),))  # it needs no kernel
+    (fitted,) = fit(sales_alone).ranges
     market = fitted.market
 
     score_policies(set_up(fitted, Pricing(), Scenario(fitted.name)).problem, ("recommended", "ip"))
     after_each("Stock plan")
+    estimate = fit(history)
+    after_each("Estimate")
     api.buy(estimate.model, _WEEKS, leftover_value=0.5)
     after_each("Buy")
     warehouse = history_table(history)[["style", "size"]].drop_duplicates().assign(units=5)
