@@ -21,6 +21,7 @@ _FIX = "Estimate again, or remove the forecast"
 
 
 def forecast_to_dict(forecast: RangeForecast) -> dict[str, Any]:
+    """As JSON values. The keys `fade`, `doubt` and `drift` are the decay and two variances, as released."""
     recent = forecast.recent
     return {
         "format": FORMAT,
@@ -79,10 +80,12 @@ def forecast_from_document(entry: Document) -> RangeForecast:
 
 
 def spread_to_dict(spread: Spread) -> dict[str, Any]:
+    """As JSON values."""
     return {"common": spread.common, "style": spread.style.tolist(), "local": spread.local.tolist()}
 
 
 def spread_from_document(entry: Document, styles: int) -> Spread:
+    """The inverse of `spread_to_dict`, for so many styles."""
     if entry.number("common") < 0:
         raise entry.error("common", "is below 0. Give a variance of 0 or more")
     return Spread(entry.number("common"), _amounts(entry, "style", styles), _amounts(entry, "local", styles))

@@ -38,6 +38,7 @@ class Spread:
         return (1 + self.common) * (1 + self.style) - 1
 
     def of_styles(self, rows: Ints) -> "Spread":
+        """For the styles at these positions."""
         return replace(self, style=self.style[rows], local=self.local[rows])
 
 
@@ -118,6 +119,7 @@ class RangeForecast:
 
     @property
     def carried(self) -> Bools:
+        """Stores by styles: where the store has the style."""
         return self.rate > 0
 
     @property

@@ -30,20 +30,25 @@ class Cut:
 
     @property
     def name(self) -> str:
+        """The day of the decision, as an ISO date."""
         return date.fromordinal(self.today).isoformat()
 
     @property
     def weeks(self) -> float:
+        """The horizon."""
         return (self.end - self.first) / 7
 
     @property
     def lead_weeks(self) -> float:
+        """The lead time."""
         return (self.first - self.today) / 7
 
     def periods_before(self, history: RangeHistory) -> Ints:
+        """The periods that were known."""
         return np.flatnonzero(first_days(history) < self.today)
 
     def periods_within(self, history: RangeHistory) -> Ints:
+        """The periods of the horizon."""
         starts = first_days(history)
         return np.flatnonzero((starts >= self.first) & (starts < self.end))
 
@@ -67,6 +72,7 @@ def end_days(history: RangeHistory) -> Ints:
 
 
 def rows_in(history: RangeHistory, periods: Ints) -> Bools:
+    """By row: whether it is of one of these periods."""
     return np.isin(history.period, periods)
 
 

@@ -59,7 +59,10 @@ def backtest_orders(
     progress: Progress | None = None,
     workers: Workers = ONE_BY_ONE,
 ) -> OrderBacktest:
-    """Estimate, forecast and buy afresh on each past date, and score every range's order."""
+    """A rolling-origin backtest: estimate, forecast and buy afresh on each past date, and score the orders.
+
+    The dates are independent, so the `workers` take them side by side.
+    """
     history = _within_filters(history, settings.options)
     cuts = spread_cuts(history, settings.terms.weeks, settings.dates, settings.terms.lead_weeks)
     on_date = partial(_orders_on, settings=settings, rules=rules_for(history), progress=workers.relay())
@@ -123,10 +126,12 @@ class _WhatFollowed:
 
     @cached_property
     def stores(self) -> tuple[str, ...]:
+        """Those that were bought for."""
         return tuple(store.name for store in self.market.stores) or self.whole.stores[:1]
 
     @cached_property
     def recorded(self) -> Ints:
+        """The units that really sold."""
         return self._laid_out(self.whole.sold)
 
     @cached_property
@@ -147,6 +152,7 @@ class _WhatFollowed:
 
     @property
     def period_weeks(self) -> float:
+        """The mean length of the horizon's periods."""
         return self.cut.weeks / max(len(self._periods), 1)
 
     def profit(self, order: PlacedOrder, sold: Ints) -> float:

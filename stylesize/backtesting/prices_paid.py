@@ -15,7 +15,7 @@ def share_of_full_price(history: RangeHistory) -> Floats:
     shape = len(history.periods), len(history.styles)
     if history.paid is None:
         return np.ones(shape)
-    full_price, units = history.price[history.style], history.sold.sum(axis=1)
+    full_price, units = history.price[history.style], history.units_by_row
     priced = (units > 0) & (full_price > 0) & ~np.isnan(history.paid)
     cells = history.period[priced], history.style[priced]
     taken, at_full_price = np.zeros(shape), np.zeros(shape)

@@ -33,6 +33,7 @@ class ForecastError:
 
     @classmethod
     def total(cls, errors: Sequence["ForecastError"]) -> "ForecastError":
+        """Of several forecasts together."""
         return cls(*map(sum, zip(*map(astuple, errors), strict=True)))
 
     @property
@@ -42,6 +43,7 @@ class ForecastError:
 
     @property
     def wape_by_size(self) -> float:
+        """The same, style by style and size by size."""
         return self._over_actual(self.by_size)
 
     @property
@@ -62,6 +64,7 @@ class Scores:
 
     @staticmethod
     def total(scores: Sequence["Scores"]) -> "Scores":
+        """Of several orders together."""
         rules = {name: sum(each.rules[name] for each in scores) for name in scores[0].rules}
         return Scores(sum(each.ours for each in scores), rules)
 
@@ -72,6 +75,7 @@ class Scores:
 
     @property
     def best(self) -> float:
+        """The best rule's profit."""
         return self.rules[self.best_rule]
 
 
@@ -100,6 +104,7 @@ class PastOrder:
 
     @property
     def demand(self) -> int:
+        """The units that sold, and those that stock-outs hid."""
         return self.sold + self.hidden
 
 
@@ -115,10 +120,12 @@ class OrderBacktest:
 
     @cached_property
     def earned(self) -> Scores:
+        """The profit of all the orders, with the sales that stock-outs hid."""
         return Scores.total([order.earned for order in self.orders])
 
     @cached_property
     def on_recorded_sales(self) -> Scores:
+        """The same without them."""
         return Scores.total([order.on_recorded_sales for order in self.orders])
 
     @cached_property
@@ -129,14 +136,17 @@ class OrderBacktest:
 
     @property
     def most_accurate_rule(self) -> str:
+        """The one with the lowest WAPE."""
         return min(self.earned.rules, key=lambda name: self.errors[name].by_style)
 
     @property
     def expected_profit(self) -> float:
+        """Of all our orders, as it was forecast."""
         return sum(order.expected_profit.mean for order in self.orders)
 
     @property
     def markdowns(self) -> float:
+        """What markdowns took from the sales of our orders."""
         return sum(order.markdowns for order in self.orders)
 
     @property
@@ -146,12 +156,15 @@ class OrderBacktest:
 
     @property
     def profits_held(self) -> int:
+        """Coverage: how many orders earned within their 80% prediction interval."""
         return sum(order.expected_profit.holds(order.earned.ours) for order in self.placed)
 
     @property
     def forecasts_held(self) -> int:
+        """The same for their demand."""
         return sum(order.forecast.holds(order.demand) for order in self.placed)
 
     @property
     def hidden_share(self) -> float:
+        """The share of demand that is estimated, and not recorded."""
         return sum(order.hidden for order in self.orders) / max(sum(order.demand for order in self.orders), 1)

@@ -7,6 +7,7 @@ import numpy as np
 from stylesize.arrays import Floats, Ints
 from stylesize.backtesting.spreadsheet_rules import rationed
 from stylesize.chain.buying import BuyTerms
+from stylesize.tolerances import TINY
 
 _SAFETY = 1.28  # standard deviations: a refill lasts until the next nine times in ten
 
@@ -28,7 +29,7 @@ class PlacedOrder:
             return cls(units[None], np.zeros_like(units))
         if terms.stocking == "refilled":
             return cls(np.zeros(by_store.shape, np.int64), units)
-        shelves = rationed(by_store * units / np.maximum(by_store.sum(axis=0), 1e-12), units)
+        shelves = rationed(by_store * units / np.maximum(by_store.sum(axis=0), TINY), units)
         return cls(shelves, units - shelves.sum(axis=0))
 
     @property
@@ -50,6 +51,7 @@ class Refills:
     period_weeks: float
 
     def sent(self, shelves: Ints, warehouse: Ints, last_sold: Ints) -> Ints:
+        """The units for each store, up to its order-up-to level, as far as the warehouse has them."""
         weekly = np.maximum(self.weekly_demand, last_sold / self.period_weeks)
         expected = weekly * max(self.cover, self.period_weeks)
         return rationed(np.maximum(expected + _SAFETY * np.sqrt(expected) - shelves, 0), warehouse)

@@ -12,12 +12,12 @@ from stylesize.chain.buying import BuyTerms
 from stylesize.estimation.evidence.stock_records import time_in_stock
 from stylesize.history import History, RangeHistory
 from stylesize.planning import split_units
+from stylesize.tolerances import ROUNDING, TINY
 
 _LOOK_BACKS = (2, 4, 8)  # weeks
 _ON_SALE = 0.15  # a markdown this deep keeps a week out of a style's rate of sale
 _LEAST_WEEKS = 0.25  # that a rate is taken over, lest a day's sales stand for a week's
 _CURVE_ROUNDS, _SETTLED = 20, 1e-4
-_TINY = 1e-12
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,7 @@ class RateOfSaleRule:
 
     @property
     def name(self) -> str:
+        """As the reports show it."""
         if self.at_full_price:
             return f"Last {self.weeks:g} weeks, {'in stock ' if self.in_stock else ''}at full price"
         return f"Last {self.weeks:g} weeks{', per day in stock' if self.in_stock else ''}"
@@ -55,9 +56,10 @@ class Spreadsheet:
 
     def weekly_demand(self, rule: RateOfSaleRule) -> Floats:
         """Stores by styles by sizes."""
-        past, rate = self.past, self._units(rule) / np.maximum(self.weeks_counted(rule), _LEAST_WEEKS)
+        past = self.past
+        rate = self._units(rule) / np.maximum(self.weeks_counted(rule), _LEAST_WEEKS)
         shares = past.made * (self._in_stock_curve if self._knows_stock(rule) else past.units_by_size)
-        return rate[:, :, None] * shares / np.maximum(shares.sum(axis=1, keepdims=True), _TINY)
+        return rate[:, :, None] * shares / np.maximum(shares.sum(axis=1, keepdims=True), TINY)
 
     def weeks_counted(self, rule: RateOfSaleRule) -> Floats:
         """Stores by styles."""
@@ -82,7 +84,7 @@ class Spreadsheet:
         return counted & ~self._marked_down if rule.at_full_price else counted
 
     def _units(self, rule: RateOfSaleRule) -> Floats:
-        return self._summed(rule, self._sold)
+        return self._summed(rule, self.past.units_by_row)
 
     def _summed(self, rule: RateOfSaleRule, by_row: np.ndarray) -> Floats:
         past, stores, styles = self.past, len(self.past.stores), len(self.past.styles)
@@ -99,10 +101,6 @@ class Spreadsheet:
         return float(self._end_days[0] - self.past.period_days[0])
 
     @cached_property
-    def _sold(self) -> Ints:
-        return np.einsum("rk->r", self.past.sold)  # several times as fast as sum() along so short an axis
-
-    @cached_property
     def _marked_down(self) -> Bools:
         return _is_marked_down(self.past)
 
@@ -115,12 +113,13 @@ class Spreadsheet:
     @cached_property
     def _in_stock_curve(self) -> Floats:
         """Each size's sales, over what its styles sold while it was in stock."""
-        units, selling = self.past.units_by_size, self._sold > 0
-        sold, time = self._sold[selling], self._time_in_stock.compress(selling, axis=0)
+        units, selling = self.past.units_by_size, self.past.units_by_row > 0
+        sold, time = self.past.units_by_row[selling], self._time_in_stock.compress(selling, axis=0)
         curve = units / max(units.sum(), 1)
         for _ in range(_CURVE_ROUNDS):
-            rates = units / ((sold / (time @ curve + _TINY)) @ time + _TINY)
-            before, curve = curve, rates / (rates.sum() + _TINY)
+            full_run_rate = sold / (time @ curve + TINY)
+            rates = units / (full_run_rate @ time + TINY)
+            before, curve = curve, rates / (rates.sum() + TINY)
             if np.abs(curve - before).max() < _SETTLED:
                 break
         return curve
@@ -129,7 +128,7 @@ class Spreadsheet:
     def _share_in_stock(self) -> Floats:
         """By row: the share of its size curve that was on the shelf."""
         curve = self._in_stock_curve
-        return self._time_in_stock @ curve / np.maximum(self.past.made @ curve, _TINY)[self.past.style]
+        return self._time_in_stock @ curve / np.maximum(self.past.made @ curve, TINY)[self.past.style]
 
 
 def spreadsheet_order(demand: Floats, terms: BuyTerms) -> Ints:
@@ -144,9 +143,11 @@ def rationed(wanted: Floats, warehouse: Ints) -> Ints:
     """Where the warehouse is short, its units go in proportion to what is wanted, by largest remainders."""
     asked = wanted.sum(axis=0)
     due = wanted * np.minimum(warehouse / np.maximum(asked, 1), 1)
-    whole = np.floor(due + 1e-9)
+    whole = np.floor(due + ROUNDING)
     rank = np.argsort(whole - due, axis=0, kind="stable").argsort(axis=0)
-    return (whole + (rank < np.minimum(asked, warehouse) - whole.sum(axis=0) - 1e-9)).astype(np.int64)
+    left_to_give = np.minimum(asked, warehouse) - whole.sum(axis=0)
+    gets_one_more = rank < left_to_give - ROUNDING
+    return (whole + gets_one_more).astype(np.int64)
 
 
 def _within_terms(wanted: Floats, terms: BuyTerms) -> Ints:

@@ -23,9 +23,10 @@ from stylesize.estimation import fit_markets
 from stylesize.history import History, RangeHistory
 from stylesize.messages import InputError, Note, listing
 from stylesize.parallel.tasks import Progress, Tasks, run_jobs
+from stylesize.tolerances import ROUNDING
 
 WITH_TRANSFERS, CEILING = "StyleSize with transfers", "One pooled stock"
-COVERS = {f"{weeks} week{'s' * (weeks > 1)} of cover": weeks for weeks in (1, 2, 4, 6)}
+COVERS = {"1 week of cover": 1, "2 weeks of cover": 2, "4 weeks of cover": 4, "6 weeks of cover": 6}
 _MOST_PAST = 26  # periods
 _LEAST_UNITS = 4  # in the last LEAST_PAST periods, for a style to count as selling
 _MOST_CELLS = 300_000  # stores × styles × sizes
@@ -42,14 +43,17 @@ class WeeklyBacktest:
 
     @property
     def totals(self) -> pd.Series:
+        """Each policy's revenue."""
         return self.takings.groupby("policy", sort=False)["revenue"].sum()
 
     @property
     def best_rule(self) -> str:
+        """The weeks of cover that took most, picked with hindsight."""
         return str(self.totals[list(COVERS)].idxmax())
 
     @property
     def by_season(self) -> pd.DataFrame:
+        """Revenue, with a row for each range and season and a column for each policy."""
         return self.takings.pivot_table("revenue", ["range", "season"], "policy", "sum", sort=False)
 
 
@@ -66,9 +70,11 @@ class _Season:
     styles_left_out: int
 
     def units(self, by_row: Ints, periods: Ints) -> Ints:
+        """The history's units `by_row`, as periods by the season's stores, styles and sizes."""
         return laid_out(self.history, by_row, periods, self.stores, self.styles)
 
     def price_paid(self, periods: Ints) -> Floats:
+        """Periods by the season's styles."""
         styles = positions(self.styles, self.history.styles)
         return self.price * share_of_full_price(self.history)[np.ix_(periods, styles)]
 
@@ -119,7 +125,7 @@ def _seasons(history: RangeHistory, prices: Mapping[str, float], weeks: float, m
     seasons = []
     for cut in back_to_back_cuts(history, weeks, most):
         past = cut.periods_before(history)[-_MOST_PAST:]
-        lately = np.where(rows_in(history, past[-LEAST_PAST:]), history.sold.sum(axis=1), 0)
+        lately = np.where(rows_in(history, past[-LEAST_PAST:]), history.units_by_row, 0)
         units = np.where(price > 0, np.bincount(history.style, lately, len(history.styles)), 0)
         selling = np.argsort(-units, kind="stable")[: (units >= _LEAST_UNITS).sum()]
         styles = np.sort(selling[: max(1, _MOST_CELLS // (len(history.stores) * len(history.sizes)))])
@@ -162,7 +168,7 @@ def _most_takings(demand: Ints, paid: Floats, bought: Ints) -> Floats:
 
 def made_up_buy(known: WeeksSoFar, demand: Floats | Ints, rng: np.random.Generator) -> Ints:
     """Styles by sizes, for this `demand` by style."""
-    curve = known.market.made * (known.sold.sum(axis=(0, 1, 2)) + 1e-9)
+    curve = known.market.made * (known.sold.sum(axis=(0, 1, 2)) + ROUNDING)
     bought = _OVERBUY * demand * rng.lognormal(0, _BUYING_ERROR, len(demand))
     return np.rint(bought[:, None] * curve / curve.sum(axis=1, keepdims=True)).astype(np.int64)
 

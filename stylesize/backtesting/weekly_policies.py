@@ -20,6 +20,7 @@ from stylesize.model import Market, Model
 from stylesize.whatif.week_settings import WeekSettings
 from stylesize.workflows import Basis
 
+_SLIVER = 1e-6  # of a unit, which is no reason to send another: times in stock are in single precision
 _LATELY, _EVER = RateOfSaleRule(4, in_stock=True), RateOfSaleRule(math.inf, in_stock=True)
 
 
@@ -37,7 +38,7 @@ def our_moves(known: WeeksSoFar, transfer_cost: float | None = None) -> WeekMove
 def weeks_of_cover(known: WeeksSoFar, cover: float, rounds_up: bool = True) -> WeekMoves:
     """Fill each store to so many weeks of its sales per day in stock."""
     target = rate_in_stock(known) * min(cover, known.weeks_left)
-    target = np.ceil(target - 1e-6) if rounds_up else np.rint(target)
+    target = np.ceil(target - _SLIVER) if rounds_up else np.rint(target)
     return WeekMoves(rationed(np.maximum(target - known.shelf, 0), known.warehouse))
 
 

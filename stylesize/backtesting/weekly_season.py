@@ -31,14 +31,17 @@ class WeeksSoFar:
 
     @property
     def weeks_between(self) -> float:
+        """The review period: the weeks until the next shipment."""
         return float(self.calendar.period_days[len(self.sold)]) / 7
 
     @property
     def weeks_left(self) -> float:
+        """To the end of the season."""
         return float(self.calendar.period_days[len(self.sold) :].sum()) / 7
 
     @cached_property
     def history(self) -> RangeHistory:
+        """The past, with the season so far."""
         return with_rows(self.calendar, self.sold, self.opening, self.paid)
 
 

@@ -9,6 +9,7 @@ from stylesize.settings import PAPER_BETA, USUAL_BUYING_RATE
 
 METHODS = ("default", "paper")
 _NAME_LISTS = ("runs_small", "runs_large", "stores", "without_stores")
+_LOWEST_BUYING_RATE = 0.000001
 HIGHEST_BUYING_RATE = 0.8
 
 
@@ -43,7 +44,7 @@ class FitOptions:
     def _problem(self) -> str | None:
         if self.method not in METHODS:
             return f"There is no method '{self.method}'. Choose one of {listing(METHODS)}."
-        if not 1e-6 <= self.buying_rate <= HIGHEST_BUYING_RATE:
+        if not _LOWEST_BUYING_RATE <= self.buying_rate <= HIGHEST_BUYING_RATE:
             return (
                 f"The buying rate is {self.buying_rate:g}. Give a share from 0.000001 to "
                 f"{HIGHEST_BUYING_RATE}, such as 0.01 for one visitor in a hundred."

@@ -10,6 +10,7 @@ from stylesize.arrays import Floats
 from stylesize.estimation.evidence.shelves import OpenShelves
 from stylesize.estimation.results import Z_95, DemandFlows, Step, Substitution
 from stylesize.estimation.warm_start import WarmStart
+from stylesize.tolerances import ROUNDING
 
 TOLERANCE = 0.02  # standard errors
 
@@ -53,7 +54,7 @@ class Curve:
         variance = np.max(
             [np.einsum("kl,lm,km->k", slopes, each, slopes) for each in log_covariances], axis=0
         )
-        reach = Z_95 * np.sqrt(np.maximum(variance, 0)) / np.maximum(1 - shares, 1e-9)
+        reach = Z_95 * np.sqrt(np.maximum(variance, 0)) / np.maximum(1 - shares, ROUNDING)
         low, high = (expit(logit(shares) + side * reach) for side in (-1, 1))
         return cls(shares, np.minimum(low, shares), np.maximum(high, shares))
 

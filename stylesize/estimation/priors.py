@@ -4,6 +4,9 @@ Most variances are estimated from the data (empirical Bayes). The figures here o
 stand in where the data say nothing. Shares and effects are in logs.
 """
 
+# Added to a count of sales (Jeffreys' prior), so that no size's share and no store's rate is zero.
+HALF_A_UNIT = 0.5
+
 # The range's curve
 
 # Keeps a size with no information near its starting share, within a factor of about 7 (a standard deviation
@@ -12,8 +15,6 @@ LOG_SHARE_PRECISION = 0.25
 # The variance of the shares around a smooth curve starts at that of the usual dips at half sizes, about 20%.
 USUAL_ROUGHNESS = 0.04
 ROUGHNESS_WEIGHT = 2  # in sizes: a range of nine overrules it, and a range of four does not
-# Without stock data each size is given half a unit (Jeffreys' prior), so that no share is zero.
-UNITS_GIVEN_TO_A_SIZE = 0.5
 
 # The curves of stores and of styles
 
@@ -44,3 +45,15 @@ DAYS_OF_A_STYLES_PHASE = 28
 LARGEST_ATTRACTION = 50.0
 # Without visitor counts the buying rate is assumed. Its standard error is this, or half the rate if more.
 BUYING_RATE_ERROR = 0.02
+# A style is taken to serve at least this share of shoppers, lest one odd size make it a best seller.
+LEAST_REACH = 0.001
+
+# Stock
+
+# Deliveries come halfway through a period. That counts as one expected sale against the sales after them.
+USUAL_AFTER_DELIVERY = 0.5
+
+# Time on sale, with sales alone: the units that a silence would have sold, beyond which it is not chance
+
+UNITS_MISSED_IF_CLOSED = 7  # chance leaves such a stretch empty once in a thousand times
+UNITS_MISSED_IF_NOT_LAUNCHED = 3  # once in twenty

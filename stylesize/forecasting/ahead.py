@@ -10,18 +10,17 @@ import numpy as np
 
 from stylesize.arrays import Floats
 from stylesize.choice import considered_sizes, fits, shoppers_of, stores_of, type_shares, weekly_demand
+from stylesize.forecasting import priors
 from stylesize.forecasting.adjustments import NO_ADJUSTMENTS, Adjustments
 from stylesize.forecasting.course import course_of
 from stylesize.forecasting.notes import forecast_notes
-from stylesize.forecasting.priors import TRIAL_WEEKS
 from stylesize.messages import InputError
 from stylesize.model import Market, Store
 from stylesize.range_forecast import RangeForecast, Spread, aligned
 from stylesize.tolerances import TINY
 
 _MOST_BUYERS = 0.5  # of the visitors who have a size in the range; beyond that, the visitors are raised
-_MOST_VARIANCE = 4.0
-_INVERSION_ROUNDS = 30
+_INVERSION_ROUNDS, _INVERSION_TOLERANCE = 30, 1e-7
 
 
 def weeks_ahead(
@@ -116,10 +115,11 @@ def _with_additions(
 
 def _error_variance(market: Market, forecast: RangeForecast, weeks: float, start: float) -> Spread:
     """A style's variance builds up with distance. The range's level and a store's share wander back."""
-    distance, process = (2 * start + weeks) / TRIAL_WEEKS, forecast.process_variance
-    style = np.minimum(forecast.posterior_variance + process.style * distance, _MOST_VARIANCE)
+    distance, process = (2 * start + weeks) / priors.TRIAL_WEEKS, forecast.process_variance
+    style = np.minimum(forecast.posterior_variance + process.style * distance, priors.MOST_STYLE_VARIANCE)
     by_style = forecast.styles, market.styles
-    return Spread(process.common * distance**0.25, aligned(style, by_style), aligned(process.local, by_style))
+    common = process.common * distance**priors.RANGE_VARIANCE_GROWTH
+    return Spread(common, aligned(style, by_style), aligned(process.local, by_style))
 
 
 def _selling(market: Market, names: tuple[str, ...], demand: Floats, visitors: Floats) -> Market:
@@ -128,13 +128,13 @@ def _selling(market: Market, names: tuple[str, ...], demand: Floats, visitors: F
     attraction, visitors = _attraction(market, stores, demand, np.maximum(visitors, TINY))
     trading = demand.any(axis=1) if demand.any() else np.ones(len(stores), bool)
     average = np.average(attraction[trading], axis=0, weights=visitors[trading])
-    taste = attraction / (average + (average == 0))
+    store_by_style = attraction / np.where(average > 0, average, 1)
     return replace(
         market,
         weekly_visitors=float(visitors[trading].mean()),
         attraction=average,
         stores=tuple(
-            replace(store, weekly_visitors=float(visitors[m]), selling_rate=1.0, taste=taste[m])
+            replace(store, weekly_visitors=float(visitors[m]), selling_rate=1.0, taste=store_by_style[m])
             for m, store in enumerate(market.stores)
         ),
     )
@@ -153,6 +153,6 @@ def _attraction(
     for _ in range(_INVERSION_ROUNDS):
         served = (types / (1 + attraction @ fit)) @ fit.T
         before, attraction = attraction, wanted * reach / (visitors[:, None] * served + TINY)
-        if np.allclose(before, attraction, rtol=1e-7, atol=0):
+        if np.allclose(before, attraction, rtol=_INVERSION_TOLERANCE, atol=0):
             break
     return attraction, visitors

@@ -1,4 +1,11 @@
-"""From a size range's history and estimate to its forecast."""
+"""From a size range's history and estimate to its forecast, top down.
+
+1. Sales are set against exposure, the time that a full size run was on the shelf (`shelf_time`, `on_sale`).
+2. Styles that have stopped and stores that have closed are told from slow sellers (`stopping`).
+3. The lift of past markdowns is taken out (`markdowns`).
+4. Each style is forecast for the whole chain, with its forecast-error variance (`chain_wide`).
+5. That is divided among the stores (`store_shares`). The estimate's size curves divide it among sizes.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -27,7 +34,7 @@ from stylesize.range_forecast import Markdowns, RangeForecast, RecentSales, Spre
 from stylesize.tolerances import TINY
 
 RECENT_WEEKS = 4.0
-_MOST_LOCAL_VARIANCE = 3.0
+_LEAST_DEMAND = 1e-6  # units a week, since a store must have some visitors
 
 
 def forecast_of(
@@ -38,7 +45,11 @@ def forecast_of(
     use_stock: bool = True,
     buying_rate: float = 0.02,
 ) -> RangeForecast:
-    """`market` gives the size curves and β. The `others` of the ranges tell when stores were open."""
+    """The weekly demand for each style in each store, with its errors, as of the history's last day.
+
+    `market` gives the size curves and β. The `others` of the ranges tell when stores were open. Unless it
+    may `use_stock`, every size counts as in stock. `buying_rate` gives the visitors where none were counted.
+    """
     weeks = weeks_of(history, others)
     sales, use_stock = sales_of(history, weeks), use_stock and history.has_stock
     elsewhere = trading_in(others, history.stores, weeks)
@@ -63,7 +74,7 @@ def forecast_of(
     if use_stock:
         rate = _within_the_evidence(rate, stores)
     live = rate * ~stopped * ~closed[:, None]
-    local = _local(local_variance(stores, memory), shares, rate, live)
+    local = _local_variance_by_style(local_variance(stores, memory), shares, rate, live)
     posterior, process = _beyond_the_stores(chain, rate, local)
     return RangeForecast(
         stores=history.stores,
@@ -115,7 +126,7 @@ def _within_the_evidence(rate: Floats, stores: StoreSales) -> Floats:
     One unit that was stocked and sold at once fits any rate, so the style would get the range's average.
     """
     weeks_on_sale = stores.weeks.span - stores.weeks.start[(stores.style_exposure > 0).argmax(axis=0)]
-    units = stores.sales.style_totals.sum(axis=0) + 0.5
+    units = stores.sales.style_totals.sum(axis=0) + priors.HALF_A_UNIT
     most = units * np.maximum(1, priors.MOST_HIDDEN_DEMAND / weeks_on_sale)
     return rate * np.minimum(1, most / (rate.sum(axis=0) + TINY))
 
@@ -123,9 +134,9 @@ def _within_the_evidence(rate: Floats, stores: StoreSales) -> Floats:
 def _closed(stores: StoreSales, elsewhere: Bools) -> Bools:
     """A closed store has no rows at all, so its exposure is the periods in which the range was selling."""
     weeks = stores.weeks
-    exposure = (stores.sold.any(axis=1) * weeks.length)[:, None] * np.maximum.accumulate(
-        stores.sold > 0, axis=0
-    )
+    selling_weeks = np.where(stores.sold.any(axis=1), weeks.length, 0)
+    has_opened = np.maximum.accumulate(stores.sold > 0, axis=0)
+    exposure = selling_weeks[:, None] * has_opened
     silence = silence_of(stores.sold, exposure, weeks)
     still_trades = elsewhere[weeks.latest(priors.SHORTEST_SILENCE)].any(axis=0)
     return silence.is_final & ~still_trades
@@ -190,15 +201,18 @@ def _gathered(share: Floats, carried: Bools, closed: Bools) -> Floats:
     return share * np.where(inside > 0, share[~closed].sum(axis=0) / (inside + TINY), 1)
 
 
-def _local(measured: float | None, shares: StoreShares, rate: Floats, live: Floats) -> Floats:
+def _local_variance_by_style(
+    measured: float | None, shares: StoreShares, rate: Floats, live: Floats
+) -> Floats:
     """The measured variance holds on average. Styles whose stores' shares are known better get less."""
     posterior = (rate * shares.posterior_variance).sum(axis=0) / (rate.sum(axis=0) + TINY)
     if len(rate) == 1:
         return np.zeros_like(posterior)
     if measured is None:
-        return np.minimum(posterior + priors.LOCAL_VARIANCE, _MOST_LOCAL_VARIANCE)
+        return np.minimum(posterior + priors.LOCAL_VARIANCE, priors.MOST_LOCAL_VARIANCE)
     usual = float((live @ posterior).sum() / (live.sum() + TINY))
-    return np.minimum(measured * (posterior + measured) / (usual + measured + TINY), _MOST_LOCAL_VARIANCE)
+    against_the_usual = (posterior + measured) / (usual + measured + TINY)
+    return np.minimum(measured * against_the_usual, priors.MOST_LOCAL_VARIANCE)
 
 
 def _beyond_the_stores(chain: ChainForecast, rate: Floats, local: Floats) -> tuple[Floats, Floats]:
@@ -214,7 +228,7 @@ def _beyond_the_stores(chain: ChainForecast, rate: Floats, local: Floats) -> tup
 
 def _visitors(history: RangeHistory, demand: Floats, revived: Floats, buying_rate: float) -> Floats:
     """Each store's median of its latest counts, or else what its demand implies."""
-    implied = np.maximum(np.where(demand > 0, demand, revived), 1e-6) / buying_rate
+    implied = np.maximum(np.where(demand > 0, demand, revived), _LEAST_DEMAND) / buying_rate
     if history.visitors is None:
         return implied
     weekly = history.visitors * 7 / history.period_days

@@ -15,8 +15,6 @@ from stylesize.forecasting import priors
 from stylesize.forecasting.range_level import YEAR, RangeLevel
 from stylesize.forecasting.trials import Trials
 
-_LEAST_EXPOSURE = 0.1  # weeks: with less in the recent ones, the rate of sale follows the model
-
 
 @dataclass(frozen=True, eq=False)
 class StyleForecasts:
@@ -40,7 +38,10 @@ class StyleForecasts:
 def combined_forecast(
     trials: Trials, level: RangeLevel, model_rate: Floats, drift_probability: float
 ) -> StyleForecasts:
-    """`model_rate` is origins by styles. The rate of sale stays as it is, but for last year's season."""
+    """The mean of the dynamic model and the rate of sale, at each origin.
+
+    `model_rate` is origins by styles. The rate of sale stays as it is, but for last year's season.
+    """
     coming = np.arange(YEAR) + 0.5
     index, season = np.swapaxes([level.ahead(now, now + coming) for now in trials.now], 0, 1)
     index_out_of_season = index[:, :1] / season[:, :1]
@@ -63,4 +64,4 @@ def _rate_of_sale(trials: Trials, level: RangeLevel, fallback: Floats) -> Floats
         recent *= [~level.recent_peaks(now, weeks) for now in trials.now]
     exposure = history.exposure * history.whole_run**-priors.LONE_SIZE_ELASTICITY
     sold, exposure = (recent @ (history.reliability * each) for each in (history.sold, exposure))
-    return (sold + _LEAST_EXPOSURE * fallback) / (exposure + _LEAST_EXPOSURE)
+    return (sold + priors.RATE_OF_SALE_EXPOSURE * fallback) / (exposure + priors.RATE_OF_SALE_EXPOSURE)

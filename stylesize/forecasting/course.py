@@ -11,6 +11,7 @@ from stylesize.forecasting.markdowns import markdown_lift
 from stylesize.forecasting.promotions import scheduled
 from stylesize.model import Market
 from stylesize.range_forecast import Markdowns, aligned
+from stylesize.tolerances import UNDERFLOW
 
 MOST_WEEKS_AHEAD = 1_040  # any longer horizon has the same average week
 
@@ -31,6 +32,7 @@ class Course:
 
     @property
     def mean_demand(self) -> Floats:
+        """By style, over the horizon."""
         return self.demand @ self.weight
 
     @property
@@ -43,7 +45,11 @@ class Course:
 def course_of(
     market: Market, weeks: float, start: float, adjustments: Adjustments, *, running_markdowns: bool
 ) -> Course:
-    """For the market's styles. `weeks_ahead` explains the arguments."""
+    """What multiplies each of the market's styles' demand and price, in each week of the horizon.
+
+    That is the range's level, the style's decay, and the lift of markdowns and promotions. `weeks_ahead`
+    explains the arguments.
+    """
     elapsed = np.arange(int(start), min(int(np.ceil(start + weeks)), int(start) + MOST_WEEKS_AHEAD))
     weight = np.minimum(elapsed + 1, start + weeks) - np.maximum(elapsed, start)
     level, decay = np.ones(len(elapsed)), np.zeros(len(market.styles))
@@ -102,4 +108,4 @@ def _with_running_markdowns(known: Markdowns, planned: Floats, week: Ints) -> tu
     if_it_runs = still_runs * known.running_lift[:, None] * further_lift
     if_it_ended = (1 - still_runs) * markdown_lift(planned, known.response)
     demand = if_it_runs + if_it_ended
-    return demand, 1 - (if_it_runs * deeper + if_it_ended * planned) / np.maximum(demand, 1e-300)
+    return demand, 1 - (if_it_runs * deeper + if_it_ended * planned) / np.maximum(demand, UNDERFLOW)

@@ -19,11 +19,9 @@ from stylesize.history import RangeHistory
 from stylesize.model import Market
 from stylesize.tolerances import TINY
 
-_LEAST_NOISE = 0.01  # the variance of the slope, however many styles agree
-
 
 def with_lasting_curves(history: RangeHistory, market: Market) -> Market:
-    """Each style's total stays as it is."""
+    """The market with its styles' size effects shrunk by their persistence. Each style's total stays."""
     if market.size_effects is None:
         return market
     lasting = market.size_effects ** curve_persistence(history, market)
@@ -47,13 +45,16 @@ def curve_persistence(history: RangeHistory, market: Market) -> float:
         before, due_before = earlier @ departure, earlier @ expected
         after, due_after = later @ departure, later @ expected
         before, after = before / (due_before + TINY), after / (due_after + TINY)
-        chance = (1 - due_before / (due_before.sum(axis=1, keepdims=True) + TINY)) / (due_before + TINY)
+        size_share = due_before / (due_before.sum(axis=1, keepdims=True) + TINY)
+        sampling_variance = (1 - size_share) / (due_before + TINY)
         weight = due_after * (due_before / (due_before + priors.CURVE_UNITS)) ** 2
         covariance += np.vecdot(weight, before * after)
-        variance += np.vecdot(weight, before**2 - chance)
+        variance += np.vecdot(weight, before**2 - sampling_variance)
     if variance.sum() <= 0:
         return 1.0
     slope = covariance.sum() / variance.sum()
-    noise = ((covariance - slope * variance) ** 2).sum() / variance.sum() ** 2 + _LEAST_NOISE
+    noise = (
+        (covariance - slope * variance) ** 2
+    ).sum() / variance.sum() ** 2 + priors.LEAST_PERSISTENCE_VARIANCE
     values, prior = np.transpose(list(priors.CURVE_PERSISTENCE.items()))
     return float(softmax(np.log(prior) - (slope - values) ** 2 / noise / 2) @ values)

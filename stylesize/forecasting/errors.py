@@ -1,4 +1,4 @@
-"""How far off the forecast may be, from how far off it was in the trials."""
+"""Forecast-error variances, for the prediction intervals: how far off the forecast was in the trials."""
 
 import numpy as np
 
@@ -9,16 +9,15 @@ from stylesize.forecasting.life_cycle import StyleGroups
 from stylesize.forecasting.trials import Trials
 from stylesize.tolerances import TINY
 
-_MOST_RANGE_VARIANCE = 1.0
-
 
 def range_variance(trials: Trials, groups: StyleGroups, expected: Floats) -> float:
-    """Of the error common to all styles: the mean square log error of their total, less that of chance.
+    """Of the error common to all styles: the mean square log error of their total, less Poisson noise.
 
     `expected` is origins by styles. The prior counts as a few more trials.
     """
     sold, forecast = _total(trials.sold, groups), _total(expected, groups)
-    square = np.log(sold / forecast) ** 2 - 1 / forecast
+    poisson_variance = 1 / forecast
+    square = np.log(sold / forecast) ** 2 - poisson_variance
     # A trial that the history cuts short says less.
     weight = trials.weight * np.minimum(1, trials.horizon @ trials.history.weeks.length / priors.TRIAL_WEEKS)
     has_seen_a_year = trials.history.weeks.has_every_season
@@ -28,7 +27,7 @@ def range_variance(trials: Trials, groups: StyleGroups, expected: Floats) -> flo
     mean_square = (max(weight @ square, 0) + prior_weight * priors.RANGE_VARIANCE) / (
         weight.sum() + prior_weight
     )
-    return min(float(mean_square), _MOST_RANGE_VARIANCE)
+    return min(float(mean_square), priors.MOST_RANGE_VARIANCE)
 
 
 def process_variance(
@@ -51,7 +50,8 @@ def process_variance(
         )
         by_variance.append(groups.pooled(at_variance))
     shortfall = groups.pooled(np.maximum(expected - trials.sold, 0))
-    return np.array(list(map(matching_variance, shortfall, np.transpose(by_variance))))[groups.group[-1]]
+    by_group = [matching_variance(*each) for each in zip(shortfall, np.transpose(by_variance), strict=True)]
+    return np.array(by_group)[groups.group[-1]]
 
 
 def _total(units: Floats, groups: StyleGroups) -> Floats:

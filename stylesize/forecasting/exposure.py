@@ -88,15 +88,19 @@ class RowValues:
         return self.by_store(np.ones((periods, styles)))
 
     def by_style(self, stores: Floats) -> Floats:
+        """Periods by styles: the sum over stores, weighted by period and store."""
         return (stores.T.ravel() @ self._over_periods).reshape(self.rows.shape[0], -1)
 
     def by_store(self, styles: Floats) -> Floats:
+        """Periods by stores: the sum over styles, weighted by period and style."""
         return (self._over_periods @ styles.ravel()).reshape(-1, self.rows.shape[0]).T
 
     def by_pair(self, stores: Floats) -> Floats:
+        """Stores by styles: the sum over periods, weighted by period and store."""
         return (stores.T.ravel() @ self._over_stores).reshape(self.rows.shape[1:])
 
     def times(self, styles: Floats) -> "RowValues":
+        """With weights by period and style built in."""
         return RowValues(self.rows, self.values * styles.take(self.rows.period_and_style))
 
     @cached_property

@@ -31,7 +31,10 @@ class StyleGroups:
 
 
 def style_groups(trials: Trials, rate: Floats, selling: Bools) -> StyleGroups:
-    """`rate` and `selling` are origins by styles. A style on sale since the history began is established."""
+    """Best sellers and the tail, as in an ABC analysis, each divided into young and established styles.
+
+    `rate` and `selling` are origins by styles. A style on sale since the history began is established.
+    """
     history, weeks = trials.history, trials.history.weeks
     lately = np.array([weeks.recency(priors.TRIAL_WEEKS / 2, origin) for origin in trials.origins])
     volume = rate * selling * (lately @ history.exposure) / (lately @ (history.exposure > 0) + TINY)
@@ -52,9 +55,10 @@ def decay_of(trials: Trials, groups: StyleGroups, rate: Floats) -> Floats:
     """
     expected = rate * trials.exposure
     forecast = groups.pooled(expected) + TINY
-    loss = -np.log(np.clip(groups.pooled(trials.sold) / forecast, 0.05, 1))
+    loss = -np.log(np.clip(groups.pooled(trials.sold) / forecast, priors.LEAST_SALES_KEPT, 1))
     noise = groups.pooled(np.minimum(np.abs(trials.sold - expected), expected) ** 2) / forecast**2
     weeks_out = np.maximum(groups.pooled(expected * trials.weeks_out) / forecast, priors.TRIAL_WEEKS / 4)
     styles = groups.weight.any(axis=0).sum()  # the end of one style is no law
-    belief = styles / (styles + priors.BORROWED_STYLES / 2) * loss**2 / (loss**2 + noise + TINY)
-    return (belief * loss / weeks_out)[groups.group]
+    enough_styles = styles / (styles + priors.BORROWED_STYLES / 2)
+    signal_share = loss**2 / (loss**2 + noise + TINY)
+    return (enough_styles * signal_share * loss / weeks_out)[groups.group]

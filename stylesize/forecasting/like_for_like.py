@@ -1,4 +1,4 @@
-"""How busy the whole range has been: a chain-linked, like-for-like index.
+"""The whole range's level of trade so far: a chain-linked, like-for-like index.
 
 Each period's sales are set against what the same styles had been selling, so that a launch or a sell-out does
 not pass for a change in trade.
@@ -11,8 +11,6 @@ from stylesize.forecasting import priors
 from stylesize.forecasting.weeks import Weeks
 from stylesize.tolerances import TINY
 
-_TRACE = 0.05  # units: styles with no sale lately would otherwise expect none at all
-
 
 def like_for_like_index(sold: Floats, exposure: Floats, weeks: Weeks) -> Floats:
     """By period, from sales and exposure by period and style. The styles' ageing is taken out of it."""
@@ -21,7 +19,9 @@ def like_for_like_index(sold: Floats, exposure: Floats, weeks: Weeks) -> Floats:
     for t in range(len(weeks)):
         known = (past_exposure > TINY) & (exposure[t] > 0)
         exposure_per_unit = past_exposure.sum() / (past_units.sum() + TINY)
-        rate = (past_units[known] + _TRACE) / (past_exposure[known] + _TRACE * exposure_per_unit)
+        rate = (past_units[known] + priors.INDEX_TRACE) / (
+            past_exposure[known] + priors.INDEX_TRACE * exposure_per_unit
+        )
         expected = rate @ exposure[t, known]
         level = (sold[t, known].sum() + priors.INDEX_UNITS) / (expected + priors.INDEX_UNITS / level)
         index[t] = level

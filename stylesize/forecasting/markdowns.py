@@ -18,6 +18,8 @@ from stylesize.forecasting.weeks import A_SEASON, Weeks
 from stylesize.history import RangeHistory
 from stylesize.tolerances import TINY
 
+_PRICE_ROUNDING = 0.001  # of a discount: 25% off a price in whole cents is not quite 25%
+_NEWTON_STEPS = 8
 _NEARLY_ALL = 0.9  # of a range's styles
 _FEWEST_STYLES_IN_A_SALE = 3
 _MEASURED_SHARE = 0.5  # of the response's precision that must come from the sales, and not from the prior
@@ -52,7 +54,10 @@ def markdown_lift(markdown: Floats, response: float) -> Floats:
 
 
 def past_prices(history: RangeHistory, sales: RowValues, exposure: Floats, weeks: Weeks) -> PastPrices:
-    """`exposure` is periods by styles. With no prices paid, every week is at full price."""
+    """Each style's regular price and markdowns, and the range's price response, from the prices paid.
+
+    `exposure` is periods by styles. With no prices paid, every week is at full price.
+    """
     discount = _discounts(history, sales)
     regular = _regular_discount(discount, weeks)
     markdown = pd.DataFrame(1 - (1 - discount) / (1 - regular)).ffill().fillna(0).to_numpy()
@@ -64,9 +69,9 @@ def being_cleared(prices: PastPrices, weeks: Weeks, selling: Bools) -> Bools:
     lately = weeks.latest(priors.CLEARANCE_WEEKS)
     if weeks.span < priors.CLEARANCE_WEEKS:
         return np.zeros(len(selling), bool)
-    cleared = selling & (prices.markdown[lately] > priors.CLEARANCE_MARKDOWN + 1e-3).all(axis=0)
+    cleared = selling & (prices.markdown[lately] > priors.CLEARANCE_MARKDOWN + _PRICE_ROUNDING).all(axis=0)
     is_a_sale = cleared.sum() >= max(_NEARLY_ALL * selling.sum(), _FEWEST_STYLES_IN_A_SALE)
-    return cleared & ~is_a_sale
+    return np.zeros_like(cleared) if is_a_sale else cleared
 
 
 def markdown_persistence(prices: PastPrices, sold: Floats, weeks: Weeks) -> float:
@@ -75,11 +80,15 @@ def markdown_persistence(prices: PastPrices, sold: Floats, weeks: Weeks) -> floa
     Styles go on sale and come off it together, so the evidence is counted in periods, and not in styles.
     """
     is_marked_down = _depth(prices.markdown) > 0
-    was = is_marked_down[:-1] * sold[:-1] * (sold[1:] > 0)
-    lasted = (was * is_marked_down[1:]).sum(axis=1) / (was.sum(axis=1) + TINY)
-    periods = np.minimum(2 * was.sum(axis=1) / (was.sum(axis=1).max(initial=0) + TINY), 1)
+    units_marked_down = np.where(is_marked_down[:-1] & (sold[1:] > 0), sold[:-1], 0)
+    by_period = units_marked_down.sum(axis=1)
+    share_that_lasted = (units_marked_down * is_marked_down[1:]).sum(axis=1) / (by_period + TINY)
+    # A period counts in full if it had half the marked-down sales of the largest.
+    weight = np.minimum(2 * by_period / (by_period.max(initial=0) + TINY), 1)
     prior = priors.MARKDOWN_PERIODS
-    return float(((periods @ lasted + prior / 2) / (periods.sum() + prior)) ** (1 / np.median(weeks.length)))
+    lasts_a_period = (weight @ share_that_lasted + prior / 2) / (weight.sum() + prior)
+    periods_in_a_week = 1 / np.median(weeks.length)
+    return float(lasts_a_period**periods_in_a_week)
 
 
 def running_lift(prices: PastPrices, sold: Floats, exposure: Floats, rate: Floats, weeks: Weeks) -> Floats:
@@ -98,7 +107,7 @@ def everyday_promotions(prices: PastPrices, sold: Floats, weeks: Weeks) -> tuple
     if weeks.length @ (units > 0) < priors.TRIAL_WEEKS:  # it could all be one sale
         return 1.0, 0.0
     lifts = sold.sum(axis=1) / (sold / lift).sum(axis=1)
-    quiet = np.argsort(lifts)[len(lifts) // 10]
+    quiet = np.argsort(lifts)[len(lifts) // 10]  # nine periods in ten had more
     return float(lifts[quiet]), float(np.average(markdown[quiet] * (lift[quiet] > 1), weights=sold[quiet]))
 
 
@@ -132,7 +141,7 @@ def _regular_discount(discount: Floats, weeks: Weeks) -> Floats:
     least = np.where(in_last_season, discount, np.inf).min(axis=0)
     everywhere = np.quantile(least[known.any(axis=0)], 1 - _NEARLY_ALL, method="lower")
     regular = np.where(weeks_sold_since[0] >= A_SEASON, least, everywhere)
-    return np.where((regular > priors.EVERYDAY_DISCOUNT + 1e-3) & (regular < 1), regular, 0.0)
+    return np.where((regular > priors.EVERYDAY_DISCOUNT + _PRICE_ROUNDING) & (regular < 1), regular, 0.0)
 
 
 def _response(sold: Floats, exposure: Floats, depth: Floats) -> tuple[float, bool]:
@@ -144,7 +153,7 @@ def _response(sold: Floats, exposure: Floats, depth: Floats) -> tuple[float, boo
     offset = np.log((exposure[1:][pairs] + TINY) / (exposure[:-1][pairs] + TINY))
     weight = both / (1 + both / priors.UNITS_OF_A_PRICE_CHANGE)
     response, prior_precision = priors.USUAL_RESPONSE, priors.RESPONSE_DEVIATION**-2
-    for _ in range(8):
+    for _ in range(_NEWTON_STEPS):
         share = expit(offset + response * change)
         pull_of_prior = (response - priors.USUAL_RESPONSE) * prior_precision
         slope = weight @ (change * (later / both - share)) - pull_of_prior

@@ -22,15 +22,19 @@ class OnSale:
     offered: Bools | Floats
 
     def by_style(self, stores: Floats) -> Floats:
+        """Periods by styles: the sum over stores, weighted by period and store."""
         return (self.open_weeks * stores).sum(axis=1, keepdims=True) * self.offered
 
     def by_store(self, styles: Floats) -> Floats:
+        """Periods by stores: the sum over styles, weighted by period and style."""
         return (self.offered * styles).sum(axis=1, keepdims=True) * self.open_weeks
 
     def by_pair(self, stores: Floats) -> Floats:
+        """Stores by styles: the sum over periods, weighted by period and store."""
         return (self.open_weeks * stores).T @ self.offered
 
     def times(self, styles: Floats) -> "OnSale":
+        """With weights by period and style built in."""
         return OnSale(self.open_weeks, self.offered * styles)
 
 

@@ -1,4 +1,4 @@
-"""How busy the whole range will be.
+"""The forecast of the whole range's level: a damped return to the ordinary, and last year's season.
 
 The future starts at the latest like-for-like level. A fall lasts, and a rise returns to the level of an
 ordinary week. How much last year tells is settled by Bayesian model averaging: each setting forecasts the
@@ -16,7 +16,6 @@ from stylesize.forecasting.weeks import Weeks
 from stylesize.tolerances import ROUNDING, TINY
 
 YEAR = 52
-_SLIGHT_ERROR = 0.05  # settings that miss by less are as good as each other
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +33,9 @@ class RangeLevel:
     def recent_peaks(self, now: float, weeks: Weeks) -> Bools:
         """By period, as known at week `now`: the latest weeks that look like a sale."""
         past = self.past
-        return np.isin(weeks.start, past.start[past.busy(past.origin_at(now), priors.LONGEST_SALE_WINDOW)])
+        return np.isin(
+            weeks.start, past.start[past.sale_weeks(past.origin_at(now), priors.LONGEST_SALE_WINDOW)]
+        )
 
     def cut_short(self, now: float, weeks: Weeks) -> Bools:
         """By period: the last one before week `now`, if it is so low that its files may be incomplete."""
@@ -44,23 +45,28 @@ class RangeLevel:
     def excess(self, weeks: Weeks) -> Floats:
         """By period: its level over an ordinary week's if it was a sale week of the last year, and else 1."""
         past, now, excess = self.past, len(self.past.index) - 1, np.ones(len(weeks))
-        busy = past.busy(now, YEAR)
-        excess[np.isin(weeks.start, past.start[busy])] = np.maximum(
-            past.index[busy] / past.ordinary(now, YEAR), 1
+        on_sale = past.sale_weeks(now, YEAR)
+        excess[np.isin(weeks.start, past.start[on_sale])] = np.maximum(
+            past.index[on_sale] / past.ordinary(now, YEAR), 1
         )
         return excess
 
 
 def range_level(index: Floats, sold: Floats, seen: Bools, weeks: Weeks) -> RangeLevel:
-    """`sold` is periods by styles. A period is `seen` unless it is a gap."""
+    """The index's past, with the posterior mean of how far to follow last year.
+
+    `sold` is periods by styles. A period is `seen` unless it is a gap.
+    """
     units, styles = sold[seen].sum(axis=1), np.count_nonzero(sold[seen], axis=1).astype(float)
     past = _Past(index[seen], units, styles, weeks.start[seen], weeks.length[seen])
     settings, prior = np.transpose(list(priors.LAST_YEAR.items()))
     errors, trials = _trial_errors(past, settings)
     # Huber's loss, so that one unforeseeable sale does not pick the setting.
-    loss = trials @ np.minimum(errors**2, 2 * np.abs(errors) * priors.RANGE_VARIANCE**0.5)
+    usual_error = np.sqrt(priors.RANGE_VARIANCE)
+    loss = trials @ np.minimum(errors**2, 2 * np.abs(errors) * usual_error)
     count = trials.sum() + 1
-    weight = softmax(np.log(prior) - count / 2 * np.log(loss + count * _SLIGHT_ERROR**2))
+    log_likelihood = -count / 2 * np.log(loss + count * priors.LEAST_TRIAL_ERROR**2)
+    weight = softmax(np.log(prior) + log_likelihood)
     return RangeLevel(past, float(weight @ settings))
 
 
@@ -76,41 +82,47 @@ class _Past:
 
     @property
     def end(self) -> Floats:
+        """The week at which each period ends."""
         return self.start + self.length
 
     def origin_at(self, now: float) -> int:
+        """The last period that has ended by week `now`."""
         return max(int(np.searchsorted(self.end, now + ROUNDING)) - 1, 0)
 
     def has_last_year(self, origin: int) -> bool:
+        """Whether a whole year is known at this origin."""
         return bool(self.end[origin] - self.start[0] >= YEAR)
 
     def window(self, origin: int, weeks: float) -> Bools:
+        """By period: those that end within so many weeks up to the origin."""
         return (self.end <= self.end[origin]) & (self.end > self.end[origin] - weeks)
 
-    def busy(self, origin: int, weeks: float) -> Bools:
+    def sale_weeks(self, origin: int, weeks: float) -> Bools:
         """The sale weeks among the last so many. Short peaks that keep coming are ordinary trade."""
         peaks = self._peaks(origin, YEAR / 2)
         events = np.count_nonzero(np.diff(peaks, prepend=False) & peaks)
         recur = events >= priors.RECURRING_PEAKS and peaks @ self.length < 2 * events
-        return self._peaks(origin, weeks) & (not recur)
+        return np.zeros_like(peaks) if recur else self._peaks(origin, weeks)
 
     def _peaks(self, origin: int, weeks: float) -> Bools:
         inside = self.window(origin, weeks)
         quiet = np.sort(self.index[inside])[inside.sum() // 3]
-        return inside & (self.index > quiet * self._far(inside))
+        return inside & (self.index > quiet * self._event_ratio(inside))
 
     def has_dropped(self, origin: int) -> bool:
         """Whether this period is far below every one of the weeks before."""
         before = self.window(origin, priors.LONGEST_SALE_WINDOW) & (self.end < self.end[origin])
-        return bool(before.any() and self.index[origin] * self._far(before) < self.index[before].min())
+        return bool(
+            before.any() and self.index[origin] * self._event_ratio(before) < self.index[before].min()
+        )
 
-    def _far(self, periods: Bools) -> float:
-        """The ratio of two of these periods that marks an event: a sale, and three standard errors."""
-        return float(priors.SALE_WEEK + 3 / np.sqrt(np.median(self.units[periods]) + 1))
+    def _event_ratio(self, periods: Bools) -> float:
+        """The ratio of two of these periods that marks an event: a sale, and Poisson noise besides."""
+        return float(priors.SALE_WEEK + priors.SALE_WEEK_ERRORS / np.sqrt(np.median(self.units[periods]) + 1))
 
     def ordinary(self, origin: int, weeks: float) -> float:
         """The mean index without sale weeks. A level that all the latest weeks have left is gone."""
-        inside = self.window(origin, weeks) & ~self.busy(origin, weeks)
+        inside = self.window(origin, weeks) & ~self.sale_weeks(origin, weeks)
         mean = self.index[inside] @ self.length[inside] / self.length[inside].sum()
         latest = self.index[self.window(origin, priors.LONGEST_SALE_WINDOW)]
         is_gone = len(latest) > 2 and not latest.min() <= mean <= latest.max()
@@ -120,15 +132,16 @@ class _Past:
         """What the last two periods agree on, so that neither one spike nor one short week moves it."""
         pair = self.index[max(origin - 1, 0) : origin + 1]
         agreed = np.clip(ordinary, pair.min(), pair.max())
-        if self.busy(origin, priors.LONGEST_SALE_WINDOW)[origin]:  # the height of a sale does not last
+        if self.sale_weeks(origin, priors.LONGEST_SALE_WINDOW)[origin]:  # the height of a sale does not last
             agreed = np.minimum(agreed, priors.SALE_WEEK * ordinary)
         units = self.units[max(origin - 1, 0) : origin + 1].sum()
-        return float(ordinary * (agreed / ordinary) ** (units / (units + priors.LEVEL_UNITS)))
+        credibility = units / (units + priors.LEVEL_UNITS)
+        return float(ordinary * (agreed / ordinary) ** credibility)
 
-    def around(self, values: Floats, times: Floats, origin: int, reach: float) -> Floats:
-        """The values near these times, as known at `origin`."""
+    def around(self, values: Floats, times: Floats, origin: int, bandwidth: float) -> Floats:
+        """A Gaussian kernel smooth of the values at these times, as known at `origin`."""
         middle = (self.start + self.length / 2)[: origin + 1]
-        distance = np.abs(times[:, None] - middle) / np.maximum(reach, self.length[: origin + 1])
+        distance = np.abs(times[:, None] - middle) / np.maximum(bandwidth, self.length[: origin + 1])
         weight = np.exp(-(distance**2)) + TINY
         return weight @ values[: origin + 1] / weight.sum(axis=1)
 
@@ -136,7 +149,8 @@ class _Past:
         """At these times: the index without last year, and what following last year in full would add."""
         ordinary = self.ordinary(origin, priors.LOOK_BACK)
         latest = self.latest(origin, ordinary)
-        kept = (priors.RISE_KEPT if latest > ordinary else 1.0) ** (times - self.end[origin] + 0.5)
+        weeks_on = times - self.end[origin] + 0.5  # from the middle of the last week
+        kept = (priors.RISE_KEPT if latest > ordinary else 1.0) ** weeks_on
         plain = ordinary * (latest / ordinary) ** kept
         if not self.has_last_year(origin):
             return plain, np.zeros_like(plain)
@@ -144,25 +158,27 @@ class _Past:
 
     def _likeness(self, origin: int, times: Floats) -> Floats:
         """Last year's clearance of 200 styles says little of today's nine. Half or twice as many is alike."""
-        then = self.around(self.styles, times - YEAR, origin, 2.0) + 1
+        then = self.around(self.styles, times - YEAR, origin, bandwidth=2.0) + 1
         now = self.styles[self.window(origin, priors.TRIAL_WEEKS)].mean() + 1
-        return np.minimum(1, 2 * np.minimum(then / now, now / then)) ** 2
+        smaller_over_larger = np.minimum(then / now, now / then)
+        return np.minimum(1, 2 * smaller_over_larger) ** 2
 
     def _as_last_year(self, origin: int, times: Floats) -> Floats:
         """Today's level, times how last year went on from here, as far as that stands clear of the noise."""
-        reach = max(1.0, priors.LEVEL_UNITS / (self.units.sum() / self.length.sum() + TINY))
+        bandwidth = max(1.0, priors.LEVEL_UNITS / (self.units.sum() / self.length.sum() + TINY))
         lately = self.window(origin, priors.TRIAL_WEEKS / 2) & (self.start - YEAR >= self.start[0])
         half_a_year_on = min(origin, int(np.searchsorted(self.end, self.end[origin] - YEAR / 2)))
         now, then = self.ordinary(origin, YEAR / 2), self.ordinary(half_a_year_on, YEAR / 2)
         if lately.any():
-            past = self.around(self.index, (self.start + self.length / 2)[lately] - YEAR, origin, reach)
+            past = self.around(self.index, (self.start + self.length / 2)[lately] - YEAR, origin, bandwidth)
             trust = lately.sum() / (lately.sum() + 0.5)
             then *= (np.median(past) / then) ** trust
             now *= (np.median(self.index[lately]) / now) ** trust
-        change = np.log(self.around(self.index, times - YEAR, origin, reach) / then)
+        change = np.log(self.around(self.index, times - YEAR, origin, bandwidth) / then)
         change = np.clip(change, -np.log(priors.WIDEST_SEASON), np.log(priors.WIDEST_SEASON))
-        noise = np.median(np.abs(np.diff(np.log(self.index[: origin + 1])))) ** 2 / reach
-        return now * np.exp(change**3 / (change**2 + 2 * noise + TINY))
+        noise = np.median(np.abs(np.diff(np.log(self.index[: origin + 1])))) ** 2 / bandwidth
+        signal_share = change**2 / (change**2 + 2 * noise + TINY)
+        return now * np.exp(signal_share * change)
 
 
 def _trial_errors(past: _Past, settings: Floats) -> tuple[Floats, Floats]:
@@ -177,8 +193,7 @@ def _trial_errors(past: _Past, settings: Floats) -> tuple[Floats, Floats]:
             plain, season = past.forecasts(origin, past.start[ahead] + length / 2)
             forecast = plain @ length + settings * (season @ length)
             errors.append(np.log(past.index[ahead] @ length / forecast))
-            trials.append(
-                min(1.0, past.length[origin] / (priors.TRIAL_WEEKS / 2))
-                * min(1, length.sum() / priors.TRIAL_WEEKS)
-            )
+            own_share = min(1.0, past.length[origin] / (priors.TRIAL_WEEKS / 2))
+            completed = min(1.0, length.sum() / priors.TRIAL_WEEKS)
+            trials.append(own_share * completed)
     return np.reshape(errors, (-1, len(settings))), np.array(trials)

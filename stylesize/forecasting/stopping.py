@@ -9,9 +9,6 @@ from stylesize.forecasting import priors
 from stylesize.forecasting.weeks import A_SEASON, Weeks
 from stylesize.tolerances import ROUNDING, TINY
 
-_LAST_WEEKS = 8.0  # before a silence, which give the rate that it is judged by
-_STRAY_STOCK = 0.25  # weeks of sales: a display piece or a miscount
-
 
 @dataclass(frozen=True, eq=False)
 class Silence:
@@ -35,22 +32,24 @@ class Silence:
         is_telling = (self.weeks >= priors.SHORTEST_SILENCE) & (self.missed >= priors.TELLING_UNITS)
         is_slow = self.has_sold & (self.rate * self.weeks < priors.SUGGESTIVE_UNITS)
         is_long = (self.weeks >= A_SEASON) & ~is_slow
-        return ((is_telling | is_long) & (self.weeks > 2 * self.longest_before)) | (
-            self.weeks >= 2 * A_SEASON
-        )
+        is_unusual = self.weeks > 2 * self.longest_before
+        return ((is_telling | is_long) & is_unusual) | (self.weeks >= 2 * A_SEASON)
 
     def is_sold_out(self, on_hand: Floats) -> Bools:
         """Whether a stock count explains it: sales were due, and there was nothing to sell."""
         were_due = self.rate * self.weeks >= priors.SUGGESTIVE_UNITS
-        return were_due & (on_hand <= _STRAY_STOCK * self.rate) & (self.weeks < A_SEASON)
+        return were_due & (on_hand <= priors.STRAY_STOCK * self.rate) & (self.weeks < A_SEASON)
 
 
 def silence_of(sold: Floats, exposure: Floats, weeks: Weeks) -> Silence:
-    """`sold` and `exposure` are periods by styles, or by stores."""
+    """How long each style or store has gone without a sale, and how surprising that is at its earlier rate.
+
+    `sold` and `exposure` are periods by styles, or by stores.
+    """
     last = last_true(sold > 0)
     since = np.where(last >= 0, weeks.end[last], weeks.start[(exposure > 0).argmax(axis=0)])
     during = weeks.start[:, None] >= since - ROUNDING
-    before = ~during & (weeks.end[:, None] > since - _LAST_WEEKS)
+    before = ~during & (weeks.end[:, None] > since - priors.RATE_BEFORE_SILENCE)
     # Less the last sale, which the window was chosen to end on.
     rate = np.maximum((sold * before).sum(axis=0) - 1, 0) / ((exposure * before).sum(axis=0) + TINY)
     return Silence(

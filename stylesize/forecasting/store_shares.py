@@ -70,12 +70,9 @@ class StoreSales:
         return self.exposure.by_store(self.style_rate) * self.size
 
     def trading(self, weights: Floats) -> Floats:
-        """By store, over periods with these weights."""
-        return (
-            self.size
-            * (weights @ self.sold + priors.STORE_UNITS)
-            / (weights @ self.expected + priors.STORE_UNITS)
-        )
+        """Each store's weight in the chain, as it traded over periods with these `weights`."""
+        sold, expected = weights @ self.sold, weights @ self.expected
+        return self.size * (sold + priors.STORE_UNITS) / (expected + priors.STORE_UNITS)
 
     def pairs(self, weights: Floats) -> tuple[Floats, Floats]:
         """Sold and expected by store and style, given how each store traded in each period."""
@@ -84,6 +81,7 @@ class StoreSales:
         return self.sales.by_pair(by_period), self.demand.by_pair(by_period * traded)
 
     def during(self, periods: slice) -> Floats:
+        """Weights of 1 for these periods, and 0 for the others."""
         weights = np.zeros(len(self.weeks))
         weights[periods] = 1
         return weights
@@ -142,14 +140,12 @@ def local_variance(stores: StoreSales, memory: StoreMemory) -> float | None:
 
 
 def _trading_error(stores: StoreSales, half_life: float) -> float:
+    """The multinomial log loss of the stores' shares in the trials."""
     weeks, error = stores.weeks, 0.0
-    for origin in range(max(0, len(weeks) - 27), len(weeks) - 1):
+    for origin in range(max(0, len(weeks) - 1 - priors.MOST_TRIALS), len(weeks) - 1):
         ahead = weeks.ahead_of(origin, priors.TRIAL_WEEKS)
-        expected = (
-            stores.expected[ahead].sum(axis=0)
-            * stores.trading(weeks.recency(half_life, origin))
-            / stores.size
-        )
+        against_the_usual = stores.trading(weeks.recency(half_life, origin)) / stores.size
+        expected = stores.expected[ahead].sum(axis=0) * against_the_usual
         error -= xlogy(stores.sold[ahead].sum(axis=0), expected / (expected.sum() + TINY) + TINY).sum()
     return error
 

@@ -19,8 +19,6 @@ from stylesize.forecasting.stopping import last_true
 from stylesize.forecasting.trials import StyleHistory, Trials
 from stylesize.tolerances import TINY
 
-_LEAST_SHAPE = 0.05
-
 
 @dataclass(frozen=True, eq=False)
 class StyleRates:
@@ -44,9 +42,11 @@ class _Posterior:
     fit: Floats
 
     def mean(self, prior: Floats) -> Floats:
+        """By style, averaged over the settings. `prior` is their weights for the range."""
         return (self._weights(prior) * self.rate).sum(axis=1)
 
     def variance(self, prior: Floats) -> Floats:
+        """By style, relative to the squared mean."""
         return np.minimum(1 / (self._weights(prior) * self.shape).sum(axis=1), VARIANCES[-1])
 
     def _weights(self, prior: Floats) -> Floats:
@@ -55,7 +55,7 @@ class _Posterior:
 
 
 def style_rates(trials: Trials) -> StyleRates:
-    """What was known of each style at each of the trials' origins."""
+    """Filters every style under every setting, and averages the settings at each of the trials' origins."""
     history = trials.history
     settings = np.array(list(itertools.product(priors.PROCESS_VARIANCES, priors.WEEK_VARIANCES)))
     last_sale = last_true(history.sold > 0)
@@ -78,19 +78,22 @@ def _filtered(history: StyleHistory, settings: Floats) -> Iterator[_Posterior]:
     """The posterior after each period."""
     process_variance, week_variance = settings.T
     sold, exposure = history.sold, history.exposure * history.index[:, None]
-    mean, shape, fit = (
-        np.full((sold.shape[1], len(settings)), value) for value in (*_new_style(sold, exposure), 0.0)
-    )
+    mean, shape = (np.full((sold.shape[1], len(settings)), value) for value in _new_style(sold, exposure))
+    fit = np.zeros_like(mean)
     for t, length in enumerate(history.weeks.length):
-        seen, (mean, shape, fit) = np.flatnonzero(exposure[t]), (mean.copy(), shape.copy(), fit.copy())
+        mean, shape, fit = mean.copy(), shape.copy(), fit.copy()  # the caller may keep the last ones
+        seen = np.flatnonzero(exposure[t])
         units, expected = sold[t, seen, None], mean[seen] * exposure[t, seen, None]
-        before = np.maximum(shape[seen] / (1 + shape[seen] * process_variance * length), _LEAST_SHAPE)
+        # Predict: the random step adds to the variance, which is one over the shape.
+        discounted = shape[seen] / (1 + shape[seen] * process_variance * length)
+        prior_shape = np.maximum(discounted, priors.LEAST_POSTERIOR_SHAPE)
         noise = week_variance / length + history.lift_variance[t, seen, None]
-        foreseen = log_probability(units, expected + TINY, 1 / before + noise)
+        foreseen = log_probability(units, expected + TINY, 1 / prior_shape + noise)
         fit[seen] = fit[seen] * 0.5 ** (length / priors.FIT_HALF_LIFE) + foreseen
+        # Update: sales count as Poisson data, less so the noisier the week.
         trust = 1 / (1 + noise * (expected + units) / 2)
-        shape[seen] = before + trust * units
-        mean[seen] *= shape[seen] / (before + trust * expected)
+        shape[seen] = prior_shape + trust * units
+        mean[seen] *= shape[seen] / (prior_shape + trust * expected)
         yield _Posterior(mean, shape, fit)
 
 
@@ -99,9 +102,9 @@ def _new_style(sold: Floats, exposure: Floats) -> tuple[float, float]:
     on_sale = exposure.any(axis=0)
     first = (exposure > 0).argmax(axis=0), np.arange(sold.shape[1])
     units, first_exposure = sold[first][on_sale], exposure[first][on_sale]
-    mean = (units.sum() + 0.5) / (first_exposure.sum() + TINY)
+    mean = (units.sum() + priors.HALF_A_UNIT) / (first_exposure.sum() + TINY)
     fit = log_probability(units[:, None], mean * first_exposure[:, None] + TINY, VARIANCES).sum(axis=0)
-    # With few styles, likeness may be chance: lean to a wide prior.
+    # With few styles, likeness may be chance: favour a wide prior.
     return mean, 1 / float(softmax(fit + np.log(VARIANCES)) @ VARIANCES)
 
 

@@ -11,9 +11,10 @@ from stylesize.choice import stores_of, weekly_demand
 from stylesize.forecasting.adjustments import Adjustments
 from stylesize.forecasting.course import course_of
 from stylesize.model import Market
+from stylesize.tolerances import UNDERFLOW
 
 _INTERVAL_ENDS = (0.1, 0.9)
-_LEAST_VARIANCE = 1e-7
+_LEAST_VARIANCE, _LEAST_MEAN = 1e-7, 1e-3  # SciPy finds no quantile at 0
 
 
 def demand_by_style(ahead: Market, weeks: float) -> pd.DataFrame:
@@ -21,7 +22,7 @@ def demand_by_style(ahead: Market, weeks: float) -> pd.DataFrame:
     demand = weeks * weekly_demand(ahead).sum(axis=2)
     total, variance = demand.sum(axis=0), np.zeros(len(ahead.styles))
     if spread := ahead.spread:
-        local = spread.local * (demand**2).sum(axis=0) / np.maximum(total**2, 1e-300)
+        local = spread.local * (demand**2).sum(axis=0) / np.maximum(total**2, UNDERFLOW)
         variance = (1 + spread.in_the_chain) * (1 + local) - 1
     low, high = _interval(total, variance)
     return pd.DataFrame({"style": ahead.styles, "demand": total, "low": low, "high": high})
@@ -59,7 +60,7 @@ def weekly_shares(fitted: Market, weeks: float, adjustments: Adjustments) -> pd.
     Without dates, the weeks are numbered from 1.
     """
     course = course_of(fitted, weeks, 0.0, adjustments, running_markdowns=True)
-    shares = course.demand * course.weight / np.maximum(course.mean_demand, 1e-300)[:, None]
+    shares = course.demand * course.weight / np.maximum(course.mean_demand, UNDERFLOW)[:, None]
     names: list[str] | list[int] = course.week.tolist()
     if first_day := fitted.forecast and fitted.forecast.first_day:
         names = [str(date.fromisoformat(first_day) + timedelta(7 * int(week - 1))) for week in course.week]
@@ -85,6 +86,7 @@ def _interval(mean: Floats, variance: Floats) -> tuple[Floats, Floats]:
     """Negative binomial. A mean too small to reach one unit nine times in ten still lies in its interval."""
     shape = 1 / np.maximum(variance, _LEAST_VARIANCE)
     low, high = (
-        np.ceil(nbdtrik(end, shape, shape / (shape + np.maximum(mean, 1e-3)))) for end in _INTERVAL_ENDS
+        np.ceil(nbdtrik(end, shape, shape / (shape + np.maximum(mean, _LEAST_MEAN))))
+        for end in _INTERVAL_ENDS
     )
     return np.where(mean > 0, low, 0), np.where(mean > 0, np.maximum(high, mean), 0)

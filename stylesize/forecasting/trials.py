@@ -33,11 +33,12 @@ class StyleHistory:
 
     @cached_property
     def first_period(self) -> Ints:
+        """By style, when it came on sale."""
         return (self.exposure > 0).argmax(axis=0)
 
 
 def reliability(sold: Floats, exposure: Floats, lift_variance: Floats) -> Floats:
-    """Chance's share of the variance of a period's sales: 1 at the regular price, and near 0 far below it."""
+    """Poisson noise's share of a period's variance: 1 at the regular price, and near 0 far below it."""
     usual_units = sold.sum(axis=0) / np.maximum((exposure > 0).sum(axis=0), 1)
     return 1 / (1 + lift_variance * (1 + usual_units))
 
@@ -55,6 +56,7 @@ class Trials:
 
     @classmethod
     def of(cls, history: StyleHistory) -> "Trials":
+        """A trial from each of the latest periods in which anything was on sale."""
         weeks = history.weeks
         most = priors.MOST_TRIALS_AFTER_A_YEAR if weeks.has_every_season else priors.MOST_TRIALS
         past = np.flatnonzero(history.exposure[:-1].any(axis=1))[-most:]
@@ -88,7 +90,7 @@ class Trials:
 
     @cached_property
     def exposure(self) -> Floats:
-        """Given how busy the range turned out to be."""
+        """At the level that the range turned out to have."""
         return self.exposure_at(self.history.index)
 
     @cached_property

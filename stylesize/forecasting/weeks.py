@@ -34,18 +34,22 @@ class Weeks:
 
     @property
     def end(self) -> Floats:
+        """The week at which each period ends."""
         return self.start + self.length
 
     @property
     def span(self) -> float:
+        """The weeks that the history covers."""
         return float(self.end[-1])
 
     @property
     def has_every_season(self) -> bool:
+        """Whether it covers more than a year."""
         return self.span > 4 * A_SEASON
 
     @property
     def next_day(self) -> date | None:
+        """The first day to be forecast."""
         return self.first_day and self.first_day + timedelta(round(7 * self.span))
 
     @property

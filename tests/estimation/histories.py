@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from stylesize.estimation import FitOptions, fit_markets
 from stylesize.history import History, RangeHistory
 from stylesize.simulation.synthetic import Stocking, generate_history, synthetic_market
+from testkit.notes import figures, names, note_on
 
 
 def range_of(store, period, style, sold, **more):
@@ -56,6 +57,12 @@ def curve_error(shares, truth):
 
 def said(result, words):
     return any(words in note.text for note in result.notes)
+
+
+def noted(result, topic):
+    """The kind of the one note on this topic, then the names that it quotes and its figures."""
+    note = note_on(topic, result.notes)
+    return note.kind, *names(note.text), *figures(note.text)
 
 
 @st.composite

@@ -12,6 +12,7 @@ from tests.estimation.histories import (
     chain,
     curve_error,
     fitted,
+    noted,
     odd_ranges,
     range_of,
     said,
@@ -55,7 +56,7 @@ def test_a_range_with_no_sales_is_left_out_and_the_others_are_fitted():
     empty = replace(good, name="Sandals", sold=0 * good.sold)
     result = fit_markets(History((empty, good)))
     assert [each.name for each in result.ranges] == ["Synthetic"]
-    assert said(result, "'Sandals' cannot be estimated: it has no sales")
+    assert noted(result, "no sales") == ("warning", "Sandals")
     with pytest.raises(InputError, match="no sales"):
         fit_markets(History((empty,)))
 
@@ -66,7 +67,7 @@ def test_sales_alone_give_the_sales_curve_and_say_so(method):
     found = fitted(history, method=method, assumed_beta=0.4)
     assert found.market.size_shares == pytest.approx(history.units_by_size / history.sold.sum(), abs=2e-4)
     assert (found.market.beta, found.uncensored, found.demand) == (0.4, False, None)
-    assert said(found, "nothing was uncensored") and said(found, "β = 0.40 is an assumption")
+    assert noted(found, "uncensored") == ("warning",) and noted(found, "β") == ("assumption", 0.4)
 
 
 @pytest.mark.parametrize("counted", [True, False])
@@ -83,14 +84,14 @@ def test_with_no_size_ever_out_beta_is_an_assumption(method):
     found = fitted(replace(history, opening=history.sold * 0 + 500), method=method)
     assert (found.market.beta, found.substitution.estimated, found.uncensored) == (0.249, False, False)
     assert curve_error(found.market.size_shares, found.sales_curve) < 0.3
-    assert found.demand.lost.sum() == 0 and said(found, "nothing was uncensored")
+    assert found.demand.lost.sum() == 0 and noted(found, "uncensored") == ("info",)
 
 
 def test_a_beta_too_loose_to_plan_on_gives_way_to_the_assumption():
     found = fitted(traded(chain(stores=1, total_attraction=0.004), weeks=8), assumed_beta=0.3)
     interval = found.substitution.interval
     assert not found.substitution.estimated and interval.high - interval.low > 0.4
-    assert found.market.beta == 0.3 and said(found, "too wide to plan on")
+    assert found.market.beta == 0.3 and noted(found, "too wide")[:2] == ("assumption", 0.3)
 
 
 def test_a_size_never_stocked_is_a_guess_with_a_wide_interval():
@@ -99,7 +100,7 @@ def test_a_size_never_stocked_is_a_guess_with_a_wide_interval():
     found = fitted(replace(traded(replace(market, made=made)), made=market.made))
     assert found.share_low[3] < market.size_shares[3] < found.share_high[3]
     assert found.share_high[3] > 1.3 * found.share_low[3]
-    assert said(found, "Size '7.5' never opened")
+    assert noted(found, "never") == ("warning", "7.5")
 
 
 def test_one_size_has_a_whole_share_and_uncensored_demand():
@@ -112,14 +113,14 @@ def test_one_size_has_a_whole_share_and_uncensored_demand():
 def test_selling_out_of_everything_is_flagged():
     ones = np.ones((6, 3), int)
     found = fitted(range_of([0] * 6, [0, 0, 1, 1, 2, 2], [0, 1] * 3, ones, opening=ones))
-    assert said(found, "100% of stocked sizes sold their whole opening stock")
-    assert said(found, "sold only 18 units") and not found.substitution.estimated
+    assert noted(found, "stocked sizes") == ("warning", 100)
+    assert noted(found, "rough.") == ("warning", 18) and not found.substitution.estimated
 
 
 def test_stock_that_does_not_match_the_sales_is_not_trusted():
     history = small_chain().history.ranges[0]
     found = fitted(replace(history, opening=(history.sold == 0) * 2))
-    assert not found.uncensored and said(found, "Only 0% of the units sold had opening stock")
+    assert not found.uncensored and noted(found, "uncensored") == ("warning", 0)
 
 
 def test_stock_that_falls_faster_than_sales_is_flagged():
@@ -134,5 +135,5 @@ def test_missing_visitor_counts_are_filled_in():
     visitors = history.visitors.copy()
     visitors[::2, 3], visitors[1, 1] = np.nan, 0
     found, whole = fitted(replace(history, visitors=visitors)), fitted(history)
-    assert said(found, "6 of 100 visitor counts")
+    assert noted(found, "visitor counts") == ("assumption", 6, 100)
     assert found.market.weekly_visitors == pytest.approx(whole.market.weekly_visitors, rel=0.01)

@@ -1,4 +1,5 @@
 import json
+import threading
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,10 +8,12 @@ import pytest
 
 from stylesize.documents import Document
 from stylesize.estimation import FitOptions, Removed, availability, fit_markets, fit_text, parse_fit
+from stylesize.estimation.evidence.filters import only_rows
+from stylesize.forecasting import fit
 from stylesize.history import History
 from stylesize.messages import InputError
 from stylesize.model_file import load_model
-from tests.estimation.histories import fitted, range_of, said, small_chain
+from tests.estimation.histories import fitted, noted, range_of, said, small_chain
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "fit-1.json"
 
@@ -64,18 +67,19 @@ def test_a_markdown_also_removes_the_stores_where_it_did_not_sell():
         [0, 0, 1, 1], [0, 1, 0, 1], [0] * 4, sold, opening=np.full((4, 2), 5), paid=[80, 50, 100, np.nan]
     )
     assert fitted(history, max_markdown=0.2).removed == (Removed("marked down by over 20%", 2, 3),)
-    assert said(fitted(replace(history, paid=None), max_markdown=0.2), "no selling prices")
+    assert noted(fitted(replace(history, paid=None), max_markdown=0.2), "prices") == ("warning",)
 
 
 def test_a_style_that_the_filters_empty_is_left_out_with_a_note():
     found = fitted(range_of([0, 0], [0, 1], [0, 1], [[1, 2], [3, 4]]), first_period="2025-01-13")
-    assert found.market.styles == ("S1",) and said(found, "Style 'S0' had no stock or sales")
+    assert found.market.styles == ("S1",) and noted(found, "left out") == ("info", "S0")
 
 
 @pytest.mark.parametrize(("styles", "narrow"), [([0, 1], True), ([0, 0], False)])
 def test_it_says_when_plans_offer_more_styles_than_stores_carried(styles, narrow):
     history = range_of([0, 1], [0, 0], styles, sold=[[1, 2], [3, 4]], opening=[[5, 5], [5, 5]])
-    assert bool(said(fitted(history), "A store carried 50% of these styles")) == narrow
+    found = fitted(history)
+    assert noted(found, "carried") == ("info", 50) if narrow else not said(found, "carried")
 
 
 def test_availability_by_hand():
@@ -109,6 +113,25 @@ def test_a_fit_is_repeatable_and_survives_json_with_unknown_prices():
         first.ranges[0].substitution,
     )
     assert np.isnan(again.ranges[0].demand.lost_by_style.money).tolist() == [j == 4 for j in range(12)]
+
+
+def test_two_workers_take_the_largest_ranges_side_by_side_and_return_them_in_order():
+    whole = small_chain().history.ranges[0]
+    weeks = {"Socks": 2, "Boots": 10, "Clogs": 6}
+    ranges = tuple(
+        replace(only_rows(whole, whole.period < count), name=name) for name, count in weeks.items()
+    )
+    begun, both_begun = [], threading.Barrier(2, timeout=60)
+
+    def meet(step):
+        if step.iteration == 1:
+            begun.append(step.range_name)
+            if len(begun) <= 2:
+                both_begun.wait()
+
+    together = fit(History(ranges), workers=2, progress=meet)
+    assert set(begun[:2]) == {"Boots", "Clogs"} and [each.name for each in together.ranges] == list(weeks)
+    assert fit_text(together) == fit_text(fit(History(ranges)))
 
 
 def test_the_stored_sample_of_format_1_opens_as_a_fit_and_as_a_model():

@@ -24,6 +24,7 @@ from stylesize.forecasting.shelf_time import _time_to_sell_out, hidden_sales
 from stylesize.forecasting.tables import demand_by_style
 from stylesize.history import History, StockCount
 from stylesize.reports.forecast.findings import demand_finding
+from testkit.notes import figures, names, note_on
 from tests.forecasting.chains import fitted, forecast, history_of, steady
 
 
@@ -46,7 +47,8 @@ def test_styles_are_followed_as_they_are_now():
     demand[16:, :, 3] = 0
     market = fitted(demand)
     assert forecast(market, 2).sum(axis=0)[:5] == pytest.approx([144, 16, 48, 0, 48], rel=0.25)
-    assert "1 style has stopped selling" in weeks_ahead(market, 8).notes[-1].text
+    note = note_on("stopped", weeks_ahead(market, 8).notes)
+    assert (note.kind, figures(note.text), names(note.text)) == ("assumption", [1], ["T3"])
     revived = forecast(market, 2, adjustments=Adjustments(revived=("T3",)))
     assert revived[:, 3].sum() == pytest.approx(48, rel=0.3)
 
@@ -163,7 +165,7 @@ def test_the_stock_count_outlasts_a_filter():
 
 
 @pytest.mark.parametrize("with_stock", [True, False])
-def test_a_store_keeps_its_taste_and_gets_only_what_it_carries(with_stock):
+def test_a_store_keeps_its_store_by_style_effect_and_gets_only_what_it_carries(with_stock):
     demand = steady()
     demand[:, 0, 0], demand[:, 1, 0], demand[:, 2, 1] = 36, 0, 3
     market = fitted(demand, stock=(60 * (demand > 0))[..., None] if with_stock else None)
@@ -249,4 +251,4 @@ def test_a_last_week_that_may_be_cut_short_is_warned_of(last_week, warned):
     demand = steady(weeks=8)
     demand[-1] *= last_week
     notes = fit(history_of(demand)).ranges[0].notes_about("demand")
-    assert any("The last period, 2024-02-19" in note.text for note in notes) == warned
+    assert any(note.kind == "warning" and "2024-02-19" in note.text for note in notes) == warned

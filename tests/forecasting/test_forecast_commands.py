@@ -81,7 +81,7 @@ def test_the_forecast_by_store_adds_up_to_that_by_style(model):
     assert cells.groupby("style")["demand"].sum().tolist() == pytest.approx(styles["demand"][1:], abs=0.02)
 
 
-def test_the_promised_range_is_wider_with_forecast_error(model, capsys):
+def test_the_prediction_interval_is_wider_with_forecast_error(model, capsys):
     def width(*flags):
         capsys.readouterr()
         run("evaluate", model, "plan.csv", "--weeks", 8, "--json", *flags)

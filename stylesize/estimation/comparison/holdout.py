@@ -32,6 +32,9 @@ from stylesize.estimation.options import FitOptions
 from stylesize.estimation.paper.estimator import paper_estimate
 from stylesize.estimation.parameters import Estimate, Trace
 from stylesize.history import RangeHistory
+from stylesize.tolerances import UNDERFLOW
+
+_MOST_BUYING = 0.999  # of the visitors, so that one who leaves is no infinite loss
 
 
 @dataclass(frozen=True)
@@ -112,11 +115,14 @@ class _Fold:
             even = fitted.sold.sum() / fitted.visitors[fitted.shelf].sum()
         else:
             even = 1 / held.by_shelf(np.ones(len(held.shelf)))[held.shelf]
-            per_visitor = per_visitor / (held.by_shelf(per_visitor) + 1e-300)[held.shelf]
+            per_visitor = per_visitor / (held.by_shelf(per_visitor) + UNDERFLOW)[held.shelf]
         share = parameters / (parameters + 2 * fitted.sold.sum())
         mixed = (1 - share) * per_visitor + share * even
-        whole = held.by_shelf(mixed) + 1e-300
-        return mixed * (held.visitors / (np.maximum(1, whole / 0.999) if held.outside else whole))[held.shelf]
+        whole = held.by_shelf(mixed) + UNDERFLOW
+        return (
+            mixed
+            * (held.visitors / (np.maximum(1, whole / _MOST_BUYING) if held.outside else whole))[held.shelf]
+        )
 
     def _ours(self) -> Floats:
         train, test = (
@@ -191,4 +197,4 @@ def _losses(cells: Cells, predicted: Floats) -> Floats:
 
 
 def _divergence(observed: Floats, predicted: Floats) -> Floats:
-    return xlogy(observed, observed / np.maximum(predicted, 1e-300))
+    return xlogy(observed, observed / np.maximum(predicted, UNDERFLOW))

@@ -12,6 +12,7 @@ from stylesize.arrays import Floats, Ints
 from stylesize.estimation.evidence.shelves import ratio_by, sum_by
 from stylesize.estimation.paper.estimator import maximise
 from stylesize.estimation.paper.likelihood import NEVER
+from stylesize.tolerances import TINY, UNDERFLOW
 
 _SWEEPS = 25
 
@@ -60,7 +61,7 @@ def in_stock_rate(cells: Cells) -> Predictor:
     """Each style's and each size's sales over its time in stock."""
     seen = cells.visitors[cells.shelf] if cells.outside else np.ones(len(cells.shelf))
     style, size = (
-        sum_by(index, cells.sold, count) / np.maximum(sum_by(index, seen, count), 1e-9)
+        sum_by(index, cells.sold, count) / np.maximum(sum_by(index, seen, count), TINY)
         for index, count in ((cells.style, cells.styles), (cells.size, cells.sizes))
     )
     return _rate_table(cells, np.outer(style, size))
@@ -69,7 +70,7 @@ def in_stock_rate(cells: Cells) -> Predictor:
 def _rate_table(cells: Cells, table: Floats) -> Predictor:
     """Scale a style-by-size table so that it gives each period's sales."""
     usual = cells.visitors * cells.by_shelf(table[cells.style, cells.size])
-    rate = ratio_by(cells.period, cells.by_shelf(cells.sold), usual + 1e-30)
+    rate = ratio_by(cells.period, cells.by_shelf(cells.sold), usual + TINY)
     return lambda held: table[held.style, held.size] * held.rate(rate)[held.shelf]
 
 
@@ -109,15 +110,16 @@ class _Logit:
         units, bought = sum_by(product, sold, products), sum_by(shelf, sold, len(cells.period))
         for _ in range(_SWEEPS):
             rate, offer = self._rate[cells.period], sum_by(shelf, self._weight[product], len(cells.period))
-            not_buying = cells.visitors / (cells.outside + rate * offer + 1e-30)
+            not_buying = cells.visitors / (cells.outside + rate * offer + TINY)
             if cells.outside:
                 self._rate = ratio_by(cells.period, bought, not_buying * offer)
             seen = sum_by(product, (not_buying * self._rate[cells.period])[shelf], products)
-            self._weight = units / np.maximum(seen, 1e-30)
+            self._weight = units / np.maximum(seen, TINY)
 
     def probabilities(self, cells: Cells, shelf: Ints, product: Ints) -> Floats:
+        """That a visitor buys each `product` on its `shelf`."""
         pull = self._weight[product] * cells.rate(self._rate)[shelf]
-        return pull / (cells.outside + sum_by(shelf, pull) + 1e-30)[shelf]
+        return pull / (cells.outside + sum_by(shelf, pull) + TINY)[shelf]
 
 
 def nested_logit(cells: Cells) -> Predictor:
@@ -137,7 +139,7 @@ class _NestedLogit:
         period = sum_by(cells.period, self._bought)
         self.units = np.concatenate([style, size, period, [size.sum() / 10]])
         rate = (
-            ratio_by(cells.period, self._bought, cells.visitors + 1e-9)
+            ratio_by(cells.period, self._bought, cells.visitors + TINY)
             if cells.outside
             else np.ones(len(period))
         )
@@ -145,10 +147,12 @@ class _NestedLogit:
         self.start = np.append(np.log(weights + np.exp(NEVER)), 0.9)
 
     def probabilities(self, cells: Cells, vector: Floats) -> Floats:
+        """That a visitor buys each of the cells."""
         weight, offer, pull, whole = self._parts(cells, vector)
         return weight * (pull / offer / whole[:, None])[cells.shelf, cells.size]
 
     def objective(self, vector: Floats) -> tuple[float, Floats]:
+        """The log-likelihood and its gradient."""
         cells, units, similarity = self._cells, self._nest_units, vector[-1]
         weight, offer, pull, whole = self._parts(cells, vector)
         value = (
@@ -170,7 +174,7 @@ class _NestedLogit:
         offer = self._by_nest(cells, weight)
         stocked = offer > 0
         offer[~stocked] = 1
-        pull = cells.rate(period)[:, None] * size * offer ** vector[-1] * stocked + 1e-100
+        pull = cells.rate(period)[:, None] * size * offer ** vector[-1] * stocked + UNDERFLOW
         return weight, offer, pull, cells.outside + pull.sum(axis=1)
 
     @staticmethod

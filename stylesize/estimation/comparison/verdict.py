@@ -27,6 +27,7 @@ from stylesize.estimation.notes import stock_facts
 from stylesize.estimation.options import DEFAULTS, FitOptions
 from stylesize.history import RangeHistory
 from stylesize.messages import InputError, Note
+from stylesize.tolerances import ROUNDING
 
 _FOLDS = 5
 _FEWEST_SHELVES = 4
@@ -146,7 +147,7 @@ def _scores(
 def _verdict(scores: tuple[ModelScore, ...], critical: float, held_out: str) -> tuple[Outcome, str]:
     others = sorted(scores[1:], key=lambda score: score.kl)
     place = f"On {held_out} left out of the fit"
-    if better := [each.name for each in others if each.kl_gap < -critical * each.kl_gap_error - 1e-9]:
+    if better := [each.name for each in others if each.kl_gap < -critical * each.kl_gap_error - ROUNDING]:
         lead = -others[0].kl_gap / scores[0].kl
         reason = (
             "That is the same model, estimated more simply; you can switch to it under Method."
@@ -157,7 +158,7 @@ def _verdict(scores: tuple[ModelScore, ...], critical: float, held_out: str) -> 
             f"{place}, {_and(better)} predicted sales better than {OURS.name}, by {lead:.2%} at most but by "
             f"more than chance. {reason}"
         )
-    if tied := [each.name for each in others if each.kl_gap <= critical * each.kl_gap_error + 1e-9]:
+    if tied := [each.name for each in others if each.kl_gap <= critical * each.kl_gap_error + ROUNDING]:
         beaten = " It beat the others." if len(tied) < len(others) else ""
         return (
             "noise",

@@ -11,6 +11,7 @@ from collections import deque
 import numpy as np
 
 from stylesize.arrays import Floats
+from stylesize.tolerances import TINY
 
 _MEMORY = 5
 _RIDGE = 1e-3  # keeps the mix moderate when the remembered moves are nearly alike
@@ -30,7 +31,7 @@ class AndersonMixing:
         self._moves.append(end - start)
         moves = np.array(self._moves)
         products = (moves * precision) @ moves.T
-        ridge = np.diag(_RIDGE * np.diag(products) + 1e-12)
+        ridge = np.diag(_RIDGE * np.diag(products) + TINY)
         mix = np.linalg.solve(products + ridge, np.ones(len(moves)))
         mixed = mix / mix.sum() @ np.array(self._ends)
         return end + np.clip(mixed - end, -_LONGEST_JUMP, _LONGEST_JUMP)

@@ -40,10 +40,11 @@ from stylesize.estimation.options import FitOptions
 from stylesize.estimation.parameters import TOLERANCE, Curve, Estimate, Trace
 from stylesize.estimation.results import Substitution
 from stylesize.estimation.warm_start import WarmStart
-from stylesize.tolerances import TINY
+from stylesize.tolerances import ROUNDING, TINY
 
 _MOST_ITERATIONS = 80
 _SHORTEST_AFTER_DELIVERY = 1e-3  # of a period
+_FAST_CONVERGENCE = 0.25  # the ratio of one move to the last
 _PLAIN_ITERATIONS = 2  # the first steps are too long to extrapolate from
 
 # When one step is enough. Within these bounds it has ended less than 0.1 standard errors from the limit.
@@ -74,7 +75,7 @@ class EMLoop:
         self._no_purchase_probability = np.ones((len(panel.shelves), panel.sizes))
         self._styles = StyleCurves(panel, with_stock=True)
         self._shape_precision = np.zeros(panel.sizes + 2)
-        self._after_delivery = 0.5
+        self._after_delivery = priors.USUAL_AFTER_DELIVERY
         self._shape = Shape(np.log(_in_stock_rate_of_sale(panel)), lanes_of(panel.history))
         self._is_warm = start is not None and start.suits(panel.history) and self._styles_have_own_curves
         if start and self._is_warm:
@@ -107,7 +108,8 @@ class EMLoop:
             start = self._position()
             evidence = expectation(self._stock, self._draws())
             curves_moved, (before, after) = self._refit_curves(evidence), self._refit_levels(evidence)
-            moves.append(max(curves_moved, float((np.abs(after - before) / np.sqrt(before + 1)).max())))
+            levels_moved = float((np.abs(after - before) / np.sqrt(before + 1)).max())
+            moves.append(max(curves_moved, levels_moved))
             distance = _remaining_distance(moves)
             self._trace.record(evidence.log_likelihood, distance)
             if distance < TOLERANCE:
@@ -201,8 +203,8 @@ class EMLoop:
 
     def _move_to(self, position: Floats) -> None:
         levels, stores, styles, sizes = self._levels, self._stores, self._styles, self._panel.sizes
-        counts = np.cumsum([1, 2, sizes, styles.log_effects.size, stores.departure.size])
-        log_levels, by_store, by_style, log_shares, betas, after_delivery = np.split(position, -counts[::-1])
+        ends = np.cumsum([levels.factors.size, stores.departure.size, styles.log_effects.size, sizes, 2])
+        log_levels, by_store, by_style, log_shares, betas, after_delivery = np.split(position, ends)
         levels.factors = levels.factors.holding(np.exp(log_levels))
         stores.departure, styles.log_effects = by_store.reshape(-1, sizes), by_style.reshape(-1, sizes)
         self._shape.log_shares, self._shape.betas = log_shares, np.clip(betas, 0, 1)
@@ -264,7 +266,7 @@ class EMLoop:
         self._shape_precision = np.diag(marginal.information)
         change = styles.move(marginal, move.step)
         style_distance = np.sqrt(np.vecdot(change, styles.precision * change).mean())
-        shared_change = move.step[:sizes] + np.average(change, axis=0, weights=styles.precision + 1e-9)
+        shared_change = move.step[:sizes] + np.average(change, axis=0, weights=styles.precision + ROUNDING)
         store_distance = self._refit_stores(evidence, information.sum(axis=0), shared_change)
         return max(move.distance, float(style_distance), store_distance)
 
@@ -283,7 +285,8 @@ class EMLoop:
         levels.refit(totals.sold, totals.exposure, sweeps)
         self._no_purchase_probability = evidence.no_purchase_probability()
         late_sold, late_expected = evidence.late_sales
-        self._after_delivery = min(1.0, (late_sold + 0.5) / (late_expected / self._after_delivery + 1))
+        in_whole_periods = late_expected / self._after_delivery
+        self._after_delivery = min(1.0, (late_sold + priors.USUAL_AFTER_DELIVERY) / (in_whole_periods + 1))
         return before, levels.sales_by_style(totals.exposure, levels.by_row())
 
     def _is_nearly_linear(self) -> bool:
@@ -329,11 +332,11 @@ def _in_stock_rate_of_sale(panel: Panel) -> Floats:
 def _remaining_distance(moves: list[float]) -> float:
     """The last move, or once the moves shrink fast, the sum of those to come."""
     rate = max(moves[-1] / moves[-2], moves[-2] / moves[-3]) if len(moves) > 2 else 1
-    return moves[-1] * rate / (1 - rate) if rate < 0.25 else moves[-1]
+    return moves[-1] * rate / (1 - rate) if rate < _FAST_CONVERGENCE else moves[-1]
 
 
 def _store_information(store_weight: Floats, information: Floats) -> Floats:
     """Each store's part of the `information` on the size shares."""
     by_store = multinomial_information(store_weight)
     whole = np.trace(by_store.sum(axis=0))
-    return by_store * np.clip(np.trace(information) / max(whole, 1e-12), 0, 1)
+    return by_store * np.clip(np.trace(information) / max(whole, TINY), 0, 1)

@@ -9,10 +9,12 @@ import numpy as np
 from scipy.special import softmax
 
 from stylesize.arrays import Floats
+from stylesize.estimation import priors
 from stylesize.estimation.evidence.panel import Panel, with_unmade_neighbours
 from stylesize.estimation.evidence.shelves import sum_by
+from stylesize.tolerances import ROUNDING, UNDERFLOW
 
-_STEP = 1e-5
+_STEP = 1e-5  # of the finite differences
 
 
 def made_curve_errors(
@@ -30,12 +32,13 @@ def made_curve_errors(
 
     def log_curve(at: Floats) -> Floats:
         wanted = with_unmade_neighbours(softmax(at[:-2])[:, None], runs.T, panel.half_link, *at[-2:])
-        return np.log(wanted / (wanted.sum(axis=0) + 1e-300) @ (units + 1e-9) + 1e-300)
+        return np.log(wanted / (wanted.sum(axis=0) + UNDERFLOW) @ (units + ROUNDING) + UNDERFLOW)
 
-    at = np.append(np.log(shares + 1e-300), betas)
+    at = np.append(np.log(shares + UNDERFLOW), betas)
     steps = _STEP * np.eye(len(at))[: len(covariances[0])]
     slopes = np.column_stack([log_curve(at + step) - log_curve(at) for step in steps]) / _STEP
     variances = [np.einsum("kl,lm,km->k", slopes, each, slopes) for each in covariances]
     # The styles' own totals are taken as known above, so a size can be no surer than its count of sales.
-    counting = 1 / (history.units_by_size + 0.5) - 1 / (history.units_by_row.sum() + 0.5)
+    sold = history.units_by_size
+    counting = 1 / (sold + priors.HALF_A_UNIT) - 1 / (sold.sum() + priors.HALF_A_UNIT)
     return np.sqrt(np.max([*variances, counting], axis=0))

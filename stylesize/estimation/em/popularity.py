@@ -68,6 +68,11 @@ class LevelTables:
     style_period: Floats
     series: Floats
 
+    @property
+    def size(self) -> int:
+        """How many numbers there are."""
+        return self.shelf.size + self.style_period.size + self.series.size
+
     def flat(self) -> Floats:
         """All of them as one vector."""
         return np.concatenate([self.shelf, self.style_period.ravel(), self.series])
@@ -105,7 +110,7 @@ class Levels:
         self.factors = self.expected = LevelTables(
             self._traffic, np.ones((styles, periods)), np.ones(len(series.style))
         )
-        self._posterior_variance = self.factors.holding(np.zeros(len(self.factors.flat())))
+        self._posterior_variance = self.factors.holding(np.zeros(self.factors.size))
         self.visitors = self._shelves.steady_visitors(buying_rate)
 
     def tables(self) -> dict[str, ArrayLike]:

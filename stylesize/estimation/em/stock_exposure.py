@@ -135,6 +135,7 @@ class _SeriesOrder:
         self.rows = np.argsort(block.history.style.astype(narrowest), kind="stable")
 
     def series(self, shelves: slice) -> Series:
+        """`shelves` are the block's, among the range's."""
         history, shelf_starts = self.block.history, self.panel.shelves.starts[shelves]
         store, style = history.store.take(self.rows), history.style.take(self.rows)
         is_first = np.append(True, (store[1:] != store[:-1]) | (style[1:] != style[:-1]))

@@ -11,6 +11,7 @@ from scipy.special import softmax
 
 from stylesize.arrays import Floats, Ints
 from stylesize.estimation.em.variance_components import VarianceComponents, lane_positions
+from stylesize.tolerances import TINY
 
 
 class StoreCurves:
@@ -38,11 +39,11 @@ class StoreCurves:
         shrunk = np.matvec(damping, at_chain) @ covariance
         step = np.clip(shrunk - self.departure, -1, 1)
         moved = self.departure + step
-        weight = np.diagonal(information, axis1=1, axis2=2) + 1e-12
+        weight = np.diagonal(information, axis1=1, axis2=2) + TINY
         self.departure = moved - np.average(moved, axis=0, weights=weight)
 
 
 def multinomial_information(units: Floats) -> Floats:
     """On log shares, from each store's expected units by size."""
-    shares = units / np.maximum(units.sum(axis=1, keepdims=True), 1e-12)
+    shares = units / np.maximum(units.sum(axis=1, keepdims=True), TINY)
     return units[:, :, None] * (np.eye(units.shape[1]) - shares[:, None, :])

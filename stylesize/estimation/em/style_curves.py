@@ -26,10 +26,10 @@ from stylesize.estimation.em.variance_components import VarianceComponents, lane
 from stylesize.estimation.evidence.panel import Panel, lanes_of
 from stylesize.estimation.evidence.style_predictors import style_predictors
 from stylesize.estimation.warm_start import WarmStart
+from stylesize.tolerances import TINY
 
 _LONGEST_STEP = 1.0
 _NEGLIGIBLE_VARIANCE = 1e-3  # of a posterior, whose mean then does as well as the average over it
-_TINY = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +98,7 @@ class StyleCurves:
         Counting it by its demand would give most weight to the weeks that it had one size left, in which that
         demand is nearly all imputed.
         """
-        weight = self._panel.made_by_curve * self.precision.sum(axis=1, keepdims=True) + _TINY
+        weight = self._panel.made_by_curve * self.precision.sum(axis=1, keepdims=True) + TINY
         return np.einsum("ck,ck...->k...", weight / weight.sum(axis=0), values)
 
     def drawn_effects(self, shares: Floats, normal: Floats) -> Floats:
@@ -171,7 +171,7 @@ class StyleCurves:
             marginal.coefficient_score[None], marginal.coefficient_information[None]
         )
         # What a draw adds to all sizes alike is the style's level, which is estimated elsewhere.
-        weight = self.precision + _TINY * self._panel.made_by_curve + _TINY**2
+        weight = self.precision + TINY * self._panel.made_by_curve + TINY**2
         level = np.vecmat(weight / weight.sum(axis=1, keepdims=True), marginal.root)
         self._root, self._prediction_root = marginal.root - level[:, None, :], marginal.prediction_root
         # Once set it stays, or the iteration could go to and fro between two objectives.
@@ -185,7 +185,7 @@ class StyleCurves:
         return np.exp(self.log_effects + self._posterior_variances() / 2)
 
     def _scale(self, effects: Floats, shares: Floats) -> Floats:
-        weight = self._panel.made_by_curve * shares + _TINY
+        weight = self._panel.made_by_curve * shares + TINY
         return np.average(effects, axis=1, weights=weight, keepdims=True)
 
 

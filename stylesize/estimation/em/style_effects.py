@@ -7,9 +7,9 @@ from stylesize.choice import size_numbers
 from stylesize.estimation.em.style_curves import StyleCurves
 from stylesize.estimation.evidence.panel import Panel, lanes_of
 from stylesize.estimation.parameters import StyleEffects
+from stylesize.tolerances import TINY
 
 _DECIMALS = 4  # a model file holds one effect for each style and size
-_TINY = 1e-12
 
 
 def style_effects(panel: Panel, styles: StyleCurves, fitted_around: Floats, moved: Floats) -> StyleEffects:
@@ -17,7 +17,7 @@ def style_effects(panel: Panel, styles: StyleCurves, fitted_around: Floats, move
 
     A style's effects average 1 over the sizes that it is made in.
     """
-    made, shares = panel.made_by_curve + _TINY, fitted_around * moved + _TINY
+    made, shares = panel.made_by_curve + TINY, fitted_around * moved + TINY
     effects = styles.effects(fitted_around) / moved
     scale = np.average(effects, axis=1, weights=made * shares)
     effects /= scale[:, None]

@@ -116,6 +116,7 @@ class _NoSubstitution:
                 )
 
     def likelihood_ratio(self, information: Floats) -> float:
+        """Twice the log-likelihood that is lost at β = 0, with the curve that suits that best."""
         if not self._shape.betas.any():
             return 0.0
         sizes = len(self._size_units)

@@ -10,6 +10,7 @@ from scipy.optimize import nnls
 
 from stylesize.arrays import Floats, Ints
 from stylesize.estimation import priors
+from stylesize.tolerances import ROUNDING
 
 
 class VarianceComponents:
@@ -44,7 +45,7 @@ class VarianceComponents:
         # Both are twice the log likelihood's.
         gradient = (patterns * (residual.T @ residual)).sum(axis=(1, 2)) - np.einsum("cmkk->c", slopes)
         curvature = np.tensordot(slopes, slopes, axes=([1, 2, 3], [1, 3, 2]))
-        root = np.linalg.cholesky(curvature + 1e-9 * (np.trace(curvature) + 1) * np.eye(len(patterns)))
+        root = np.linalg.cholesky(curvature + ROUNDING * (np.trace(curvature) + 1) * np.eye(len(patterns)))
         target = np.linalg.solve(root, gradient - 2 / self._prior_mean + curvature @ self.variances)
         return np.minimum(nnls(root.T, target)[0], priors.LARGEST_CURVE_VARIANCE)
 

@@ -6,9 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from stylesize.arrays import Floats, Ints
+from stylesize.estimation import priors
 from stylesize.history import RangeHistory
+from stylesize.tolerances import TINY
 
 _SWEEPS = 20
+_VISITORS_WHEN_CLOSED = 0.01  # a trace, for the logarithms
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,14 +97,15 @@ def ratio_by(group: Ints, totals: Floats, exposure: Floats) -> Floats:
 
 
 def _weekly_units(store: Ints, weeks: Floats, units: Floats) -> Floats:
-    return (np.maximum(np.bincount(store, units), 0.5) / np.maximum(np.bincount(store, weeks), 1e-9))[store]
+    store_units = np.maximum(np.bincount(store, units), priors.HALF_A_UNIT)
+    return (store_units / np.maximum(np.bincount(store, weeks), TINY))[store]
 
 
 def _filled(
     counts: Floats, known: np.ndarray, store: Ints, period: Ints, weeks: Floats, units: Floats
 ) -> Floats:
     """A missing count is the store's usual one for that time; a store never counted goes by its sales."""
-    counts = np.where(known, np.maximum(counts, 0.01), 0)  # a closed store keeps a trace, for the logarithms
+    counts = np.where(known, np.maximum(counts, _VISITORS_WHEN_CLOSED), 0)
     if known.all():
         return counts
     usual = split_traffic(store, period, weeks * known, counts)

@@ -15,11 +15,9 @@ import numpy as np
 import pandas as pd
 
 from stylesize.arrays import Bools, Floats, Ints
+from stylesize.estimation import priors
 from stylesize.estimation.evidence.shelves import OpenShelves, Shelves, split_traffic, sum_by
 from stylesize.history import RangeHistory
-
-_UNITS_MISSED_IF_CLOSED = 7  # chance leaves such a stretch empty once in a thousand times
-_UNITS_MISSED_IF_NOT_LAUNCHED = 3  # once in twenty
 
 
 @dataclass(frozen=True)
@@ -104,7 +102,7 @@ def _open(has_rows: Bools, weeks: Floats, units: Floats) -> Bools:
     stretch = has_rows.cumsum(axis=1) + (len(weeks) + 1) * np.arange(len(units))[:, None]
     stretch_weeks = sum_by(stretch.ravel(), (~has_rows * weeks).ravel())[stretch]
     units_missed = units[:, None] * stretch_weeks / weeks.sum()
-    return has_rows | (units_missed < _UNITS_MISSED_IF_CLOSED)
+    return has_rows | (units_missed < priors.UNITS_MISSED_IF_CLOSED)
 
 
 def _visitors(history: RangeHistory, shelves: Shelves, weeks: Floats) -> Floats | None:
@@ -126,7 +124,7 @@ def _launched(history: RangeHistory, traffic: Floats, in_time_order: Ints) -> Bo
     since_first_row = np.maximum.accumulate(_listed(history, len(traffic))[:, in_time_order], axis=1)
     share_before = ~since_first_row @ traffic[in_time_order] / traffic.sum()
     units_missed = sum_by(history.style, history.units_by_row) * share_before
-    return since_first_row | (units_missed < _UNITS_MISSED_IF_NOT_LAUNCHED)[:, None]
+    return since_first_row | (units_missed < priors.UNITS_MISSED_IF_NOT_LAUNCHED)[:, None]
 
 
 def _filtered_out(history: RangeHistory, unfiltered: RangeHistory) -> Bools:

@@ -23,7 +23,9 @@ from stylesize.estimation.options import FitOptions
 from stylesize.estimation.paper.likelihood import NEVER, Completed, PaperLikelihood, Parameters
 from stylesize.estimation.parameters import TOLERANCE, Curve, Estimate, Popularity, Trace, boundary_p_value
 from stylesize.estimation.results import DemandFlows, Substitution, rate_interval
+from stylesize.tolerances import ROUNDING
 
+_NEAR_BOUND = 1e-3  # a β this close to 0 or 1 is on it
 _RIDGE = 1e-3  # v_j + v_t and the log shares are each known only up to a constant
 
 
@@ -78,7 +80,7 @@ def _maximisation(likelihood: PaperLikelihood, vector: Floats, completed: Comple
         gradient[-1] += substituted / at.beta - completed.substituted_over_beta
         return value + np.vdot(completed.visitors, np.log(denominators.no_purchase)), gradient
 
-    improved = maximise(objective, vector, likelihood.scale(), (1e-9, 1.0)).vector
+    improved = maximise(objective, vector, likelihood.scale(), (ROUNDING, 1.0)).vector
     improved[shares] = np.log(completed.visitors.sum(axis=(0, 1)) / completed.visitors.sum())
     return improved
 
@@ -93,12 +95,11 @@ def maximise(
     """Maximise by L-BFGS in units of `scale`, until the gradient is flat. All but the last value are logs."""
     latest = [0.0, 0.0]
     reach = np.full(len(start) - 1, -NEVER)
-    bounds = Bounds(
-        *(
-            np.append(side * reach, last - start[-1]) / scale
-            for side, last in zip((-1, 1), last_bounds, strict=True)
-        )
+    lowest, highest = (
+        np.append(-reach, last_bounds[0] - start[-1]),
+        np.append(reach, last_bounds[1] - start[-1]),
     )
+    bounds = Bounds(lowest / scale, highest / scale)
 
     def placed(steps: Floats) -> Floats:
         vector = start + scale * steps
@@ -114,7 +115,7 @@ def maximise(
     options = {"gtol": TOLERANCE / 4, "ftol": 0, "maxiter": 1000, "maxcor": 20}
     best = minimize(
         loss,
-        0 * start,
+        np.zeros(len(start)),
         jac=True,
         method="L-BFGS-B",
         bounds=bounds,
@@ -127,8 +128,8 @@ def maximise(
 
 
 def _steepest(gradient: Floats, last: float, bounds: tuple[float, float]) -> float:
-    """The largest slope, leaving out a last value that is at_bound against its bound."""
-    at_bound = last <= bounds[0] + 1e-3 if gradient[-1] < 0 else last >= bounds[1] - 1e-3
+    """The largest slope, leaving out a last value that presses against its bound."""
+    at_bound = last <= bounds[0] + _NEAR_BOUND if gradient[-1] < 0 else last >= bounds[1] - _NEAR_BOUND
     return float(np.abs(gradient[:-1] if at_bound else gradient).max())
 
 

@@ -11,6 +11,7 @@ from scipy.special import softmax
 
 from stylesize.arrays import Bools, Floats
 from stylesize.estimation.evidence.panel import Panel
+from stylesize.tolerances import TINY
 
 NEVER = -40.0  # stands for the utility of minus infinity that a style or period with no sale has
 
@@ -76,9 +77,9 @@ class PaperLikelihood:
         """The censored size curve, and each style's and period's sales per visitor who saw it."""
         shares = (self.size_units + 0.5) / (self.size_units + 0.5).sum()
         seen = self.first.T @ np.outer(self.visitors, shares).ravel()
-        attraction = self.style_units / np.maximum(seen, 1e-9)
+        attraction = self.style_units / np.maximum(seen, TINY)
         usual = self.visitors * ((self.first @ attraction).reshape(-1, self.sizes) @ shares)
-        rate = self.period_units / np.maximum(np.bincount(self.period, usual), 1e-9)
+        rate = self.period_units / np.maximum(np.bincount(self.period, usual), TINY)
         return np.concatenate([np.log(np.concatenate([attraction, rate, shares]) + np.exp(NEVER)), [beta]])
 
     def scale(self) -> Floats:

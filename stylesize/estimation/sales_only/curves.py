@@ -21,9 +21,12 @@ from stylesize.choice import stepped
 from stylesize.estimation import priors
 from stylesize.estimation.em.store_curves import StoreCurves
 from stylesize.estimation.evidence.panel import Panel, lanes_of
+from stylesize.tolerances import ROUNDING, TINY
 
 _FEWEST_STYLES = 8  # to judge how much styles differ
 _MOST_STORE_STEPS = 12
+_FLAT = 1e-3  # the score, in units, at which the chain's curve has converged
+_LONGEST_STEP = 2.0  # in its log shares
 _SETTLED = 0.005  # in a store's log shares
 
 
@@ -100,7 +103,7 @@ class SalesSplits:
     def chain_curve(self) -> tuple[Floats, list[Floats]]:
         """The shares, and the covariance of their logs: the model's, and one that lets styles differ."""
         sold = self._sold_with_prior()
-        pooled = np.log(np.maximum(sold.sum(axis=0), priors.UNITS_GIVEN_TO_A_SIZE))
+        pooled = np.log(np.maximum(sold.sum(axis=0), priors.HALF_A_UNIT))
         prior = priors.LOG_SHARE_PRECISION * np.eye(len(pooled))
 
         def loss(log_shares: Floats) -> tuple[float, Floats]:
@@ -110,7 +113,7 @@ class SalesSplits:
         def curvature(log_shares: Floats) -> Floats:
             return self._total(sold, softmax(log_shares)).information[0] + prior
 
-        options = {"gtol": 1e-3, "max_trust_radius": 2.0}
+        options = {"gtol": _FLAT, "max_trust_radius": _LONGEST_STEP}
         best = minimize(loss, pooled, jac=True, hess=curvature, method="trust-exact", options=options).x
         shares, covariance = softmax(best), np.linalg.inv(curvature(best)).astype(float)
         if len(self._by_style) < _FEWEST_STYLES:
@@ -145,8 +148,8 @@ class SalesSplits:
         sold = np.array([self._by_style[group.styles].sum(axis=0) for group in self._groups])
         weight = np.zeros_like(sold)
         for row, units, group in zip(weight, sold.sum(axis=1), self._groups, strict=True):
-            row[group.labels] = units + 1e-6
-        return sold + priors.UNITS_GIVEN_TO_A_SIZE * weight / np.maximum(weight.sum(axis=0), 1e-9)
+            row[group.labels] = units + ROUNDING
+        return sold + priors.HALF_A_UNIT * weight / np.maximum(weight.sum(axis=0), TINY)
 
     def _total(self, sold: Floats, shares: Floats) -> SplitEvidence:
         """The groups' evidence added up, as a single split."""

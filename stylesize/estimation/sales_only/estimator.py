@@ -11,6 +11,7 @@ k, then attractions are the rates of sale over 1 - b, and a size's shoppers are 
 import numpy as np
 
 from stylesize.arrays import Floats, Ints
+from stylesize.estimation import priors
 from stylesize.estimation.em.made_curve import made_curve_errors
 from stylesize.estimation.em.popularity import shrunk_rates
 from stylesize.estimation.evidence.panel import Panel
@@ -21,6 +22,7 @@ from stylesize.estimation.parameters import Curve, Estimate, Popularity
 from stylesize.estimation.results import Substitution
 from stylesize.estimation.sales_only.curves import SalesSplits
 from stylesize.estimation.sales_only.style_curves import effects_from_sales
+from stylesize.tolerances import ROUNDING
 
 _SWEEPS = 10
 
@@ -56,9 +58,9 @@ def sales_only_estimate(panel: Panel, on_sale: TimeOnSale, options: FitOptions) 
 
 def _popularity(panel: Panel, on_sale: TimeOnSale, reach: Floats, buying_rate: float) -> Popularity:
     """`reach` is by style: the share of shoppers that its sizes serve."""
-    history, shelves, offered = panel.history, on_sale.shelves, on_sale.offered
-    visitors, reach = _visitors(shelves, buying_rate), np.maximum(reach, 1e-3)
-    style_units = sum_by(history.style, history.units_by_row)
+    shelves, offered = on_sale.shelves, on_sale.offered
+    visitors, reach = _visitors(shelves, buying_rate), np.maximum(reach, priors.LEAST_REACH)
+    style_units = panel.units_by_style
     store, period = np.ones(panel.stores), np.ones(offered.shape[1])
     for _ in range(1 if shelves.visitors is None else _SWEEPS):
         seen = sum_by(shelves.period, visitors * store[shelves.store]) * period
@@ -74,7 +76,7 @@ def _popularity(panel: Panel, on_sale: TimeOnSale, reach: Floats, buying_rate: f
 def _visitors(shelves: OpenShelves, buying_rate: float) -> Floats:
     if shelves.visitors is not None:
         return shelves.visitors
-    traffic = split_traffic(shelves.store, shelves.period, shelves.weeks, shelves.units + 1e-6)
+    traffic = split_traffic(shelves.store, shelves.period, shelves.weeks, shelves.units + ROUNDING)
     return shelves.weeks * traffic.weekly[shelves.store] * traffic.index[shelves.period] / buying_rate
 
 

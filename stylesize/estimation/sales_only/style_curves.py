@@ -18,9 +18,9 @@ from stylesize.estimation.evidence.panel import Panel
 from stylesize.estimation.parameters import TOLERANCE, StyleEffects
 from stylesize.estimation.sales_only.curves import SalesSplits, totals_by
 from stylesize.history import RangeHistory
+from stylesize.tolerances import TINY
 
 _MOST_STEPS = 25
-_TINY = 1e-12
 
 
 def effects_from_sales(
@@ -69,6 +69,6 @@ def _hidden_units(history: RangeHistory, usual: Floats) -> Floats:
     line = counted.get_indexer(pd.Index(history.store.astype(np.int64) * styles + history.style))
     sold = totals_by(line[line >= 0], history.sold[line >= 0], len(counted))
     left, mix = count.units > 0, usual[count.style]
-    rate = (sold * left).sum(axis=1) / ((mix * left).sum(axis=1) + _TINY)
+    rate = (sold * left).sum(axis=1) / ((mix * left).sum(axis=1) + TINY)
     ran_out = ~left & left.any(axis=1, keepdims=True)
     return np.maximum(totals_by(count.style, ran_out * (rate[:, None] * mix - sold), styles), 0)

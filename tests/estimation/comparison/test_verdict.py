@@ -47,9 +47,9 @@ def test_each_logit_recovers_its_own_choice_probabilities(model, similarity, out
     weight = stocked * np.array([0.02, 0.04, 0.01, 0.03])[:, None]
     offer = np.maximum(weight.sum(axis=1, keepdims=True), 1e-300)
     pull = np.array([0.5, 1.0, 0.7]) * offer**similarity
-    chances = weight / offer * pull / (outside + pull.sum(axis=2, keepdims=True))
-    cells = cells_of(stocked, 1e4 * chances, 1e4, outside)
-    assert model(cells)(cells) == pytest.approx(chances[stocked], rel=2e-3)
+    probabilities = weight / offer * pull / (outside + pull.sum(axis=2, keepdims=True))
+    cells = cells_of(stocked, 1e4 * probabilities, 1e4, outside)
+    assert model(cells)(cells) == pytest.approx(probabilities[stocked], rel=2e-3)
 
 
 def test_the_nested_logit_gradient():

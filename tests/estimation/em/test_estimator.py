@@ -8,7 +8,7 @@ from stylesize.estimation import fit_markets
 from stylesize.estimation.parameters import boundary_p_value
 from stylesize.model import Period, ShopperType
 from stylesize.simulation.synthetic import Stocking, generate_history
-from tests.estimation.histories import chain, curve_error, fitted, range_of, said, small_chain, traded
+from tests.estimation.histories import chain, curve_error, fitted, noted, range_of, small_chain, traded
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -75,7 +75,7 @@ def test_the_assumed_buying_rate_sets_the_visitors():
     history = replace(small_chain().history.ranges[0], visitors=None)
     found = fitted(history, buying_rate=0.05)
     assert found.market.weekly_visitors == pytest.approx(history.sold.sum() / 100 / 0.05, rel=0.01)
-    assert not found.visitors_counted and said(found, "5% of visitors are assumed")
+    assert not found.visitors_counted and noted(found, "visitors") == ("assumption", 5)
 
 
 def test_a_wrong_buying_rate_is_inside_the_intervals():

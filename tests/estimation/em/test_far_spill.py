@@ -15,9 +15,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 def test_spill_from_two_sizes_away_is_measured_and_said():
     found = [fitted(history_with_far_spill(0.4, 0.25, 50_000, seed)) for seed in range(8)]
-    assert all(
-        each.substitution.departs_from_model and said(each, "less sure than its interval") for each in found
-    )
+    assert all(each.substitution.departs_from_model and said(each, "two away") for each in found)
     assert np.mean([each.substitution.far_spill.rate for each in found]) == pytest.approx(0.25, abs=0.05)
 
 
@@ -32,7 +30,7 @@ def test_our_own_model_seldom_raises_the_alarm():
         fitted(generate_history(chain(0.5, 12, styles=15, seed=seed), weeks=15, seed=seed).history.ranges[0])
         for seed in range(40)
     ]
-    assert sum(each.substitution.departs_from_model or said(each, "less sure") for each in found) <= 1
+    assert sum(each.substitution.departs_from_model or said(each, "two away") for each in found) <= 1
     assert abs(np.mean([each.substitution.far_spill.rate for each in found])) < 0.04
 
 
@@ -42,7 +40,7 @@ def test_there_is_no_check_where_no_size_lies_two_away(more):
     assert fitted(traded(market)).substitution.far_spill is None
 
 
-def test_a_clear_but_tiny_rate_casts_no_doubt():
+def test_a_clear_but_tiny_rate_is_no_departure_from_the_model():
     assert FarSpill(0.2, 20, 1e-5).shows and not FarSpill(0.02, 20, 1e-5).shows
 
 

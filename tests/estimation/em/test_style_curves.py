@@ -13,7 +13,7 @@ from stylesize.estimation.evidence.filters import only_rows
 from stylesize.estimation.evidence.style_predictors import style_predictors
 from stylesize.history import StockCount
 from stylesize.simulation.synthetic import Stocking, generate_history
-from tests.estimation.histories import chain, curve_error, fitted, range_of, said, traded
+from tests.estimation.histories import chain, curve_error, fitted, noted, range_of, traded
 
 pytestmark = pytest.mark.filterwarnings("error")
 AMPLE = Stocking(depth=40, refill_chance=1, core_bias=0)
@@ -93,7 +93,10 @@ def test_in_a_range_too_large_the_slowest_sellers_share_a_curve(monkeypatch):
     found = fitted(history)
     slowest_first = np.argsort(np.bincount(history.style, history.sold.sum(axis=1)))
     assert len(np.unique(found.market.size_effects[slowest_first[:21]], axis=0)) == 1
-    assert len(np.unique(found.market.size_effects, axis=0)) == 10 and said(found, "21 that sold least")
+    assert len(np.unique(found.market.size_effects, axis=0)) == 10 and noted(found, "share one") == (
+        "info",
+        21,
+    )
 
 
 @pytest.mark.parametrize("seed", range(3))

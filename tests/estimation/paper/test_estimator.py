@@ -11,7 +11,7 @@ from stylesize.estimation.paper.estimator import accelerated_em, plain_em
 from stylesize.estimation.paper.likelihood import PaperLikelihood
 from stylesize.estimation.parameters import Trace
 from stylesize.simulation.synthetic import synthetic_market
-from tests.estimation.histories import chain, curve_error, fitted, range_of, said, traded
+from tests.estimation.histories import chain, curve_error, fitted, noted, range_of, traded
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -20,8 +20,8 @@ def fixed_shelves(market, stores=6, periods=3, visitors=400, seed=0):
     """A history from the paper's own model: Equation (6), and a shelf that stays as it opened."""
     rng = np.random.default_rng(seed)
     shelves = rng.random((stores * periods, *market.shape)) < 0.6
-    chances = np.array([choice_probabilities(market, shelf).ravel() for shelf in shelves])
-    sold = rng.multinomial(visitors, np.column_stack([chances, 1 - chances.sum(axis=1)]))[:, :-1]
+    probabilities = np.array([choice_probabilities(market, shelf).ravel() for shelf in shelves])
+    sold = rng.multinomial(visitors, np.column_stack([probabilities, 1 - probabilities.sum(axis=1)]))[:, :-1]
     rows = np.nonzero(np.ones((stores, periods, len(market.styles))))
     by_row = (-1, len(market.sizes))
     counts = np.full((stores, periods), visitors)
@@ -48,10 +48,10 @@ def test_the_likelihood_is_that_of_equation_6_and_its_gradient_is_right(beta, la
     for shelf, (opening, sold) in enumerate(
         zip(*(each.reshape(-1, 4, 5) for each in (history.opening, history.sold)), strict=True)
     ):
-        chances = choice_probabilities(
+        probabilities = choice_probabilities(
             replace(market, attraction=market.attraction * rates[shelf % 3]), opening
         )
-        expected += xlogy(sold, chances).sum() + (400 - sold.sum()) * np.log(1 - chances.sum())
+        expected += xlogy(sold, probabilities).sum() + (400 - sold.sum()) * np.log(1 - probabilities.sum())
     likelihood = likelihood_of(history)
     vector = np.append(np.log(np.concatenate([market.attraction, rates, market.size_shares])), beta)
     at = likelihood.unpack(vector)
@@ -100,11 +100,11 @@ def test_its_intervals_cover_where_its_assumptions_hold():
 
 def test_it_understates_beta_when_sizes_sell_out_and_says_so():
     found = fitted(traded(chain(0.6, store_spread=0, curve_spread=0)), method="paper")
-    assert found.market.beta < 0.5 and said(found, "shelf as fixed")
+    assert found.market.beta < 0.5 and noted(found, "paper's method") == ("warning",)
 
 
 def test_without_visitor_counts_it_assumes_steady_traffic_at_the_buying_rate():
     history = replace(fixed_shelves(small_market()), visitors=None)
     found = fitted(history, method="paper", buying_rate=0.25)
     assert found.market.weekly_visitors == pytest.approx(history.sold.sum() / 18 / 0.25)
-    assert said(found, "25% of visitors are assumed")
+    assert noted(found, "visitors") == ("assumption", 25)
