@@ -19,6 +19,8 @@ import numpy as np
 
 import stylesize
 from stylesize.estimation import Fit
+from stylesize.estimation.parameters import TOLERANCE
+from stylesize.estimation.results import Z_95
 from stylesize.reading import ReadOptions
 from stylesize.reading.joining import difference, load_added, load_alone
 from stylesize.workspace import Workspace
@@ -142,10 +144,22 @@ def monday(files: ChainFiles, folder: Path) -> None:
 
 
 def compare(refreshed: Fit, afresh: Fit) -> None:
-    pairs = [(each.market, afresh.range(each.name).market) for each in refreshed.ranges]
-    shares = max(np.abs(a.size_shares - b.size_shares).max() for a, b in pairs)
-    beta = max(abs(a.beta - b.beta) for a, b in pairs)
-    print(f"Against a fit from scratch, size shares differ by {shares:.1e} and β by {beta:.1e} at most.")
+    """In standard errors, going by the 95% intervals of the fit from scratch."""
+    shares, betas = [], [0.0]
+    for cold in afresh.ranges:
+        warm = refreshed.range(cold.name)
+        errors = (cold.share_high - cold.share_low) / (2 * Z_95)
+        shares.append((np.abs(warm.market.size_shares - cold.market.size_shares) / errors).max())
+        if interval := cold.substitution.interval:
+            betas.append(abs(warm.market.beta - cold.market.beta) * 2 * Z_95 / (interval.high - interval.low))
+    warm_demand, cold_demand = (
+        stylesize.forecast(each.model, weeks=4, by="style")["demand"] for each in (refreshed, afresh)
+    )
+    print(f"Against a fit from scratch, in standard errors (the estimate's tolerance is {TOLERANCE}):")
+    print(f"  size shares differ by at most {max(shares):.3f}, and β by {max(betas):.3f}")
+    print(
+        f"  the styles' forecasts differ by {(warm_demand - cold_demand).abs().sum() / cold_demand.sum():.2%}"
+    )
 
 
 def main() -> None:

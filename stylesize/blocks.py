@@ -35,7 +35,7 @@ class SavedBlock:
         return cls(_name_of(unpacked), lambda: pa.compress(unpacked, "zstd", asbytes=True))
 
 
-PutBlock = Callable[[SavedBlock], None]
+PutBlock = Callable[[SavedBlock], None]  # called from more than one thread
 GetBlock = Callable[[str], bytes]
 
 

@@ -1,6 +1,5 @@
 """Sales and stock history, as read from files or generated."""
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import cached_property, reduce
@@ -10,6 +9,7 @@ import pandas as pd
 
 from stylesize.arrays import Bools, Floats, Ints, added_later, content_digest, frozen
 from stylesize.catalogue import Skus
+from stylesize.cores import side_by_side
 from stylesize.inventory import Inventory
 from stylesize.inventory.owned import count_lines
 from stylesize.messages import InputError, Note, listing
@@ -230,8 +230,7 @@ class History:
 
     @cached_property
     def digest(self) -> str:
-        with ThreadPoolExecutor() as threads:  # hashing releases the interpreter's lock
-            return content_digest(list(threads.map(lambda each: each.digest, self.ranges)))
+        return content_digest(side_by_side(lambda history: history.digest, self.ranges))
 
     @property
     def stores(self) -> tuple[str, ...]:

@@ -17,6 +17,7 @@ from stylesize.reading.columns.selection import select_sheets, with_offers
 from stylesize.reading.columns.sheets import Sheet
 from stylesize.reading.columns.shoppers import release_shoppers_gender
 from stylesize.reading.columns.sku_lines import StoredNames, names_by_sku
+from stylesize.reading.columns.stacked_sheets import table_names
 from stylesize.reading.columns.table_bounds import read_tables
 from stylesize.reading.files.sources import AnySource, Sources, listed
 from stylesize.reading.headers import STOCK_ROLES, UNIT_ROLES
@@ -156,7 +157,7 @@ def history_of(
     del datings
     ranges = _that_sold(assemble(panel, plans, readings, periods, visitors), plans, readings.labels, notes)
     products = read_products(sheets, ranges, notes)
-    said = _said_once(notes, {sheet.table.name for sheet in sheets})
+    said = _said_once(notes, {name for sheet in sheets for name in table_names(sheet.table)})
     inventory = Inventory({ON_HAND: count} if count else {})
     return History(
         ranges, files, said, Reconciliation(ledger.in_files, 0, ledger.entries()), inventory, products

@@ -23,11 +23,12 @@ SUFFIX = "stylesize"
 def pack(workspace: Workspace) -> bytes:
     """A zip of the manifest, the parts and their blocks."""
     buffer = io.BytesIO()
+    blocks: dict[str, bytes] = {}
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
 
         def put(block: SavedBlock) -> None:
-            if block.name not in archive.namelist():
-                archive.writestr(block.name, block.content(), zipfile.ZIP_STORED)
+            if block.name not in blocks:
+                blocks[block.name] = block.content()
 
         def add(part: Part) -> str:
             name, content = encode_part(part, put)
@@ -36,6 +37,8 @@ def pack(workspace: Workspace) -> bytes:
             return name
 
         archive.writestr(MANIFEST, encode_manifest(workspace, add))
+        for name in sorted(blocks):
+            archive.writestr(name, blocks[name], zipfile.ZIP_STORED)
     return buffer.getvalue()
 
 

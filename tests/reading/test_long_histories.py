@@ -57,6 +57,7 @@ def test_every_figure_is_where_the_files_have_it(files, read_as_small, as_if_lar
     assert figures_in(history, "opening") == figures_written(files, counts[:-1], "date", "on_hand", 1)
     assert figures_in(history, "closing") == figures_written(files, counts[1:], "date", "on_hand", -6)
     assert history.digest == read_as_small.digest
+    assert len(history.notes) == len(read_as_small.notes)  # what holds for many files is said once
     assert history.owned.stocks["on_hand"].total == pd.read_csv(counts[-1])["on_hand"].sum()
     assert len(load_alone(files.first(WEEKS), ReadOptions()).rows.opened().sheets) == 3
 

@@ -36,6 +36,11 @@ def row_names(table: Table) -> Column:
     return table.names if isinstance(table, StackedTable) else Column.constant("", table.name, len(table))
 
 
+def table_names(table: Table) -> list[str]:
+    """Its own, and those of the tables that it is stacked from."""
+    return [table.name, *table.names.values] if isinstance(table, StackedTable) else [table.name]
+
+
 def shape_of(sheet: Sheet) -> Hashable:
     """Equal for sheets that can be stacked."""
     headers = sorted((role, column.header, column.origin is None) for role, column in sheet.columns.items())

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import union_categoricals
 
 from stylesize.arrays import Ints
 from stylesize.inventory import Stock
@@ -32,10 +33,12 @@ def store_count(readings: Readings, panel: SalesPanel) -> Stock | None:
     )
     source = ", ".join(dict.fromkeys(part.sheet.table.file for part in counts))
     arrived = since[since["units"] < 0].assign(units=lambda lines: -lines["units"])
-    lines = pd.concat([on_shelves, counted[~is_shop], since[since["units"] > 0], unread])
+    lines = _one_below_another([on_shelves, counted[~is_shop], since[since["units"] > 0], unread])
     nameless = int(unread["units"][unread["reason"] == _NAMELESS].sum())
     notes = [Note("warning", f"{left_out(source, nameless, _NAMELESS)}.")] if nameless else []
-    return Stock.of(source, lines, units_by(pd.concat([counted, arrived, unread]), "location"), notes)
+    return Stock.of(
+        source, lines, units_by(_one_below_another([counted, arrived, unread]), "location"), notes
+    )
 
 
 def _lines(labels: Labels, store: Ints, item: Ints, units: Ints) -> pd.DataFrame:
@@ -44,10 +47,20 @@ def _lines(labels: Labels, store: Ints, item: Ints, units: Ints) -> pd.DataFrame
             "location": pd.Categorical.from_codes(store, labels.stores),
             "style": pd.Categorical.from_codes(labels.item_style[item], labels.styles),
             "size": pd.Categorical.from_codes(labels.item_size[item], labels.sizes),
-            "reason": "",
+            "reason": pd.Categorical.from_codes(np.zeros(len(item), np.int8), [""]),
             "units": units.astype(np.int64),
         }
     )
+
+
+def _one_below_another(frames: list[pd.DataFrame]) -> pd.DataFrame:
+    """As `pd.concat`, which would spell out each line's labels wherever the categories differ."""
+    columns = {"units": np.concatenate([frame["units"].to_numpy(np.int64) for frame in frames])}
+    for label in ("location", "style", "size", "reason"):
+        parts = [frame[label].astype("category") for frame in frames]
+        parts = [part.cat.rename_categories(part.cat.categories.astype("str")) for part in parts]
+        columns[label] = union_categoricals(parts, sort_categories=True).remove_unused_categories()
+    return pd.DataFrame(columns)
 
 
 def _moved_since(counted: pd.DataFrame, on_shelves: pd.DataFrame) -> pd.DataFrame:

@@ -71,8 +71,10 @@ def in_common_terms(stacks: list[Stack], options: ReadOptions, *, by_name: bool)
     return tables
 
 
-def values_in(sheet: Sheet, role: str, rows: Bools | slice = slice(None)) -> list[str]:
-    return sheet.columns[role].take(rows).values if sheet.has(role) else []
+def values_in(sheet: Sheet, role: str, rows: Bools | None = None) -> list[str]:
+    if not sheet.has(role):
+        return []
+    return sheet.columns[role].values if rows is None else sheet.columns[role].take(rows).values
 
 
 def distinct(parts: Iterable[Ints]) -> Ints:

@@ -76,12 +76,26 @@ def _joined(
     on_overlap: OnOverlap,
     notes: list[Note],
 ) -> Load:
+    both, stored, overlap, remarks = _joined_rows(earlier, new, options, on_overlap, notes)
+    rows = KeptRows.of(replace(both, notes=_lasting(both.notes)), earlier.rows)
+    history = history_of(files, both.sheets, both.set_aside, options, list(both.notes), stored)
+    history = named_as_before(history, earlier.history, options.edits)
+    history = with_remembered_edits(history, options.edits)
+    if both.is_rebuilt:  # such rows lack the categories that made the ranges
+        history = with_remembered_edits(history, moves_back(history, earlier.history))
+    history = _with_earlier_stock(reviewed(history), earlier.history)
+    return Load(history, _remembered(options), rows, overlap, remarks)
+
+
+def _joined_rows(
+    earlier: Load, new: OpenedRows, options: ReadOptions, on_overlap: OnOverlap, notes: list[Note]
+) -> tuple[OpenedRows, StoredNames, Overlap | None, tuple[Note, ...]]:
+    """Both sides as one set of rows, the names that they must keep, and how the two met."""
     kept = earlier.rows.opened() if earlier.rows else rebuilt_rows(earlier.history, new.sheets)
     before, added = with_dated_sales(kept.sheets, new.sheets, options)
     assumed: list[Note] = []
     before, added = with_dates_following(before, earlier.options, added, options, assumed)
     sides = _Sides.of(*spelled_as_before(before, added, assumed), options)
-    notes += assumed
     new_sales = list(sides.new_sales.values())
     goes_on = not earlier.rows and bool(new_sales) and goes_on_from(earlier.history, new_sales)
     remarks = list(assumed) if new_sales else [*assumed, *_on_no_sales(added)]
@@ -91,16 +105,8 @@ def _joined(
     sheets, overlap = without_overlap(stacks, options, "both" if goes_on else on_overlap, stored)
     require_rows_within_limit(sum(map(len, sheets)))
     set_aside = (*kept.set_aside, *_not_yet_in(new.set_aside, kept.set_aside))
-    rows = KeptRows.of(
-        OpenedRows(sheets, _lasting((*kept.notes, *notes)), set_aside, kept.is_rebuilt), earlier.rows
-    )
-    history = history_of(files, sheets, set_aside, options, [*kept.notes, *notes], stored)
-    history = named_as_before(history, earlier.history, options.edits)
-    history = with_remembered_edits(history, options.edits)
-    if kept.is_rebuilt:  # such rows lack the categories that made the ranges
-        history = with_remembered_edits(history, moves_back(history, earlier.history))
-    history = _with_earlier_stock(reviewed(history), earlier.history)
-    return Load(history, _remembered(options), rows, None if goes_on else overlap, tuple(remarks))
+    both = OpenedRows(sheets, (*kept.notes, *notes, *assumed), set_aside, kept.is_rebuilt)
+    return both, stored, None if goes_on else overlap, tuple(remarks)
 
 
 def _with_earlier_stock(history: History, earlier: History) -> History:

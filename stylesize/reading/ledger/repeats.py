@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from stylesize.arrays import Bools, Ints
+from stylesize.cores import side_by_side
 from stylesize.messages import Note
 from stylesize.reading.distinct import Distinct, grouped
 from stylesize.reading.headers import STOCK_ROLES
-from stylesize.reading.ledger.facts import Facts, joined, rows_of_stores, store_batches, visits_of
+from stylesize.reading.ledger.facts import Facts, joined, store_batches, visits_of
 from stylesize.reading.ledger.labels import Labels
 from stylesize.reading.ledger.units import Ledger
 from stylesize.reading.questions import Question, RepairHint
@@ -70,15 +71,17 @@ def _without(facts: Facts, copies: Bools, ledger: Ledger) -> Facts:
 
 def _in_shared_cells(facts: Facts) -> Bools:
     """The rows whose store, day and item another row has too."""
-    shared = np.zeros(len(facts), bool)
-    for stores in store_batches([facts]):
+
+    def shared_in(stores: range) -> Bools:
         batch = facts.of_stores(stores)
-        lengths = batch.visits.value
-        cell = np.repeat(np.arange(len(lengths)) * (int(batch.item.max(initial=0)) + 1), lengths) + batch.item
+        lengths, items = batch.visits.value, int(batch.item.max(initial=0)) + 1
+        cell = np.repeat(np.arange(len(lengths)) * items, lengths) + batch.item
         in_order = np.sort(cell)
-        if len(twice := in_order[1:][in_order[1:] == in_order[:-1]]):
-            shared[rows_of_stores(facts.store, stores)] = np.isin(cell, twice)
-    return shared
+        return np.isin(cell, in_order[1:][in_order[1:] == in_order[:-1]])
+
+    return (
+        np.concatenate(side_by_side(shared_in, store_batches([facts]))) if len(facts) else np.zeros(0, bool)
+    )
 
 
 def _copied_sales(sales: Facts, rows: Ints) -> Bools:

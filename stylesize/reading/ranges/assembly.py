@@ -1,5 +1,6 @@
 """From the panel's cells to one `RangeHistory` per size range."""
 
+import threading
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from stylesize.arrays import Bools, Floats, Ints
 from stylesize.catalogue import skus_within
+from stylesize.cores import side_by_side
 from stylesize.history import RangeHistory, StockCount
 from stylesize.reading import limits
 from stylesize.reading.distinct import Distinct, grouped, rows_of_runs
@@ -32,11 +34,12 @@ class _Room:
     _FIX = "Add a category column, so that its sizes fall into smaller ranges, or split the export"
 
     def __init__(self) -> None:
-        self._figures = 0
+        self._figures, self._lock = 0, threading.Lock()
 
     def take(self, figures: int, size_range: str) -> None:
-        self._figures += figures
-        limits.require_within(self._figures, limits.MAX_PANEL_CELLS, "figures", size_range, self._FIX)
+        with self._lock:
+            self._figures += figures
+            limits.require_within(self._figures, limits.MAX_PANEL_CELLS, "figures", size_range, self._FIX)
 
 
 def assemble(
@@ -44,8 +47,12 @@ def assemble(
 ) -> list[RangeHistory]:
     """`names` are the periods'. A range with no cells is left out."""
     places, room = _places(plans, readings), _Room()
-    ranges = (_Range(panel, number, plan, places, readings, room) for number, plan in enumerate(plans))
-    return [each.history(names, visitors) for each in ranges if len(each.row_keys)]
+
+    def history(number: int) -> RangeHistory | None:
+        rows = _Range(panel, number, plans[number], places, readings, room)
+        return rows.history(names, visitors) if len(rows.row_keys) else None
+
+    return [each for each in side_by_side(history, range(len(plans))) if each]
 
 
 def _places(plans: list[RangePlan], readings: Readings) -> _Places:
@@ -72,10 +79,11 @@ class _Range:
     ) -> None:
         self.panel, self.number, self.plan, self.places, self.readings = panel, number, plan, places, readings
         self.grids: dict[str, list[np.ndarray]] = defaultdict(list)
-        self.row_keys = np.concatenate([self._add_rows(cells, room) for cells in panel.batches])
-        visit, style = np.divmod(self.row_keys, len(plan.styles))
-        self.store, self.period = np.divmod(visit.astype(np.int32), len(readings.calendar))
-        self.style = style.astype(np.int32)
+        batches = (cells for cells in panel.batches if (places.range[cells.item] == number).any())
+        keys = np.concatenate([np.empty(0, np.int64), *(self._add_rows(cells, room) for cells in batches)])
+        self.row_keys, self.style = keys, (keys % len(plan.styles)).astype(np.int32)
+        visit = (keys // len(plan.styles)).astype(np.int32)
+        self.store, self.period = np.divmod(visit, len(readings.calendar))
 
     def _row_key(self, store: Ints, period: Ints | int, item: Ints) -> Ints:
         """Sorts as the rows do: by store, period and style."""
@@ -149,12 +157,13 @@ class _Range:
     def _paid(self) -> Floats | None:
         if not len(self.panel.priced):
             return None
-        revenue, units = (self._by_row(self._own(part)) for part in (self.panel.revenue, self.panel.priced))
-        return np.divide(revenue, units, out=np.full(len(units), np.nan), where=units > 0).round(PRICE_DIGITS)
-
-    def _by_row(self, sales: Entries) -> np.ndarray:
-        rows = np.searchsorted(self.row_keys, self._row_key(sales.store, sales.period, sales.item))
-        return np.bincount(rows, sales.value, len(self.row_keys))
+        revenue, units = self._own(self.panel.revenue), self._own(self.panel.priced)
+        keys = Distinct.of(self._row_key(units.store, units.period, units.item))
+        paid = np.full(len(self.row_keys), np.nan)
+        average = keys.total(revenue.value) / keys.total(units.value)
+        paid[np.searchsorted(self.row_keys, keys.keys)] = average.round(PRICE_DIGITS)
+        paid.flags.writeable = False
+        return paid
 
     def _count(self, on_hand: Entries, store: Ints) -> StockCount:
         style = self.places.style[on_hand.item]

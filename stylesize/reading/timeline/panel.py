@@ -6,6 +6,7 @@ import numpy as np
 
 from stylesize.arrays import Bools, Floats, Ints
 from stylesize.catalogue import Skus
+from stylesize.cores import side_by_side
 from stylesize.messages import InputError, Note, listing
 from stylesize.reading.headers import STOCK_ROLES
 from stylesize.reading.ledger.facts import Facts, joined, store_batches, visits_of
@@ -87,25 +88,23 @@ def build_panel(readings: Readings, deliveries: str | None, notes: list[Note]) -
 
 
 def _cells(readings: Readings, parts: dict[str, Entries | PlacedCounts]) -> list[PanelCells]:
-    batches = []
-    for stores in store_batches(readings.facts):
+    def summed(stores: range) -> PanelCells | None:
         entries = {name: part.of_stores(stores) for name, part in parts.items()}
         entries = {name: part.take(part.value != 0) for name, part in entries.items()}
-        if any(map(len, entries.values())):
-            batches.append(
-                PanelCells.summed(entries, len(readings.labels.item_style), len(readings.calendar))
-            )
-    return batches
+        items, periods = len(readings.labels.item_style), len(readings.calendar)
+        return PanelCells.summed(entries, items, periods) if any(map(len, entries.values())) else None
+
+    return [cells for cells in side_by_side(summed, store_batches(readings.facts)) if cells]
 
 
 def _takings(readings: Readings) -> tuple[Entries, Entries]:
-    """The revenue, and the units that it is for."""
+    """The revenue, and the units that it is for, in the same cells."""
     revenue, priced = [], []
     for part in readings.of("sold"):
         if (paid := readings.money.paid.get(part.sheet)) is not None:
             priced.append(part.take((part.value > 0) & ~np.isnan(paid[part.row])))
             revenue.append(replace(priced[-1], value=priced[-1].value * paid[priced[-1].row]))
-    return Entries.of(revenue, readings.calendar).summed(), Entries.of(priced, readings.calendar)
+    return Entries.of(revenue, readings.calendar).summed(), Entries.of(priced, readings.calendar).summed()
 
 
 def _shelf(readings: Readings, sales: Entries, received: Entries, notes: list[Note]) -> Shelf | None:
