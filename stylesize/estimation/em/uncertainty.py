@@ -126,11 +126,10 @@ class _NoSubstitution:
             loss, gradient = self._loss(step @ scale)
             return loss, scale @ gradient
 
-        newton_step = -scaled(np.zeros(sizes))[1]
         # Single precision blurs a large ratio's last digits, and nothing turns on them.
         beta_in_errors = np.sqrt(self._shape.betas @ information[sizes:, sizes:] @ self._shape.betas + 1)
         flat = TOLERANCE * (1 + beta_in_errors / 2)
-        best = minimize(scaled, newton_step, jac=True, method="L-BFGS-B", options={"gtol": flat})
+        best = minimize(scaled, np.zeros(sizes), jac=True, method="L-BFGS-B", options={"gtol": flat})
         return max(0.0, 2 * float(best.fun))
 
     def _loss(self, change: Floats) -> tuple[float, Floats]:
