@@ -2,27 +2,26 @@
 
 Run on an idle machine: python -m benchmarks.what_if [FILE ...]
 
-Without files it uses a synthetic brand of 2,269 styles in 20 size ranges, with 14 stores and 8 lead times.
+Without files it uses a synthetic brand of 2,260 styles in 20 size ranges, with 14 stores and 8 lead times.
 """
 
 import statistics
 import sys
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
+from scipy.stats import binom
 
 from benchmarks.serving import HORIZONS, along, dashboard, drag, seconds_to_redraw
 from stylesize import fit, read_history
 from stylesize.history import History, RangeHistory
-from stylesize.inventory import NOTHING_KNOWN
 from stylesize.product_facts import ProductFacts
-from stylesize.simulation.synthetic import generate_history, synthetic_market
 from stylesize.workspace import Workspace
 
 TARGET = 3
 STYLES_BY_RANGE = (488, 425, 410, 299, 209, 166, 90, 41, 29, 24, 17, 15, 14, 12, 10, 8, 7, 2, 2, 1)
-STORES, WEEKS, LEAD_WEEKS = 14, 16, (4, 6, 8, 10, 12, 14, 16, 20)
+STORES, WEEKS, LEAD_WEEKS = 14, 26, (4, 6, 8, 10, 12, 14, 16, 20)
 # Where each slider goes, as shares of its length. No value comes twice. Every other lever needs new
 # forecasts, so that no lever's first move can use those of the one before.
 MOVES = {
@@ -49,21 +48,28 @@ STOPWATCH = """() => {
 
 
 def synthetic_brand() -> History:
-    """Half of the styles stop selling early on, and there is no stock to take off the order."""
+    """Sales alone. Three styles in five stop selling half-way, and most of the others are slow."""
     rng, ranges = np.random.default_rng(0), list[RangeHistory]()
     for number, styles in enumerate(STYLES_BY_RANGE):
-        truth = synthetic_market(styles=styles, sizes=(11, 5)[number % 2], stores=STORES, seed=number)
-        names = tuple(f"R{number} {style}" for style in truth.styles)
-        truth = replace(truth, name=f"Range {number}", styles=names).with_traffic(styles / 400)
-        life = np.ones((WEEKS, STORES, styles))
-        life[WEEKS // 4 :, :, 1::2] = 0
-        ranges += generate_history(truth, weeks=WEEKS, seed=number, life=life).history.ranges
-    products = {
-        style: ProductFacts(lead_weeks=float(rng.choice(LEAD_WEEKS)))
-        for each in ranges
-        for style in each.styles
-    }
-    return History(tuple(ranges), inventory=NOTHING_KNOWN, products=products)
+        sizes = (11, 5)[number % 2]
+        has_stopped = np.arange(styles) % 5 >= 2
+        weekly = np.tile(rng.lognormal(0.3, 1.3, styles), (WEEKS, 1))  # in the whole chain
+        weekly[: WEEKS // 2, has_stopped], weekly[WEEKS // 2 :, has_stopped] = 5, 0
+        by_cell = weekly[:, None, :, None] * binom.pmf(np.arange(sizes), sizes - 1, 0.5) / STORES
+        sold = rng.poisson(by_cell, (WEEKS, STORES, styles, sizes))
+        week, store, style, size = np.nonzero(sold)
+        sales = {
+            "week": np.datetime64("2025-01-06") + 7 * week,
+            "store": [f"Shop {each + 1}" for each in store],
+            "style": [f"Style {number}-{each}" for each in style],
+            "size": 36 + size,
+            "units_sold": sold[week, store, style, size],
+        }
+        table = pd.DataFrame(sales).assign(range=f"Range {number + 1}", price=120, cost=45)
+        ranges += read_history([table]).ranges
+    styles_sold = [style for each in ranges for style in each.styles]
+    products = {style: ProductFacts(lead_weeks=float(rng.choice(LEAD_WEEKS))) for style in styles_sold}
+    return History(tuple(ranges), products=products)
 
 
 def answered_in(planner: Any) -> float:
