@@ -26,7 +26,7 @@ from stylesize.estimation.em.variance_components import VarianceComponents, lane
 from stylesize.estimation.evidence.panel import Panel, lanes_of
 from stylesize.estimation.evidence.style_predictors import style_predictors
 from stylesize.estimation.warm_start import WarmStart
-from stylesize.tolerances import TINY
+from stylesize.tolerances import ROUNDING, TINY, UNDERFLOW
 
 _LONGEST_STEP = 1.0
 _NEGLIGIBLE_VARIANCE = 1e-3  # of a posterior, whose mean then does as well as the average over it
@@ -98,7 +98,8 @@ class StyleCurves:
         Counting it by its demand would give most weight to the weeks that it had one size left, in which that
         demand is nearly all imputed.
         """
-        weight = self._panel.made_by_curve * self.precision.sum(axis=1, keepdims=True) + TINY
+        units = self.precision.sum(axis=1, keepdims=True) + ROUNDING  # where none has any, all count alike
+        weight = self._panel.made_by_curve * units + UNDERFLOW
         return np.einsum("ck,ck...->k...", weight / weight.sum(axis=0), values)
 
     def drawn_effects(self, shares: Floats, normal: Floats) -> Floats:

@@ -134,6 +134,13 @@ def test_eliminating_the_effects_equals_solving_the_whole_system(seed):
     assert marginal.log_effects - marginal.response @ step == pytest.approx(to_effects @ whole)
 
 
+def test_a_size_is_averaged_over_the_styles_made_in_it_even_if_they_never_had_two_sizes():
+    made = np.array([[True, True, False]] + [[False, True, True]] * 500)
+    history = range_of([0] * 501, [0] * 501, range(501), made.astype(int), made=made)
+    curves = StyleCurves(panels.panel_of(history), with_stock=False)
+    assert curves.average(np.where(made, 2.0, 9.0)) == pytest.approx([2, 2, 2])
+
+
 @pytest.mark.parametrize("count", [1, 2, 5, 8, 13])
 def test_the_standard_draws_have_unit_covariance(count):
     draws = standard_draws(count)
