@@ -109,7 +109,7 @@ class Stopwatch:
 
 
 def monday(files: ChainFiles, folder: Path) -> None:
-    """The steps that the dashboard takes, first for the year and then for the week after it."""
+    """Reading, estimating and saving through the dashboard's own functions: the year, and the week after."""
     store, workspace_id = WorkspaceStore(folder), new_token()
     stylesize.fit(stylesize.read_history(write_chain(folder / "tiny", 8, stores=4, styles=200).first(8)))
 

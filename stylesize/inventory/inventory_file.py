@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.parquet as pq
 
 from stylesize.documents import Document, notes_from_document
 from stylesize.inventory.owned import Inventory
@@ -30,14 +31,16 @@ def inventory_in(document: Document) -> Inventory | None:
 
 
 def _stock_to_dict(stock: Stock) -> dict[str, Any]:
-    table = stock.lines.astype(dict.fromkeys(LABELS, "str")).to_parquet(index=False, compression="zstd")
+    labels = {label: pa.array(stock.lines[label]).cast(pa.string()) for label in LABELS}
+    table = io.BytesIO()
+    pq.write_table(pa.table(labels | {"units": stock.lines["units"]}), table, compression="zstd")
     return {
         "source": stock.source,
         "void": stock.is_void,
         "references": sorted(stock.references),
         "in_files": dict(stock.in_files),
         "notes": [asdict(note) for note in stock.notes],
-        "lines": base64.b64encode(table).decode(),
+        "lines": base64.b64encode(table.getvalue()).decode(),
     }
 
 

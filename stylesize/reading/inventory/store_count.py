@@ -10,6 +10,7 @@ from stylesize.arrays import Ints
 from stylesize.inventory import Stock
 from stylesize.inventory.stock import left_out, units_by
 from stylesize.messages import Note
+from stylesize.reading.distinct import Distinct
 from stylesize.reading.inventory.stock_files import NEGATIVE
 from stylesize.reading.ledger.facts import Facts, joined, visits_of
 from stylesize.reading.ledger.labels import Labels
@@ -59,7 +60,9 @@ def _one_below_another(frames: list[pd.DataFrame]) -> pd.DataFrame:
     for label in ("location", "style", "size", "reason"):
         parts = [frame[label].astype("category") for frame in frames]
         parts = [part.cat.rename_categories(part.cat.categories.astype("str")) for part in parts]
-        columns[label] = union_categoricals(parts, sort_categories=True).remove_unused_categories()
+        labels = union_categoricals(parts, sort_categories=True)
+        used = Distinct.of(labels.codes.astype(np.int32))
+        columns[label] = pd.Categorical.from_codes(used.index, labels.categories[used.keys])
     return pd.DataFrame(columns)
 
 

@@ -29,10 +29,10 @@ from stylesize.reading.joining.compared_rows import (
 from stylesize.reading.joining.corrections import is_correction
 from stylesize.reading.joining.product_tables import with_latest_products
 from stylesize.reading.joining.stacking import MEASURES, Stack
-from stylesize.reading.ledger.row_dates import ends_of
+from stylesize.reading.ledger.row_dates import date_sheets, ends_of, one_row_a_date
 from stylesize.reading.options import ReadOptions
 from stylesize.reading.text_table import any_of, overwritten
-from stylesize.reading.values.dates import TIME_OF_DAY, day_name
+from stylesize.reading.values.dates import MONTH, TIME_OF_DAY, day_name
 
 OnOverlap = Literal["fuller", "new", "both"]
 _FLOWS = tuple(role for role in MEASURES if role not in STOCK_ROLES)
@@ -61,6 +61,8 @@ def without_overlap(
 ) -> tuple[list[Sheet], Overlap | None]:
     """As above for "fuller". With "new" only the new files count on their days; with "both", all do."""
     stacks = with_latest_products(stacks)
+    if _new_rows_follow(stacks, options):
+        return [each.sheet for each in stacks], None
     named = identify([each.sheet for each in stacks], [], names_by_sku(options, stored))
     counting = [i for i, sheet in enumerate(named) if sheet.has(*MEASURES)]
     tables = in_common_terms(
@@ -76,6 +78,32 @@ def without_overlap(
     for i, rows in zip(counting, tables, strict=True):
         sheets[i] = _struck_out(sheets[i], rows.struck)
     return [sheet for sheet in sheets if len(sheet)], overlap
+
+
+def _new_rows_follow(stacks: list[Stack], options: ReadOptions) -> bool:
+    """Whether every kind of figure goes on a whole week or period after it ended, as on most Mondays.
+
+    The dates alone then show that nothing overlaps, which spares comparing a year of rows.
+    """
+    counting = [each for each in stacks if each.sheet.has(*MEASURES)]
+    if not all(each.sheet.has("date") for each in counting):
+        return False
+    samples = []
+    for each in counting:
+        rows = each.is_new.copy()
+        rows[one_row_a_date(each.sheet)] = True
+        samples.append(Stack(each.sheet.take(rows), each.is_new[rows]))
+    datings = date_sheets([each.sheet for each in samples], options)
+    longest = max((dating.span for dating in datings.values()), default=1)
+    least_gap = _LONGEST_MONTH if longest == MONTH else max(longest, 7)
+    for roles in (STOCK_ROLES, *((role,) for role in _FLOWS)):
+        own = [each for each in samples if each.sheet.has(*roles)]
+        earlier, new = (
+            distinct(datings[each.sheet].day[each.is_new == side] for each in own) for side in (False, True)
+        )
+        if len(earlier) and len(new) and new[0] - earlier[-1] < least_gap:
+            return False
+    return True
 
 
 def _outdated(tables: list[ComparedRows], periods: list[Ints], role: str) -> list[Bools]:

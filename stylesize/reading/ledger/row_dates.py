@@ -16,7 +16,7 @@ from stylesize.reading.distinct import Distinct
 from stylesize.reading.headers import meaning, words
 from stylesize.reading.options import ReadOptions
 from stylesize.reading.questions import Question
-from stylesize.reading.text_table import Column
+from stylesize.reading.text_table import Column, distinct_rows
 from stylesize.reading.values import dates
 from stylesize.reading.values.dates import MONTH, When
 
@@ -47,6 +47,11 @@ def ends_of(first_days: Ints, span: int) -> Ints:
         return first_days + np.int32(span)
     days = Distinct.of(first_days)
     return np.array([dates.end_of(day, MONTH) for day in days.keys.tolist()], np.int32)[days.index]
+
+
+def one_row_a_date(sheet: Sheet) -> Ints:
+    """These rows alone are dated just as the whole sheet is."""
+    return distinct_rows(*(sheet.columns[role] for role in DATE_ROLES if sheet.has(role)))
 
 
 def date_sheets(sheets: list[Sheet], options: ReadOptions) -> dict[Sheet, Dating]:

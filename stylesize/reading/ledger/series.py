@@ -14,9 +14,8 @@ from stylesize.reading.columns.sheets import Sheet
 from stylesize.reading.columns.spellings import with_common_names
 from stylesize.reading.columns.stacked_sheets import one_below_another, shape_of
 from stylesize.reading.headers import UNIT_ROLES
-from stylesize.reading.ledger.row_dates import DATE_ROLES, Dating, date_sheets
+from stylesize.reading.ledger.row_dates import Dating, date_sheets, one_row_a_date
 from stylesize.reading.options import ReadOptions
-from stylesize.reading.text_table import distinct_rows
 from stylesize.reading.values.numbers import marks_shown
 
 FEWEST_TABLES = 5
@@ -52,7 +51,7 @@ def _share_a_decimal_mark(series: list[Sheet]) -> bool:
 def _by_date(series: list[Sheet], sheets: list[Sheet], options: ReadOptions) -> list[Sheet] | None:
     """In time order. None if two share a day, and so may be copies, or if stacking would change a date."""
     samples = {
-        sheet: sheet.take(distinct_rows(*(sheet.columns[role] for role in DATE_ROLES if sheet.has(role))))
+        sheet: sheet.take(one_row_a_date(sheet))
         for sheet in sheets
         if sheet.has("date") and sheet.has(*UNIT_ROLES, "visitors")
     }
