@@ -142,9 +142,10 @@ def quick_chart(figure: go.Figure, key: str, **options: Any) -> Any:
 
     Streamlit draws a new chart, and then hands Plotly a copy of it. Plotly draws all of that again, unless it
     has no template, its modes for selection are set already, and `datarevision` says the data are the same.
+    So the traces must show their values as `text`, which that revision stands for.
     """
     layout: dict[str, Any] = _sized_layout(figure) | {
-        "datarevision": 0,
+        "datarevision": content_digest([repr(trace.text) for trace in figure.data]),
         "clickmode": "event+select" if "on_select" in options else "event",
         "hovermode": "closest",
         "paper_bgcolor": CLEAR,
