@@ -24,6 +24,7 @@ _LABELS = ("sizes", "styles", "stores", "periods")
 # Each table's axes: the history's labels, or a length. Effects are in logs, and 0 stands for no evidence.
 _AXES: dict[str, tuple[str | int, ...]] = {
     "log_shares": ("sizes",),
+    "change_without_substitution": ("sizes",),
     "roughness": (),
     "betas": (2,),
     "after_delivery": (),

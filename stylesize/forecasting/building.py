@@ -242,9 +242,9 @@ def _recent(
     history: RangeHistory, rows: HistoryRows, sales: RowValues, weeks: Weeks, sale: Bools
 ) -> RecentSales:
     lately, shape = weeks.latest(RECENT_WEEKS), (*rows.shape[1:], len(history.sizes))
-    is_recent, sold = sales.rows.period >= lately.start, np.zeros(shape, np.int32)
-    pairs = sales.rows.store[is_recent], sales.rows.style[is_recent]
-    np.add.at(sold, pairs, history.sold[sales.rows.chosen][is_recent])
+    recent = np.flatnonzero((rows.period >= lately.start) & (history.units_by_row > 0))
+    sold = np.zeros(shape, np.int32)
+    np.add.at(sold, (rows.store[recent], rows.style[recent]), history.sold[recent])
     on_hand = None
     if count := history.on_hand:
         on_hand = np.zeros(shape, np.int32)

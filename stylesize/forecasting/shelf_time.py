@@ -21,6 +21,7 @@ from stylesize.range_forecast import aligned
 from stylesize.tolerances import TINY, UNDERFLOW
 
 _SELL_OUT_ROUNDS = 4
+_SLIGHT_DEMAND = 1e-4  # units
 _TIME_ROUNDING = 1e-4  # times in stock are kept in single precision
 
 
@@ -120,7 +121,9 @@ def size_exposure(history: RangeHistory, market: Market, sales: RowValues) -> Si
     mix, rows = SizeMix(history, replace(market, size_effects=None)), sales.rows
     if history.has_stock:
         selling = history.units_by_row > 0
-        time = np.vstack([_time_in_stock(block)[selling[block.rows]] for block in store_blocks(history)])
+        time = np.vstack(
+            [_time_in_stock(block).compress(selling[block.rows], axis=0) for block in store_blocks(history)]
+        )
     else:
         time = history.made[rows.style].astype(np.float32)
     return mix.met_by_each_size(mix.shares(rows.store, rows.style), time)
@@ -136,7 +139,7 @@ def _time_in_stock(block: StoreBlock) -> Singles:
 def _sell_outs_at_unknown_times(block: StoreBlock, time: Singles) -> tuple[Ints, Singles, Bools]:
     """The range's rows that have one, their sizes' `time` in stock, and which of their sizes sold out."""
     history = block.history
-    sold_out = np.zeros(time.shape, bool)
+    sold_out, rows = np.zeros(time.shape, bool), np.zeros(0, np.intp)
     if history.opening is not None:
         cells = np.flatnonzero((history.sold == history.opening) & (history.sold > 0))
         sold = history.sold.take(cells).astype(float)
@@ -145,8 +148,9 @@ def _sell_outs_at_unknown_times(block: StoreBlock, time: Singles) -> tuple[Ints,
         if history.in_stock_share is not None:
             cells = cells[np.isnan(history.in_stock_share.take(cells))]
         sold_out.put(cells, True)
-    rows = np.unique(np.flatnonzero(sold_out) // len(history.sizes))
-    return block.rows.start + rows, time[rows], sold_out[rows]
+        rows = cells // len(history.sizes)
+        rows = rows[np.diff(rows, prepend=-1) > 0]
+    return block.rows.start + rows, time.take(rows, axis=0), sold_out.take(rows, axis=0)
 
 
 def _time_the_sell_outs(
@@ -184,8 +188,10 @@ def _row_rates(history: RangeHistory, sales: RowValues, exposure: RowValues, cho
 
 def _time_to_sell_out(units: Floats, demand: Floats) -> Floats:
     """The mean time of the last of so many Poisson arrivals, given that it came within the period."""
-    reaches, exceeds = -np.expm1(-demand), gammainc(units + 1, demand)
-    deep = units > 1  # most hold one unit, which needs no special function
-    reaches[deep] = gammainc(units[deep], demand[deep])
+    reaches = -np.expm1(-demand)
+    exceeds = reaches - demand * np.exp(-demand)
+    # That is for one unit, which most hold, and unless so little demand leaves the difference no digits.
+    other = np.flatnonzero((units > 1) | (demand < _SLIGHT_DEMAND))
+    reaches[other], exceeds[other] = (gammainc(units[other] + more, demand[other]) for more in (0, 1))
     exact = units * exceeds / np.maximum(demand * reaches, UNDERFLOW)
     return np.where(exceeds > UNDERFLOW, exact, units / (units + 1))

@@ -17,6 +17,7 @@ markdown, a fading style, or deeper stock where a style sells well, therefore do
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import repeat
 
 import numpy as np
 
@@ -32,7 +33,7 @@ from stylesize.estimation.em.row_evidence import (
     PassDetails,
     PassTotals,
 )
-from stylesize.estimation.em.stock_exposure import INDEX, RangeStock, StockBlock
+from stylesize.estimation.em.stock_exposure import INDEX, RangeStock
 from stylesize.estimation.evidence.panel import Panel
 from stylesize.estimation.evidence.stock_records import Singles, adder
 
@@ -147,10 +148,7 @@ class Evidence:
 
     @cached_property
     def information(self) -> Floats:
-        """Sides by style curves by parameters by parameters, after allowing for each row's level.
-
-        Without details there is only the first side's.
-        """
+        """Sides by style curves by parameters by parameters, after allowing for each row's level."""
         between_parts, (one, other) = self.totals.between_parts, np.triu_indices(PARTS)
         sides, curves, sizes, _ = between_parts.shape
         by_size = np.empty((sides, curves, sizes, PARTS, PARTS))
@@ -168,7 +166,10 @@ class Evidence:
 
 
 def expectation(stock: RangeStock, demand: Demand, *, in_detail: bool = False) -> Evidence:
-    """One pass over the history, averaged over the sides of the `demand`."""
+    """One pass over the history, averaged over the sides of the `demand`.
+
+    Until the pass `in_detail`, the information only sets step lengths and shrinkage, so one side's will do.
+    """
     panel, sides = stock.panel, demand.size_effects.shape[1]
     curves, parameters = panel.curves, panel.sizes + RATES
     informed_sides = sides if in_detail else 1
@@ -183,13 +184,10 @@ def expectation(stock: RangeStock, demand: Demand, *, in_detail: bool = False) -
         store_weight=np.zeros((informed_sides, panel.stores, parameters)),
         sums=np.zeros(4),
     )
-    size_units, score_squares = np.zeros(panel.sizes), np.zeros((curves, parameters, parameters))
-    work, kept = row_evidence.row_work(panel.sizes), []
-    for block, block_demand in zip(stock.blocks, demand.in_blocks(stock), strict=True):
-        details = _no_details()
-        if in_detail:
-            details = PassDetails(*_room_for_details(block, sides), size_units, score_squares)
-            kept.append(details)
+    work = row_evidence.row_work(panel.sizes)
+    kept = _room_for_details(stock, sides) if in_detail else []
+    by_block = zip(stock.blocks, demand.in_blocks(stock), kept or repeat(_no_details()), strict=False)
+    for block, block_demand, details in by_block:
         sold, exposure = totals.sold[block.rows], totals.exposure[block.rows]
         block_totals = totals._replace(sold=sold, exposure=exposure, score=totals.score[block.series_range])
         row_evidence.add_evidence(
@@ -230,10 +228,21 @@ def symmetric(upper_triangles: Floats) -> Floats:
     return upper_triangles + np.triu(upper_triangles, 1).mT
 
 
-def _room_for_details(block: StockBlock, sides: int) -> tuple[Singles, Singles, Singles, Singles]:
-    cells, rows = len(block.cells.size), len(block.series.shelf)
-    time, rate = np.zeros(cells, np.float32), np.zeros(cells, np.float32)
-    return time, rate, np.zeros((sides, cells), np.float32), np.zeros((sides, rows), np.float32)
+def _room_for_details(stock: RangeStock, sides: int) -> list[PassDetails]:
+    """For each block. They are cut from one array, which the system hands over far faster than many."""
+    panel, parameters = stock.panel, stock.panel.sizes + RATES
+    size_units, score_squares = np.zeros(panel.sizes), np.zeros((panel.curves, parameters, parameters))
+    cells, rows = np.array([(len(block.cells.size), len(block.series.shelf)) for block in stock.blocks]).T
+    by_cell = np.split(np.zeros((2 + sides) * cells.sum(), np.float32), (2 + sides) * cells.cumsum()[:-1])
+    by_row = np.split(np.zeros(sides * rows.sum(), np.float32), sides * rows.cumsum()[:-1])
+    details = []
+    for for_cells, for_rows in zip(by_cell, by_row, strict=True):
+        table = for_cells.reshape(2 + sides, -1)
+        time, rate, own_share = table[0], table[1], table[2:]
+        details.append(
+            PassDetails(time, rate, own_share, for_rows.reshape(sides, -1), size_units, score_squares)
+        )
+    return details
 
 
 def _no_details() -> PassDetails:

@@ -28,11 +28,11 @@ from stylesize.estimation.em.expectation import LEAST_EXPECTED_SALES, Demand, Ev
 from stylesize.estimation.em.made_curve import made_curve_errors
 from stylesize.estimation.em.maximisation import FreeBetas, Shape
 from stylesize.estimation.em.popularity import Levels
-from stylesize.estimation.em.stock_exposure import INDEX, stock_of
+from stylesize.estimation.em.stock_exposure import INDEX, RangeStock, stock_of
 from stylesize.estimation.em.store_curves import StoreCurves, multinomial_information
 from stylesize.estimation.em.style_curves import StyleCurves, standard_draws
 from stylesize.estimation.em.style_effects import style_effects
-from stylesize.estimation.em.uncertainty import Uncertainty
+from stylesize.estimation.em.uncertainty import NoSubstitution, Uncertainty
 from stylesize.estimation.evidence.panel import Panel, lanes_of
 from stylesize.estimation.evidence.shelves import sum_by
 from stylesize.estimation.evidence.stock_records import Singles
@@ -74,9 +74,10 @@ class EMLoop:
         self._stores = StoreCurves(panel.stores, lanes_of(panel.history))
         self._no_purchase_probability = np.ones((len(panel.shelves), panel.sizes))
         self._styles = StyleCurves(panel, with_stock=True)
+        self._without_substitution = NoSubstitution(panel.sizes)
         self._shape_precision = np.zeros(panel.sizes + 2)
         self._after_delivery = priors.USUAL_AFTER_DELIVERY
-        self._shape = Shape(np.log(_in_stock_rate_of_sale(panel)), lanes_of(panel.history))
+        self._shape = Shape(np.log(_in_stock_rate_of_sale(self._stock)), lanes_of(panel.history))
         self._is_warm = start is not None and start.suits(panel.history) and self._styles_have_own_curves
         if start and self._is_warm:
             self._resume(start)
@@ -154,6 +155,7 @@ class EMLoop:
         buying[shelves.store, shelves.period] = 1 - self._no_purchase_probability
         tables: dict[str, ArrayLike] = {
             "log_shares": shape.log_shares,
+            "change_without_substitution": self._without_substitution.change,
             "roughness": shape.roughness,
             "betas": shape.betas,
             "after_delivery": self._after_delivery,
@@ -166,6 +168,7 @@ class EMLoop:
     def _resume(self, start: WarmStart) -> None:
         shape, table = self._shape, partial(start.table, history=self._panel.history)
         shape.log_shares, shape.betas = table("log_shares"), np.minimum(table("betas"), 1)
+        self._without_substitution.change = table("change_without_substitution")
         shape.roughness = max(float(table("roughness")), TINY)
         self._after_delivery = float(np.clip(table("after_delivery"), _SHORTEST_AFTER_DELIVERY, 1))
         buying, shelves = table("buying"), self._panel.shelves
@@ -253,7 +256,8 @@ class EMLoop:
         """
         series, level_draws = self._stock.series, standard_draws(self._panel.sizes + 1)[-1].astype(np.int8)
         period = self._panel.shelves.period.astype(INDEX).take(series.shelf)
-        draw = (self._stock.for_rows((series.store + series.style).astype(INDEX)) + period) % len(level_draws)
+        draw = self._stock.for_rows((series.store + series.style).astype(INDEX)) + period
+        draw &= len(level_draws) - 1  # the remainder, since their number is a power of 2
         return self._curve_of_row * len(level_draws) + draw, level_draws.take(draw)
 
     def _refit_curves(self, evidence: Evidence) -> float:
@@ -311,7 +315,9 @@ class EMLoop:
 
     def _solution(self, evidence: Evidence) -> EMSolution:
         time_in_stock = [details.time for details in evidence.details]
-        return EMSolution(Uncertainty(evidence, self._shape, self._styles), time_in_stock)
+        return EMSolution(
+            Uncertainty(evidence, self._shape, self._styles, self._without_substitution), time_in_stock
+        )
 
     def _buying_rate_error(self) -> Floats:
         """The more visitors buy, the more the styles of a well-stocked size take sales from one another."""
@@ -321,10 +327,12 @@ class EMLoop:
         return buying * max(priors.BUYING_RATE_ERROR / self._buying_rate, 0.5)
 
 
-def _in_stock_rate_of_sale(panel: Panel) -> Floats:
+def _in_stock_rate_of_sale(stock: RangeStock) -> Floats:
     """The size shares to begin at. Each size is given one unit, over the time that one usually takes."""
-    selling = np.flatnonzero(panel.history.units_by_row > 0)
-    units, exposure = panel.openings_in(selling, sales=True).sum(axis=0), panel.openings_by_curve.sum(axis=0)
+    units, exposure = np.zeros(stock.panel.sizes), stock.panel.openings_by_curve.sum(axis=0)
+    for cells in (block.cells for block in stock.blocks):
+        selling = np.flatnonzero((cells.sold > 0) & (cells.opening > 0))
+        units += sum_by(cells.size[selling], cells.sold[selling], len(units))
     rate = (units + 1) / (exposure + (exposure.sum() + 1) / (units.sum() + 1))
     return rate / rate.sum()
 

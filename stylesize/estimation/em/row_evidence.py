@@ -132,7 +132,6 @@ def add_evidence(
                     cells, tables, demand, totals, details, work, row, shelf, side
                 )
                 _add_score(cells, demand, work, first, last, row_residual / (row_weight + NO_DEMAND))
-                # The information only sets step lengths and shrinkage, so until the end one side's will do.
                 if side < len(totals.on_levels):
                     _add_information(cells, demand, totals, work, row, store, curve, side, row_weight)
                 if in_detail:

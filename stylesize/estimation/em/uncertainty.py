@@ -24,6 +24,7 @@ from stylesize.estimation.em.style_curves import StyleCurves
 from stylesize.estimation.parameters import TOLERANCE, boundary_p_value
 from stylesize.estimation.results import Substitution, rate_interval
 
+_SLIGHT_GAIN = 0.01  # of the likelihood ratio
 _LONGEST_CHANGE = 20  # in a log share, so that its factor stays within single precision
 
 
@@ -34,8 +35,11 @@ class Uncertainty:
     style, so stores or styles that depart from the model widen the intervals.
     """
 
-    def __init__(self, evidence: Evidence, shape: Shape, styles: StyleCurves) -> None:
+    def __init__(
+        self, evidence: Evidence, shape: Shape, styles: StyleCurves, without_substitution: "NoSubstitution"
+    ) -> None:
         self._evidence, self._shape = evidence, deepcopy(shape)
+        self._without_substitution = without_substitution
         information = evidence.information.mean(axis=0)
         self._information_given_effects = information.sum(axis=0)[:-1, :-1]
         marginal = styles.marginal(evidence.curve_score, information)
@@ -97,11 +101,43 @@ class Uncertainty:
         """Of β against none, where `variance` is that of β's estimate."""
         information = self._information_given_effects
         given_effects = self._inverse(information, self._shape.free, priors.VAGUE_BETA_PRECISION)
-        ratio = _NoSubstitution(self._evidence, self._shape).likelihood_ratio(information)
+        ratio = self._without_substitution.likelihood_ratio(self._evidence, self._shape, information)
         return float(ratio * given_effects[-2:, -2:].mean() / variance)
 
 
-class _NoSubstitution:
+class NoSubstitution:
+    """The rival of the test: β = 0. `change` is how far the log shares move to suit that, as last found."""
+
+    def __init__(self, sizes: int) -> None:
+        self.change = np.zeros(sizes)
+
+    def likelihood_ratio(self, evidence: Evidence, shape: Shape, information: Floats) -> float:
+        """Twice the log-likelihood that is lost at β = 0, with the curve that suits that best."""
+        if not shape.betas.any():
+            return 0.0
+        sizes, splits = len(self.change), _RowSplits(evidence, shape)
+        root = np.linalg.cholesky(information[:sizes, :sizes] + shape.prior_precision)
+        scale = np.linalg.inv(root)
+
+        def scaled(step: Floats) -> tuple[float, Floats]:
+            loss, gradient = splits.loss(step @ scale)
+            return loss, scale @ gradient
+
+        # Single precision blurs a large ratio's last digits, and nothing turns on them.
+        beta_in_errors = np.sqrt(shape.betas @ information[sizes:, sizes:] @ shape.betas + 1)
+        flat = TOLERANCE * (1 + beta_in_errors / 2)
+        start = self.change @ root
+        if start.any():  # last time's best, from which a short Newton step can be taken on trust
+            loss, gradient = scaled(start)
+            if gradient @ gradient < _SLIGHT_GAIN * loss:
+                self.change = (start - gradient) @ scale
+                return float(2 * loss - gradient @ gradient)
+        best = minimize(scaled, np.zeros(sizes), jac=True, method="L-BFGS-B", options={"gtol": flat})
+        self.change = best.x @ scale
+        return max(0.0, 2 * float(best.fun))
+
+
+class _RowSplits:
     """The likelihood of each row's split over sizes, at β = 0 and any curve, relative to the estimate."""
 
     def __init__(self, evidence: Evidence, shape: Shape) -> None:
@@ -115,24 +151,8 @@ class _NoSubstitution:
                     (csr_array((shares, size, starts), (len(units), len(shape.log_shares))), units)
                 )
 
-    def likelihood_ratio(self, information: Floats) -> float:
-        """Twice the log-likelihood that is lost at β = 0, with the curve that suits that best."""
-        if not self._shape.betas.any():
-            return 0.0
-        sizes = len(self._size_units)
-        scale = np.linalg.inv(np.linalg.cholesky(information[:sizes, :sizes] + self._shape.prior_precision))
-
-        def scaled(step: Floats) -> tuple[float, Floats]:
-            loss, gradient = self._loss(step @ scale)
-            return loss, scale @ gradient
-
-        # Single precision blurs a large ratio's last digits, and nothing turns on them.
-        beta_in_errors = np.sqrt(self._shape.betas @ information[sizes:, sizes:] @ self._shape.betas + 1)
-        flat = TOLERANCE * (1 + beta_in_errors / 2)
-        best = minimize(scaled, np.zeros(sizes), jac=True, method="L-BFGS-B", options={"gtol": flat})
-        return max(0.0, 2 * float(best.fun))
-
-    def _loss(self, change: Floats) -> tuple[float, Floats]:
+    def loss(self, change: Floats) -> tuple[float, Floats]:
+        """With its gradient, at this `change` in the log shares."""
         pull = self._shape.prior_precision @ change
         gradient = pull - self._shape.prior_score - self._size_units
         loss = self._lost_likelihood + change @ (gradient - pull / 2)

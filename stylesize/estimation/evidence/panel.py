@@ -57,7 +57,8 @@ class Panel:
         history = self.history
         by_style = np.zeros(history.made.shape)
         for block in store_blocks(history):
-            by_style += adder(block.history.style, len(history.styles)) @ block.history.opened_in_stock
+            part = block.history
+            by_style += adder(part.style, len(history.styles), dtype=np.int32) @ part.opened_in_stock
         return self.by_curve(by_style)
 
     @cached_property
@@ -65,11 +66,10 @@ class Panel:
         """The units that each style sold."""
         return sum_by(self.history.style, self.history.units_by_row, len(self.history.styles))
 
-    def openings_in(self, rows: Ints, *, sales: bool = False) -> Floats:
-        """Like `openings_by_curve`, for a few `rows`. With `sales`, the units that those sizes sold."""
+    def openings_in(self, rows: Ints) -> Floats:
+        """Like `openings_by_curve`, for a few `rows`."""
         part = some_rows(self.history, rows)
-        counts = part.opened_in_stock * part.sold if sales else part.opened_in_stock
-        return self.by_curve(adder(part.style, len(part.styles)) @ counts)
+        return self.by_curve(adder(part.style, len(part.styles)) @ part.opened_in_stock)
 
     def by_shopper_size(self, by_label: np.ndarray) -> np.ndarray:
         """From a table of styles by size labels. A shopper whom no label fits gets 0."""

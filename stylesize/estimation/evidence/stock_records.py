@@ -139,11 +139,11 @@ def availability(history: RangeHistory) -> Availability | None:
         return Availability(history.sizes, history.periods, in_stock / on_the_shelf, by_size)
 
 
-def adder(group: Ints, count: int, weight: np.ndarray | float = 1.0) -> csc_array:
+def adder(group: Ints, count: int, weight: np.ndarray | float = 1.0, dtype: type = float) -> csc_array:
     """The matrix that adds up a table's rows, each times its `weight`, into `count` groups."""
     rows = len(group)
     return csc_array(
-        (np.full(rows, weight, float), group, np.arange(rows + 1, dtype=np.int32)), (count, rows)
+        (np.full(rows, weight, dtype), group, np.arange(rows + 1, dtype=np.int32)), (count, rows)
     )
 
 

@@ -52,6 +52,9 @@ def assert_agree(refreshed, from_scratch, standard_errors):
     ).all()
     assert ours.substitution.interval.high == pytest.approx(beta.high, abs=0.01)
     assert ours.share_high - ours.share_low == pytest.approx(theirs.share_high - theirs.share_low, rel=0.05)
+    assert ours.substitution.likelihood_ratio == pytest.approx(
+        theirs.substitution.likelihood_ratio, rel=0.1, abs=0.05
+    )
     assert ours.demand.lost == pytest.approx(theirs.demand.lost, rel=0.02)
     assert ours.market.forecast.rate.sum(axis=0) == pytest.approx(
         theirs.market.forecast.rate.sum(axis=0), rel=0.01
