@@ -40,7 +40,7 @@ def test_a_refused_file_is_mended_checked_used_and_released(browser, server, tmp
     (tmp_path / "till.csv").write_text(SALES)
     planner = Planner(browser, server).open("data").upload(tmp_path / "till.csv")
     planner.sees("no column was recognised as the size")
-    assert "--" not in planner.text
+    assert "--" not in planner.text and "Or a folder or file on this computer" in planner.text
     planner.click("Maat").sees("3 units sold").sees("Which currency")
     planner.choose("Which currency", "SEK")
     rows = planner.page.get_by_test_id("stDataFrame").first

@@ -13,7 +13,6 @@ from stylesize.inventory import ON_ORDER, WAREHOUSE
 from stylesize.messages import InputError, Note
 from stylesize.reading import (
     FILE_TYPES,
-    MAX_FILE_BYTES,
     QUESTIONS,
     ROLES,
     TABLE_KINDS,
@@ -41,6 +40,7 @@ _MOMENT_SECONDS = 0.5  # a shorter reading shows no progress
 _TEMPLATE_ROWS = 2000
 _GUESSES_IN_SIGHT = _UNUSED_IN_SIGHT = 4
 _SAMPLE_ROOM = 27
+_TABLES_A_PAGE = 8
 _COLUMNS_ACROSS, _COLUMNS_A_PAGE = 6, 24
 
 
@@ -57,7 +57,6 @@ def given_files() -> GivenFiles:
         FILE_TYPES,
         accept_multiple_files=True,
         key=inputs.fresh_key("history"),
-        max_upload_size=MAX_FILE_BYTES // 2**20,
     )
     with side, st.container(horizontal=True):
         inputs.download(
@@ -113,8 +112,7 @@ def preview(files: GivenFiles, answer: DeltaGenerator) -> None:
         if not hint:
             repairs.panel(tables, None, _options(), _set_options)
         _answers()
-    for i, table in enumerate(tables):
-        _column_roles(table, f"roles-{i}")
+    _each_table(tables)
 
 
 def _notes(notes: tuple[Note, ...]) -> None:
@@ -285,6 +283,23 @@ def _answer_box(key: str, value: str | None) -> None:
     )
 
 
+def _each_table(tables: tuple[TablePreview, ...]) -> None:
+    """A year of weekly files takes many pages, so one table of each layout comes first."""
+    layouts = [(table.kind, table.headers) for table in tables]
+    order = list(range(len(tables)))
+    if len(tables) > _TABLES_A_PAGE:
+        order.sort(key=lambda i: layouts.index(layouts[i]) != i)
+    first = _first_on_page(len(tables), _TABLES_A_PAGE, "tables-page")
+    for i in order[first : first + _TABLES_A_PAGE]:
+        _column_roles(tables[i], f"roles-{i}")
+
+
+def _first_on_page(items: int, per_page: int, key: str) -> int:
+    """Draws the choice of a page, if there are several."""
+    pages = math.ceil(items / per_page)
+    return (st.pagination(pages, key=key) - 1) * per_page if pages > 1 else 0
+
+
 def _column_roles(table: TablePreview, key: str) -> None:
     with st.container(border=True):
         title, choice = st.columns([2, 1], vertical_alignment="center")
@@ -302,8 +317,7 @@ def _column_roles(table: TablePreview, key: str) -> None:
             placeholder="What does it hold?",
             label_visibility="collapsed",
         )
-        pages = math.ceil(len(table.columns) / _COLUMNS_A_PAGE)
-        first = (st.pagination(pages, key=f"{key}-page") - 1) * _COLUMNS_A_PAGE if pages > 1 else 0
+        first = _first_on_page(len(table.columns), _COLUMNS_A_PAGE, f"{key}-page")
         for i, column in enumerate(table.columns[first : first + _COLUMNS_A_PAGE]):
             if i % _COLUMNS_ACROSS == 0:
                 row = st.columns(_COLUMNS_ACROSS, vertical_alignment="bottom")

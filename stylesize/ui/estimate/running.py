@@ -22,7 +22,7 @@ _METHODS = {
 
 def start(options: FitOptions) -> None:
     """Estimate in the background, and save the result in the workspace."""
-    history, save = session.workspace().history, session.saver()
+    history, save, earlier = session.workspace().history, session.saver(), _before_added_files()
     names = [each.name for each in history.ranges]
     rows = [len(each.store) for each in history.ranges]
 
@@ -41,7 +41,7 @@ def start(options: FitOptions) -> None:
                 preview=[each for each in steps if each.range_name == step.range_name],
             )
 
-        estimate = fit(history, options, progress=progress)
+        estimate = fit(history, options, start_from=earlier, progress=progress)
         for each in estimate.ranges:
             _ = each.market.digest  # it travels with the estimate, which spares the first page a second
         return estimate
@@ -50,6 +50,14 @@ def start(options: FitOptions) -> None:
         save(lambda workspace: workspace.with_fit(estimate))
 
     jobs.start(_JOB, history.digest, work, keep=keep, quick=jobs.is_small_history(history))
+
+
+def _before_added_files() -> Fit | None:
+    """The estimate to go on from. One that is asked for again on the same data starts from scratch."""
+    workspace = session.workspace()
+    if workspace.fit is None and workspace.before and workspace.continues(workspace.before.mark):
+        return workspace.before.fit
+    return None
 
 
 def show_progress() -> bool:

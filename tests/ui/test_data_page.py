@@ -1,12 +1,18 @@
-"""Files on the dashboard's own computer, which only a private server reads."""
+"""Files on the dashboard's own computer, which only a private server reads, and the week that is added."""
 
 import pytest
 
+from stylesize import fit, history_table
 from stylesize.messages import InputError
+from stylesize.reading import ReadOptions
+from stylesize.reading.joining import load_alone
 from stylesize.ui.data import local_files
+from stylesize.ui.estimate import running
 from stylesize.ui.shell import launch
+from stylesize.workspace import Workspace
 from stylesize.workspace.serving import came_directly, is_private
-from tests.shops import small_workspace
+from testkit.processes import until
+from tests.shops import small_history, small_workspace
 
 AS_SHIPPED = {"allowed": ["localhost", "127.0.0.1"], "bound_to": "localhost"}
 OWN_BROWSER = {"Host": "localhost:8501", "Origin": "http://localhost:8501", "Cookie": "a=b"}
@@ -98,3 +104,28 @@ def test_a_folder_is_loaded_and_then_its_new_week_but_never_on_a_shared_server(
     monkeypatch.setattr(local_files, "files_at", pytest.fail)
     assert "is shared" in look()
     assert not [each for each in app.text_input if "on this computer" in each.label]
+
+
+def test_the_estimate_after_an_added_week_goes_on_from_the_last(page_text, monkeypatch):
+    def fit_and_note(history, options, *, start_from, progress):
+        starts.append(start_from)
+        return fit(history, options, start_from=start_from, progress=progress)
+
+    starts, table = [], history_table(small_history())
+    is_last_week = table["week"] == table["week"].max()
+    load = load_alone([table[~is_last_week]], ReadOptions())
+    earlier = Workspace(load.history, fit(load.history), rows=load.rows)
+    monkeypatch.setattr(running, "fit", fit_and_note)
+    app, _ = page_text(earlier, "data")
+    app.file_uploader[0].upload("week.csv", table[is_last_week].to_csv(index=False).encode()).run()
+    click(app, "Add to the history")
+    assert until(lambda: starts)[0].history_digest == load.history.digest
+
+
+def test_many_weekly_files_leave_one_table_of_each_layout_in_sight(page_text):
+    app, _ = page_text(small_workspace(), "data")
+    weeks = [(f"week{day}.csv", WEEK.format(day).encode(), "text/csv") for day in range(13, 25)]
+    stock = ("stock.csv", b"date,style,size,on_hand\n2025-03-24,Boot,38,4\n", "text/csv")
+    app.file_uploader[0].set_value([*weeks, stock]).run()
+    shown = [box.value for box in app.selectbox if box.label == "This table holds"]
+    assert len(shown) == 8 and len(set(shown)) == 2
