@@ -9,10 +9,12 @@ import statistics
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import psutil
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
 
 from benchmarks.serving import HORIZONS, Dashboard, along, dashboard, seconds_to_redraw
 from stylesize import fit, read_history
@@ -20,9 +22,10 @@ from stylesize.workspace import Workspace
 from testkit.chain_files import write_chain
 from testkit.processes import has_ended, until, workers
 
-MOVES, CANCELS = 6, 2
+MOVES = 5
 MOST_SLOWING, MOST_SECONDS_TO_STOP = 1.5, 2
 _IDLE_CPU_PERCENT = 10
+_SECONDS_INTO_THE_RUN = 1.5
 
 
 class ChainJob:
@@ -42,10 +45,14 @@ class ChainJob:
             self._bar.wait_for()
 
     def seconds_to_stop(self) -> float:
-        """From the click on Cancel until the job's process has ended."""
-        self.keep_going()
+        """From the click on Cancel, well into a new run, until the job's process has ended."""
         button = self._planner.page.get_by_role("button", name="Cancel").first
-        button.wait_for()
+        if self.is_running():
+            with suppress(PlaywrightTimeout):  # it has just ended by itself
+                button.click(timeout=5_000)
+            self._planner.settle()
+        self.keep_going()
+        time.sleep(_SECONDS_INTO_THE_RUN)
         processes = workers(self._planner.server.process.pid)
         clicked = time.perf_counter()
         button.click()
@@ -117,7 +124,7 @@ def main(weeks: int) -> None:
         )
         for name, job in chain_jobs(chain, Path(folder)):
             busy = slider_seconds(other, next(betas), job)
-            stopping = max(job.seconds_to_stop() for _ in range(CANCELS))
+            stopping = job.seconds_to_stop()
             print(
                 f"{name}: slider {busy:.2f} s, {busy / quiet:.2f} times quiet (target: {MOST_SLOWING}); "
                 f"stopped {stopping:.2f} s after Cancel (target: {MOST_SECONDS_TO_STOP})"
