@@ -85,7 +85,7 @@ def _range_to_buy(basis: Basis, fitted: Market, terms: BuyTerms, net_of_stock: b
         supplier_minimums=basis.supplier_minimums,
         market_after=market_after,
         market_during=market_during,
-        discontinued=_discontinued(fitted, basis.adjustments(fitted)),
+        discontinued=discontinued_styles(fitted, basis.adjustments(fitted)),
     )
     if not net_of_stock:
         return to_buy
@@ -103,8 +103,8 @@ def _range_to_buy(basis: Basis, fitted: Market, terms: BuyTerms, net_of_stock: b
     )
 
 
-def _discontinued(fitted: Market, adjustments: Adjustments) -> frozenset[str]:
-    """They have stopped and are not revived, so their lead times need no forecast."""
+def discontinued_styles(fitted: Market, adjustments: Adjustments) -> frozenset[str]:
+    """They have stopped and are not revived, so they have no demand whatever their lead time."""
     if fitted.forecast is None or adjustments.average:
         return frozenset()
     return frozenset(stopped_styles(fitted.forecast)) - {*adjustments.revived, *adjustments.everywhere}

@@ -7,6 +7,7 @@ costs of its terms. Both orders are valued on one set of forecasts, which the ne
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,7 @@ from stylesize.product_facts import NO_FACTS
 from stylesize.reading.buy_list import ListedStyle
 from stylesize.whatif import OrderWhatIf, WhatIf
 from stylesize.workflows.basis import Basis
-from stylesize.workflows.buying import ranges_to_buy
+from stylesize.workflows.buying import discontinued_styles, ranges_to_buy
 
 Forecasts = Mapping[tuple[object, ...], Market]
 """For one order, by what sets one apart: its range, its weeks, and the what-if's markdown, β and delay."""
@@ -279,7 +280,8 @@ def _dropped_cells(
         styles = list(lines.loc[(lines["range"] == market.name) & (lines["size"] == dropped.size), "style"])
         if dropped.size in market.sizes and (terms.and_reorders or not terms.listed):
             made = market.made[:, market.sizes.index(dropped.size)]
-            styles += [market.styles[j] for j in np.flatnonzero(made)]
+            discontinued = discontinued_styles(market, basis.adjustments(market))
+            styles += [name for name in compress(market.styles, made) if name not in discontinued]
         for style in dict.fromkeys(styles):
             own_ratio = terms.for_style(basis.model.products.get(style, NO_FACTS)).ratio
             if not ratios.get(style, own_ratio):

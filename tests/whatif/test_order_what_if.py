@@ -81,6 +81,13 @@ def test_a_cut_in_the_budget_changes_the_order_and_says_what_that_costs():
     assert figures(finding.detail) == [round(0.1 * 20 * planned)]
 
 
+def test_an_order_that_earns_less_than_the_same_names_the_term_that_holds_it_back():
+    terms = BuyTerms(12, leftover_value=0.25, least_sell_through=0.99)
+    assert "sell-through" in what_if_finding(tried(CAPS, terms, demand=0.95)).detail
+    detail = what_if_finding(tried(CAPS, terms, demand=1.5, budget=0.5)).detail
+    assert "keep to the budget" in detail and "sell-through" not in detail
+
+
 def test_a_late_delivery_ends_when_it_was_to_whatever_gave_the_lead_time():
     model = replace(tees().model, products={"T0": ProductFacts(lead_weeks=5)})
     listed = (ListedStyle("T1", lead_weeks="7", cost=10),)

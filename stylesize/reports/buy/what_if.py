@@ -46,8 +46,7 @@ def what_if_finding(tried: TriedWhatIf) -> Finding:
     earns = f"{money(abs(gain), currency)} {'more' if gain >= 0 else 'less'}"
     better = f"Knowing that, we would order {other}, and earn {earns} than with the same order."
     if gain < 0 and money(gain) != "0":
-        target = tried.before.terms.least_sell_through
-        kept = f"the target sell-through of {percent(target)}" if target else "the buy's terms"
+        kept = _binding_term(tried)
         better = f"To keep to {kept} we would order {other}, which earns {earns} than the same order."
     if (instead.units, money(gain)) == (same.units, "0"):
         better = "We would order no differently."
@@ -112,6 +111,14 @@ def _more_or_less(now: float, then: float, currency: str | None) -> str:
         return "the same"
     share = f" ({percent(abs(now - then) / then, 1)})" if then > 0 else ""
     return f"{money(abs(now - then), currency)}{share} {'more' if now > then else 'less'}"
+
+
+def _binding_term(tried: TriedWhatIf) -> str:
+    """What the same order breaks, where it earns more than the one that we would place."""
+    if _over_budget(tried):
+        return "the budget"
+    target = tried.before.terms.least_sell_through
+    return f"the target sell-through of {percent(target)}" if target else "the buy's terms"
 
 
 def _over_budget(tried: TriedWhatIf) -> str:
