@@ -9,11 +9,13 @@ from playwright.sync_api import sync_playwright
 from stylesize import demo_history, history_table
 from testkit.browser import ROOT, Planner, Server, launch
 
+_NO_HOME_FOLDER = "input[placeholder$='exports']::placeholder { color: transparent !important; }"
+
 
 def picture(planner, name):
     path = ROOT / "docs" / "pictures" / f"{name}.png"
     planner.page.mouse.move(700, 20)
-    planner.settle().page.screenshot(path=path)
+    planner.settle().page.screenshot(path=path, style=_NO_HOME_FOLDER)
     Image.open(path).quantize(256, dither=Image.Dither.NONE).save(path, optimize=True)
     print(f"{name}: {planner.headline}", flush=True)
 
