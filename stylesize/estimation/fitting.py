@@ -102,7 +102,7 @@ def side_by_side(
 
 
 def _warm_starts(earlier: Fit | None, options: FitOptions) -> dict[str, WarmStart | None]:
-    """By range. An estimate under other options is of no use, unless only its dates differ."""
+    """Of the ranges that converged. Other options make an estimate useless, unless only its dates differ."""
     if earlier is None:
         return {}
     if not isinstance(earlier, Fit):
@@ -112,7 +112,7 @@ def _warm_starts(earlier: Fit | None, options: FitOptions) -> dict[str, WarmStar
     dates = {"first_period": options.first_period, "last_period": options.last_period}
     if earlier.options.to_dict() | dates != options.to_dict():
         return {}
-    return {each.name: each.warm_start for each in earlier.ranges}
+    return {each.name: each.warm_start for each in earlier.ranges if each.converged}
 
 
 def _filtered_with_sales(history: RangeHistory, options: FitOptions) -> Filtered:

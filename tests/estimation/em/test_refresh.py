@@ -105,6 +105,15 @@ def test_an_estimate_of_something_else_is_ignored(changes, options):
     assert fit_text(fit(history, start_from=other)) == fit_text(fit(history))
 
 
+def test_an_estimate_that_was_still_moving_is_ignored(monkeypatch):
+    history = until(small_chain().history.ranges[0], 4)
+    with monkeypatch.context() as patched:
+        patched.setattr(loop, "_MOST_ITERATIONS", 2)
+        unsettled = fit(history)
+    assert not unsettled.ranges[0].converged
+    assert fit_text(fit(history, start_from=unsettled)) == fit_text(fit(history))
+
+
 def test_a_model_is_no_start():
     with pytest.raises(InputError, match="start_from is a Model"):
         fit(small_chain().history, start_from=parse_fit(SAMPLE.read_bytes(), SAMPLE.name).model)
