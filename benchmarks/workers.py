@@ -44,7 +44,8 @@ def timed(job: Job, history: History, **where: Any) -> tuple[float, str]:
 
 
 def compare(title: str, job: Job, history: History, scheduler: str) -> None:
-    rows, _ = sum(len(each.store) for each in history.ranges), history.digest
+    rows = sum(len(each.store) for each in history.ranges)
+    assert history.digest  # worked out once and kept, which would count against the first run
     alone, expected = timed(job, history, workers=1)
     print(
         f"{title}, {len(history.ranges)} size ranges, {rows:,} store-style-weeks: {alone:.1f} s on one worker"
@@ -79,7 +80,7 @@ def main() -> None:
         compare(
             "The backtest of 4 dates",
             backtest,
-            chain_history(30, stores=24, styles=1_000),
+            chain_history(30, stores=60, styles=600),
             cluster.scheduler_address,
         )
 
