@@ -33,6 +33,12 @@ def inner(function: Function) -> Function:
     return cast(Function, register_jitable(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)(function))
 
 
+def inlined(function: Function) -> Function:
+    """Like `inner`, but copied into its caller: passing dozens of arrays would cost more than its work."""
+    options = {"error_model": "numpy", "no_cfunc_wrapper": True, "forceinline": True}
+    return cast(Function, register_jitable(_nrt=False, **options)(function))
+
+
 def allocating(function: Function) -> Function:
     """Called from kernels, and free to make arrays and lists."""
     return cast(Function, register_jitable(no_cfunc_wrapper=True)(function))

@@ -10,15 +10,13 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 from scipy.special import gammainc, gammaln
 
 from stylesize.arrays import Ints
-from stylesize.compiling import inner
+from stylesize.compiling import inlined, inner
 from stylesize.estimation.evidence.stock_records import Singles
 from stylesize.tolerances import UNDERFLOW
 
-inlined: Any = register_jitable(_nrt=False, error_model="numpy", no_cfunc_wrapper=True, forceinline=True)
 _GRID = 1024  # steps of r/(r+Q)
 _GRID_SCALE = _GRID - 0.01  # so that a fraction of 1 falls in the last step
 _DEPTHS = np.concatenate([np.arange(24), np.rint(24 * 1.25 ** np.arange(20))]).astype(int)

@@ -12,8 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stylesize.arrays import Bools, Floats
-from stylesize.compiling import kernel
-from stylesize.estimation.em.censored_poisson import inlined
+from stylesize.compiling import inlined, kernel
 from stylesize.estimation.em.expectation import Demand, no_purchase_probability
 from stylesize.estimation.em.row_evidence import BlockDemand
 from stylesize.estimation.em.stock_exposure import RangeStock, Series, StockCells

@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from stylesize.arrays import Floats, Ints
-from stylesize.compiling import kernel
-from stylesize.estimation.em.censored_poisson import StockTables, inlined, sell_out, table_place
+from stylesize.compiling import inlined, kernel
+from stylesize.estimation.em.censored_poisson import StockTables, sell_out, table_place
 from stylesize.estimation.em.stock_exposure import Series, StockCells
 from stylesize.estimation.evidence.stock_records import Singles
 
