@@ -118,6 +118,7 @@ def main(weeks: int) -> None:
         chain, other = served.planner("", Workspace(history, fit(history))), served.planner("stock_plan")
         wait_for_quiet(served)
         betas = itertools.count(0.31, 0.01)
+        slider_seconds(other, next(betas))  # the first moves are slower, which would flatter every ratio
         quiet = slider_seconds(other, next(betas))
         print(
             f"A synthetic chain of {len(history.stores)} stores, {weeks} weeks. Quiet slider: {quiet:.2f} s"
