@@ -128,7 +128,7 @@ def monday(files: ChainFiles, folder: Path) -> None:
     added.lap("reading")
     refreshed = stylesize.fit(longer.history, start_from=saved.fit)
     added.lap("estimating")
-    store.update(workspace_id, lambda now: now.extended_to(longer, now.history).with_fit(refreshed))
+    store.update(workspace_id, lambda _: saved.extended_to(longer, saved.history).with_fit(refreshed))
     added.lap("saving")
     now = {path: path.stat() for path in (folder / "workspaces").rglob("*.*")}
     written = {path for path in now if path not in year or now[path].st_mtime_ns != year[path].st_mtime_ns}
