@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
+_PLAIN = frozenset({str, float, int})
 
 
 def added_later(default: Any = None, **options: Any) -> Any:
@@ -55,6 +56,8 @@ def _chunks(value: object) -> Iterator[bytes | memoryview]:
         )
     elif isinstance(value, Mapping):
         yield from _chunks(sorted(value.items()))
+    elif isinstance(value, tuple | list) and all(type(item) in _PLAIN for item in value):
+        yield f"({''.join([f'{item!r},' for item in value])})".encode()  # as below, but many times as fast
     elif isinstance(value, tuple | list):
         yield b"("
         for item in value:
