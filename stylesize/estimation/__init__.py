@@ -1,4 +1,11 @@
-"""From a history to the market behind it, and how sure that is. docs/method/estimation.md has the method."""
+"""From a history to the market behind it, and how sure that is.
+
+`fitting` takes each size range through `evidence`, which filters and arranges its rows, and then through one
+estimator: `em` by default, `paper` for the paper's own, or `sales_only` where there is no stock. `markets`
+turns the estimate into a market, and `notes` says what it cannot support. `comparison` scores rival models.
+
+What the method assumes is in `priors`, and docs/method/estimation.md describes it.
+"""
 
 from stylesize.estimation.comparison.verdict import Comparison, ModelScore, compare_models
 from stylesize.estimation.evidence.stock_records import Availability, availability

@@ -61,7 +61,7 @@ def read_transfers(
     notes: list[Note] = []
     lines = []
     for table, columns in _tables_with(source, _TRANSFER_HEADERS, notes):
-        giver, receiver, style, size = (columns[words(header)] for header in _TRANSFER_HEADERS)
+        sender, receiver, style, size = (columns[words(header)] for header in _TRANSFER_HEADERS)
         is_moved = np.ones(len(table), bool)
         if "units" in columns:
             is_moved = ~columns["units"].matches(r"^0+([.,]0+)?$")
@@ -70,7 +70,7 @@ def read_transfers(
             stores = [store.name for store in market.stores]
             places = np.column_stack(
                 [
-                    *(column.each(name_matcher(stores), int) for column in (giver, receiver)),
+                    *(column.each(name_matcher(stores), int) for column in (sender, receiver)),
                     style.each(name_matcher(market.styles), int),
                     size.each(size_matcher(market.sizes, size.values), int),
                 ]

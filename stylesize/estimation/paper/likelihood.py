@@ -105,7 +105,7 @@ class PaperLikelihood:
         joint = denominators.no_purchase * (at.shares / 2)
         own = joint.sum(axis=0)
         from_below, from_above = np.roll(joint[0], 1, axis=1), np.roll(joint[1], -1, axis=1)
-        spill = np.stack([0 * own, from_below, from_above, from_below + from_above])
+        spill = np.stack([np.zeros_like(own), from_below, from_above, from_below + from_above])
         probability, leaves = own + at.beta * spill, own.sum(axis=1)
         weight = self._units / probability
         visitors = joint * (weight.sum(axis=0) + (self._non_buyers / leaves)[:, None])

@@ -21,7 +21,9 @@ def week_finding(plan: WeekPlan, terms: ShippingTerms, currency: str | None) -> 
     if sent:
         actions.append(f"send {counted(sent, 'unit')} to {counted(stores, 'store')}")
     if moved:
-        actions.append(f"transfer {count(moved)} on {counted(routes, 'route')}")
+        actions.append(
+            f"transfer {count(moved) if sent else counted(moved, 'unit')} on {counted(routes, 'route')}"
+        )
     added, weeks = added_sales(plan), weeks_named(terms.first_weeks)
     detail = f"Up to {money(added, currency)} more sales {weeks}."
     return Finding(count(sent), f"This week, {' and '.join(actions)}.", detail if added > 0 else "")

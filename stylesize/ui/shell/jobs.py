@@ -162,7 +162,7 @@ def wait_for(run: BackgroundRun, place: DeltaGenerator, remark: str = "") -> Non
     """Shows the progress and holds the script. Meanwhile Streamlit dims what it has yet to draw again."""
     if not run.running:
         return
-    with place.container(key=f"stale-{id(run)}"):
+    with place.container():
         bar = _progress_row(run).empty()
     while run.running:
         bar.progress(run.progress.share_done, show.plain_label(run.status + remark))
