@@ -47,10 +47,9 @@ def weeks_ahead(
     if forecast is None and not adjustments.promotions:
         return _average_week(market, weeks, adjustments)
     stores, rate, visitors = _first_week(market, forecast, adjustments)
-    course, whole_course = (
-        course_of(market, weeks, start, adjustments, running_markdowns=each)
-        for each in (running_markdowns, True)
-    )
+    course = whole_course = course_of(market, weeks, start, adjustments, running_markdowns=running_markdowns)
+    if adjustments.total is not None and not running_markdowns:  # a total is of all that shoppers will want
+        whole_course = course_of(market, weeks, start, adjustments, running_markdowns=True)
     scale = adjustments.scale(weeks * (rate @ whole_course.mean_demand).sum())
     notes = market.notes
     if with_notes:  # they are a quarter of the work

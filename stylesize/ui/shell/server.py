@@ -1,5 +1,6 @@
 """What the web server adds around the pages: a cookie that tells browsers apart, a working Back, a start."""
 
+import gc
 import json
 import os
 import threading
@@ -68,6 +69,7 @@ async def lifespan(_app: object) -> AsyncIterator[None]:
             held.enter_context(sole_server(data_folder(), address))
         except AlreadyServed as first:
             os._exit(launch.yield_to(first))  # an exception here would end in uvicorn's traceback
+        gc.freeze()  # the libraries stay for good, and going through them cost a page 0.2 s now and then
         held.enter_context(_preparation.under_way())
         threading.Thread(target=demo_workspace, daemon=True).start()  # while the browser is still opening
         launch.open_browser(address)
