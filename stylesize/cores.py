@@ -9,7 +9,7 @@ Result = TypeVar("Result")
 _THREADS = 2  # more would mostly wait for memory, and hold more of it
 
 
-def side_by_side(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+def on_two_threads(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
     """The results in order, and of several errors the first."""
     if len(items) < _THREADS:
         return [function(item) for item in items]

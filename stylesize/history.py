@@ -9,7 +9,7 @@ import pandas as pd
 
 from stylesize.arrays import Bools, Floats, Ints, added_later, content_digest, frozen
 from stylesize.catalogue import Skus
-from stylesize.cores import side_by_side
+from stylesize.cores import on_two_threads
 from stylesize.inventory import Inventory
 from stylesize.inventory.owned import count_lines
 from stylesize.messages import InputError, Note, listing
@@ -230,7 +230,7 @@ class History:
 
     @cached_property
     def digest(self) -> str:
-        return content_digest(side_by_side(lambda history: history.digest, self.ranges))
+        return content_digest(on_two_threads(lambda history: history.digest, self.ranges))
 
     @property
     def stores(self) -> tuple[str, ...]:

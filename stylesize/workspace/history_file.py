@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from stylesize.blocks import GetBlock, PutBlock, arrays_in, blocks_listed, list_blocks
-from stylesize.cores import side_by_side
+from stylesize.cores import on_two_threads
 from stylesize.documents import Document, notes_from_document, parse_document
 from stylesize.history import History, RangeHistory, Reconciliation, SetAside, StockCount
 from stylesize.inventory.inventory_file import inventory_in, inventory_to_dict
@@ -48,7 +48,7 @@ class _Blocks:
 
 
 def history_to_bytes(history: History, put: PutBlock) -> bytes:
-    split = side_by_side(lambda each: put_in_blocks(each, put), history.ranges)
+    split = on_two_threads(lambda each: put_in_blocks(each, put), history.ranges)
     blocks, latest = [names for names, _ in split], [rows for _, rows in split]
     index = {
         "format": FORMAT,

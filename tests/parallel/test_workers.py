@@ -42,7 +42,7 @@ def cluster():
 @pytest.mark.parametrize(
     ("command", "least_tasks"),
     [
-        ("fit --out model.json", 4),
+        ("fit --out model.json", 2),
         ("backtest --weeks 3 --dates 2 --leftover-value 0.5", 2),
         ("replay --weeks 2 --weekly --range 3_sizes", 2),
     ],

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from stylesize.arrays import Bools, Ints
-from stylesize.cores import side_by_side
+from stylesize.cores import on_two_threads
 from stylesize.messages import Note
 from stylesize.reading.distinct import Distinct, grouped
 from stylesize.reading.headers import STOCK_ROLES
@@ -80,7 +80,7 @@ def _in_shared_cells(facts: Facts) -> Bools:
         return np.isin(cell, in_order[1:][in_order[1:] == in_order[:-1]])
 
     return (
-        np.concatenate(side_by_side(shared_in, store_batches([facts]))) if len(facts) else np.zeros(0, bool)
+        np.concatenate(on_two_threads(shared_in, store_batches([facts]))) if len(facts) else np.zeros(0, bool)
     )
 
 

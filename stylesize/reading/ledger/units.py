@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from stylesize.arrays import Bools, Ints
-from stylesize.cores import side_by_side
+from stylesize.cores import on_two_threads
 from stylesize.history import SetAside
 from stylesize.messages import InputError, Note
 from stylesize.reading.columns.refusals import MissingRole
@@ -62,7 +62,7 @@ def read_facts(
         day = dating.day if dating else np.full(len(sheet), UNDATED, np.int32)
         store = labels.store_codes(sheet)
         row = by_store_and_day(store, day)
-        store, item, day = side_by_side(itemgetter(row), [store, labels.item_codes(sheet), day])
+        store, item, day = on_two_threads(itemgetter(row), [store, labels.item_codes(sheet), day])
         for role in (role for role in UNIT_ROLES if sheet.has(role)):
             units, is_blank = _units(sheet, role, notes)
             units, is_blank = units[row], is_blank[row]

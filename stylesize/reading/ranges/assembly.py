@@ -8,7 +8,7 @@ import numpy as np
 
 from stylesize.arrays import Bools, Floats, Ints
 from stylesize.catalogue import skus_within
-from stylesize.cores import side_by_side
+from stylesize.cores import on_two_threads
 from stylesize.history import RangeHistory, StockCount
 from stylesize.reading import limits
 from stylesize.reading.distinct import Distinct, grouped, rows_of_runs
@@ -52,7 +52,7 @@ def assemble(
         rows = _Range(panel, number, plans[number], places, readings, room)
         return rows.history(names, visitors) if len(rows.row_keys) else None
 
-    return [each for each in side_by_side(history, range(len(plans))) if each]
+    return [each for each in on_two_threads(history, range(len(plans))) if each]
 
 
 def _places(plans: list[RangePlan], readings: Readings) -> _Places:

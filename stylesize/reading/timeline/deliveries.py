@@ -3,7 +3,7 @@
 import numpy as np
 
 from stylesize.arrays import Bools, Ints
-from stylesize.cores import side_by_side
+from stylesize.cores import on_two_threads
 from stylesize.reading.timeline.cells import PanelCells
 
 _AS_IF_THERE = 0.8  # deliveries that sell this well against stock already there came at the start
@@ -21,7 +21,7 @@ def are_delivered_at_start(batches: list[PanelCells], counted_twice: Bools) -> b
 
     `counted_twice` marks the stores and periods with a count at both ends.
     """
-    tallies = np.hstack(side_by_side(lambda cells: _tallies(cells, counted_twice), batches))
+    tallies = np.hstack(on_two_threads(lambda cells: _tallies(cells, counted_twice), batches))
     store, item, held, held_and_sold, restocked, restocked_and_sold, oversold = tallies
     if not restocked_and_sold.any():
         return bool(oversold.any())

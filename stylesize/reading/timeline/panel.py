@@ -6,7 +6,7 @@ import numpy as np
 
 from stylesize.arrays import Bools, Floats, Ints
 from stylesize.catalogue import Skus
-from stylesize.cores import side_by_side
+from stylesize.cores import on_two_threads
 from stylesize.messages import InputError, Note, listing
 from stylesize.reading.headers import STOCK_ROLES
 from stylesize.reading.ledger.facts import Facts, joined, store_batches, visits_of
@@ -94,7 +94,7 @@ def _cells(readings: Readings, parts: dict[str, Entries | PlacedCounts]) -> list
         items, periods = len(readings.labels.item_style), len(readings.calendar)
         return PanelCells.summed(entries, items, periods) if any(map(len, entries.values())) else None
 
-    return [cells for cells in side_by_side(summed, store_batches(readings.facts)) if cells]
+    return [cells for cells in on_two_threads(summed, store_batches(readings.facts)) if cells]
 
 
 def _takings(readings: Readings) -> tuple[Entries, Entries]:
