@@ -1,4 +1,5 @@
 import os
+from collections import Counter
 
 from hypothesis import HealthCheck, settings
 
@@ -14,3 +15,19 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    config.option.loadscopereorder = False  # the workers take the files in the order below
+
+
+def pytest_collection_modifyitems(items):
+    """The files with most tests go first, but the browser's few and long ones come a third of the way in.
+
+    By then the kernels are compiled. At the end, they would leave one worker idle for minutes.
+    """
+    counts = Counter(item.path for item in items)
+    in_a_browser = [path for path in counts if path.stem.endswith("_in_a_browser")]
+    files = [path for path, _ in counts.most_common() if path not in in_a_browser]
+    files[len(files) // 3 : len(files) // 3] = in_a_browser
+    items.sort(key=lambda item: files.index(item.path))
