@@ -10,15 +10,15 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from stylesize.blocks import GetBlock, PutBlock, arrays_in, blocks_listed, list_blocks
 from stylesize.cores import on_two_threads
 from stylesize.documents import Document, notes_from_document, parse_document
-from stylesize.history import History, RangeHistory, Reconciliation, SetAside, StockCount
+from stylesize.history import History, RangeHistory, Reconciliation, StockCount
 from stylesize.inventory.inventory_file import inventory_in, inventory_to_dict
 from stylesize.messages import InputError
 from stylesize.product_facts import products_in, products_to_dict
+from stylesize.set_aside_file import set_aside_in, set_aside_totals, write_set_aside_rows
 from stylesize.workspace.history_blocks import BY_ROW, joined_rows, put_in_blocks
 
 FORMAT = 4
@@ -69,8 +69,8 @@ def history_to_bytes(history: History, put: PutBlock) -> bytes:
             for name, values in (_arrays(each) | latest[i]).items():
                 with archive.open(f"{i}/{name}.npy", "w", force_zip64=True) as stream:
                     np.save(stream, values, allow_pickle=False)
-        for i, aside in enumerate(history.reconciliation.set_aside if history.reconciliation else ()):
-            archive.writestr(f"set-aside/{i}.parquet", aside.rows.to_parquet(index=False))
+        if history.reconciliation:
+            write_set_aside_rows(archive, history.reconciliation.set_aside)
     return buffer.getvalue()
 
 
@@ -112,7 +112,7 @@ def _totals(reconciliation: Reconciliation) -> dict[str, Any]:
     return {
         "in_files": int(reconciliation.in_files),
         "used": int(reconciliation.used),
-        "set_aside": [{"reason": each.reason, "units": int(each.units)} for each in reconciliation.set_aside],
+        "set_aside": set_aside_totals(reconciliation.set_aside),
     }
 
 
@@ -147,12 +147,4 @@ def _range(archive: zipfile.ZipFile, i: int, entry: Document, blocks: _Blocks) -
 
 
 def _reconciliation(archive: zipfile.ZipFile, entry: Document) -> Reconciliation:
-    set_aside = tuple(
-        SetAside(
-            each.text("reason"),
-            each.whole("units"),
-            pd.read_parquet(io.BytesIO(archive.read(f"set-aside/{i}.parquet"))),
-        )
-        for i, each in enumerate(entry.entries("set_aside"))
-    )
-    return Reconciliation(entry.whole("in_files"), entry.whole("used"), set_aside)
+    return Reconciliation(entry.whole("in_files"), entry.whole("used"), set_aside_in(archive, entry))

@@ -13,7 +13,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
@@ -27,6 +26,7 @@ from stylesize.reading.columns.sheets import Sheet
 from stylesize.reading.columns.stacked_sheets import StackedTable, row_names
 from stylesize.reading.distinct import rows_of_runs
 from stylesize.reading.text_table import Column, Table
+from stylesize.set_aside_file import set_aside_in, set_aside_totals, write_set_aside_rows
 
 FORMAT = 2
 ROWS_IN_A_BLOCK = 1 << 20
@@ -73,14 +73,13 @@ class KeptRows:
                     elif block.name not in archive.namelist():
                         archive.writestr(block.name, block.content())
                 sheets.append(_described(sheet) | {"columns": list(columns), "blocks": names})
-            for i, aside in enumerate(rows.set_aside):
-                archive.writestr(f"set-aside/{i}.parquet", aside.rows.to_parquet(index=False))
+            write_set_aside_rows(archive, rows.set_aside)
             index = {
                 "format": FORMAT,
                 "sheets": sheets,
                 "rebuilt": rows.is_rebuilt,
                 "notes": [asdict(note) for note in rows.notes],
-                "set_aside": [{"reason": each.reason, "units": int(each.units)} for each in rows.set_aside],
+                "set_aside": set_aside_totals(rows.set_aside),
             }
             archive.writestr(_INDEX, json.dumps(index))
             list_blocks(archive, list(blocks))
@@ -104,14 +103,7 @@ class KeptRows:
                     sheets.append(_sheet(entry, *_in_parquet(archive.read(f"{i}.parquet"), rows_before)))
                 else:
                     sheets.append(_sheet(entry, *self._in_blocks(archive, i, entry, rows_before)))
-            set_aside = tuple(
-                SetAside(
-                    each.text("reason"),
-                    each.whole("units"),
-                    pd.read_parquet(io.BytesIO(archive.read(f"set-aside/{i}.parquet"))),
-                )
-                for i, each in enumerate(index.entries("set_aside"))
-            )
+            set_aside = set_aside_in(archive, index)
             return OpenedRows(sheets, notes_from_document(index), set_aside, index.flag("rebuilt"))
 
     def _in_blocks(self, archive: zipfile.ZipFile, i: int, entry: Document, rows_before: int) -> _Contents:
